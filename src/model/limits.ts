@@ -1,0 +1,8 @@
+/** The longest id, in UTF-16 code units. */
+export const MAX_ID_LENGTH = 4096;
+
+/** The most sets that one element may name. */
+export const MAX_SETS_PER_ELEMENT = 1_000_000;
+
+/** The longest seed, tag, note or idempotency key, in UTF-16 code units. */
+export const MAX_LABEL_LENGTH = 4096;

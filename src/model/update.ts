@@ -1,0 +1,24 @@
+/** `7` and `'7'` are one id. Ids always come back as strings. */
+export type Id = string | number;
+
+/** One change to the instance. */
+export type Update =
+  | {
+      op: 'insert';
+      element: Id;
+      sets: readonly Id[];
+      /** Offline mode only: when the element will be deleted. Only the order of these matters. */
+      deleteAt?: number;
+    }
+  | { op: 'delete'; element: Id };
+
+/** An update whose ids have been checked and made strings. */
+export type CheckedUpdate =
+  | { op: 'insert'; element: string; sets: readonly string[]; deleteAt?: number }
+  | { op: 'delete'; element: string };
+
+/** The sets that entered and left the cover, each sorted. */
+export interface CoverChange {
+  added: string[];
+  removed: string[];
+}

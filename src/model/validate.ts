@@ -1,0 +1,133 @@
+import * as z from 'zod';
+import { CoverError } from './errors.js';
+import { MAX_ID_LENGTH, MAX_LABEL_LENGTH, MAX_SETS_PER_ELEMENT } from './limits.js';
+import { counted, escapeControls, grouped, quote } from './text.js';
+import type { CheckedUpdate } from './update.js';
+
+const ID_RULE = `an id is well-formed text of 1 to ${grouped(MAX_ID_LENGTH)} characters, or a safe integer`;
+const LABEL_RULE = `expected well-formed text of 1 to ${grouped(MAX_LABEL_LENGTH)} characters, without NUL`;
+
+// Lone surrogates are refused because they all read back from a database as the same character.
+function isIdText(value: unknown): value is string {
+  return (
+    typeof value === 'string' &&
+    value !== '' &&
+    value.length <= MAX_ID_LENGTH &&
+    value.isWellFormed()
+  );
+}
+
+const idSchema = z
+  .custom<string | number>((value) => isIdText(value) || Number.isSafeInteger(value), ID_RULE)
+  .transform(String);
+
+const setsSchema = z
+  .array(idSchema, 'expected an array of set ids')
+  .min(1, 'an element needs at least one set, or nothing could cover it');
+
+const deleteAtSchema = z.number('expected a finite number').optional();
+
+const updateSchema = z.compile(
+  z.discriminatedUnion(
+    'op',
+    [
+      z.strictObject({
+        op: z.literal('insert'),
+        element: idSchema,
+        sets: setsSchema,
+        deleteAt: deleteAtSchema,
+      }),
+      z.strictObject({ op: z.literal('delete'), element: idSchema }),
+    ],
+    'expected an object whose op is "insert" or "delete"',
+  ),
+);
+
+/** A seed, tag, note or idempotency key. These get a text column, where PostgreSQL bars NUL. */
+export const labelSchema = z
+  .string(LABEL_RULE)
+  .refine(
+    (text) =>
+      text !== '' && text.length <= MAX_LABEL_LENGTH && text.isWellFormed() && !text.includes('\0'),
+    LABEL_RULE,
+  );
+
+/** Checks one update and returns a copy with string ids. */
+export function checkUpdate(value: unknown): CheckedUpdate {
+  refuseTooManySets((value as { sets?: unknown } | null | undefined)?.sets);
+  const result = updateSchema.safeParse(value);
+  if (result.success) return result.data;
+  throw refusal('INVALID_UPDATE', 'update', value, result.error);
+}
+
+/** Checks an id and returns it as a string. */
+export function checkId(value: unknown): string {
+  if (isIdText(value)) return value;
+  if (Number.isSafeInteger(value)) return String(value);
+  return check('INVALID_UPDATE', 'id', idSchema, value);
+}
+
+/** Checks an element's sets. An array that is already in order is returned, not copied. */
+export function checkSets(value: unknown): readonly string[] {
+  refuseTooManySets(value);
+  if (Array.isArray(value) && value.length > 0) {
+    let checked = 0;
+    while (checked < value.length && isIdText(value[checked])) checked++;
+    if (checked === value.length) return value as string[];
+  }
+  return check('INVALID_UPDATE', 'sets', compiledSetsSchema, value);
+}
+
+const compiledSetsSchema = z.compile(setsSchema);
+
+/** Checks options or another argument against its schema. `name` says what the value is. */
+export function checkOption<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
+  return check('INVALID_OPTION', name, schema, value);
+}
+
+// Ahead of the schema, which would visit every entry before it looked at the length.
+function refuseTooManySets(sets: unknown): void {
+  if (!Array.isArray(sets) || sets.length <= MAX_SETS_PER_ELEMENT) return;
+  throw new CoverError(
+    'LIMIT_EXCEEDED',
+    `An element names ${counted(sets.length, 'set')}; the limit is ${grouped(MAX_SETS_PER_ELEMENT)}.`,
+  );
+}
+
+type InputCode = 'INVALID_UPDATE' | 'INVALID_OPTION';
+
+function check<T>(code: InputCode, name: string, schema: z.ZodType<T>, value: unknown): T {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  throw refusal(code, name, value, result.error);
+}
+
+function refusal(code: InputCode, name: string, value: unknown, cause: z.ZodError): CoverError {
+  const [issue] = cause.issues;
+  const reason = escapeControls(
+    issue.message.replace(/^Invalid (input|option): /, '').slice(0, 200),
+  );
+  if (issue.code === 'unrecognized_keys') {
+    return new CoverError(code, `Invalid ${name}: unknown field ${quote(issue.keys[0])}.`, {
+      cause,
+    });
+  }
+  const culprit = issue.path.reduce<unknown>(
+    (parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key],
+    value,
+  );
+  const field = issue.path.length > 0 ? z.core.toDotPath(issue.path) : 'it';
+  return new CoverError(code, `Invalid ${name}: ${field} is ${describe(culprit)}; ${reason}.`, {
+    cause,
+  });
+}
+
+function describe(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (value === undefined) return 'missing';
+  if (Array.isArray(value)) return value.length === 0 ? 'an empty array' : 'an array';
+  if (typeof value === 'bigint') return `${value}n`;
+  if (typeof value === 'number' || typeof value === 'boolean' || value === null)
+    return String(value);
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}

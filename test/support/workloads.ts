@@ -1,0 +1,114 @@
+import { seeded } from './random.js';
+
+export const insert = (element: string, sets: string[]) => ({
+  op: 'insert' as const,
+  element,
+  sets,
+});
+export const remove = (element: string) => ({ op: 'delete' as const, element });
+export type TestUpdate = ReturnType<typeof insert> | ReturnType<typeof remove>;
+
+/** A set-up, then rounds that can go on for ever. Rounds must be asked for in order, from 0. */
+export interface Workload {
+  setup: TestUpdate[];
+  round(index: number): TestUpdate[];
+}
+
+export const range = (length: number) => Array.from({ length }, (_, index) => index);
+const family = (name: string, size: number) => range(size).map((index) => `${name}${index}`);
+
+/** Inserts an element of `sets`, padded to f with sets that no other element uses. */
+export const padded = (element: string, sets: string[], f: number) =>
+  insert(element, [...sets, ...family(`${element}/`, f - sets.length)]);
+
+/** The set-up and the first `rounds` rounds, as one list. */
+export const unroll = (workload: Workload, rounds: number) => [
+  ...workload.setup,
+  ...range(rounds).flatMap((index) => workload.round(index)),
+];
+
+const toggle = (...inserts: ReturnType<typeof insert>[]) =>
+  inserts.flatMap((update) => [remove(update.element), update]);
+
+/** Two matched elements come and go under d elements that meet both. */
+export function hubs(d: number, f = 3): Workload {
+  const [a, b] = [insert('a', ['u']), insert('b', ['v'])];
+  return {
+    setup: [a, b, ...range(d).map((index) => padded(`e${index}`, ['u', 'v'], f))],
+    round: () => toggle(a, b),
+  };
+}
+
+/** A queue of d elements in one set: the oldest leaves as a new one comes. */
+export function fifo(d: number, f = 3): Workload {
+  const arrival = (index: number) => padded(`e${index}`, ['u'], f);
+  return {
+    setup: range(d).map(arrival),
+    round: (index) => [remove(`e${index}`), arrival(d + index)],
+  };
+}
+
+/** Two elements of f sets come and go under f² elements that meet both. */
+export function wide(f: number): Workload {
+  const [a, b] = [insert('a', family('h', f)), insert('b', family('g', f))];
+  const crossing = range(f * f).map((n) =>
+    padded(`e${n}`, [`h${n % f}`, `g${Math.floor(n / f)}`], f),
+  );
+  return { setup: [a, b, ...crossing], round: () => toggle(a, b) };
+}
+
+/** Elements with one set from each of k families, under an element that moves between families. */
+export function rotate(f: number, k = 8, crossings = f * f): Workload {
+  const random = seeded('rotate');
+  const crossing = range(crossings).map((n) =>
+    padded(
+      `e${n}`,
+      range(k).map((which) => `f${which}.${random.below(f)}`),
+      f,
+    ),
+  );
+  let current = 0;
+  return {
+    setup: [insert('r0', family('f0.', f)), ...crossing],
+    round(index) {
+      current = (current + random.between(1, k - 1)) % k;
+      return [insert(`r${index + 1}`, family(`f${current}.`, f)), remove(`r${index}`)];
+    },
+  };
+}
+
+/** A set of d elements, all covered already, is needed and then not needed. */
+export function pinned(d: number): Workload {
+  return {
+    setup: range(d).flatMap((n) => [insert(`own${n}`, [`p${n}`]), insert(`e${n}`, ['h', `p${n}`])]),
+    round: () => [insert('pin', ['h']), remove('pin')],
+  };
+}
+
+/**
+ * Random inserts and deletes around `live` elements. `skew` above 1 makes low-numbered sets
+ * popular, and `oldestFirst` is the share of deletes that take the oldest element, which is often
+ * a matched one. Deleted ids come back.
+ */
+export function randomHistory(
+  seed: string | number,
+  { length = 500, live = 60, sets = 20, f = 3, skew = 2, oldestFirst = 0.5 } = {},
+) {
+  const random = seeded(seed);
+  const [present, retired]: string[][] = [[], []];
+  return range(length).map((step): TestUpdate => {
+    if (present.length > 0 && random.chance(present.length < live ? 0.15 : 0.6)) {
+      const index = random.chance(oldestFirst) ? 0 : random.below(present.length);
+      const [element] = present.splice(index, 1);
+      retired.push(element);
+      return remove(element);
+    }
+    const element = retired.length > 0 && random.chance(0.2) ? random.take(retired) : `e${step}`;
+    present.push(element);
+    const width = random.chance(0.8) ? f : random.between(1, f);
+    return insert(
+      element,
+      range(width).map(() => `s${Math.floor(sets * random.next() ** skew)}`),
+    );
+  });
+}
