@@ -1,0 +1,102 @@
+import * as z from 'zod';
+import { CoverError } from '../model/errors.js';
+import { quote } from '../model/text.js';
+import { checkId, checkOption, checkSets, labelSchema } from '../model/validate.js';
+import { CallStack, type Task } from './call-stack.js';
+import { handleEdge } from './handle-group.js';
+import {
+  checkWidth,
+  duplicateElement,
+  maxFrequencySchema,
+  unknownElement,
+  violation,
+  type Message,
+  type ProcessorOptions,
+  type SetProcessor,
+} from './model.js';
+import { flush, insertElement } from './ownership.js';
+import { serve } from './serve.js';
+import { ASIDE, KnownElement, SetState } from './set-state.js';
+
+const optionsSchema = z.strictObject({
+  set: z.string().min(1),
+  maxFrequency: maxFrequencySchema,
+  seed: labelSchema,
+});
+
+/**
+ * One set's part in the levelled O(f²) matching algorithm: a state machine with no I/O or clock.
+ *
+ * A transport must tell all of an element's sets of an update before it delivers any message,
+ * deliver each message once, and let the network settle before the next update. Delays and the
+ * order of delivery do not change the result.
+ */
+export class Processor implements SetProcessor {
+  /** @internal For the tests of the invariants. */
+  readonly state: SetState;
+  readonly #calls: CallStack;
+
+  constructor(options: ProcessorOptions) {
+    this.state = new SetState(checkOption('processor options', optionsSchema, options));
+    this.#calls = new CallStack(this.state.id, (request) => serve(this.state, request));
+  }
+
+  /** Whether a reply is awaited. An update is over when its element's first set is not busy. */
+  get busy(): boolean {
+    return this.#calls.busy;
+  }
+
+  insert(element: string, sets: readonly string[]): Message[] {
+    const self = this.state;
+    const [id, named] = [checkId(element), checkSets(sets)];
+    this.#checkSettled();
+    if (self.elements.has(id)) throw duplicateElement(id);
+    checkWidth(id, named, self.rank);
+    if (!named.includes(self.id)) {
+      throw new CoverError(
+        'INVALID_UPDATE',
+        `Element ${quote(id)} is not in set ${quote(self.id)}; tell only its own sets.`,
+      );
+    }
+    const known = new KnownElement(id, named, self.id);
+    self.elements.set(id, known);
+    return known.firstSet === self.id ? this.#calls.start(insertElement(self, known)) : [];
+  }
+
+  delete(element: string): Message[] {
+    const self = this.state;
+    const id = checkId(element);
+    this.#checkSettled();
+    const known = self.elements.get(id);
+    if (!known) throw unknownElement(id);
+    self.elements.delete(id);
+    self.file(known, ASIDE);
+    if (known !== self.match) return [];
+    self.unmatch();
+    return known.firstSet === self.id ? this.#calls.start(repair(self, known)) : [];
+  }
+
+  receive(message: Message): Message[] {
+    if (message.to !== this.state.id) {
+      throw violation(`Set ${quote(this.state.id)} got a message for ${quote(message.to)}.`);
+    }
+    return this.#calls.receive(message);
+  }
+
+  matchedElement(): string | undefined {
+    return this.state.match?.id;
+  }
+
+  #checkSettled(): void {
+    if (!this.busy) return;
+    throw violation(
+      `Set ${quote(this.state.id)} is still busy with an update; let the network settle first.`,
+    );
+  }
+}
+
+/** Restores a maximal matching after a matched element is deleted. */
+function* repair(self: SetState, deleted: KnownElement): Task {
+  yield* handleEdge(self, { element: deleted.id, level: self.level, sets: deleted.sets });
+  yield* flush(self);
+}
