@@ -1,0 +1,241 @@
+import { quote } from '../../model/text.js';
+import type { Cursor } from '../cursor.js';
+import type { ReadOptions } from '../options.js';
+import { findColumns, findNamedHeader, firstTableRow, type Columns } from './header.js';
+import { filledCount, type Row } from './records.js';
+
+export type TableFormat = 'csv-pairs' | 'csv-rows' | 'csv-matrix' | 'csv-log';
+
+/** How to read the rows of a table. Each has a key, and members that go with it. */
+export interface Layout {
+  format: TableFormat;
+  header?: Row;
+  key: number;
+  /** Whether keys are sets and members are elements, rather than the reverse. */
+  keyIsSet: boolean;
+  members: number[];
+  /** Whether the members go on into cells that have no name, or are beyond the header. */
+  openEnded: boolean;
+  /** Whether the header suggests that one cell may list several members. */
+  mayHoldLists: boolean;
+  /** Whether the member column was chosen by name or position, so that others may be left over. */
+  namesColumns: boolean;
+  op?: number;
+  deleteAt?: number;
+  cost?: number;
+}
+
+/** Whether a matrix cell says yes or no; `undefined` if it is not a mark at all. */
+export function readMark(cell: string): boolean | undefined {
+  if (cell === '0' || cell === '') return false;
+  if (cell === '1' || /^(1[.,]0+|true|yes|y|x|✓|✔)$/i.test(cell)) return true;
+  return /^(0[.,]0+|false|no|n)$/i.test(cell) ? false : undefined;
+}
+
+/** The start of a table, and what its header says. */
+interface Table {
+  header: Row | undefined;
+  names: string[];
+  body: Row[];
+  columns: Columns;
+  /** The columns that have a name or, with no header, any content. */
+  used: number[];
+}
+
+/** Settles the layout from the first rows and the options, or says which option would settle it. */
+export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions): Layout {
+  const table = describeTable(cursor, rows, options);
+  const { header, columns, used, names } = table;
+  const format = givenFormat(options) ?? detectLayout(cursor, table, options);
+  const op = format === 'csv-log' ? (columns.op ?? used[0]) : undefined;
+  const free = used.filter((at) => at !== op && at !== columns.cost && at !== columns.deleteAt);
+  const { deleteAt, cost } = columns;
+
+  const listsElements = format === 'csv-matrix' || format === 'csv-rows';
+  const setLeads =
+    listsElements &&
+    columns.element === undefined &&
+    columns.set !== undefined &&
+    (format === 'csv-matrix' || columns.elementList.length > 0 || columns.set === used[0]);
+  const key =
+    (setLeads ? columns.set : columns.element) ??
+    (format === 'csv-matrix' ? 0 : free.find((at) => at !== columns.set)) ??
+    0;
+  const others = free.filter((at) => at !== key);
+  const listed = setLeads ? columns.elementList : columns.setList;
+  const single = setLeads ? undefined : columns.set;
+  const common = {
+    format,
+    header,
+    key,
+    keyIsSet: setLeads || options.transpose === true,
+    op,
+    deleteAt,
+    cost,
+    namesColumns: single !== undefined,
+  };
+
+  if (format === 'csv-matrix') {
+    if (!header)
+      throw cursor.error('a matrix needs a header row that names its columns.', 'INVALID_OPTION');
+    return {
+      ...common,
+      members: markColumns(cursor, table, others),
+      openEnded: false,
+      mayHoldLists: false,
+    };
+  }
+  const isNamed = single !== undefined || listed.length > 0;
+  if (!isNamed && format === 'csv-pairs' && header && others.length > 1)
+    throw askForColumns(cursor, table);
+  const all = single !== undefined ? [single] : listed.length > 0 ? listed : others;
+  const members = all.length === 0 ? [key + 1] : format === 'csv-pairs' ? all.slice(0, 1) : all;
+  if (members.includes(key))
+    throw cursor.error('elements and sets need a column each.', 'INVALID_OPTION');
+  const endsTable = header ? members.at(-1) === used.at(-1) : true;
+  return {
+    ...common,
+    members,
+    openEnded:
+      format !== 'csv-pairs' &&
+      endsTable &&
+      (header !== undefined || single === undefined || format === 'csv-rows'),
+    mayHoldLists:
+      members.length === 1 && /^(set|element)[\s_-]*(id)?s$/i.test(names[members[0]] ?? ''),
+  };
+}
+
+function givenFormat({ format }: ReadOptions): TableFormat | undefined {
+  return format?.startsWith('csv-') ? (format as TableFormat) : undefined;
+}
+
+function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table {
+  const named = options.header === false ? undefined : findNamedHeader(rows, options);
+  const header = options.header === false ? undefined : (named ?? firstTableRow(rows));
+  if (!header && options.header !== false) {
+    throw cursor.error(
+      'found no row with two columns. If there are some, name what parts them with --delimiter.',
+    );
+  }
+  const names = header?.cells ?? [];
+  const body = rows.filter((row) => row.line > (header?.line ?? 0));
+  const width = header
+    ? names.length
+    : body.reduce((widest, row) => Math.max(widest, row.cells.length), 0);
+  const used = Array.from({ length: width }, (_, at) => at).filter(
+    (at) => !header || names[at] !== '',
+  );
+  const table = { header, names, body, columns: findColumns(names, options, width), used };
+
+  cursor.line = header?.line ?? 0;
+  for (const role of ['element', 'set', 'op'] as const) {
+    const wanted = options[`${role}Column`];
+    if (wanted === undefined || table.columns[role] !== undefined) continue;
+    const known = header
+      ? `The columns are ${listNames(names)}.`
+      : 'With no header, give its position from 1.';
+    throw cursor.error(
+      `there is no column ${quote(String(wanted))} for --${role}-column. ${known}`,
+    );
+  }
+  const isMatrix =
+    options.format === 'csv-matrix' || (!givenFormat(options) && looksLikeMatrix(table));
+  if (header && !named && options.header === undefined && !isMatrix)
+    throw askForColumns(cursor, table);
+  return table;
+}
+
+function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): TableFormat {
+  const { header, columns, body, used } = table;
+  const { element, set, setList, elementList } = columns;
+  if (columns.op !== undefined) return 'csv-log';
+  if (element !== undefined && set !== undefined) return 'csv-pairs';
+  if (!header) {
+    if (body.every(({ cells }) => filledCount(cells) <= 2)) return 'csv-pairs';
+    throw uncertain(cursor, 'with no header, the layout is not certain', [
+      '--format csv-rows (a row is an element and its sets)',
+      '--format csv-log (a row is insert or delete, an element and its sets)',
+      '--element-column N --set-column N (a row is an element and one set)',
+    ]);
+  }
+  const hasKey = element !== undefined || set !== undefined;
+  const list = element === undefined ? elementList : setList;
+  if (looksLikeMatrix(table) && list.length !== 1) {
+    if (!hasKey && !options.transpose) {
+      throw uncertain(cursor, 'this is a matrix, but its rows could be elements or sets', [
+        '--format csv-matrix (a row is an element, a column is a set)',
+        '--format csv-matrix --transpose (a row is a set, a column is an element)',
+      ]);
+    }
+    // Under "set1,set2", 0 and 1 could be ids. A list would not repeat one or leave a gap.
+    const isMarks = ({ cells }: Row): boolean => {
+      const values = list.map((at) => cells[at] ?? '');
+      const filled = values.filter((value) => value !== '');
+      return new Set(filled).size < filled.length || values.slice(0, filled.length).includes('');
+    };
+    if (list.length === 0 || body.some(isMarks)) return 'csv-matrix';
+    throw uncertain(cursor, 'the cells could be marks or ids', [
+      '--format csv-matrix (1 marks the column as a set of the row)',
+      '--format csv-rows (each cell names a set)',
+    ]);
+  }
+  if (hasKey && list.length > 0) return 'csv-rows';
+  const isPair =
+    used.length === 2 &&
+    columns.cost === undefined &&
+    body.every(({ cells }) => filledCount(cells) <= 2);
+  const allMarks = body.length > 0 && used.some((at) => isMarkColumn(body, at));
+  if (isPair && !allMarks && (hasKey || options.header)) return 'csv-pairs';
+  throw askForColumns(cursor, table);
+}
+
+function isMarkColumn(body: Row[], at: number): boolean {
+  return body.every(({ cells }) => readMark(cells[at] ?? '') !== undefined);
+}
+
+function looksLikeMatrix({ body, columns, used, header }: Table): boolean {
+  const key = columns.element ?? columns.set ?? 0;
+  const others = used.filter((at) => at !== key && at !== columns.cost);
+  const marks = others.filter((at) => isMarkColumn(body, at));
+  const hasYes = body.some(({ cells }) => marks.some((at) => readMark(cells[at] ?? '')));
+  const hasNames = others.some((at) => readMark(header?.cells[at] ?? '') === undefined);
+  return hasYes && hasNames && marks.length >= 2 && marks.length * 2 > others.length;
+}
+
+/** The columns of a matrix, without those that hold only notes. */
+function markColumns(cursor: Cursor, { body, names }: Table, candidates: number[]): number[] {
+  const isNote = (at: number): boolean => {
+    const filled = body.map(({ cells }) => cells[at] ?? '').filter((cell) => cell !== '');
+    return (
+      filled.length > 0 &&
+      filled.every((cell) => readMark(cell) === undefined && Number.isNaN(Number(cell)))
+    );
+  };
+  const notes = new Set(candidates.filter(isNote));
+  if (notes.size > 0) {
+    cursor.warn(
+      'notes',
+      `skipped columns that hold no 0 or 1: ${listNames([...notes].map((at) => names[at]))}.`,
+    );
+  }
+  return candidates.filter((at) => !notes.has(at));
+}
+
+function askForColumns(cursor: Cursor, { names }: Table): Error {
+  return uncertain(cursor, `cannot tell the elements from the sets in ${listNames(names)}`, [
+    '--element-column NAME --set-column NAME (a row is an element and one set)',
+    '--format csv-rows --header (a row is an element and its sets)',
+    '--format csv-matrix (a row is an element, with a 0 or 1 for each set)',
+    '--no-header (this row is data, and its first cell is an element)',
+    'and add --transpose if the sets come first',
+  ]);
+}
+
+function uncertain(cursor: Cursor, problem: string, choices: string[]): Error {
+  return cursor.error(`${problem}. Pass one of:\n  ${choices.join('\n  ')}`, 'UNKNOWN_FORMAT');
+}
+
+function listNames(names: string[]): string {
+  const filled = names.filter((name) => name !== '');
+  return filled.slice(0, 10).map(quote).join(', ') + (filled.length > 10 ? ', …' : '');
+}

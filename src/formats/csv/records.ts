@@ -1,0 +1,96 @@
+import { CsvError, Parser as CsvParser, type Options } from 'csv-parse';
+import { parse } from 'csv-parse/sync';
+import type { Cursor } from '../cursor.js';
+import type { Head } from '../input/text.js';
+import { MAX_LINE_LENGTH } from '../limits.js';
+import { byLine, type Parser } from '../parsers/parser.js';
+
+/** The cells of a record, trimmed unless they were quoted, and the line on which it starts. */
+export interface Row {
+  cells: string[];
+  line: number;
+}
+
+export function filledCount(cells: readonly string[]): number {
+  return cells.reduce((count, cell) => (cell === '' ? count : count + 1), 0);
+}
+
+/** `#12,a` is data. `# a note, of sorts` and a lone `#note` are comments. */
+export function isComment(cells: readonly string[]): boolean {
+  return cells[0].startsWith('#') && (/^#\s/.test(cells[0]) || filledCount(cells) === 1);
+}
+
+/** The first rows that are not blank or comments. Faults are left for the real reading to report. */
+export function sampleRows(head: Head, delimiter: string, limit: number): Row[] {
+  const text = head.complete ? head.text : head.text.slice(0, head.text.lastIndexOf('\n') + 1);
+  const rows: Row[] = [];
+  const splitter = new RowSplitter(delimiter, (row) => {
+    if (!isComment(row.cells)) rows.push(row);
+  });
+  try {
+    parse(text, { ...splitter.options, to: limit, to_line: limit });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+  }
+  return rows;
+}
+
+/** Gives `onRow` each row that is not blank, with the cursor on it. */
+export function byRow(cursor: Cursor, delimiter: string, onRow: (row: Row) => void): Parser {
+  const splitter = new RowSplitter(delimiter, (row) => {
+    cursor.line = row.line;
+    onRow(row);
+  });
+  // Errors also reach the callbacks of write and end, which is where they are handled.
+  const csv = new CsvParser(splitter.options).on('error', () => {});
+  const lineLimit = byLine(cursor, { line() {} });
+  const run = (step: (done: (error?: Error | null) => void) => void): Promise<void> =>
+    new Promise((resolve, reject) => {
+      step((error) => {
+        if (!error) return resolve();
+        if (!(error instanceof CsvError)) return reject(error);
+        cursor.line = splitter.nextLine;
+        reject(explain(cursor, error));
+      });
+    });
+  return {
+    async write(text) {
+      await lineLimit.write(text);
+      await run((done) => csv.write(text, done));
+    },
+    end: () => run((done) => csv.end(done)),
+  };
+}
+
+class RowSplitter {
+  readonly options: Options;
+  nextLine = 1;
+
+  constructor(delimiter: string, onRow: (row: Row) => void) {
+    this.options = {
+      delimiter,
+      record_delimiter: '\n',
+      trim: true,
+      relax_column_count: true,
+      // A quote inside a bare cell, as in 5" disk, is part of the id.
+      relax_quotes: true,
+      max_record_size: MAX_LINE_LENGTH,
+      on_record: (cells: string[], { lines }) => {
+        const line = this.nextLine;
+        this.nextLine = lines + 1;
+        if (cells.some((cell) => cell !== '')) onRow({ cells, line });
+        return null;
+      },
+    };
+  }
+}
+
+function explain(cursor: Cursor, error: CsvError): Error {
+  if (error.code === 'CSV_MAX_RECORD_SIZE')
+    return cursor.tooLong('the row, or a quote left open in it,');
+  const reason =
+    error.code === 'CSV_QUOTE_NOT_CLOSED'
+      ? 'the file ends inside a quoted cell that starts in this row.'
+      : 'a quoted cell goes on after its closing quote. Write a quote inside one as "".';
+  return cursor.error(reason, 'BAD_FILE', error);
+}

@@ -1,0 +1,137 @@
+import { quote } from '../../model/text.js';
+import { checkFrequency } from '../collector.js';
+import type { Cursor } from '../cursor.js';
+import type { ParseContext } from '../parsers/parser.js';
+import { readCell } from './cell.js';
+import { readMark, type Layout } from './layout.js';
+
+const INSERT = /^(insert|add|\+)$/i;
+const DELETE = /^(delete|remove|-)$/i;
+
+/** Turns the data rows of a table into updates. */
+export class RowReader {
+  readonly #context: ParseContext;
+  readonly #cursor: Cursor;
+  readonly #layout: Layout;
+  readonly #splitCell: (cell: string) => string[];
+  /** The number of columns up to the last one that has a name or a role. */
+  readonly #width: number;
+  /** For a matrix: the id that each member column stands for. */
+  readonly #columnIds: string[] = [];
+  /** For a matrix whose rows are sets: the elements that no row has marked yet. */
+  readonly #unmarked = new Set<string>();
+  #firstCost: string | undefined;
+
+  constructor(context: ParseContext, layout: Layout, splitCell: (cell: string) => string[]) {
+    this.#context = context;
+    this.#cursor = context.cursor;
+    this.#layout = layout;
+    this.#splitCell = splitCell;
+    const names = layout.header?.cells ?? [];
+    const lastNamed = names.findLastIndex((name) => name !== '');
+    this.#width = 1 + Math.max(lastNamed, layout.key, layout.members.at(-1) ?? 0);
+    if (layout.format === 'csv-matrix') {
+      this.#columnIds = layout.members.map((at) => this.#id(names[at]));
+      if (layout.keyIsSet) this.#unmarked = new Set(this.#columnIds);
+    }
+  }
+
+  read(cells: string[]): void {
+    const [cursor, layout, { out }] = [this.#cursor, this.#layout, this.#context];
+    const keyCell = cells[layout.key] ?? '';
+    if (keyCell === '') {
+      throw cursor.error(
+        `the row has no ${layout.keyIsSet ? 'set' : 'element'} in column ${layout.key + 1}.`,
+      );
+    }
+    const key = this.#id(keyCell);
+    this.#checkWidth(cells);
+    if (layout.cost !== undefined) this.#noteCost(cells[layout.cost]);
+    const members = layout.format === 'csv-matrix' ? this.#marked(cells) : this.#listed(cells);
+
+    if (layout.op !== undefined) {
+      this.#readUpdate(cells, cells[layout.op] ?? '', key, members);
+    } else if (layout.keyIsSet) {
+      if (layout.format === 'csv-pairs' && members.length === 0) {
+        throw cursor.error(`the row names set ${quote(key)} but no element.`);
+      }
+      for (const element of members) out.pair(cursor, element, key);
+    } else if (layout.format === 'csv-pairs') {
+      checkFrequency(cursor, key, members.length);
+      for (const set of members) out.pair(cursor, key, set);
+    } else {
+      out.row(cursor, key, members);
+    }
+  }
+
+  end(): void {
+    this.#cursor.line = this.#layout.header?.line ?? 0;
+    for (const element of this.#unmarked) checkFrequency(this.#cursor, element, 0);
+  }
+
+  #id(cell: string): string {
+    return this.#cursor.id(readCell(cell));
+  }
+
+  // An unquoted delimiter inside an id shows up as a cell too many.
+  #checkWidth(cells: string[]): void {
+    const { openEnded, header, format } = this.#layout;
+    if (format === 'csv-matrix' && cells.length < this.#width) {
+      throw this.#cursor.error(
+        `the row ends early, after ${cells.length} of ${this.#width} cells.`,
+      );
+    }
+    if (openEnded || cells.length <= this.#width) return;
+    if (!header && this.#layout.namesColumns) return;
+    const extra = cells.slice(this.#width).find((cell) => cell !== '');
+    if (extra === undefined || /^#\s/.test(extra)) return;
+    const hint =
+      format === 'csv-pairs' ? ' If a row lists several sets, pass --format csv-rows.' : '';
+    throw this.#cursor.error(
+      `the cell ${quote(extra)} is beyond the last column. Put quotes around an id that holds the delimiter.${hint}`,
+    );
+  }
+
+  #noteCost(cell: string | undefined): void {
+    if (cell && cell !== (this.#firstCost ??= cell)) this.#cursor.warnOfCosts();
+  }
+
+  #listed(cells: string[]): string[] {
+    const { members, openEnded } = this.#layout;
+    const ids: string[] = [];
+    const add = (cell: string | undefined): void => {
+      if (cell) for (const part of this.#splitCell(cell)) ids.push(this.#id(part));
+    };
+    for (const at of members) add(cells[at]);
+    if (openEnded) for (let at = this.#width; at < cells.length; at++) add(cells[at]);
+    return ids;
+  }
+
+  #marked(cells: string[]): string[] {
+    return this.#columnIds.filter((id, index) => {
+      const cell = cells[this.#layout.members[index]];
+      const mark = readMark(cell);
+      if (mark === undefined)
+        throw this.#cursor.error(`expected 0 or 1 under ${quote(id)}, found ${quote(cell)}.`);
+      if (mark) this.#unmarked.delete(id);
+      return mark;
+    });
+  }
+
+  #readUpdate(cells: string[], op: string, element: string, sets: string[]): void {
+    const [cursor, { out }] = [this.#cursor, this.#context];
+    if (DELETE.test(op)) {
+      if (sets.length > 0)
+        cursor.warn('delete', 'a delete removes the whole element, whatever sets its row names.');
+      return out.update(cursor, { op: 'delete', element });
+    }
+    if (!INSERT.test(op)) throw cursor.error(`expected insert or delete, found ${quote(op)}.`);
+    const time = this.#layout.deleteAt === undefined ? '' : (cells[this.#layout.deleteAt] ?? '');
+    if (time === '') return out.insert(cursor, element, sets);
+    const deleteAt = Number(time);
+    if (!Number.isFinite(deleteAt))
+      throw cursor.error(`expected a number for deleteAt, found ${quote(time)}.`);
+    checkFrequency(cursor, element, sets.length);
+    out.update(cursor, { op: 'insert', element, sets, deleteAt });
+  }
+}

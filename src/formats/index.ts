@@ -1,0 +1,12 @@
+export type { CheckedUpdate } from '../model/update.js';
+export { readInstance, type Instance } from './instance.js';
+export {
+  FORMATS,
+  type Format,
+  type ReadOptions,
+  type ReadProgress,
+  type Source,
+} from './options.js';
+export { readUpdates, type UpdateReader } from './reader.js';
+export type { ReadSummary } from './tally.js';
+export { EXPORT_FORMATS, writeInstance, type ExportFormat, type InstanceView } from './write.js';

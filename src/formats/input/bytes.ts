@@ -1,0 +1,113 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { CoverError, messageOf } from '../../model/errors.js';
+import { escapeControls } from '../../model/text.js';
+import { place } from '../cursor.js';
+import type { NamedSource } from '../options.js';
+
+const CHUNK_BYTES = 1 << 17;
+const MAGIC_BYTES = 6;
+
+const REASON_BY_CODE: Record<string, string | undefined> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EISDIR: 'it is a directory, not a file',
+  EACCES: 'permission to read it was denied',
+  Z_BUF_ERROR: 'the gzip data ends early',
+  Z_DATA_ERROR: 'the gzip data is damaged',
+};
+
+const REASON_BY_MAGIC = Object.entries({
+  '504b0304': 'it is a ZIP archive or a workbook. Unpack it, or save the sheet as CSV',
+  d0cf11e0: 'it is an Excel workbook. Save the sheet as CSV',
+  fd377a585a00: 'it is compressed with xz. Unpack it first; only gzip is read directly',
+  '28b52ffd': 'it is compressed with zstd. Unpack it first; only gzip is read directly',
+  '425a68393141': 'it is compressed with bzip2. Unpack it first; only gzip is read directly',
+});
+
+/** The size of a source, if it has one. A path that cannot be read is refused here, up front. */
+export async function sizeOf({ source, name }: NamedSource): Promise<number | undefined> {
+  if (typeof source !== 'string') return source instanceof Uint8Array ? source.length : undefined;
+  const stats = await stat(source).catch((error: unknown) => {
+    throw unreadable(name, error);
+  });
+  if (stats.isDirectory()) throw unreadable(name, { code: 'EISDIR' });
+  return stats.isFile() ? stats.size : undefined;
+}
+
+/** The content of a source in bounded chunks, decompressed. The first holds any byte-order mark. */
+export async function* readBytes(
+  named: NamedSource,
+  onRead: (bytes: number) => void,
+): AsyncGenerator<Buffer> {
+  const stored = withWholeMagic(readStored(named, onRead));
+  try {
+    const first = await stored.next();
+    if (first.done) return;
+    const magic = first.value.toString('hex', 0, MAGIC_BYTES);
+    const foreign = REASON_BY_MAGIC.find(([prefix]) => magic.startsWith(prefix));
+    if (foreign) throw new CoverError('BAD_FILE', `${place(named.name, 0)}: ${foreign[1]}.`);
+    const chunks = prepend(first.value, stored);
+    yield* magic.startsWith('1f8b') ? withWholeMagic(gunzip(named.name, chunks)) : chunks;
+  } finally {
+    // Not awaited: gunzip reads ahead, and may be waiting on a pipe that stays open.
+    stored.return(undefined).catch(() => {});
+  }
+}
+
+async function* readStored(
+  { source, name }: NamedSource,
+  onRead: (bytes: number) => void,
+): AsyncGenerator<Buffer> {
+  try {
+    for await (const chunk of open(source)) {
+      if (!(chunk instanceof Uint8Array)) throw new Error('the stream must give bytes');
+      for (let start = 0; start < chunk.length; start += CHUNK_BYTES) {
+        // A copy, since a stream may reuse its buffer.
+        const piece = Buffer.from(chunk.subarray(start, start + CHUNK_BYTES));
+        onRead(piece.length);
+        yield piece;
+      }
+    }
+  } catch (error) {
+    throw unreadable(name, error);
+  }
+}
+
+function open(source: NamedSource['source']): AsyncIterable<unknown> | Iterable<unknown> {
+  if (typeof source === 'string') return createReadStream(source, { highWaterMark: CHUNK_BYTES });
+  return source instanceof Uint8Array ? [source] : source;
+}
+
+async function* gunzip(name: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  try {
+    // A failure at either end of the pipeline also ends the iteration, with the same error.
+    yield* pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+  } catch (error) {
+    throw unreadable(name, error);
+  }
+}
+
+async function* withWholeMagic(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let start: Buffer | undefined = Buffer.alloc(0);
+  for await (const chunk of chunks) {
+    const joined: Buffer = start ? Buffer.concat([start, chunk]) : chunk;
+    start = start && joined.length < MAGIC_BYTES ? joined : undefined;
+    if (!start) yield joined;
+  }
+  if (start?.length) yield start;
+}
+
+async function* prepend(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  yield first;
+  yield* rest;
+}
+
+function unreadable(name: string, cause: unknown): CoverError {
+  if (cause instanceof CoverError) return cause;
+  const code = (cause as { code?: string } | null | undefined)?.code ?? '';
+  const reason = REASON_BY_CODE[code] ?? `it cannot be read: ${escapeControls(messageOf(cause))}`;
+  return new CoverError('BAD_FILE', `${place(name, 0)}: ${reason}.`, { cause });
+}

@@ -1,0 +1,66 @@
+import { CoverError, type CoverErrorCode } from '../model/errors.js';
+import { counted, quote } from '../model/text.js';
+import { distinct } from './collector.js';
+import { MAX_HELD_ELEMENTS } from './limits.js';
+import type { ReadOptions, Source } from './options.js';
+import { readUpdates } from './reader.js';
+import type { ReadSummary } from './tally.js';
+
+const DEAD_KEYS_KEPT = 1_000_000;
+
+/** What is live after all the updates of a file. */
+export interface Instance {
+  /** Each element with its distinct sets, in order of first insertion. */
+  elements: Map<string, string[]>;
+  summary: ReadSummary;
+}
+
+/** Reads files to their end, and refuses the updates that a store would refuse. */
+export async function readInstance(
+  source: Source | readonly Source[],
+  options?: ReadOptions,
+): Promise<Instance> {
+  const reader = readUpdates(source, options);
+  // Deleting and re-adding a key of a large Map takes linear time, so dead keys stay until a sweep.
+  let known = new Map<string, string[] | undefined>();
+  let live = 0;
+  let index = 0;
+  const refusal = (code: CoverErrorCode, reason: string): CoverError =>
+    new CoverError(code, `${reader.locate(index)}: ${reason}`, { index });
+
+  for await (const updates of reader) {
+    for (const update of updates) {
+      const isLive = known.get(update.element) !== undefined;
+      if (update.op === 'insert' && isLive) {
+        throw refusal(
+          'DUPLICATE_ELEMENT',
+          `element ${quote(update.element)} is given twice. List all its sets in one place, or delete it first.`,
+        );
+      }
+      if (update.op === 'delete' && !isLive) {
+        throw refusal(
+          'UNKNOWN_ELEMENT',
+          `element ${quote(update.element)} is deleted, but is not live.`,
+        );
+      }
+      known.set(update.element, update.op === 'insert' ? distinct(update.sets) : undefined);
+      live += update.op === 'insert' ? 1 : -1;
+      if (live > MAX_HELD_ELEMENTS) {
+        throw refusal(
+          'LIMIT_EXCEEDED',
+          `an instance read whole is limited to ${counted(MAX_HELD_ELEMENTS, 'element')}.`,
+        );
+      }
+      index++;
+    }
+    if (known.size - live > Math.max(DEAD_KEYS_KEPT, live / 2)) known = withoutDead(known);
+  }
+  const elements = known.size === live ? (known as Map<string, string[]>) : withoutDead(known);
+  return { elements, summary: reader.summary() };
+}
+
+function withoutDead(known: Map<string, string[] | undefined>): Map<string, string[]> {
+  const live = new Map<string, string[]>();
+  for (const [element, sets] of known) if (sets) live.set(element, sets);
+  return live;
+}

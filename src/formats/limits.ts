@@ -1,0 +1,5 @@
+/** The longest line, CSV row or member of a JSON document, in UTF-16 code units. */
+export const MAX_LINE_LENGTH = 32_000_000;
+
+/** The most elements held in memory at once: safely below the 2²⁴ keys of a V8 Map. */
+export const MAX_HELD_ELEMENTS = 10_000_000;

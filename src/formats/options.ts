@@ -1,0 +1,132 @@
+import * as z from 'zod';
+import { checkOption } from '../model/validate.js';
+
+/** The formats that can be read. `csv` and `tsv` leave the layout of the table to detection. */
+export const FORMATS = [
+  'jsonl',
+  'json',
+  'csv',
+  'tsv',
+  'csv-pairs',
+  'csv-rows',
+  'csv-matrix',
+  'csv-log',
+  'lcov',
+  'dynsc',
+  'dynmatch',
+  'scp',
+  'rail',
+  'steiner',
+  'pace',
+  'hmetis',
+  'lines',
+  'edges',
+] as const;
+
+export type Format = (typeof FORMATS)[number];
+
+/** A file's path, its bytes, or a stream of them such as `process.stdin`. */
+export type Source = string | Uint8Array | AsyncIterable<Uint8Array>;
+
+/** Bytes as stored, before decompression, over all sources. A stream has no total. */
+export interface ReadProgress {
+  bytesRead: number;
+  totalBytes?: number;
+}
+
+export interface ReadOptions {
+  /** Default: detected from the content, or refused with `UNKNOWN_FORMAT` where not certain. */
+  format?: Format;
+  /** Swaps elements and sets, in CSV other than a log, a JSON object and `lines`. */
+  transpose?: boolean;
+  /** For a file with no byte-order mark, such as `windows-1251`. Default: UTF-8. */
+  encoding?: string;
+  /** CSV: the character between cells, or `tab`. Default: detected. */
+  delimiter?: string;
+  /** CSV: whether the table starts with column names. Default: it must have known ones. */
+  header?: boolean;
+  /** CSV: the column of elements, by name or by position from 1. */
+  elementColumn?: string | number;
+  /** CSV: the column of sets, by name or by position from 1. */
+  setColumn?: string | number;
+  /** CSV: the column that says `insert` or `delete`, by name or by position from 1. */
+  opColumn?: string | number;
+  /** CSV: the text between several ids in one cell, or `none` to keep cells whole. */
+  listSeparator?: string;
+  /**
+   * What messages call the source, and the set of an LCOV file with no test name. With several
+   * sources, one name for each. Default: the path.
+   */
+  name?: string | readonly string[];
+  /** Told of anything that was assumed or left unused, once per file and kind. */
+  onWarning?: (message: string) => void;
+  onProgress?: (progress: ReadProgress) => void;
+}
+
+/** A source and what to call it. */
+export interface NamedSource {
+  source: Source;
+  name: string;
+}
+
+const text = z.string('expected text').min(1, 'expected text');
+const column = z.union([text, z.int().min(1)], 'expected a name, or a position from 1');
+const callback = z.custom<() => void>(
+  (value) => typeof value === 'function',
+  'expected a function',
+);
+
+const optionsSchema = z
+  .strictObject({
+    format: z.enum(FORMATS, `expected one of ${FORMATS.join(', ')}`),
+    transpose: z.boolean(),
+    encoding: text,
+    delimiter: z
+      .string()
+      .transform((given) => (given === 'tab' || given === '\\t' ? '\t' : given))
+      .refine((given) => /^[^"\r\n]$/u.test(given), 'expected "tab", or one character but a quote'),
+    header: z.boolean(),
+    elementColumn: column,
+    setColumn: column,
+    opColumn: column,
+    listSeparator: text,
+    name: z.union([text, z.array(text)], 'expected text, or one text for each source'),
+    onWarning: callback,
+    onProgress: callback,
+  })
+  .partial();
+
+const sourcesSchema = z
+  .array(
+    z.custom<Source>(
+      (value) =>
+        (typeof value === 'string' && value !== '') ||
+        value instanceof Uint8Array ||
+        (typeof value === 'object' && value !== null && Symbol.asyncIterator in value),
+      'expected a path, a Uint8Array or an async iterable of them',
+    ),
+  )
+  .min(1, 'expected at least one');
+
+export function checkReadOptions(options: unknown): ReadOptions {
+  return checkOption('options', optionsSchema, options);
+}
+
+export function nameSources(given: unknown, name: ReadOptions['name']): NamedSource[] {
+  const sources = checkOption('source', sourcesSchema, Array.isArray(given) ? given : [given]);
+  const names = typeof name === 'string' ? [name] : name;
+  const oneEach = z.array(text).length(sources.length, 'expected one name for each source');
+  checkOption('name', oneEach.optional(), names);
+  return sources.map((source, index) => {
+    const unnamed = sources.length === 1 ? 'input' : `input ${index + 1}`;
+    return { source, name: names?.[index] ?? (typeof source === 'string' ? source : unnamed) };
+  });
+}
+
+/** Whether an option was given that only a table has use for. */
+export function describesTable(options: ReadOptions): boolean {
+  const { delimiter, header, elementColumn, setColumn, opColumn, listSeparator } = options;
+  return (
+    (delimiter ?? header ?? elementColumn ?? setColumn ?? opColumn ?? listSeparator) !== undefined
+  );
+}

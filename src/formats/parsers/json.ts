@@ -1,0 +1,92 @@
+import { CoverError, messageOf } from '../../model/errors.js';
+import { MAX_ID_LENGTH } from '../../model/limits.js';
+import { escapeControls, quote } from '../../model/text.js';
+import type { CheckedUpdate } from '../../model/update.js';
+import { checkId, checkUpdate } from '../../model/validate.js';
+import { checkFrequency } from '../collector.js';
+import type { Cursor } from '../cursor.js';
+import { JsonMembers } from './json-members.js';
+import { byLine, type ParseContext, type Parser } from './parser.js';
+
+/** What an export holds for an empty instance, since an empty file more often means a failure. */
+export const NO_UPDATES = '[]';
+
+/** One update per line. */
+export function jsonlParser({ cursor, out }: ParseContext): Parser {
+  return byLine(cursor, {
+    line(untrimmed) {
+      const text = untrimmed.trim();
+      if (text[0] !== '{' && (text === '' || text === NO_UPDATES || /^(#|\/\/)/.test(text))) return;
+      if (text === '{' || text[0] === '[') {
+        throw cursor.error(
+          'expected one whole update per line. Use `jq -c`, or --format json for an array or object.',
+        );
+      }
+      out.update(cursor, toUpdate(cursor, parseJson(cursor, text)));
+    },
+  });
+}
+
+/** An array of updates, or an object from each element to its sets. */
+export function jsonParser({ cursor, out, transpose }: ParseContext): Parser {
+  return new JsonMembers(cursor, (text, inObject) => {
+    if (!inObject) {
+      out.update(cursor, toUpdate(cursor, parseJson(cursor, text)));
+      return;
+    }
+    const [[name, value]] = Object.entries(parseJson(cursor, `{${text}}`) as object);
+    const key = cursor.id(name);
+    if (!Array.isArray(value)) {
+      throw cursor.error(
+        `expected an array of ${transpose ? 'elements' : 'sets'} for ${quote(key)}.`,
+      );
+    }
+    if (!transpose) checkFrequency(cursor, key, value.length);
+    for (const member of value) {
+      if (transpose) out.pair(cursor, toId(cursor, member), key);
+      else out.pair(cursor, key, toId(cursor, member));
+    }
+  });
+}
+
+function parseJson(cursor: Cursor, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const reason = escapeControls(messageOf(error).replace(/( in JSON)? at position.*/s, ''));
+    throw cursor.error(`${quote(text.trim())} is not valid JSON: ${reason}.`, 'BAD_FILE', error);
+  }
+}
+
+function toUpdate(cursor: Cursor, value: unknown): CheckedUpdate {
+  try {
+    return checkUpdate(value);
+  } catch (error) {
+    const { element, sets } = (value ?? {}) as { element?: unknown; sets?: unknown };
+    throw located(cursor, error, [element, sets].flat());
+  }
+}
+
+function toId(cursor: Cursor, value: unknown): string {
+  try {
+    return checkId(value);
+  } catch (error) {
+    throw located(cursor, error, [value]);
+  }
+}
+
+function located(cursor: Cursor, error: unknown, ids: unknown[]): unknown {
+  if (!(error instanceof CoverError)) return error;
+  if (ids.some((id) => typeof id === 'number' && Math.abs(id) > Number.MAX_SAFE_INTEGER)) {
+    return cursor.error(
+      'a number is too large to be an exact id. Put it in quotes.',
+      'BAD_FILE',
+      error,
+    );
+  }
+  const overLimit =
+    error.code === 'LIMIT_EXCEEDED' ||
+    ids.some((id) => typeof id === 'string' && id.length > MAX_ID_LENGTH);
+  const reason = error.message[0].toLowerCase() + error.message.slice(1);
+  return cursor.error(reason, overLimit ? 'LIMIT_EXCEEDED' : 'BAD_FILE', error);
+}

@@ -1,0 +1,129 @@
+import { CoverError } from '../model/errors.js';
+import type { CheckedUpdate } from '../model/update.js';
+import { Collector, type Batch } from './collector.js';
+import { Cursor, place } from './cursor.js';
+import { readBytes, sizeOf } from './input/bytes.js';
+import { TextInput } from './input/text.js';
+import { openFile } from './open.js';
+import {
+  checkReadOptions,
+  nameSources,
+  type NamedSource,
+  type ReadOptions,
+  type Source,
+} from './options.js';
+import { Tally, type ReadSummary } from './tally.js';
+
+/** The updates of one or more files, in batches of bounded size. It can be iterated once. */
+export interface UpdateReader extends AsyncIterable<CheckedUpdate[]> {
+  /**
+   * Where an update came from, such as `data.csv line 12`. `index` counts all updates from 0.
+   * Only the latest batch is remembered: for any other update this gives `undefined`.
+   */
+  locate(index: number): string | undefined;
+  /** What has been read so far. */
+  summary(): ReadSummary;
+}
+
+/**
+ * Reads files as updates. Nothing is opened until iteration starts.
+ *
+ * @example
+ * await store.apply(readUpdates('flows.csv', { elementColumn: 'flow', setColumn: 'monitor' }));
+ */
+export function readUpdates(
+  source: Source | readonly Source[],
+  options: ReadOptions = {},
+): UpdateReader {
+  const checked = checkReadOptions(options);
+  return new FileReader(nameSources(source, checked.name), checked);
+}
+
+class FileReader implements UpdateReader {
+  readonly #sources: NamedSource[];
+  readonly #options: ReadOptions;
+  readonly #out: Collector;
+  readonly #tally = new Tally();
+  #started = false;
+  #latest: Batch = { name: '', updates: [], lines: [] };
+  #updatesBeforeLatest = 0;
+
+  constructor(sources: NamedSource[], options: ReadOptions) {
+    this.#sources = sources;
+    this.#options = options;
+    this.#out = new Collector(sources.length > 1);
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<CheckedUpdate[]> {
+    if (this.#started) {
+      throw new CoverError('CLOSED', 'This reader has been used. Call readUpdates again.');
+    }
+    this.#started = true;
+    for await (const batch of this.#readAll()) {
+      this.#updatesBeforeLatest += this.#latest.lines.length;
+      this.#latest = batch;
+      this.#tally.add(batch.updates);
+      yield batch.updates;
+    }
+    const { format, sets } = this.summary();
+    if (format === 'lcov' && sets === 1) {
+      this.#options.onWarning?.(
+        'The coverage names only one test. To choose among tests, give one LCOV file for each, or name them in TN: lines.',
+      );
+    }
+  }
+
+  locate(index: number): string | undefined {
+    const line: number | undefined = this.#latest.lines[index - this.#updatesBeforeLatest];
+    return line === undefined ? undefined : place(this.#latest.name, line);
+  }
+
+  summary(): ReadSummary {
+    return this.#tally.summary();
+  }
+
+  async *#readAll(): AsyncGenerator<Batch> {
+    const { encoding, onProgress, onWarning } = this.#options;
+    const total = await totalSize(this.#sources);
+    let bytesRead = 0;
+    const onRead = (bytes: number): void => {
+      bytesRead += bytes;
+      onProgress?.(total === undefined ? { bytesRead } : { bytesRead, totalBytes: total });
+    };
+    for (const source of this.#sources) {
+      const cursor = new Cursor(source.name, onWarning);
+      const input = new TextInput(readBytes(source, onRead), cursor, encoding);
+      try {
+        yield* this.#readFile(input, cursor);
+      } finally {
+        await input.close();
+      }
+    }
+    yield* this.#out.takeDuring(this.#out.release());
+  }
+
+  async *#readFile(input: TextInput, cursor: Cursor): AsyncGenerator<Batch> {
+    const out = this.#out;
+    const context = { cursor, out, transpose: this.#options.transpose ?? false };
+    const { format, kind, parser } = await openFile(input, context, this.#options);
+    if (kind === 'numbered' && this.#sources.length > 1) {
+      const reason = `ids in the ${format} format are positions, which would collide with those of another file. Read this file by itself.`;
+      throw cursor.error(reason, 'INVALID_OPTION');
+    }
+    this.#tally.noteFormat(format);
+    if (kind === 'log') yield* out.takeDuring(out.release());
+
+    cursor.line = 0;
+    for await (const text of input.chunks()) {
+      await parser.write(text);
+      yield* out.take();
+    }
+    yield* out.takeDuring((await parser.end()) ?? []);
+  }
+}
+
+async function totalSize(sources: NamedSource[]): Promise<number | undefined> {
+  let total = 0;
+  for (const source of sources) total += (await sizeOf(source)) ?? NaN;
+  return Number.isNaN(total) ? undefined : total;
+}

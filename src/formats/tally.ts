@@ -1,0 +1,72 @@
+import type { CheckedUpdate } from '../model/update.js';
+import type { Format } from './options.js';
+
+// Counting distinct sets takes memory, which a stream of any length must not.
+const MAX_COUNTED_SETS = 250_000;
+const MAX_COUNTED_CHARACTERS = 16_000_000;
+
+/** What has been read. */
+export interface ReadSummary {
+  /** `mixed` for several files in different formats; `undefined` before reading starts. */
+  format: Format | 'mixed' | undefined;
+  inserts: number;
+  deletes: number;
+  /** The distinct sets that the inserts name. */
+  sets: number;
+  /** False when there were too many sets to count: there are at least `sets`. */
+  setsExact: boolean;
+  /** The most distinct sets in one insert. */
+  maxFrequency: number;
+}
+
+/** Sums up updates in bounded memory. */
+export class Tally {
+  #format: ReadSummary['format'];
+  #inserts = 0;
+  #deletes = 0;
+  #maxFrequency = 0;
+  readonly #sets = new Set<string>();
+  #setCharacters = 0;
+  #setsExact = true;
+
+  noteFormat(format: Format): void {
+    this.#format = this.#format === undefined || this.#format === format ? format : 'mixed';
+  }
+
+  add(updates: readonly CheckedUpdate[]): void {
+    for (const update of updates) {
+      if (update.op === 'delete') {
+        this.#deletes++;
+        continue;
+      }
+      this.#inserts++;
+      if (this.#setsExact) this.#countSets(update.sets);
+      if (update.sets.length > this.#maxFrequency) {
+        this.#maxFrequency = Math.max(this.#maxFrequency, new Set(update.sets).size);
+      }
+    }
+  }
+
+  summary(): ReadSummary {
+    return {
+      format: this.#format,
+      inserts: this.#inserts,
+      deletes: this.#deletes,
+      sets: this.#sets.size,
+      setsExact: this.#setsExact,
+      maxFrequency: this.#maxFrequency,
+    };
+  }
+
+  #countSets(sets: readonly string[]): void {
+    for (const set of sets) {
+      if (this.#sets.has(set)) continue;
+      if (this.#sets.size === MAX_COUNTED_SETS || this.#setCharacters > MAX_COUNTED_CHARACTERS) {
+        this.#setsExact = false;
+        return;
+      }
+      this.#sets.add(set);
+      this.#setCharacters += set.length;
+    }
+  }
+}

@@ -1,0 +1,121 @@
+import * as z from 'zod';
+import { escapeControls } from '../model/text.js';
+import { checkOption } from '../model/validate.js';
+import { writeCell } from './csv/cell.js';
+import { NO_UPDATES } from './parsers/json.js';
+import { NAME_COMMENT } from './parsers/pace.js';
+
+const CHUNK_LENGTH = 1 << 16;
+/** Solvers read vertex numbers as 32-bit integers. */
+const MAX_PACE_NUMBER = 2 ** 31 - 1;
+
+/** The formats that can be written. */
+export const EXPORT_FORMATS = ['jsonl', 'csv', 'pace', 'pace-solution'] as const;
+
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
+/** A store, a past view or a `DynamicCover`. It must not change while it is being written. */
+export interface InstanceView {
+  elements(): readonly string[];
+  setsOf(element: string): readonly string[];
+  cover(): readonly string[];
+}
+
+const formatSchema = z.enum(EXPORT_FORMATS, `expected one of ${EXPORT_FORMATS.join(', ')}`);
+
+const LINES_OF = {
+  jsonl: jsonLines,
+  csv: csvLines,
+  pace: paceLines,
+  'pace-solution': solutionLines,
+};
+
+/** Gives an instance as chunks of text that read back as the same instance, or its cover. */
+export function writeInstance(view: InstanceView, format: ExportFormat): Iterable<string> {
+  return inChunks(LINES_OF[checkOption('format', formatSchema, format)](view));
+}
+
+function* inChunks(lines: Iterable<string>): Generator<string> {
+  let chunk = '';
+  for (const line of lines) {
+    chunk += `${line}\n`;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = '';
+  }
+  if (chunk !== '') yield chunk;
+}
+
+function safeJson(value: unknown): string {
+  return escapeControls(JSON.stringify(value));
+}
+
+function* jsonLines(view: InstanceView): Generator<string> {
+  const elements = view.elements();
+  if (elements.length === 0) yield NO_UPDATES;
+  for (const element of elements)
+    yield safeJson({ op: 'insert', element, sets: view.setsOf(element) });
+}
+
+function* csvLines(view: InstanceView): Generator<string> {
+  yield 'element,set';
+  for (const element of view.elements()) {
+    const cell = writeCell(element);
+    for (const set of view.setsOf(element)) yield `${cell},${writeCell(set)}`;
+  }
+}
+
+function* paceLines(view: InstanceView): Generator<string> {
+  const numbers = numberSets(view);
+  // In numeric order, elements that came from a PACE file are back in their own positions.
+  const rank = (element: string): number => paceNumber(element) ?? MAX_PACE_NUMBER + 1;
+  const elements = view.elements().toSorted((a, b) => rank(a) - rank(b));
+  let vertices = 0;
+  for (const number of numbers.values()) vertices = Math.max(vertices, number);
+
+  yield `p hs ${vertices} ${elements.length}`;
+  yield* setNames(numbers.keys(), numbers);
+  for (const [index, element] of elements.entries()) {
+    if (element !== String(index + 1)) yield `${NAME_COMMENT} element ${safeJson(element)}`;
+    yield view
+      .setsOf(element)
+      .map((set) => numbers.get(set))
+      .join(' ');
+  }
+}
+
+function* solutionLines(view: InstanceView): Generator<string> {
+  const numbers = numberSets(view);
+  const cover = view.cover().toSorted((a, b) => numbers.get(a)! - numbers.get(b)!);
+  yield String(cover.length);
+  for (const set of cover) yield String(numbers.get(set));
+  yield* setNames(cover, numbers);
+}
+
+function* setNames(sets: Iterable<string>, numbers: Map<string, number>): Generator<string> {
+  for (const set of sets) {
+    if (paceNumber(set) === undefined)
+      yield `${NAME_COMMENT} set ${numbers.get(set)} ${safeJson(set)}`;
+  }
+}
+
+/** Sets that are numbers keep them. The others take the free numbers, in order of first use. */
+function numberSets(view: InstanceView): Map<string, number> {
+  const numbers = new Map<string, number>();
+  for (const element of view.elements()) {
+    for (const set of view.setsOf(element))
+      if (!numbers.has(set)) numbers.set(set, paceNumber(set) ?? 0);
+  }
+  let free = 0;
+  for (const [set, number] of numbers) {
+    if (number > 0) continue;
+    do free++;
+    while (numbers.has(String(free)));
+    numbers.set(set, free);
+  }
+  return numbers;
+}
+
+function paceNumber(id: string): number | undefined {
+  return /^[1-9]\d{0,9}$/.test(id) && Number(id) <= MAX_PACE_NUMBER ? Number(id) : undefined;
+}
