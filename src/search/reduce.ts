@@ -1,0 +1,172 @@
+import type { Instance } from '../model/instance.js';
+import { countOf, lengthOf, transpose, type Incidence } from './lists.js';
+import type { Pace, Task } from './pace.js';
+import { Side } from './side.js';
+
+/** What is left of an instance. Its optimum plus the forced sets is the optimum of the whole. */
+export interface Kernel extends Incidence {
+  forced: number[];
+  droppedElements: Uint8Array;
+  droppedSets: Uint8Array;
+  /** Among the sets not dropped, marks a cover that, with `forced`, is no larger than the start. */
+  chosen: Uint8Array;
+}
+
+// Looking for domination is quadratic at worst, so it runs on a budget of work. Each drop earns
+// more, which keeps the total linear and soon ends the attempt on an instance that will not shrink.
+const OPENING_BUDGET = 10_000_000;
+const EARNED_PER_MEMBER = 50;
+/** A binary search, in list entries visited. */
+const LOOK_UP_WORK = 4;
+
+/**
+ * Applies three rules until none fits:
+ *
+ * - an element with one set forces that set, whose elements are then covered;
+ * - an element that is in every set of another is covered along with it, and is dropped;
+ * - a set whose elements all lie in another can be replaced by it, and is dropped.
+ *
+ * The first is linear and goes on when the budget is spent.
+ */
+export function* reduce(
+  instance: Instance,
+  start: readonly number[],
+  pace: Pace,
+  budget: number = OPENING_BUDGET,
+): Task<Kernel> {
+  // Transposing twice sorts each element's sets.
+  const elementsOf = yield* transpose(instance, instance.setCount, pace);
+  const setsOf = yield* transpose(elementsOf, countOf(instance), pace);
+  const elements = yield* Side.of(setsOf, pace);
+  const sets = yield* Side.of(elementsOf, pace);
+  const reducer = new Reducer(elements, sets, pace);
+  yield* reducer.run(start, budget);
+  const { forced, chosen } = reducer;
+  return {
+    setsOf,
+    elementsOf,
+    forced,
+    chosen,
+    droppedElements: elements.dropped,
+    droppedSets: sets.dropped,
+  };
+}
+
+class Reducer {
+  readonly forced: number[] = [];
+  readonly chosen: Uint8Array;
+  readonly #elements: Side;
+  readonly #sets: Side;
+  readonly #pace: Pace;
+  /** Elements that are down to one set. */
+  readonly #forcing: number[] = [];
+  /** The remaining members of the row under examination. */
+  readonly #gathered: Int32Array;
+  /** The reading of `#pace.spent` at which the budget runs out. */
+  #limit = 0;
+
+  constructor(elements: Side, sets: Side, pace: Pace) {
+    this.#elements = elements;
+    this.#sets = sets;
+    this.#pace = pace;
+    this.chosen = new Uint8Array(sets.degree.length);
+    this.#gathered = new Int32Array(Math.max(elements.degree.length, sets.degree.length));
+  }
+
+  *run(start: readonly number[], budget: number): Task {
+    const [elements, sets, pace] = [this.#elements, this.#sets, this.#pace];
+    yield* pace.each(start.length, (index) => {
+      this.chosen[start[index]] = 1;
+    });
+    yield* pace.each(elements.degree.length, (element) => {
+      if (elements.degree[element] === 1) this.#forcing.push(element);
+    });
+
+    this.#limit = pace.spent + budget;
+    // The sides take turns, so that neither uses up the budget before the other is tried.
+    for (let side = sets; ; side = this.#opposite(side)) {
+      while (this.#forcing.length > 0) yield* this.#force(this.#forcing.pop()!);
+      if (pace.spent >= this.#limit || elements.waiting + sets.waiting === 0) return;
+      if (side.waiting === 0) continue;
+      const row = side.takeWaiting();
+      if (!side.dropped[row] && side.degree[row] > 0) yield* this.#dropDominated(side, row);
+      pace.spend(1);
+      if (pace.pauseIsDue()) yield;
+    }
+  }
+
+  *#force(element: number): Task {
+    if (this.#elements.dropped[element]) return;
+    this.#elements.gather(element, this.#sets, this.#gathered);
+    const set = this.#gathered[0];
+    this.forced.push(set);
+    this.#sets.dropped[set] = 1;
+    const { offsets, members } = this.#sets.lists;
+    for (let at = offsets[set]; at < offsets[set + 1]; at++) {
+      if (!this.#elements.dropped[members[at]]) this.#dropElement(members[at]);
+      this.#pace.spend(1);
+      if (this.#pace.pauseIsDue()) yield;
+    }
+  }
+
+  /** Finds the rows that contain `row`. Of two elements the larger goes, of two sets the smaller. */
+  *#dropDominated(side: Side, row: number): Task {
+    const pace = this.#pace;
+    const opposite = this.#opposite(side);
+    side.gather(row, opposite, this.#gathered);
+    pace.spend(lengthOf(side.lists, row));
+    const rarest = this.#gathered[0];
+    const { offsets, members } = opposite.lists;
+    for (let at = offsets[rarest]; at < offsets[rarest + 1]; at++) {
+      const outer = members[at];
+      if (side.mayContain(outer, row) && this.#holdsGathered(side, outer, side.degree[row])) {
+        if (side === this.#sets) return this.#replaceSet(row, outer);
+        this.#dropElement(outer);
+      }
+      pace.spend(1);
+      if (pace.spent >= this.#limit) return;
+      if (pace.pauseIsDue()) yield;
+    }
+  }
+
+  #holdsGathered(side: Side, outer: number, count: number): boolean {
+    let held = 1;
+    while (held < count && side.has(outer, this.#gathered[held])) held++;
+    this.#pace.spend(held * LOOK_UP_WORK);
+    return held === count;
+  }
+
+  #dropElement(element: number): void {
+    const { offsets, members } = this.#elements.lists;
+    this.#elements.dropped[element] = 1;
+    for (let at = offsets[element]; at < offsets[element + 1]; at++) {
+      const set = members[at];
+      if (this.#sets.dropped[set]) continue;
+      this.#sets.shrink(set);
+      if (this.#sets.degree[set] === 0) this.#sets.dropped[set] = 1;
+    }
+    this.#accountForDrop(lengthOf(this.#elements.lists, element));
+  }
+
+  #replaceSet(set: number, replacement: number): void {
+    const { offsets, members } = this.#sets.lists;
+    this.#sets.dropped[set] = 1;
+    this.chosen[replacement] |= this.chosen[set];
+    for (let at = offsets[set]; at < offsets[set + 1]; at++) {
+      const element = members[at];
+      if (this.#elements.dropped[element]) continue;
+      this.#elements.shrink(element);
+      if (this.#elements.degree[element] === 1) this.#forcing.push(element);
+    }
+    this.#accountForDrop(lengthOf(this.#sets.lists, set));
+  }
+
+  #accountForDrop(memberCount: number): void {
+    this.#pace.spend(memberCount);
+    this.#limit += EARNED_PER_MEMBER * memberCount;
+  }
+
+  #opposite(side: Side): Side {
+    return side === this.#sets ? this.#elements : this.#sets;
+  }
+}
