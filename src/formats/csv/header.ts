@@ -1,3 +1,4 @@
+import { quote } from '../../model/text.js';
 import type { ReadOptions } from '../options.js';
 import { filledCount, type Row } from './records.js';
 
@@ -16,8 +17,18 @@ export interface Columns {
   elementList: number[];
 }
 
+/** The start of a table, and what its header says. */
+export interface Table {
+  header: Row | undefined;
+  names: string[];
+  body: Row[];
+  columns: Columns;
+  /** The columns that have a name or, with no header, any content. */
+  used: number[];
+}
+
 /** Names match whatever their case, spaces, hyphens and underscores. */
-export function foldName(name: string): string {
+function foldName(name: string): string {
   return name
     .normalize()
     .toLowerCase()
@@ -100,4 +111,9 @@ export function firstTableRow(rows: readonly Row[]): Row | undefined {
   return rows.find(
     ({ cells }) => filledCount(cells) >= 2 || (cells[0] === '' && cells.length === 2),
   );
+}
+
+export function listNames(names: string[]): string {
+  const filled = names.filter((name) => name !== '');
+  return filled.slice(0, 10).map(quote).join(', ') + (filled.length > 10 ? ', …' : '');
 }

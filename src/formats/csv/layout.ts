@@ -1,8 +1,13 @@
 import { quote } from '../../model/text.js';
 import type { Cursor } from '../cursor.js';
 import type { ReadOptions } from '../options.js';
-import { findColumns, findNamedHeader, firstTableRow, type Columns } from './header.js';
+import { findColumns, findNamedHeader, firstTableRow, listNames, type Table } from './header.js';
+import { couldBeLists, isMarkColumn, looksLikeMatrix, markColumns, readMark } from './matrix.js';
 import { filledCount, type Row } from './records.js';
+
+const OP_WORD = /^(insert|delete|add|remove)$/i;
+/** Bounds the work of judging a very wide table. */
+const SAMPLE_CELLS = 1_000_000;
 
 export type TableFormat = 'csv-pairs' | 'csv-rows' | 'csv-matrix' | 'csv-log';
 
@@ -23,23 +28,6 @@ export interface Layout {
   op?: number;
   deleteAt?: number;
   cost?: number;
-}
-
-/** Whether a matrix cell says yes or no; `undefined` if it is not a mark at all. */
-export function readMark(cell: string): boolean | undefined {
-  if (cell === '0' || cell === '') return false;
-  if (cell === '1' || /^(1[.,]0+|true|yes|y|x|✓|✔)$/i.test(cell)) return true;
-  return /^(0[.,]0+|false|no|n)$/i.test(cell) ? false : undefined;
-}
-
-/** The start of a table, and what its header says. */
-interface Table {
-  header: Row | undefined;
-  names: string[];
-  body: Row[];
-  columns: Columns;
-  /** The columns that have a name or, with no header, any content. */
-  used: number[];
 }
 
 /** Settles the layout from the first rows and the options, or says which option would settle it. */
@@ -92,6 +80,12 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
   const members = all.length === 0 ? [key + 1] : format === 'csv-pairs' ? all.slice(0, 1) : all;
   if (members.includes(key))
     throw cursor.error('elements and sets need a column each.', 'INVALID_OPTION');
+  if (format === 'csv-pairs')
+    warnOfFlags(
+      cursor,
+      table,
+      others.filter((at) => at !== members[0]),
+    );
   const endsTable = header ? members.at(-1) === used.at(-1) : true;
   return {
     ...common,
@@ -125,7 +119,16 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
   const used = Array.from({ length: width }, (_, at) => at).filter(
     (at) => !header || names[at] !== '',
   );
-  const table = { header, names, body, columns: findColumns(names, options, width), used };
+  const columns = findColumns(names, options, width);
+  body.splice(Math.max(5, Math.floor(SAMPLE_CELLS / width)));
+  // Whatever its name, a column that says insert and delete must not be skipped.
+  const saysOps = (at: number): boolean =>
+    at !== columns.element &&
+    at !== columns.set &&
+    body.length > 0 &&
+    body.every(({ cells }) => OP_WORD.test(cells[at] ?? ''));
+  if (options.opColumn === undefined && (named || !header)) columns.op ??= used.find(saysOps);
+  const table = { header, names, body, columns, used };
 
   cursor.line = header?.line ?? 0;
   for (const role of ['element', 'set', 'op'] as const) {
@@ -167,13 +170,7 @@ function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): Table
         '--format csv-matrix --transpose (a row is a set, a column is an element)',
       ]);
     }
-    // Under "set1,set2", 0 and 1 could be ids. A list would not repeat one or leave a gap.
-    const isMarks = ({ cells }: Row): boolean => {
-      const values = list.map((at) => cells[at] ?? '');
-      const filled = values.filter((value) => value !== '');
-      return new Set(filled).size < filled.length || values.slice(0, filled.length).includes('');
-    };
-    if (list.length === 0 || body.some(isMarks)) return 'csv-matrix';
+    if (list.length === 0 || !couldBeLists(body, list)) return 'csv-matrix';
     throw uncertain(cursor, 'the cells could be marks or ids', [
       '--format csv-matrix (1 marks the column as a set of the row)',
       '--format csv-rows (each cell names a set)',
@@ -189,53 +186,30 @@ function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): Table
   throw askForColumns(cursor, table);
 }
 
-function isMarkColumn(body: Row[], at: number): boolean {
-  return body.every(({ cells }) => readMark(cells[at] ?? '') !== undefined);
-}
-
-function looksLikeMatrix({ body, columns, used, header }: Table): boolean {
-  const key = columns.element ?? columns.set ?? 0;
-  const others = used.filter((at) => at !== key && at !== columns.cost);
-  const marks = others.filter((at) => isMarkColumn(body, at));
-  const hasYes = body.some(({ cells }) => marks.some((at) => readMark(cells[at] ?? '')));
-  const hasNames = others.some((at) => readMark(header?.cells[at] ?? '') === undefined);
-  return hasYes && hasNames && marks.length >= 2 && marks.length * 2 > others.length;
-}
-
-/** The columns of a matrix, without those that hold only notes. */
-function markColumns(cursor: Cursor, { body, names }: Table, candidates: number[]): number[] {
-  const isNote = (at: number): boolean => {
-    const filled = body.map(({ cells }) => cells[at] ?? '').filter((cell) => cell !== '');
-    return (
-      filled.length > 0 &&
-      filled.every((cell) => readMark(cell) === undefined && Number.isNaN(Number(cell)))
-    );
-  };
-  const notes = new Set(candidates.filter(isNote));
-  if (notes.size > 0) {
-    cursor.warn(
-      'notes',
-      `skipped columns that hold no 0 or 1: ${listNames([...notes].map((at) => names[at]))}.`,
-    );
-  }
-  return candidates.filter((at) => !notes.has(at));
+/** A matrix in long form has a pair on every row, and a column that says which of them hold. */
+function warnOfFlags(cursor: Cursor, { body, names }: Table, unused: number[]): void {
+  const saysNo = (at: number): boolean =>
+    body.some(({ cells }) => cells[at] && readMark(cells[at]) === false);
+  const flag = unused.find((at) => isMarkColumn(body, at) && saysNo(at));
+  if (flag === undefined) return;
+  cursor.warn(
+    'flags',
+    `column ${quote(names[flag] ?? String(flag + 1))} is ignored: every row counts as a pair.`,
+  );
 }
 
 function askForColumns(cursor: Cursor, { names }: Table): Error {
-  return uncertain(cursor, `cannot tell the elements from the sets in ${listNames(names)}`, [
+  const problem = `cannot tell the elements from the sets in ${listNames(names)}`;
+  return uncertain(cursor, problem, [
     '--element-column NAME --set-column NAME (a row is an element and one set)',
+    '--header (two columns: an element, then a set)',
     '--format csv-rows --header (a row is an element and its sets)',
     '--format csv-matrix (a row is an element, with a 0 or 1 for each set)',
-    '--no-header (this row is data, and its first cell is an element)',
-    'and add --transpose if the sets come first',
+    '--no-header (this row is data: an element, then its sets)',
+    'any of the last four with --transpose (a set comes first)',
   ]);
 }
 
 function uncertain(cursor: Cursor, problem: string, choices: string[]): Error {
   return cursor.error(`${problem}. Pass one of:\n  ${choices.join('\n  ')}`, 'UNKNOWN_FORMAT');
-}
-
-function listNames(names: string[]): string {
-  const filled = names.filter((name) => name !== '');
-  return filled.slice(0, 10).map(quote).join(', ') + (filled.length > 10 ? ', …' : '');
 }

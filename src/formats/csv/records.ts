@@ -43,7 +43,6 @@ export function byRow(cursor: Cursor, delimiter: string, onRow: (row: Row) => vo
   });
   // Errors also reach the callbacks of write and end, which is where they are handled.
   const csv = new CsvParser(splitter.options).on('error', () => {});
-  const lineLimit = byLine(cursor, { line() {} });
   const run = (step: (done: (error?: Error | null) => void) => void): Promise<void> =>
     new Promise((resolve, reject) => {
       step((error) => {
@@ -53,20 +52,45 @@ export function byRow(cursor: Cursor, delimiter: string, onRow: (row: Row) => vo
         reject(explain(cursor, error));
       });
     });
+
+  // csv-parse takes over at the first quote. Until then splitting is enough, and many times faster.
+  let sawQuote = false;
+  const waiting: string[] = [];
+  const lines = byLine(cursor, {
+    line(text) {
+      sawQuote ||= text.includes('"');
+      if (sawQuote) waiting.push(text);
+      else splitter.takeUnquoted(text);
+    },
+  });
+  const flush = async (): Promise<void> => {
+    if (waiting.length > 0)
+      await run((done) => csv.write(`${waiting.splice(0).join('\n')}\n`, done));
+  };
   return {
     async write(text) {
-      await lineLimit.write(text);
-      await run((done) => csv.write(text, done));
+      await lines.write(text);
+      await flush();
     },
-    end: () => run((done) => csv.end(done)),
+    async end() {
+      await lines.end();
+      await flush();
+      await run((done) => csv.end(done));
+    },
   };
 }
 
+/** Numbers the rows of one file, whichever way they were split. */
 class RowSplitter {
   readonly options: Options;
   nextLine = 1;
+  readonly #delimiter: string;
+  readonly #onRow: (row: Row) => void;
+  #unquotedLines = 0;
 
   constructor(delimiter: string, onRow: (row: Row) => void) {
+    this.#delimiter = delimiter;
+    this.#onRow = onRow;
     this.options = {
       delimiter,
       record_delimiter: '\n',
@@ -76,12 +100,23 @@ class RowSplitter {
       relax_quotes: true,
       max_record_size: MAX_LINE_LENGTH,
       on_record: (cells: string[], { lines }) => {
-        const line = this.nextLine;
-        this.nextLine = lines + 1;
-        if (cells.some((cell) => cell !== '')) onRow({ cells, line });
+        this.#take(cells, this.#unquotedLines + lines);
         return null;
       },
     };
+  }
+
+  takeUnquoted(text: string): void {
+    this.#take(
+      text.split(this.#delimiter).map((cell) => cell.trim()),
+      ++this.#unquotedLines,
+    );
+  }
+
+  #take(cells: string[], lastLine: number): void {
+    const line = this.nextLine;
+    this.nextLine = lastLine + 1;
+    if (cells.some((cell) => cell !== '')) this.#onRow({ cells, line });
   }
 }
 

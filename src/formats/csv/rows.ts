@@ -3,10 +3,13 @@ import { checkFrequency } from '../collector.js';
 import type { Cursor } from '../cursor.js';
 import type { ParseContext } from '../parsers/parser.js';
 import { readCell } from './cell.js';
-import { readMark, type Layout } from './layout.js';
+import type { Layout } from './layout.js';
+import { readMark } from './matrix.js';
 
 const INSERT = /^(insert|add|\+)$/i;
 const DELETE = /^(delete|remove|-)$/i;
+/** 1.2E+11, 1001.0 and 1,001: what spreadsheets and data frames make of numeric ids. */
+const REFORMATTED = /^(\d([.,]\d+)?E\+\d\d|\d{2,}\.0|\d{1,3}(,\d{3})+)$/;
 
 /** Turns the data rows of a table into updates. */
 export class RowReader {
@@ -70,6 +73,12 @@ export class RowReader {
   }
 
   #id(cell: string): string {
+    if (REFORMATTED.test(cell)) {
+      this.#cursor.warn(
+        'number',
+        `the id ${quote(cell)} looks like a reformatted number. It is kept as written.`,
+      );
+    }
     return this.#cursor.id(readCell(cell));
   }
 

@@ -53,7 +53,9 @@ function parseJson(cursor: Cursor, text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    const reason = escapeControls(messageOf(error).replace(/( in JSON)? at position.*/s, ''));
+    const reason = escapeControls(
+      messageOf(error).replace(/( in JSON)? at position.*|, (\.{3})?".*/s, ''),
+    );
     throw cursor.error(`${quote(text.trim())} is not valid JSON: ${reason}.`, 'BAD_FILE', error);
   }
 }
