@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { CoverError } from '../model/errors.js';
 import { quote } from '../model/text.js';
-import { checkId, checkOption, checkSets, labelSchema } from '../model/validate.js';
+import { checkId, checkOption, labelSchema } from '../model/validate.js';
 import { CallStack, type Task } from './call-stack.js';
 import { handleEdge } from './handle-group.js';
 import {
@@ -48,17 +48,17 @@ export class Processor implements SetProcessor {
 
   insert(element: string, sets: readonly string[]): Message[] {
     const self = this.state;
-    const [id, named] = [checkId(element), checkSets(sets)];
+    const id = checkId(element);
     this.#checkSettled();
     if (self.elements.has(id)) throw duplicateElement(id);
-    checkWidth(id, named, self.rank);
-    if (!named.includes(self.id)) {
+    checkWidth(id, sets, self.rank);
+    if (!sets.includes(self.id)) {
       throw new CoverError(
         'INVALID_UPDATE',
-        `Element ${quote(id)} is not in set ${quote(self.id)}; tell only its own sets.`,
+        `Element ${quote(id)} is not in set ${quote(self.id)}; tell only its own sets, named as strings.`,
       );
     }
-    const known = new KnownElement(id, named, self.id);
+    const known = new KnownElement(id, sets, self.id);
     self.elements.set(id, known);
     return known.firstSet === self.id ? this.#calls.start(insertElement(self, known)) : [];
   }

@@ -19,14 +19,14 @@ export class KnownElement {
   /** The one list of this set that holds the element, if any. */
   list: ElementList | undefined;
   readonly #home: string;
-  #sets: string[];
+  #sets: readonly string[];
   #ordered = false;
 
   constructor(id: string, sets: readonly string[], home: string) {
     this.id = id;
     this.firstSet = sets[0];
     this.#home = home;
-    this.#sets = sets.slice();
+    this.#sets = Object.isFrozen(sets) ? sets : sets.slice();
   }
 
   /** P(e): the other sets, with those last seen at the element's level first. Only a hint. */

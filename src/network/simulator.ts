@@ -83,9 +83,10 @@ export class Simulator {
     if (this.#links.setsOf(id)) throw duplicateElement(id);
     checkWidth(id, named, this.#maxFrequency);
     const distinct = new Set(named);
-    const list = [...distinct];
+    // Frozen, the list is a value and no channel. A copy for each set would take f² memory.
+    const list = Object.freeze([...distinct]);
     this.#links.add(id, distinct);
-    return this.#run(distinct, (processor) => processor.insert(id, list.slice()));
+    return this.#run(distinct, (processor) => processor.insert(id, list));
   }
 
   /** As `insert`. The element still links its sets until this update has settled. */
