@@ -143,9 +143,13 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
   }
   const isMatrix =
     options.format === 'csv-matrix' || (!givenFormat(options) && looksLikeMatrix(table));
-  if (header && !named && options.header === undefined && !isMatrix)
+  if (named || options.header !== undefined || isMatrix) return table;
+  if (!givenFormat(options) && (columns.element ?? columns.set) === undefined)
     throw askForColumns(cursor, table);
-  return table;
+  throw uncertain(cursor, `${listNames(names)} could be names or data`, [
+    '--header (this row names the columns)',
+    '--no-header (this row is data)',
+  ]);
 }
 
 function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): TableFormat {

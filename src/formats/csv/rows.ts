@@ -6,6 +6,7 @@ import { readCell } from './cell.js';
 import type { Layout } from './layout.js';
 import { readMark } from './matrix.js';
 
+const TRAILING_COMMENT = /^#\s/;
 const INSERT = /^(insert|add|\+)$/i;
 const DELETE = /^(delete|remove|-)$/i;
 /** 1.2E+11, 1001.0 and 1,001: what spreadsheets and data frames make of numeric ids. */
@@ -93,7 +94,7 @@ export class RowReader {
     if (openEnded || cells.length <= this.#width) return;
     if (!header && this.#layout.namesColumns) return;
     const extra = cells.slice(this.#width).find((cell) => cell !== '');
-    if (extra === undefined || /^#\s/.test(extra)) return;
+    if (extra === undefined || TRAILING_COMMENT.test(extra)) return;
     const hint =
       format === 'csv-pairs' ? ' If a row lists several sets, pass --format csv-rows.' : '';
     throw this.#cursor.error(
@@ -112,7 +113,13 @@ export class RowReader {
       if (cell) for (const part of this.#splitCell(cell)) ids.push(this.#id(part));
     };
     for (const at of members) add(cells[at]);
-    if (openEnded) for (let at = this.#width; at < cells.length; at++) add(cells[at]);
+    for (
+      let at = this.#width;
+      openEnded && at < cells.length && !TRAILING_COMMENT.test(cells[at]);
+      at++
+    ) {
+      add(cells[at]);
+    }
     return ids;
   }
 
