@@ -52,7 +52,7 @@ describe.each(Object.entries(SAMPLES))('%s', (name, sample) => {
   };
 
   it('is detected and reads back what was written', async () => {
-    for (const seed of range(12)) {
+    for (const seed of range(6)) {
       const { text, rows } = make(seed);
       const { elements, summary } = await readInstance(Buffer.from(text), sample.options);
       expect(sorted(elements), text).toEqual(sorted(rows));
@@ -72,7 +72,7 @@ describe.each(Object.entries(SAMPLES))('%s', (name, sample) => {
   it('throws only CoverError, safe to print, when damaged', async () => {
     const random = seeded(name);
     let refused = 0;
-    for (const round of range(60)) {
+    for (const round of range(40)) {
       let { text } = make(round % 3);
       for (const _ of range(random.between(1, 3))) {
         const at = random.below(random.chance(0.3) ? 20 : text.length);

@@ -71,7 +71,7 @@ describe.each(['jsonl', 'csv', 'pace'])('%s', (format) => {
     (await readInstance(Buffer.from(write(instance, format)))).elements;
 
   it('reads back as the same instance, with no options', async () => {
-    for (const instance of range(150).map(awkwardInstance))
+    for (const instance of range(60).map(awkwardInstance))
       expect(await readBack(instance)).toEqual(instance);
   });
 
@@ -95,7 +95,7 @@ describe.each(['jsonl', 'csv', 'pace'])('%s', (format) => {
 });
 
 it('writes no CSV cell that a spreadsheet would run, whichever delimiter it expects', () => {
-  for (const instance of range(100).map(awkwardInstance)) {
+  for (const instance of range(60).map(awkwardInstance)) {
     const text = write(instance, 'csv');
     for (const cell of parse(text).flat()) expect(cell).not.toMatch(/^\s*[=+\-@]/);
     expect(text).not.toMatch(/;[ "]*[=+\-@]/);

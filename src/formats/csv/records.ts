@@ -28,7 +28,8 @@ export function sampleRows(head: Head, delimiter: string, limit: number): Row[] 
     if (!isComment(row.cells)) rows.push(row);
   });
   try {
-    parse(text, { ...splitter.options, to: limit, to_line: limit });
+    if (text.includes('"')) parse(text, { ...splitter.options, to_line: limit });
+    else for (const line of text.split('\n', limit)) splitter.takeUnquoted(line);
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
   }
