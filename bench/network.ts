@@ -44,7 +44,7 @@ function adaptive(d: number, network: Simulator): Workload {
 
 /**
  * As `rotate` with f families, but the families cut the f² elements into the same rows and columns.
- * No element meets enough others to be sampled, and no hint says which family is matched now.
+ * An element meets only 2f others, and no hint says which family is matched now.
  */
 function grid(f: number): Workload {
   const random = seeded('grid');
@@ -116,7 +116,7 @@ function allSeries(full: boolean): Series[] {
       name: 'grid',
       parameter: 'f',
       sizes: full ? [16, 32, 64] : [16, 32],
-      trial: (f) => ({ f, updates: full ? 40 : 12, workload: () => grid(f) }),
+      trial: (f) => ({ f, updates: full ? f * f : 40, workload: () => grid(f) }),
     },
   ];
 }

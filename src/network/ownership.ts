@@ -68,15 +68,22 @@ export function* handOverStrong(self: SetState, probes: number): Task<[weak: num
   return [self.weak.size];
 }
 
-/** Asks all candidates at once, and hands the element to one at its level outside the group. */
+/** Asks all candidates at once which of them are at the element's level, outside the group. */
+export function* findPotentialOwners(
+  self: SetState,
+  element: KnownElement,
+  candidates: readonly string[],
+): Task<string[]> {
+  const levels = yield* askAll(candidates, 'levelOutside', self.group!);
+  return candidates.filter((_, at) => levels[at][0] === element.level);
+}
+
 export function* handOver(
   self: SetState,
   element: KnownElement,
   candidates: readonly string[],
 ): Task<boolean> {
-  const levels = yield* askAll(candidates, 'levelOutside', self.group!);
-  const willing = candidates.filter((_, at) => levels[at][0] === element.level);
-  return yield* offerInTurn(self, element, willing);
+  return yield* offerInTurn(self, element, yield* findPotentialOwners(self, element, candidates));
 }
 
 function* offerInTurn(self: SetState, element: KnownElement, sets: string[]): Task<boolean> {

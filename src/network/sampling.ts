@@ -2,7 +2,7 @@
 import type { Task } from './call-stack.js';
 import { countNeighbours } from './census.js';
 import { handleEdge } from './handle-group.js';
-import { freeze, handOver, setLevel } from './ownership.js';
+import { findPotentialOwners, freeze, handOver, setLevel } from './ownership.js';
 import { ask, askAll, delegate, type Flag, type Reply } from './requests.js';
 import { ASIDE, type KnownElement, type SetState } from './set-state.js';
 
@@ -15,12 +15,17 @@ export function* riseAndSample(self: SetState): Task {
   yield* addRandom(self, yield* setLevel(self, level));
 }
 
-/** Case 3(a): tries a conflicting element one level up, if its conflicts are real. */
+/** Case 3(a): tries a conflicting element one level up, unless it is better left to 3(b). */
 export function* sampleConflict(self: SetState): Task<[tried: Flag]> {
   const element = self.conflicting[self.draw(self.conflicting.length)];
   const level = self.level + 1;
   const neighbours = yield* countNeighbours(element);
-  if (neighbours < self.alphaTo(level)) return [0];
+  if (neighbours < self.alphaTo(level)) {
+    // 3(b) samples only truly weak elements. It would hand this one on at O(r) messages and freeze
+    // nothing, and the next group would pay the same again.
+    const potentialOwners = yield* findPotentialOwners(self, element, element.others);
+    if (potentialOwners.length === 0) return [0];
+  }
   yield* testAndInsert(self, element, level, neighbours + 1, function* () {
     for (const set of element.sets) yield* ask(set, 'freezeCrowd');
   });

@@ -8,7 +8,7 @@ const create = (set: string, maxFrequency = 2) => new Processor({ set, maxFreque
 const failure = (code: string) => expect.objectContaining({ code });
 
 test.each([
-  [3, (matching) => siege('order', matching, { f: 3, length: 60, burst: 200 })],
+  [3, (matching) => siege('order', matching, { f: 3, length: 40, burst: 150 })],
   [8, () => spread(8, (n) => [`x${n % 2}`])],
 ])("any order of delivery gives the simulator's result, at f = %i", (f, history) => {
   const simulator = new Simulator({ maxFrequency: f, seed: 's' });

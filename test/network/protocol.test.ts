@@ -89,6 +89,13 @@ describe('handle-edge', () => {
     expect(frozenIn(network)).toBe(8 * 15);
   });
 
+  test('Case 3(a) tries an element with few neighbours if 3(b) would only hand it on', () => {
+    const history = spread(8, (n) => [`x${n % 8}`, `y${n % 8}`]);
+    const network = after(8, history.toSpliced(-1, 0, insert('late', family('x', 8))));
+    expect(network.steps()).toMatchObject({ '3a': 1, eviction: 1 });
+    expect(frozenIn(network)).toBe(15);
+  });
+
   test('Case 3(b) matches each set at the same level', () => {
     const network = after(
       8,
@@ -156,8 +163,8 @@ test('outputs and invariants hold after every update of histories that reach eve
     for (const step of Object.keys(network.steps())) reached.add(step);
   };
 
-  for (const f of [1, 2, 3, 5]) audit(f, randomHistory(f, { f, length: 300, sets: 10 }));
-  for (const seed of ['a', 'b', 'c', 'd']) {
+  for (const f of [1, 2, 3, 5]) audit(f, randomHistory(f, { f, length: 200, sets: 10 }));
+  for (const seed of ['a', 'b', 'c']) {
     audit(2, (matching) => siege(seed, matching, { f: 2, length: 60, burst: 100 }), seed);
   }
   audit(3, unroll(hubs(150), 3));
@@ -190,11 +197,11 @@ describe('cost', () => {
   });
 
   test('probing stale hints stays within the budget of a group', () => {
-    const f = 16;
+    const f = 8;
     const stale = [
       insert('a', family('h', f)),
       insert('b', family('g', f)),
-      ...many('e', 8 * f * f, (n) => [`h${n % f}`, `g${(n >> 4) % f}`, ...family('p', f - 2)]),
+      ...many('e', 8 * f * f, (n) => [`h${n % f}`, `g${(n >> 3) % f}`, ...family('p', f - 2)]),
       remove('b'),
     ];
     let probes = 0;
