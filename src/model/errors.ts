@@ -22,6 +22,7 @@ export type CoverErrorCode =
   | 'NOT_A_STORE'
   | 'NEWER_FORMAT'
   | 'LOG_DAMAGED'
+  | 'SNAPSHOT_DAMAGED'
   | 'READ_ONLY'
   | 'CLOSED'
   | 'BUSY'
@@ -56,6 +57,11 @@ export class CoverError extends Error {
 
 export function hasCode(error: unknown, code: CoverErrorCode): error is CoverError {
   return error instanceof CoverError && error.code === code;
+}
+
+/** Notes on a refusal which update of its batch caused it. */
+export function atIndex(error: unknown, index: number): unknown {
+  return error instanceof CoverError ? Object.assign(error, { index }) : error;
 }
 
 export function messageOf(error: unknown): string {

@@ -25,3 +25,8 @@ export function counted(count: number, noun: string): string {
 export function grouped(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
+
+/** A path for a message. It is never cut, since its end matters most. */
+export function quotePath(path: string): string {
+  return `"${escapeControls(path)}"`;
+}

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { CoverError } from './errors.js';
+import { atIndex, CoverError } from './errors.js';
 import { MAX_ID_LENGTH, MAX_LABEL_LENGTH, MAX_SETS_PER_ELEMENT } from './limits.js';
 import { counted, escapeControls, grouped, quote } from './text.js';
 import type { CheckedUpdate } from './update.js';
@@ -52,12 +52,53 @@ export const labelSchema = z
     LABEL_RULE,
   );
 
+export function callbackSchema<Callback>(): z.ZodType<Callback> {
+  return z.custom<Callback>((value) => typeof value === 'function', 'expected a function');
+}
+
+// Not `instanceof`, which fails for a signal from another realm.
+export const signalSchema = z.custom<AbortSignal>(
+  (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+  'expected an AbortSignal',
+);
+
 /** Checks one update and returns a copy with string ids. */
 export function checkUpdate(value: unknown): CheckedUpdate {
   refuseTooManySets((value as { sets?: unknown } | null | undefined)?.sets);
   const result = updateSchema.safeParse(value);
   if (result.success) return result.data;
   throw refusal('INVALID_UPDATE', 'update', value, result.error);
+}
+
+/** Checks a batch. An error's `index` counts from `firstIndex`. */
+export function checkUpdates(values: unknown, firstIndex = 0): CheckedUpdate[] {
+  if (!isIterable(values)) {
+    throw new CoverError(
+      'INVALID_UPDATE',
+      `Expected a list of updates, but got ${describe(values)}.`,
+    );
+  }
+  const updates: CheckedUpdate[] = [];
+  for (const value of values) {
+    try {
+      updates.push(checkUpdate(value));
+    } catch (error) {
+      throw atIndex(error, firstIndex + updates.length);
+    }
+  }
+  return updates;
+}
+
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.iterator in value;
+}
+
+const forecastSchema = z.compile(z.strictObject({ deleteAt: deleteAtSchema }));
+
+/** Checks the options of an insert. */
+export function checkDeleteAt(options: unknown): number | undefined {
+  if (options === undefined) return undefined;
+  return check('INVALID_UPDATE', 'options', forecastSchema, options).deleteAt;
 }
 
 /** Checks an id and returns it as a string. */

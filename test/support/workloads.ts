@@ -112,3 +112,26 @@ export function randomHistory(
     );
   });
 }
+
+/**
+ * A history that knows the engine: it fills to `live`, then mostly deletes matched elements, which
+ * reaches the high levels far sooner than chance would. `matchingNow` is asked before each update.
+ */
+export function* hostileHistory(seed, matchingNow: () => string[], { length, ...shape }) {
+  const random = seeded(seed);
+  const arrivals = randomHistory(seed, { ...shape, length: length + shape.live, live: Infinity })
+    .filter((update) => update.op === 'insert')
+    .map((update, index) => insert(`e${index}`, update.sets));
+  const live: string[] = [];
+  for (let step = 0; step < shape.live + length; step++) {
+    if (live.length < shape.live && arrivals.length > 0) {
+      const arrival = arrivals.pop()!;
+      live.push(arrival.element);
+      yield arrival;
+    } else {
+      const victim = random.pick(random.chance(0.7) ? matchingNow().toSorted() : live);
+      live.splice(live.indexOf(victim), 1);
+      yield remove(victim);
+    }
+  }
+}

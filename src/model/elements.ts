@@ -1,0 +1,47 @@
+import { atIndex, CoverError } from './errors.js';
+import { LargeMap } from './large-map.js';
+import { quote } from './text.js';
+import type { Id } from './update.js';
+import { checkId, checkSets, isIterable } from './validate.js';
+
+/** A whole instance: each element with its sets. */
+export type Elements =
+  | Iterable<readonly [element: Id, sets: readonly Id[]] | { element: Id; sets: readonly Id[] }>
+  | Readonly<Record<string, readonly Id[]>>;
+
+/** Checks and copies an instance. With no deletes, the map keeps the order given. */
+export function checkElements(elements: unknown): LargeMap<readonly string[]> {
+  const checked = new LargeMap<readonly string[]>();
+  for (const entry of entriesOf(elements)) {
+    try {
+      const { element, sets } = Array.isArray(entry)
+        ? { element: entry[0] as unknown, sets: entry[1] as unknown }
+        : (Object(entry) as Record<string, unknown>);
+      const id = checkId(element);
+      if (checked.get(id) !== undefined) {
+        throw new CoverError(
+          'DUPLICATE_ELEMENT',
+          `Element ${quote(id)} is listed twice. List it once.`,
+        );
+      }
+      checked.set(id, [...checkSets(sets)]);
+    } catch (error) {
+      throw atIndex(error, checked.size);
+    }
+  }
+  return checked;
+}
+
+// Anything else, such as a promise, has no entries, and `sync` would take it for an empty instance.
+function entriesOf(elements: unknown): Iterable<unknown> {
+  if (isIterable(elements)) return elements;
+  if (typeof elements === 'object' && elements !== null) {
+    const prototype: unknown = Object.getPrototypeOf(elements);
+    if (prototype === null || Object.getPrototypeOf(prototype) === null)
+      return Object.entries(elements);
+  }
+  throw new CoverError(
+    'INVALID_UPDATE',
+    'Expected the elements as a Map, a list of [element, sets], or an object from element to sets.',
+  );
+}

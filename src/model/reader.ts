@@ -1,0 +1,78 @@
+import type { Id } from './update.js';
+
+/** The sizes of a cover and its instance. lowerBound ≤ optimum ≤ coverSize ≤ matchedSets. */
+export interface Stats {
+  /** The number of events so far. */
+  seq: number;
+  elements: number;
+  /** Sets that hold a live element. */
+  sets: number;
+  /** f: the most sets that any live element is in. */
+  maxFrequency: number;
+  coverSize: number;
+  /** The size of the matching. No cover can be smaller. */
+  lowerBound: number;
+  matchedSets: number;
+}
+
+/** How often each branch of the paper's procedures has run. */
+export interface CaseCounts {
+  /** `cubic`: deterministic-settle, and the two cases of random-settle. */
+  deterministicSettle: number;
+  randomSettleA: number;
+  randomSettleB: number;
+  /** `quadratic`: the cases of handle-hyperedge, and refusals in test-and-insert. */
+  case1: number;
+  case2: number;
+  case3a: number;
+  case3b: number;
+  case4: number;
+  refusals: number;
+}
+
+/** A look inside the engine. Unlike `Stats`, its figures depend on the engine's version. */
+export interface EngineReport {
+  /** Elements at each level, from 0. A frozen one is in some D(e), and counts at that e's level. */
+  levels: { level: number; matched: number; unmatched: number; frozen: number }[];
+  /** How many D(e) lists have from `minSize` to `maxSize` elements. */
+  frozenLists: { minSize: number; maxSize: number; count: number }[];
+  /** Work since the first event, in list steps: on the matching, and on the compact cover. */
+  matchingSteps: number;
+  coverSteps: number;
+  /** Sets that wait for the compact cover's attention. At 0, no set of the cover is redundant. */
+  queuedSets: number;
+  randomDraws: number;
+  cases: CaseCounts;
+}
+
+/** The read calls that a store, a past view and a `DynamicCover` share. None changes anything. */
+export interface CoverView {
+  /** The sets of the cover, sorted. */
+  cover(): string[];
+  /** The matched elements, sorted. No two share a set, which proves the lower bound. */
+  matching(): string[];
+  inCover(set: Id): boolean;
+  has(element: Id): boolean;
+  /** The element's sets, in the order given. Empty if it is not live. */
+  setsOf(element: Id): string[];
+  /** The element's sets that are in the cover, sorted. Empty if it is not live. */
+  coveredBy(element: Id): string[];
+  /** The live elements, sorted. */
+  elements(): string[];
+  /** Takes constant time. */
+  stats(): Stats;
+  /** Undefined only at a point that another version of the engine wrote. */
+  inspect(): EngineReport | undefined;
+}
+
+/** What stands behind a view: its ids are checked already, and its lists are in any order. */
+export interface CoverState {
+  cover(): string[];
+  matching(): string[];
+  elements(): string[];
+  inCover(set: string): boolean;
+  has(element: string): boolean;
+  setsOf(element: string): string[];
+  stats(): Stats;
+  inspect(): EngineReport | undefined;
+}

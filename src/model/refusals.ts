@@ -1,0 +1,24 @@
+import { CoverError } from './errors.js';
+import { quote } from './text.js';
+
+export function duplicateElement(element: string): CoverError {
+  return new CoverError(
+    'DUPLICATE_ELEMENT',
+    `Element ${quote(element)} is already live. Delete it first, or replace its sets.`,
+  );
+}
+
+export function unknownElement(element: string): CoverError {
+  return new CoverError(
+    'UNKNOWN_ELEMENT',
+    `Element ${quote(element)} is not live. Check the id, or insert it first.`,
+  );
+}
+
+export function notOffline(element: string): CoverError {
+  return new CoverError(
+    'INVALID_UPDATE',
+    `Element ${quote(element)} has a deleteAt, which only offline mode uses. Leave it out, or ` +
+      'create the store with offline: true (--offline).',
+  );
+}

@@ -1,0 +1,51 @@
+import type { CoverState, CoverView, EngineReport, Stats } from './reader.js';
+import type { Id } from './update.js';
+import { checkId } from './validate.js';
+
+/** The public read calls, over whatever state is current. */
+export class View implements CoverView {
+  readonly #state: () => CoverState;
+
+  constructor(state: () => CoverState) {
+    this.#state = state;
+  }
+
+  cover(): string[] {
+    return this.#state().cover().sort();
+  }
+
+  matching(): string[] {
+    return this.#state().matching().sort();
+  }
+
+  inCover(set: Id): boolean {
+    return this.#state().inCover(checkId(set));
+  }
+
+  has(element: Id): boolean {
+    return this.#state().has(checkId(element));
+  }
+
+  setsOf(element: Id): string[] {
+    return this.#state().setsOf(checkId(element));
+  }
+
+  coveredBy(element: Id): string[] {
+    const state = this.#state();
+    return this.setsOf(element)
+      .filter((set) => state.inCover(set))
+      .sort();
+  }
+
+  elements(): string[] {
+    return this.#state().elements().sort();
+  }
+
+  stats(): Stats {
+    return this.#state().stats();
+  }
+
+  inspect(): EngineReport | undefined {
+    return this.#state().inspect();
+  }
+}
