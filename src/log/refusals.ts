@@ -1,0 +1,33 @@
+import { CoverError } from '../model/errors.js';
+
+// What both databases say in the same words. `label` is quoted already.
+
+export function notFound(label: string): CoverError {
+  return new CoverError(
+    'NOT_FOUND',
+    `There is no store at ${label}. Check the location, or create one by importing or inserting.`,
+  );
+}
+
+export function newerFormat(label: string, found: number, supported: number): CoverError {
+  return new CoverError(
+    'NEWER_FORMAT',
+    `${label} has format ${found}, and this release reads up to ${supported}. Upgrade coverlog.`,
+  );
+}
+
+export function busy(label: string, waitedMs: number, cause: unknown): CoverError {
+  return new CoverError(
+    'BUSY',
+    `${label} stayed locked by another connection for ${waitedMs} ms. Try again, or allow a ` +
+      'longer wait with busyTimeoutMs (--busy-timeout).',
+    { cause },
+  );
+}
+
+export function alreadyExists(label: string): CoverError {
+  return new CoverError(
+    'FILE_EXISTS',
+    `${label} already exists. Choose another name, or remove it.`,
+  );
+}

@@ -1,0 +1,43 @@
+import * as z from 'zod';
+import { callbackSchema, signalSchema } from '../model/validate.js';
+
+export interface SearchProgress {
+  /** The size of the best cover so far. */
+  coverSize: number;
+  lowerBound: number;
+  steps: number;
+  elapsedMs: number;
+}
+
+/** The search stops at the first limit that it meets, or when it proves its cover optimal. */
+export interface OptimizeOptions {
+  /** The default is 2,000, unless `steps` is given. */
+  timeMs?: number;
+  /** With this limit alone, the result is the same on every run and machine. */
+  steps?: number;
+  /** Stops the search, which keeps its best. */
+  signal?: AbortSignal;
+  onProgress?: (progress: SearchProgress) => void;
+}
+
+export interface SearchReport {
+  /** No cover is smaller. The search may prove more than the matching does. */
+  lowerBound: number;
+  steps: number;
+  stopped: 'optimal' | 'time' | 'steps' | 'aborted';
+}
+
+const DEFAULT_TIME_MS = 2000;
+
+export const optimizeOptionsSchema = z.strictObject({
+  timeMs: z.union([z.number().nonnegative(), z.literal(Infinity)], 'expected 0 or more').optional(),
+  steps: z.int().nonnegative().optional(),
+  signal: signalSchema.optional(),
+  onProgress: callbackSchema<(progress: SearchProgress) => void>().optional(),
+});
+
+export function limitsOf(options: OptimizeOptions): OptimizeOptions {
+  const { steps, signal, onProgress } = options;
+  const timeMs = options.timeMs ?? (steps === undefined ? DEFAULT_TIME_MS : undefined);
+  return { timeMs, steps, signal, onProgress };
+}

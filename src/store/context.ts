@@ -1,0 +1,21 @@
+import { Engine, ENGINE_VERSION } from '../engine/engine.js';
+import type { Settings } from '../model/settings.js';
+
+/** A version of the engine. There is one to a release; tests of the upgrade path bring another. */
+export interface EngineKind {
+  readonly version: number;
+  create(settings: Settings, saved?: readonly Uint8Array[]): Engine;
+}
+
+export const currentEngine: EngineKind = {
+  version: ENGINE_VERSION,
+  create: (settings, saved) => new Engine(settings, saved),
+};
+
+/** What every part of an open store needs to know. */
+export interface Context {
+  readonly settings: Settings;
+  readonly genesis: string;
+  readonly kind: EngineKind;
+  warn(message: string): void;
+}

@@ -1,0 +1,132 @@
+import * as z from 'zod';
+import { backendFor } from '../log/backend.js';
+import type { Log, NewLog } from '../log/log.js';
+import { CoverError } from '../model/errors.js';
+import {
+  type CoverOptions,
+  type Settings,
+  settingsSchema,
+  withDefaults,
+} from '../model/settings.js';
+import { quote } from '../model/text.js';
+import { checkOption } from '../model/validate.js';
+import { genesisHash } from './chain.js';
+import { type Context, currentEngine, type EngineKind } from './context.js';
+import { damagedRecord } from './damage.js';
+import { type History, LogHistory } from './history.js';
+import { Live } from './live.js';
+import {
+  type ConnectOptions,
+  connectOptionsSchema,
+  DEFAULT_BUSY_TIMEOUT_MS,
+  locationSchema,
+  type StoreOptions,
+  storeOptionsSchema,
+} from './options.js';
+import { headRecord } from './status.js';
+import { LogStore, type Store } from './store.js';
+
+/**
+ * Opens a store, creating it if need be, and loads its state.
+ *
+ * @param location A file path, `:memory:`, or a `postgres://` URL.
+ * @example
+ * const store = await openStore('covers.db');
+ * await store.insert('login.ts:42', ['auth.test', 'e2e.test']);
+ * store.cover(); // ['auth.test']
+ */
+export function openStore(location: string, options: StoreOptions = {}): Promise<Store> {
+  return openStoreWith({}, location, options);
+}
+
+/**
+ * Opens a store's history for reading. It loads no state, so it is quick at any size, and it can
+ * read the points before any damage.
+ */
+export async function openHistory(
+  location: string,
+  options: ConnectOptions = {},
+): Promise<History> {
+  const checked = checkOption('options', connectOptionsSchema, options);
+  return connect(location, { ...checked, readOnly: true }, currentEngine, (context, log) =>
+    Promise.resolve(new LogHistory(context, log)),
+  );
+}
+
+/** @internal Where tests put another engine version, or a log that fails. */
+export interface Seams {
+  kind?: EngineKind;
+  wrapLog?: (log: Log) => Log;
+}
+
+/** @internal */
+export async function openStoreWith(
+  seams: Seams,
+  location: string,
+  given: StoreOptions,
+): Promise<Store> {
+  const options = checkOption('options', storeOptionsSchema, given);
+  return connect(location, options, seams.kind ?? currentEngine, async (context, plainLog) => {
+    const log = seams.wrapLog?.(plainLog) ?? plainLog;
+    const live = await Live.load(context, log);
+    // Any commit starts with the rebuild that an older engine's store needs.
+    if (live.awaitsRebuild && !options.readOnly) await live.commit(() => Promise.resolve());
+    return new LogStore(context, log, live, options);
+  });
+}
+
+async function connect<Opened>(
+  location: string,
+  options: StoreOptions,
+  kind: EngineKind,
+  finish: (context: Context, log: Log) => Promise<Opened>,
+): Promise<Opened> {
+  const { name, readOnly = false, create = true, durability = 'full' } = options;
+  const backend = await backendFor(checkOption('location', locationSchema, location));
+  const log = await backend.open(location, {
+    name,
+    readOnly,
+    durability,
+    busyTimeoutMs: options.busyTimeoutMs ?? DEFAULT_BUSY_TIMEOUT_MS,
+    create: create && !readOnly ? newLog(withDefaults(options), kind) : undefined,
+  });
+  try {
+    const settings = settingsOf(log);
+    refuseMismatch(log, settings, options);
+    const warn =
+      options.onWarning ?? ((message): void => process.emitWarning(message, 'CoverWarning'));
+    return await finish({ settings, genesis: genesisHash(settings), kind, warn }, log);
+  } catch (error) {
+    await log.close();
+    throw error;
+  }
+}
+
+function newLog(settings: Settings, kind: EngineKind): NewLog {
+  const engine = kind.create(settings);
+  return {
+    settings: { ...settings, offline: Number(settings.offline) },
+    head: headRecord(genesisHash(settings), { stats: engine.stats(), engine: engine.inspect() }),
+  };
+}
+
+function settingsOf(log: Log): Settings {
+  const stored = settingsSchema.extend({ offline: z.literal([0, 1]).transform(Boolean) });
+  const settings = stored.safeParse(log.settings);
+  if (settings.success) return Object.freeze(settings.data);
+  throw damagedRecord('the record of its options is missing or malformed', settings.error);
+}
+
+function refuseMismatch(log: Log, settings: Settings, wanted: CoverOptions): void {
+  const show = (value: string | boolean): string =>
+    typeof value === 'string' ? quote(value) : `${value}`;
+  for (const option of settingsSchema.keyof().options) {
+    const value = wanted[option];
+    if (value === undefined || value === settings[option]) continue;
+    throw new CoverError(
+      'OPTION_MISMATCH',
+      `${log.label} was created with ${option} ${show(settings[option])}, and cannot change to ` +
+        `${show(value)}. Leave the option out, or use a new store.`,
+    );
+  }
+}

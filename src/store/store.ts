@@ -1,0 +1,250 @@
+import type { Log } from '../log/log.js';
+import { checkElements, type Elements } from '../model/elements.js';
+import { CoverError } from '../model/errors.js';
+import type { CoverView } from '../model/reader.js';
+import type { Settings } from '../model/settings.js';
+import { quote } from '../model/text.js';
+import type { CheckedUpdate, Id, Update } from '../model/update.js';
+import { checkId, checkOption, checkSets, checkUpdate, checkUpdates } from '../model/validate.js';
+import { View } from '../model/view.js';
+import type { OptimizeOptions } from '../search/options.js';
+import type { Diff, Explanation } from './audit-trail.js';
+import type { Context } from './context.js';
+import type { CoverEvent } from './events.js';
+import { type ChangesOptions, closedError, type History, LogHistory, type Tag } from './history.js';
+import type { Live } from './live.js';
+import { optimize, type OptimizeResult } from './optimize.js';
+import {
+  checkWriteOptions,
+  DEFAULT_BUSY_TIMEOUT_MS,
+  type StoreOptions,
+  type WriteOptions,
+} from './options.js';
+import { planRemoveSet, planReplace, planSync } from './plans.js';
+import { type Point, resolvePoint, tagNameSchema } from './points.js';
+import type { Summary } from './summary.js';
+import type { Verification } from './verify.js';
+import { WriteQueue } from './write-queue.js';
+import { addStream, type Write, type WriteResult } from './write.js';
+
+/**
+ * A durable set cover. Each write is all or nothing, and resolves once it is durable. The
+ * synchronous reads show the last commit that this object has seen.
+ */
+export interface Store extends CoverView, History {
+  /** Adds an element that is not live. A set named twice counts once. */
+  insert(
+    element: Id,
+    sets: readonly Id[],
+    options?: WriteOptions & { deleteAt?: number },
+  ): Promise<WriteResult>;
+  /** Removes a live element. */
+  delete(element: Id, options?: WriteOptions): Promise<WriteResult>;
+  /** Applies updates in one commit. An async source, of updates or arrays of them, is streamed. */
+  apply(
+    updates: Iterable<Update> | AsyncIterable<Update | readonly Update[]>,
+    options?: WriteOptions,
+  ): Promise<WriteResult>;
+  /** Gives a live element other sets. */
+  replace(element: Id, sets: readonly Id[], options?: WriteOptions): Promise<WriteResult>;
+  /** Takes a set from all its elements. It refuses if one would be left in no set. */
+  removeSet(set: Id, options?: WriteOptions): Promise<WriteResult>;
+  /** Makes the live elements equal to `elements`, with the fewest updates. */
+  sync(elements: Elements, options?: WriteOptions): Promise<WriteResult>;
+  /** Searches for a smaller cover, and adopts it if it finds one. Writes may go on meanwhile. */
+  optimize(options?: OptimizeOptions): Promise<OptimizeResult>;
+  /** Names a point, by default the head. A name never moves. */
+  tag(name: string, point?: Point): Promise<Tag>;
+  /** Takes a snapshot now. They are otherwise automatic. */
+  snapshot(): Promise<{ seq: number }>;
+  /** Takes in what other processes have committed. Every write does so too. */
+  refresh(): Promise<void>;
+  /** Waits for the writes already made, then releases the store. */
+  close(): Promise<void>;
+}
+
+/** @internal */
+export class LogStore extends View implements Store {
+  readonly options: Settings;
+  readonly #live: Live;
+  readonly #history: LogHistory;
+  readonly #queue: WriteQueue;
+  readonly #open: StoreOptions;
+  readonly #closing = new AbortController();
+  readonly #searches = new Set<Promise<unknown>>();
+  #closed: Promise<void> | undefined;
+  #hasWritten = false;
+
+  constructor(context: Context, log: Log, live: Live, options: StoreOptions) {
+    super(() => {
+      if (this.#closing.signal.aborted) throw closedError();
+      return live.view;
+    });
+    const { snapshotEvery, busyTimeoutMs = DEFAULT_BUSY_TIMEOUT_MS } = options;
+    this.options = context.settings;
+    this.#live = live;
+    this.#history = new LogHistory(context, log);
+    this.#queue = new WriteQueue(context, live, { snapshotEvery }, busyTimeoutMs);
+    this.#open = options;
+  }
+
+  async insert(
+    element: Id,
+    sets: readonly Id[],
+    options?: WriteOptions & { deleteAt?: number },
+  ): Promise<WriteResult> {
+    const { deleteAt, ...rest } = options ?? {};
+    return this.#update([checkUpdate({ op: 'insert', element, sets, deleteAt })], options && rest);
+  }
+
+  async delete(element: Id, options?: WriteOptions): Promise<WriteResult> {
+    return this.#update([checkUpdate({ op: 'delete', element })], options);
+  }
+
+  async apply(
+    updates: Iterable<Update> | AsyncIterable<Update | readonly Update[]>,
+    options?: WriteOptions,
+  ): Promise<WriteResult> {
+    if (!(Symbol.asyncIterator in Object(updates)))
+      return this.#update(checkUpdates(updates), options);
+    const checked = checkWriteOptions(options);
+    const batches = checkedBatches(updates as AsyncIterable<unknown>);
+    const cadence = { snapshotEvery: this.#open.snapshotEvery };
+    return this.#writable().commitStream((draft) => addStream(draft, batches, checked, cadence));
+  }
+
+  async replace(element: Id, sets: readonly Id[], options?: WriteOptions): Promise<WriteResult> {
+    const [id, setIds] = [checkId(element), [...checkSets(sets)]];
+    return this.#write(
+      ['replace', id, setIds],
+      (engine) => planReplace(engine, id, setIds),
+      options,
+    );
+  }
+
+  async removeSet(set: Id, options?: WriteOptions): Promise<WriteResult> {
+    const id = checkId(set);
+    return this.#write(['removeSet', id], (engine) => planRemoveSet(engine, id), options);
+  }
+
+  async sync(elements: Elements, options?: WriteOptions): Promise<WriteResult> {
+    const wanted = checkElements(elements);
+    return this.#write(wanted, (engine) => planSync(engine, wanted), options);
+  }
+
+  async optimize(options: OptimizeOptions = {}): Promise<OptimizeResult> {
+    const search = optimize(this.#writable(), this.options, options, this.#closing.signal);
+    this.#searches.add(search);
+    return search.finally(() => this.#searches.delete(search));
+  }
+
+  async tag(name: string, point?: Point): Promise<Tag> {
+    checkOption('tag', tagNameSchema, name);
+    return this.#writable().commit(async ({ chain, writer, engine }) => {
+      const tag = {
+        name,
+        seq: point === undefined ? engine.seq : await resolvePoint(chain, point),
+      };
+      const existing = await writer.tag(name);
+      if (existing === undefined) await writer.putTag(tag);
+      else if (existing.seq !== tag.seq) throw tagExists(existing);
+      return tag;
+    });
+  }
+
+  async snapshot(): Promise<{ seq: number }> {
+    return this.#writable().commit(async (draft) => {
+      await draft.snapshot('state');
+      await draft.snapshot('summary');
+      return { seq: draft.tip.seq };
+    });
+  }
+
+  async refresh(): Promise<void> {
+    if (this.#closing.signal.aborted) throw closedError();
+    return this.#queue.alone(() => this.#live.catchUp());
+  }
+
+  close(): Promise<void> {
+    this.#closing.abort();
+    this.#closed ??= this.#history.close(
+      Promise.allSettled(this.#searches).then(() => this.#queue.drain(this.#hasWritten)),
+    );
+    return this.#closed;
+  }
+
+  at(point: Point): Promise<CoverView> {
+    return this.#history.at(point);
+  }
+
+  seqAt(point?: Point): Promise<number> {
+    return this.#history.seqAt(point);
+  }
+
+  summary(): Promise<Summary> {
+    return this.#history.summary();
+  }
+
+  diff(from: Point, to?: Point): Promise<Diff> {
+    return this.#history.diff(from, to);
+  }
+
+  changes(options?: ChangesOptions): AsyncIterable<CoverEvent> {
+    return this.#history.changes(options);
+  }
+
+  why(set: Id, point?: Point): Promise<Explanation> {
+    return this.#history.why(set, point);
+  }
+
+  tags(): Promise<Tag[]> {
+    return this.#history.tags();
+  }
+
+  verify(options?: { expectedHash?: string }): Promise<Verification> {
+    return this.#history.verify(options);
+  }
+
+  backup(
+    location: string,
+    options?: { name?: string },
+  ): Promise<{ seq: number; headHash: string }> {
+    return this.#history.backup(location, options);
+  }
+
+  #update(updates: readonly CheckedUpdate[], options: unknown): Promise<WriteResult> {
+    return this.#write(updates, () => updates, options);
+  }
+
+  #write(request: Write['request'], plan: Write['plan'], options: unknown): Promise<WriteResult> {
+    return this.#writable().write({ request, plan, options: checkWriteOptions(options) });
+  }
+
+  #writable(): WriteQueue {
+    if (this.#closing.signal.aborted) throw closedError();
+    if (this.#open.readOnly) {
+      throw new CoverError(
+        'READ_ONLY',
+        'The store is open for reading only. Open it without readOnly.',
+      );
+    }
+    this.#hasWritten = true;
+    return this.#queue;
+  }
+}
+
+async function* checkedBatches(source: AsyncIterable<unknown>): AsyncGenerator<CheckedUpdate[]> {
+  let index = 0;
+  for await (const item of source) {
+    const batch = checkUpdates(Array.isArray(item) ? item : [item], index);
+    index += batch.length;
+    yield batch;
+  }
+}
+
+function tagExists({ name, seq }: Tag): CoverError {
+  return new CoverError(
+    'TAG_EXISTS',
+    `The tag ${quote(name)} is already at seq ${seq}. Choose another name.`,
+  );
+}
