@@ -13,7 +13,7 @@ export interface SearchProgress {
 export interface SearchLimits {
   seed: string;
   timeMs?: number;
-  /** Swaps of one set for another. Under this limit alone, the outcome is reproducible. */
+  /** Moves of the local search. Under this limit alone, the outcome is reproducible. */
   steps?: number;
   signal?: AbortSignal;
   /** Called at most ten times a second, and once at the end. */

@@ -4,12 +4,17 @@ import type { Pace, Task } from './pace.js';
 import { RemovalHeap } from './removal-heap.js';
 
 const NONE = -1;
+/** Drifting ends after this many moves without a gain, or one for each set if that is fewer. */
+const MAX_IDLE_DRIFTS = 20_000;
 /** A large instance leaves hundreds of elements uncovered; raising all would slow every step. */
 const MAX_RAISES_PER_STEP = 4;
 
 /**
  * Row-weighting local search. It holds one set fewer than the best cover and swaps sets until
  * nothing is uncovered. Elements gain weight while uncovered, which drives it out of local optima.
+ *
+ * Weights make a cover worse before they make it better, for many seconds on a very large instance.
+ * So the search first drifts among full covers, for as long as that pays.
  */
 export class WeightingSearch {
   readonly best: BestCover;
@@ -40,6 +45,8 @@ export class WeightingSearch {
   /** The set added last. It is tabu, and sits out one removal. */
   #newest = NONE;
   #step = 0;
+  /** While this is positive, nothing is uncovered and every weight is 1. */
+  #driftsLeft: number;
 
   private constructor({ setsOf, elementsOf }: Incidence, random: () => number, pace: Pace) {
     const [elementCount, setCount] = [countOf(setsOf), countOf(elementsOf)];
@@ -58,6 +65,7 @@ export class WeightingSearch {
     this.#barred = new Uint8Array(setCount);
     this.#removable = new RemovalHeap(this.#score, this.#movedAt);
     this.best = new BestCover(setCount);
+    this.#driftsLeft = this.#patience;
   }
 
   /** A search whose best cover is the one that `chosen` marks, less its redundant sets. */
@@ -72,9 +80,31 @@ export class WeightingSearch {
     return search;
   }
 
-  /** One swap. Call it only while the best cover has two sets or more. */
+  /** One move. Call it only while the best cover has two sets or more. */
   step(): void {
     this.#step++;
+    if (this.#driftsLeft > 0) this.#drift();
+    else this.#swap();
+  }
+
+  /** Adds a random set and drops what is then redundant: at worst that set, as it is the newest. */
+  #drift(): void {
+    this.#driftsLeft--;
+    const set = Math.floor(this.#random() * this.#chosen.length);
+    this.#pace.spend(1);
+    if (this.#chosen[set]) return;
+    this.#add(set);
+    this.#removable.push(set);
+    const before = this.best.size;
+    this.#pruneAndSave();
+    if (this.best.size < before) this.#driftsLeft = this.#patience;
+  }
+
+  get #patience(): number {
+    return Math.min(this.#chosen.length, MAX_IDLE_DRIFTS);
+  }
+
+  #swap(): void {
     // A full cover is saved already, so aim one lower.
     if (this.#uncoveredCount === 0) this.#remove(this.#removable.pop());
     if (this.#removable.size === 0) this.#liftTabu();
@@ -86,6 +116,10 @@ export class WeightingSearch {
     if (this.#uncoveredCount > 0) return;
 
     this.#liftTabu();
+    this.#pruneAndSave();
+  }
+
+  #pruneAndSave(): void {
     while (this.#hasRedundantSet()) this.#remove(this.#removable.pop());
     this.best.save(this.#chosen);
   }

@@ -39,7 +39,7 @@ describe('the cover', () => {
   });
 
   it('has no redundant set, however early the search stops', async () => {
-    for (const steps of range(40)) {
+    for (const steps of range(40).map((index) => index * index)) {
       const rows = randomRows(steps, 300, 150, 6);
       const cover = (await search(rows, { steps })).cover.map(String);
       const auditor = auditorOf(rows);
@@ -103,7 +103,11 @@ describe('stopping', () => {
     fakeClock(10);
     const controller = new AbortController();
     const onProgress = ({ coverSize }) => coverSize === 61 && controller.abort();
-    const { cover, stopped } = await search(hard, { signal: controller.signal, onProgress });
+    const { cover, stopped } = await search(hard, {
+      signal: controller.signal,
+      onProgress,
+      steps: 100_000,
+    });
     auditorOf(hard).checkCover(cover.map(String));
     expect([stopped, cover.length]).toEqual(['aborted', 61]);
   });
