@@ -83,3 +83,11 @@ function checkElement(id: string, sets: Processor['state'][]) {
     assert.equal(listed, sets.length, 'missing from A(v, ℓ)');
   }
 }
+
+/** A network that has run the history, checked at its end. */
+export function after(f: number, history, seed = 'cases') {
+  const network = new Watched(f, seed);
+  for (const update of history) network.apply(update);
+  network.check();
+  return network;
+}

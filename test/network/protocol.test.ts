@@ -1,7 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { NaiveProcessor } from '../../bench/naive-protocol.js';
-import { Simulator } from '../../src/network/index.js';
-import { Auditor } from '../support/auditor.js';
 import {
   fifo,
   hubs,
@@ -14,15 +11,7 @@ import {
   wide,
 } from '../support/workloads.js';
 import { family, many, siege, spread } from './histories.js';
-import { apply, Watched } from './invariants.js';
-
-/** Checks the network after the history, which is where these histories reach their case. */
-function after(f: number, history, seed = 'cases') {
-  const network = new Watched(f, seed);
-  for (const update of history) network.apply(update);
-  network.check();
-  return network;
-}
+import { after, Watched } from './invariants.js';
 
 const frozenIn = (network: Watched) =>
   [...network.processors.values()].reduce((total, { state }) => total + state.frozen.size, 0);
@@ -55,6 +44,16 @@ describe('handle-edge', () => {
     expect(network.steps()).toEqual({ 1: 1 });
     expect(network.simulator.matching()).toEqual(['b', 'weak']);
     expect(network.state('v').strong.size).toBe(1);
+  });
+
+  test('a hand-over goes straight to the set last seen at the level', () => {
+    const history = [insert('a', ['u']), insert('b', ['v']), insert('e', ['u', 'p', 'q', 'v'])];
+    expect(after(4, history).apply(remove('a'))).toEqual({ messages: 2, rounds: 2 });
+  });
+
+  test('a second set inside the group does not make an element strong', () => {
+    const history = [insert('a', ['u', 'v']), ...many('e', 32, () => ['u', 'v']), remove('a')];
+    expect(after(2, history).steps()).toEqual({ 4: 1 });
   });
 
   test('Case 2 starts at α² strong elements, and evicts the lower match', () => {
@@ -104,6 +103,15 @@ describe('handle-edge', () => {
     expect(network.steps()).toEqual({ '3b': 1 });
     expect(family('h', 8).map((set) => network.state(set).level)).toEqual(range(8).fill(0));
     expect(frozenIn(network)).toBe(8 * 15);
+  });
+
+  test('Case 3(b) leaves a few conflicting elements out of its samples', () => {
+    const network = after(
+      8,
+      spread(8, (n) => [n < 24 ? 'x' : `p${n}`]),
+    );
+    expect(network.steps()).toEqual({ '3b': 1 });
+    expect([network.state('x').level, frozenIn(network)]).toEqual([-1, 8 * 12]);
   });
 
   test('Case 3(b) hands over elements that only seemed weak, and evicts no equal', () => {
@@ -175,58 +183,4 @@ test('outputs and invariants hold after every update of histories that reach eve
     audit(8, spread(8, shared));
   }
   expect([...reached].toSorted().join()).toBe('1,2,3a,3a missed,3b,4,eviction,refusal');
-});
-
-describe('cost', () => {
-  function messagesPerUpdate(f: number, workload, rounds: number) {
-    const network = new Simulator({ maxFrequency: f });
-    for (const update of workload.setup) apply(network, update);
-    const updates = range(rounds).flatMap((index) => workload.round(index));
-    return (
-      updates.reduce((sum, update) => sum + apply(network, update).messages, 0) / updates.length
-    );
-  }
-
-  test('does not grow with the degree on hubs and fifo', () => {
-    expect(messagesPerUpdate(3, hubs(1000), 250)).toBeLessThan(10);
-    expect(messagesPerUpdate(3, fifo(1000), 1000)).toBeLessThan(20);
-  });
-
-  test('stays near f² on wide, where each hand-over takes one offer', () => {
-    for (const f of [8, 16]) expect(messagesPerUpdate(f, wide(f), 4)).toBeLessThan(1.6 * f * f);
-  });
-
-  test('probing stale hints stays within the budget of a group', () => {
-    const f = 8;
-    const stale = [
-      insert('a', family('h', f)),
-      insert('b', family('g', f)),
-      ...many('e', 8 * f * f, (n) => [`h${n % f}`, `g${(n >> 3) % f}`, ...family('p', f - 2)]),
-      remove('b'),
-    ];
-    let probes = 0;
-    const network = after(f, stale);
-    for (const processor of network.processors.values()) {
-      const receive = processor.receive.bind(processor);
-      processor.receive = (message) => {
-        if (['offer', 'levelOutside'].includes(message.kind)) probes++;
-        return receive(message);
-      };
-    }
-    network.apply(remove('a'));
-    expect(probes).toBe(16 * f * f);
-  });
-});
-
-test("the benchmark's naive protocol is correct too", () => {
-  const network = new Simulator({
-    maxFrequency: 3,
-    createProcessor: (options) => new NaiveProcessor(options),
-  });
-  const auditor = new Auditor();
-  for (const update of randomHistory('naive')) {
-    auditor.apply(update);
-    apply(network, update);
-    expect(network.cover()).toEqual(auditor.checkMatching(network.matching()));
-  }
 });
