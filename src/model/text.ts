@@ -28,5 +28,10 @@ export function grouped(count: number): string {
 
 /** A path for a message. It is never cut, since its end matters most. */
 export function quotePath(path: string): string {
-  return `"${escapeControls(path)}"`;
+  return `"${escapeControls(hidePasswords(path))}"`;
+}
+
+/** Masks the password of any URL in the text, in case one was given where it does not belong. */
+export function hidePasswords(text: string): string {
+  return text.replace(/(:\/\/?[^:/\s]*:).*@/g, '$1***@').replace(/(password=)[^&\s"']*/gi, '$1***');
 }

@@ -1,11 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'better-sqlite3';
 import { Kysely, SqliteDialect } from 'kysely';
-import { CoverError, messageOf } from '../../model/errors.js';
-import { escapeControls } from '../../model/text.js';
 import { busy } from '../refusals.js';
 import type { Run } from '../sql-access.js';
 import { type Statement, type StatementName, statementsFor, type Tables } from '../statements.js';
+import { codeOf, translate } from './errors.js';
 
 const MAX_PAUSE_MS = 8;
 
@@ -76,28 +75,4 @@ export class Connection {
     if (statement === undefined) this.#prepared.set(sql, (statement = this.database.prepare(sql)));
     return statement;
   }
-}
-
-function codeOf(error: unknown): string {
-  return String((error as { code?: unknown }).code);
-}
-
-export function notAStore(label: string, cause?: unknown): CoverError {
-  const message = `${label} is not a coverlog store, and was left as it is. Check the path.`;
-  return new CoverError('NOT_A_STORE', message, { cause });
-}
-
-export function translate(cause: unknown, label: string): CoverError {
-  if (cause instanceof CoverError) return cause;
-  const code = codeOf(cause);
-  const reason = escapeControls(messageOf(cause));
-  if (code === 'SQLITE_NOTADB') return notAStore(label, cause);
-  if (/^SQLITE_(CORRUPT|CONSTRAINT)/.test(code) || /^no such (table|column)/.test(reason)) {
-    const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
-    return new CoverError('LOG_DAMAGED', message, { cause });
-  }
-  const remedy = /FULL|IOERR|ENOSPC/.test(code)
-    ? 'Check the disk and its free space, then try again.'
-    : 'Check the path, and the permissions of the file and its folder.';
-  return new CoverError('STORAGE', `Cannot use ${label}: ${reason}. ${remedy}`, { cause });
 }

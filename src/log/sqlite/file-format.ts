@@ -2,7 +2,8 @@ import { sqliteMigrations } from '../../../migrations/sqlite/index.js';
 import type { LogOptions, NewLog } from '../log.js';
 import { migrate } from '../migrate.js';
 import { newerFormat } from '../refusals.js';
-import { type Connection, notAStore, translate } from './connection.js';
+import type { Connection } from './connection.js';
+import { notAStore, translate } from './errors.js';
 
 /** "CvLg", in the file's header. */
 const APPLICATION_ID = 0x43764c67;

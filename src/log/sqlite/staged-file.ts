@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, linkSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { quotePath } from '../../model/text.js';
-import { translate } from './connection.js';
+import { translate } from './errors.js';
 
 /** A database that is built beside its final name, and given that name only when it is whole. */
 export class StagedFile {

@@ -1,0 +1,104 @@
+import type { UpdateReader } from '../formats/index.js';
+import { planOffline, type Update } from '../index.js';
+import { CoverError } from '../model/errors.js';
+import { LargeMap } from '../model/large-map.js';
+
+// The stages between a file and a store. Each keeps track of the line that an update came from.
+
+export interface Batch {
+  updates: readonly Update[];
+  /** Such as `data.csv line 12`. It holds only until the next batch is read. */
+  placeOf(at: number): string | undefined;
+}
+
+export async function* batchesOf(reader: UpdateReader): AsyncGenerator<Batch> {
+  let read = 0;
+  for await (const updates of reader) {
+    const first = read;
+    read += updates.length;
+    yield { updates, placeOf: (at) => reader.locate(first + at) };
+  }
+}
+
+/** Puts the line of a refused update in front of the refusal. `first` is the batch's own index. */
+export function located(error: unknown, batch: Batch | undefined, first: number): unknown {
+  if (!(error instanceof CoverError) || error.index === undefined) return error;
+  const place = batch?.placeOf(error.index - first);
+  if (place !== undefined) error.message = `${place}: ${error.message}`;
+  return error;
+}
+
+/** Regroups into batches of `size` updates, the last of which may be shorter. */
+export async function* inBatchesOf(
+  size: number,
+  batches: AsyncIterable<Batch>,
+): AsyncGenerator<Batch> {
+  let updates: Update[] = [];
+  let places: (string | undefined)[] = [];
+  const take = (): Batch => {
+    const [taken, takenPlaces] = [updates, places];
+    [updates, places] = [[], []];
+    return { updates: taken, placeOf: (at) => takenPlaces[at] };
+  };
+  for await (const batch of batches) {
+    for (let at = 0; at < batch.updates.length; at++) {
+      places.push(batch.placeOf(at));
+      if (updates.push(batch.updates[at]) === size) yield take();
+    }
+  }
+  if (updates.length > 0) yield take();
+}
+
+/** Reads to the end, and then gives each insert the seq of its delete. */
+export async function* planned(
+  batches: AsyncIterable<Batch>,
+  afterSeq: number,
+): AsyncGenerator<Batch> {
+  for await (const whole of inBatchesOf(Infinity, batches)) {
+    yield { ...whole, updates: planOffline(whole.updates, { afterSeq }) };
+  }
+}
+
+export interface Window {
+  size: number;
+  /** For an offline store: its seq, from which each element's deletion is forecast. */
+  afterSeq: number | undefined;
+  wasLive(element: string): boolean;
+}
+
+/** Deletes each element after `size` further inserts. The file's own delete may come sooner. */
+export async function* windowed(
+  batches: AsyncIterable<Batch>,
+  window: Window,
+): AsyncGenerator<Batch> {
+  const { size, afterSeq } = window;
+  const ring: string[] = [];
+  const insertNumberOf = new LargeMap<number>();
+  let inserts = 0;
+  for await (const batch of batches) {
+    const updates: Update[] = [];
+    const origins: number[] = [];
+    batch.updates.forEach((update, origin) => {
+      const emit = (emitted: Update): void => void (origins[updates.push(emitted) - 1] = origin);
+      const element = String(update.element);
+      if (update.op === 'delete') {
+        // Otherwise the window has deleted it already.
+        if (insertNumberOf.get(element) !== undefined || window.wasLive(element)) emit(update);
+        return insertNumberOf.delete(element);
+      }
+      emit(
+        afterSeq === undefined
+          ? update
+          : { ...update, deleteAt: afterSeq + 2 * inserts + size + 2 },
+      );
+      insertNumberOf.set(element, inserts);
+      const oldest = ring[inserts % size];
+      if (inserts >= size && insertNumberOf.get(oldest) === inserts - size) {
+        emit({ op: 'delete', element: oldest });
+        insertNumberOf.delete(oldest);
+      }
+      ring[inserts++ % size] = element;
+    });
+    yield { updates, placeOf: (at) => batch.placeOf(origins[at]) };
+  }
+}

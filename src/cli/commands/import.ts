@@ -1,0 +1,132 @@
+import { type Command, Option } from 'commander';
+import type { History, Stats, Store, Update } from '../../index.js';
+import { counted, grouped } from '../../model/text.js';
+import { type Batch, batchesOf, inBatchesOf, located, planned, windowed } from '../batches.js';
+import {
+  type ReadFlags,
+  storeCommand,
+  wholeNumber,
+  withCreateFlags,
+  withReadFlags,
+  withWriteFlags,
+  type WriteFlags,
+  writeOptionsOf,
+} from '../flags.js';
+import { interruptibly, untilAborted } from '../interrupt.js';
+import { describeCover, print, tell } from '../output.js';
+import { reading, tellRead } from '../reading.js';
+import { withStore, withStoreOrNew } from '../stores.js';
+
+interface ImportFlags extends WriteFlags, ReadFlags {
+  window?: number;
+  commitEvery?: number;
+}
+
+export function addImport(program: Command): void {
+  const command = storeCommand(program, 'import', 'apply the updates in files, all or nothing')
+    .option('--window <n>', 'delete each element after n further inserts', wholeNumber(1))
+    .addOption(
+      new Option('--commit-every <n>', 'commit every n updates, and keep those commits on failure')
+        .argParser(wholeNumber(1))
+        .conflicts(['idempotencyKey', 'expectedSeq']),
+    );
+  withCreateFlags(withWriteFlags(withReadFlags(command))).action(runImport);
+}
+
+async function runImport(location: string, files: string[], flags: ImportFlags): Promise<void> {
+  const { stats, summary } = await reading(files, flags, (formats, sources, options) =>
+    interruptibly(async (signal) => {
+      const reader = formats.readUpdates(sources, options);
+      const batches = untilAborted(batchesOf(reader), signal);
+      // A file that cannot be read at all is refused before any store is opened or made.
+      const first = await batches.next();
+      async function* all(): AsyncGenerator<Batch> {
+        if (!first.done) yield first.value;
+        yield* batches;
+      }
+      return { stats: await importInto(location, all(), flags), summary: reader.summary() };
+    }),
+  );
+  tellRead(summary);
+  await print(flags, stats, () => [
+    `seq ${stats.seq}: ${counted(stats.elements, 'element')}, covered by ${describeCover(stats)}`,
+  ]);
+}
+
+function importInto(
+  location: string,
+  batches: AsyncIterable<Batch>,
+  flags: ImportFlags,
+): Promise<Stats> {
+  const { commitEvery } = flags;
+  if (commitEvery !== undefined) {
+    const use = (store: Store): Promise<Stats> =>
+      applyInCommits(store, inBatchesOf(commitEvery, shaped(store, batches, flags)), flags);
+    return withStore(location, flags, use, true);
+  }
+  return withStoreOrNew(location, flags, async (store, firstRun) => {
+    if (firstRun) await store.apply(updatesOf(firstRun), writeOptionsOf(flags));
+    else await applyAtOnce(store, shaped(store, batches, flags), flags);
+    return store.stats();
+  });
+}
+
+function shaped(
+  store: Store,
+  batches: AsyncIterable<Batch>,
+  flags: ImportFlags,
+): AsyncIterable<Batch> {
+  const { seq } = store.stats();
+  if (flags.window === undefined) return flags.offline ? planned(batches, seq) : batches;
+  const afterSeq = store.options.offline ? seq : undefined;
+  return windowed(batches, {
+    size: flags.window,
+    afterSeq,
+    wasLive: (element) => store.has(element),
+  });
+}
+
+async function applyAtOnce(
+  store: Store,
+  batches: AsyncIterable<Batch>,
+  flags: ImportFlags,
+): Promise<void> {
+  let latest: Batch | undefined;
+  let first = 0;
+  async function* updates(): AsyncGenerator<readonly Update[]> {
+    for await (latest of batches) {
+      yield latest.updates;
+      first += latest.updates.length;
+    }
+  }
+  await store.apply(updates(), writeOptionsOf(flags)).catch((error: unknown) => {
+    throw located(error, latest, first);
+  });
+}
+
+async function applyInCommits(
+  store: Store,
+  batches: AsyncIterable<Batch>,
+  flags: ImportFlags,
+): Promise<Stats> {
+  let committed = 0;
+  let batch: Batch | undefined;
+  try {
+    for await (batch of batches) {
+      await store.apply(batch.updates, writeOptionsOf(flags));
+      committed += batch.updates.length;
+    }
+    return store.stats();
+  } catch (error) {
+    if (committed > 0) tell(`The first ${grouped(committed)} updates were committed, and stay.`);
+    throw located(error, batch, 0);
+  }
+}
+
+async function* updatesOf(history: History): AsyncGenerator<Update> {
+  for await (const event of history.changes()) {
+    if (event.op === 'delete') yield { op: 'delete', element: event.element };
+    if (event.op !== 'insert') continue;
+    yield { op: 'insert', element: event.element, sets: event.sets, deleteAt: event.deleteAt };
+  }
+}

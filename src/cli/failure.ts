@@ -1,0 +1,30 @@
+import { CommanderError } from 'commander';
+import { CoverError, type CoverErrorCode, messageOf } from '../model/errors.js';
+import { Interrupted } from './interrupt.js';
+import { tell } from './output.js';
+
+const BAD_INPUT: ReadonlySet<CoverErrorCode> = new Set([
+  'INVALID_UPDATE',
+  'INVALID_OPTION',
+  'DUPLICATE_ELEMENT',
+  'UNKNOWN_ELEMENT',
+  'UNKNOWN_SET',
+  'UNKNOWN_POINT',
+  'UNCOVERABLE',
+  'LIMIT_EXCEEDED',
+  'OPTION_MISMATCH',
+  'TAG_EXISTS',
+  'IDEMPOTENCY_CONFLICT',
+  'BAD_FILE',
+  'UNKNOWN_FORMAT',
+  'FILE_EXISTS',
+]);
+
+/** Reports a failure, and gives 2 for bad arguments or input, 130 for Ctrl-C and 1 for the rest. */
+export function exitCodeFor(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  tell(error instanceof Interrupted ? error.message : `error: ${messageOf(error)}`);
+  if (error instanceof Interrupted) return 130;
+  return error instanceof CoverError && BAD_INPUT.has(error.code) ? 2 : 1;
+}

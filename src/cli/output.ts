@@ -1,0 +1,65 @@
+import { once } from 'node:events';
+import type { Stats, WriteResult } from '../index.js';
+import { counted, escapeControls, grouped, hidePasswords } from '../model/text.js';
+
+/** Writes results to standard output, waiting if its reader is slow. */
+export async function write(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+export function printLines(lines: readonly string[]): Promise<void> {
+  return write(lines.length === 0 ? '' : `${lines.join('\n')}\n`);
+}
+
+export function jsonLine(value: unknown): string {
+  return escapeControls(JSON.stringify(value));
+}
+
+/** Prints `value` as JSON if that was asked for, and otherwise as `lines`. */
+export function print(
+  flags: { json?: boolean },
+  value: unknown,
+  lines: () => string[],
+): Promise<void> {
+  return printLines(flags.json ? [jsonLine(value)] : lines());
+}
+
+/** Writes to standard error. On a terminal it first clears any progress line. */
+export function tell(message: string): void {
+  const clear = process.stderr.isTTY ? '\r\u001b[K' : '';
+  process.stderr.write(`${clear}${escapeControls(hidePasswords(message))}\n`);
+}
+
+export function warn(message: string): void {
+  tell(`warning: ${message}`);
+}
+
+/** An id that has a line to itself: as it is, unless it could drive the terminal or be misread. */
+export function showId(id: string): string {
+  return id.startsWith('"') || escapeControls(id) !== id ? jsonLine(id) : id;
+}
+
+/** An id among others on a line. */
+export function showWord(id: string): string {
+  return /[\s[\]]/.test(id) ? jsonLine(id) : showId(id);
+}
+
+export function changeLines({ added, removed }: { added: string[]; removed: string[] }): string[] {
+  return [...added.map((set) => `+ ${showId(set)}`), ...removed.map((set) => `- ${showId(set)}`)];
+}
+
+export function printWrite(flags: { json?: boolean }, result: WriteResult): Promise<void> {
+  return print(flags, result, () => [`seq ${result.seq}`, ...changeLines(result)]);
+}
+
+/** The cover's size, and what is proved about it. */
+export function describeCover({
+  coverSize,
+  lowerBound,
+}: Pick<Stats, 'coverSize' | 'lowerBound'>): string {
+  const size = counted(coverSize, 'set');
+  if (coverSize === lowerBound) return `${size}, optimal (lower bound ${grouped(lowerBound)})`;
+  // Rounded up, so that the claim stays true.
+  const ratio = (Math.ceil((coverSize * 100) / lowerBound) / 100).toFixed(2);
+  return `${size}, at most ${ratio} times the optimum (lower bound ${grouped(lowerBound)})`;
+}

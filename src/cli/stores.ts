@@ -1,0 +1,71 @@
+import { type ConnectOptions, type History, openHistory, openStore, type Store } from '../index.js';
+import { CoverError } from '../model/errors.js';
+import { isPostgresUrl, StagedFile } from '../store/locations.js';
+import type { StoreFlags, WriteFlags } from './flags.js';
+import { warn } from './output.js';
+
+export function connectOptionsOf({ name, busyTimeout }: StoreFlags): ConnectOptions {
+  return { name, busyTimeoutMs: busyTimeout && busyTimeout * 1000, onWarning: warn };
+}
+
+/** For commands that only read: nothing is created or changed. */
+export async function withHistory<Result>(
+  location: string,
+  flags: StoreFlags,
+  use: (history: History) => Promise<Result>,
+): Promise<Result> {
+  const history = await openHistory(location, connectOptionsOf(flags));
+  return use(history).finally(() => history.close());
+}
+
+export async function withStore<Result>(
+  location: string,
+  flags: WriteFlags,
+  use: (store: Store) => Promise<Result>,
+  create = false,
+): Promise<Result> {
+  const { seed, algorithm, cover, offline, durability } = flags;
+  const options = {
+    ...connectOptionsOf(flags),
+    seed,
+    algorithm,
+    cover,
+    offline,
+    durability,
+    create,
+  };
+  const store = await openStore(location, options);
+  return use(store).finally(() => store.close());
+}
+
+/**
+ * For commands that may create their store. A new file gets its name only once `use` has succeeded,
+ * so a failure leaves nothing behind. If another process creates the store meanwhile, `use` runs
+ * again on that one, and is given the history of its first run.
+ */
+export async function withStoreOrNew<Result>(
+  location: string,
+  flags: WriteFlags,
+  use: (store: Store, firstRun?: History) => Promise<Result>,
+): Promise<Result> {
+  if (!isNewFile(location)) return withStore(location, flags, use, true);
+  const staged = new StagedFile(location);
+  try {
+    const result = await withStore(staged.path, flags, use, true);
+    if (staged.publish()) return result;
+    return await withHistory(staged.path, flags, (firstRun) =>
+      withStore(location, flags, (store) => use(store, firstRun), true),
+    );
+  } catch (error) {
+    if (error instanceof CoverError)
+      error.message = error.message.replaceAll(staged.path, () => location);
+    throw error;
+  } finally {
+    staged.discard();
+  }
+}
+
+function isNewFile(location: string): boolean {
+  const isFile = !isPostgresUrl(location) && location !== ':memory:' && /[^/\\\s]$/.test(location);
+  return isFile && !StagedFile.isTaken(location);
+}

@@ -1,0 +1,26 @@
+import { CoverError, messageOf } from '../../model/errors.js';
+import { escapeControls } from '../../model/text.js';
+
+export function codeOf(error: unknown): string {
+  return String((error as { code?: unknown }).code);
+}
+
+export function notAStore(label: string, cause?: unknown): CoverError {
+  const message = `${label} is not a coverlog store, and was left as it is. Check the path.`;
+  return new CoverError('NOT_A_STORE', message, { cause });
+}
+
+export function translate(cause: unknown, label: string): CoverError {
+  if (cause instanceof CoverError) return cause;
+  const code = codeOf(cause);
+  const reason = escapeControls(messageOf(cause));
+  if (code === 'SQLITE_NOTADB') return notAStore(label, cause);
+  if (/^SQLITE_(CORRUPT|CONSTRAINT)/.test(code) || /^no such (table|column)/.test(reason)) {
+    const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
+    return new CoverError('LOG_DAMAGED', message, { cause });
+  }
+  const remedy = /FULL|IOERR|ENOSPC/.test(code)
+    ? 'Check the disk and its free space, then try again.'
+    : 'Check the path, and the permissions of the file and its folder.';
+  return new CoverError('STORAGE', `Cannot use ${label}: ${reason}. ${remedy}`, { cause });
+}

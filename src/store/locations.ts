@@ -1,0 +1,3 @@
+// What the command line needs to know about where stores live. It is not public.
+export { isPostgresUrl } from '../log/backend.js';
+export { StagedFile } from '../log/sqlite/staged-file.js';
