@@ -24,7 +24,12 @@ const BAD_INPUT: ReadonlySet<CoverErrorCode> = new Set([
 export function exitCodeFor(error: unknown): number {
   // Commander has printed its own message.
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  tell(error instanceof Interrupted ? error.message : `error: ${messageOf(error)}`);
-  if (error instanceof Interrupted) return 130;
+  if (error instanceof Interrupted) {
+    tell(error.message);
+    return 130;
+  }
+  // Our own messages quote a user's text, so their line breaks are ours.
+  const message = `error: ${messageOf(error)}`;
+  (error instanceof CoverError ? message.split('\n') : [message]).forEach(tell);
   return error instanceof CoverError && BAD_INPUT.has(error.code) ? 2 : 1;
 }

@@ -1,4 +1,4 @@
-import { Block, Tag } from './layout.js';
+import { Block, Tag, TagBits } from './layout.js';
 
 const EXACT_SIZES = 128;
 const CLASSES_PER_DOUBLING = 8;
@@ -45,14 +45,14 @@ export class Heap {
       // For short runs a loop beats `fill`, which is a call into the runtime.
       for (let at = block + size - 1; at > block; at--) words[at] = 0;
     }
-    this.words[block + Block.Tag] = (size << Tag.SizeShift) | kind;
+    this.words[block + Block.Tag] = (size << TagBits.Count) | kind;
     return block;
   }
 
   free(block: number): void {
     const size = sizeOf(this.words, block);
     const sizeClass = classOf(size);
-    this.words[block + Block.Tag] = (size << Tag.SizeShift) | Tag.Free;
+    this.words[block + Block.Tag] = (size << TagBits.Count) | Tag.Free;
     this.words[block + 1] = this.#freeLists[sizeClass];
     this.#freeLists[sizeClass] = block;
     this.garbage += size;
@@ -109,7 +109,7 @@ export class Heap {
 }
 
 export function sizeOf(words: Int32Array, block: number): number {
-  return words[block + Block.Tag] >> Tag.SizeShift;
+  return words[block + Block.Tag] >> TagBits.Count;
 }
 
 // A large heap grows by a third, trading more copies for less idle memory.

@@ -18,8 +18,10 @@ export const enum Tag {
   KindMask = 3,
   /** Has changed sides an odd number of times in this update. See `Journal`. */
   Flipped = 4,
-  // oxlint-disable-next-line typescript/no-duplicate-enum-values -- a bit count, not a bit
-  SizeShift = 3,
+}
+
+export const enum TagBits {
+  Count = 3,
 }
 
 /** A doubly linked list, in two words. */
