@@ -1,11 +1,9 @@
 import { Simulator, type SimulatorOptions } from '../src/network/index.js';
-import { seeded } from '../test/support/random.js';
 import {
   fifo,
+  grid,
   hubs,
-  insert,
   padded,
-  range,
   remove,
   rotate,
   wide,
@@ -39,33 +37,6 @@ function adaptive(d: number, network: Simulator): Workload {
   return {
     setup: fifo(d).setup,
     round: (index) => [remove(network.matching()[0]), padded(`e${d + index}`, ['u'], 3)],
-  };
-}
-
-/**
- * As `rotate` with f families, but the families cut the f² elements into the same rows and columns.
- * An element meets only 2f others, and no hint says which family is matched now.
- */
-function grid(f: number): Workload {
-  const random = seeded('grid');
-  const cover = (name: string, family: number) =>
-    insert(
-      name,
-      range(f).map((line) => `f${family}.${line}`),
-    );
-  const cells = range(f * f).map((n) =>
-    insert(
-      `e${n}`,
-      range(f).map((family) => `f${family}.${family % 2 ? n % f : Math.floor(n / f)}`),
-    ),
-  );
-  let current = 0;
-  return {
-    setup: [cover('r0', current), ...cells],
-    round(index) {
-      current = (current + random.between(1, f - 1)) % f;
-      return [cover(`r${index + 1}`, current), remove(`r${index}`)];
-    },
   };
 }
 

@@ -2,7 +2,7 @@ import type { Graph } from './graph.js';
 import type { Heap } from './heap.js';
 import { type Incidence, moveToFront } from './incidence.js';
 import { Journal } from './journal.js';
-import { Element, List, Pin, pinsEnd, Root, SetField, State } from './layout.js';
+import { Element, Limit, List, Pin, pinsEnd, Root, SetField, State } from './layout.js';
 import { Handles, pushFront, unlink } from './lists.js';
 
 /**
@@ -66,33 +66,34 @@ export class Matching {
     return power;
   }
 
-  /** Places a detached element, or an unmatched one whose owner has fallen. */
-  place(element: number): void {
+  /**
+   * Places a detached element, or an unmatched one whose owner has fallen. If no set can be above
+   * some `ceiling`, the search through P(e) ends at the first that is there.
+   */
+  place(element: number, ceiling: number = Limit.Levels): void {
     const words = this.#heap.words;
-    this.steps += words[element + Element.Width];
+    let probes = 0;
     let level = -1;
     let owner = 0;
     let partner = 0;
     for (let pin = words[element + Element.Owner]; pin !== 0; pin = words[pin + Pin.Older]) {
       const candidate = words[words[pin + Pin.Set] + SetField.Level];
+      probes++;
       if (candidate > level) {
         level = candidate;
         owner = pin;
         partner = 0;
+        if (level === ceiling) break;
       } else if (candidate === level && partner === 0) {
         partner = pin;
       }
     }
+    this.steps += probes;
 
     if ((words[element + Element.State] as State) !== State.Detached) {
       if (level === words[element + Element.Level]) {
         // A former owner is the likeliest set to be at this level next time.
-        const moves = owner !== words[element + Element.Owner];
-        this.#incidence.setOwner(
-          element,
-          owner,
-          moves || partner !== 0 ? State.Strong : State.Weak,
-        );
+        this.#incidence.setOwner(element, owner, State.Strong);
         return;
       }
       this.#incidence.detach(element);
@@ -120,8 +121,11 @@ export class Matching {
     waiting.length = this.#lastGroupId = 0;
   }
 
-  /** deterministic-settle: frees pending sets together, then places again what they owned. */
-  settle(sets: readonly number[]): void {
+  /**
+   * deterministic-settle: frees pending sets together, then places again what they owned. Given
+   * their `level` it is section 5's, in which a strong element stops at its first potential owner.
+   */
+  settle(sets: readonly number[], level?: number): void {
     const words = this.#heap.words;
     const pins = this.#pins;
     pins.length = 0;
@@ -131,7 +135,7 @@ export class Matching {
       this.#incidence.collectBelow(set, 0, pins);
     }
     this.steps += sets.length;
-    for (let at = 0; at < pins.length; at++) this.place(words[pins.items[at] + Pin.Element]);
+    for (let at = 0; at < pins.length; at++) this.place(words[pins.items[at] + Pin.Element], level);
   }
 
   /**

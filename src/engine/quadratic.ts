@@ -45,15 +45,18 @@ export class QuadraticRepair implements Repair {
   #handleHyperedge(group: Group): void {
     const { graph, matching, cases } = this.#parts;
     const budget = this.#budget(group.level, group.width);
-    if (this.#total(group, SetField.Strong) >= budget) {
+    const rank = this.#rankFor(group.width);
+    const strong = this.#total(group, SetField.Strong);
+    if (strong >= budget) {
       cases.case2++;
       return this.#raiseAndSample(group, this.#fullest(group, SetField.Strong));
     }
 
-    this.#handOverStrong(group);
-    if (this.#rankFor(group.width) * this.#total(group, SetField.Weak) < budget) {
+    // If even the worst case is cheap, there is no need to tell strong from weak.
+    if (rank * (strong + this.#total(group, SetField.Weak)) >= budget) this.#handOverStrong(group);
+    if (rank * this.#total(group, SetField.Weak) < budget) {
       cases.case1++;
-      return matching.settle(group.sets);
+      return matching.settle(group.sets, group.level);
     }
 
     const fullest = this.#fullest(group, SetField.Weak);
@@ -89,7 +92,8 @@ export class QuadraticRepair implements Repair {
       const element = sampler.pick(conflicting);
       const neighbours = findNeighbours(words, weak, element);
       matching.steps += pins;
-      if (neighbours.length >= enough) {
+      // Case 3(b) would only hand on a strong element, and leave the next group the same work.
+      if (neighbours.length >= enough || this.#findHeir(group, element, Infinity) !== 0) {
         cases.case3a++;
         this.#inCase3.set(group, { unvisited: [], conflicting: new Set() });
         return this.#insertHyperedge(element, neighbours, group.level + 1);
@@ -114,7 +118,7 @@ export class QuadraticRepair implements Repair {
     }
     this.#inCase3.delete(group);
     this.#handOverStrong(group);
-    matching.settle(group.sets);
+    matching.settle(group.sets, group.level);
   }
 
   /** Brings the sets of a sampled element to `level`, evicting their lower mates, and tests it. */
@@ -149,29 +153,31 @@ export class QuadraticRepair implements Repair {
     for (const set of group.sets) this.#handOver(group, set, SetField.Strong, probes);
   }
 
-  /**
-   * Gives each element of a list to a set at its level outside the group, if one is among the first
-   * `probes` of P(e). The others are weak.
-   */
+  /** Gives each element of a list to its heir. Those without one are weak. */
   #handOver(group: Group, set: number, list: OwnedList, probes: number): void {
-    const { graph, incidence, matching } = this.#parts;
+    const { graph, incidence } = this.#parts;
     const words = graph.heap.words;
-    let steps = 0;
     for (let pin = words[set + list + List.Head], next; pin !== 0; pin = next) {
       next = words[pin + Pin.Link + Link.Next];
-      let heir = words[pin + Pin.Older];
-      for (let probed = 1; heir !== 0; probed++) {
-        const other = words[heir + Pin.Set];
-        steps++;
-        const isOutside = words[other + SetField.Group] !== group.id;
-        if (isOutside && words[other + SetField.Level] === group.level) break;
-        heir = probed + 1 > probes ? 0 : words[heir + Pin.Older];
-      }
       const element = words[pin + Pin.Element];
+      const heir = this.#findHeir(group, element, probes);
       if (heir !== 0) incidence.setOwner(element, heir, State.Strong);
       else if (list === SetField.Strong) incidence.setOwner(element, pin, State.Weak);
     }
-    matching.steps += steps;
+  }
+
+  /** The pin of a set at the group's level but outside it, among the first `probes` of P(e), or 0. */
+  #findHeir(group: Group, element: number, probes: number): number {
+    const { graph, matching } = this.#parts;
+    const words = graph.heap.words;
+    let pin = words[words[element + Element.Owner] + Pin.Older];
+    for (let probed = 1; pin !== 0 && probed <= probes; probed++, pin = words[pin + Pin.Older]) {
+      const set = words[pin + Pin.Set];
+      matching.steps++;
+      const isOutside = words[set + SetField.Group] !== group.id;
+      if (isOutside && words[set + SetField.Level] === group.level) return pin;
+    }
+    return 0;
   }
 
   /** K·α^(ℓ+2): the work that the end of a match at this level pays for. */

@@ -77,6 +77,33 @@ export function rotate(f: number, k = 8, crossings = f * f): Workload {
   };
 }
 
+/**
+ * As `rotate` with f families, but the families cut the f² elements into the same rows and columns.
+ * An element meets only 2f others, and no hint says which family is matched now.
+ */
+export function grid(f: number): Workload {
+  const random = seeded('grid');
+  const cover = (name: string, family: number) =>
+    insert(
+      name,
+      range(f).map((line) => `f${family}.${line}`),
+    );
+  const cells = range(f * f).map((n) =>
+    insert(
+      `e${n}`,
+      range(f).map((family) => `f${family}.${family % 2 ? n % f : Math.floor(n / f)}`),
+    ),
+  );
+  let current = 0;
+  return {
+    setup: [cover('r0', current), ...cells],
+    round(index) {
+      current = (current + random.between(1, f - 1)) % f;
+      return [cover(`r${index + 1}`, current), remove(`r${index}`)];
+    },
+  };
+}
+
 /** A set of d elements, all covered already, is needed and then not needed. */
 export function pinned(d: number): Workload {
   return {

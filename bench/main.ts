@@ -1,0 +1,37 @@
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { Argument, Command } from 'commander';
+
+export interface Options {
+  full: boolean;
+  data?: string;
+  dynsc?: string;
+  dynmatch?: string;
+}
+
+const SECTIONS = [
+  'bounds',
+  'quality',
+  'peers',
+  'writes',
+  'opening',
+  'memory',
+  'network',
+  'postgres',
+];
+
+const command = new Command('npm run bench --')
+  .description('Measures coverlog. Every ratio compares two things measured in the same run.')
+  .addArgument(new Argument('[section...]', 'default: all').choices(SECTIONS))
+  .option('--full', 'the sizes that the docs report; the default is smaller and quick', false)
+  .option('--data <dir>', 'the public data files listed in docs/performance.md')
+  .option('--dynsc <binary>', "DynamicSetCover's dynsc_benchmark")
+  .option('--dynmatch <binary>', "DynMatch's dynmatch")
+  .parse();
+
+const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
+console.log(
+  `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}, ${memory}`,
+);
+for (const section of command.args.length > 0 ? command.args : SECTIONS) {
+  await (await import(`./${section}.js`)).run(command.opts<Options>());
+}

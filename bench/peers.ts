@@ -1,0 +1,89 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { type CoverOptions, DynamicCover } from '../src/engine/index.js';
+import type { Options } from './main.js';
+import { applyTo, atLeast, inChild, inScratch, medians, timeMs } from './measure.js';
+import { DIGG, readAll, STREAMS } from './public-data.js';
+import { printTable } from './table.js';
+
+// Both sides leave out reading the file. The peers get integers; we get strings, and check them.
+
+export async function ourMicros(
+  data: string,
+  file: string,
+  options: CoverOptions,
+): Promise<number> {
+  const updates = await readAll(data, file);
+  const once = (): Promise<number> =>
+    timeMs(() => {
+      const cover = new DynamicCover({ seed: 'bench', ...options });
+      for (const update of updates) applyTo(cover, update);
+    });
+  const [ms] = await medians(15, [once], 10);
+  return (ms * 1000) / updates.length;
+}
+
+function dynscMicros(binary: string, file: string, algorithm: number, folder: string): number {
+  const results = join(folder, 'results');
+  rmSync(results, { recursive: true, force: true });
+  const args = [
+    '--algorithm',
+    `${algorithm}`,
+    '--epsilon',
+    '0.5',
+    '--dataset',
+    file,
+    '--runs',
+    '1',
+  ];
+  execFileSync(binary, args, { cwd: folder, stdio: 'ignore' });
+  // The second line is "# max_time avg_time …", in nanoseconds.
+  const summary = readFileSync(join(results, readdirSync(results)[0]), 'utf8').split('\n')[1];
+  return Number(summary.split(' ')[2]) / 1000;
+}
+
+function dynmatchSeconds(binary: string, file: string, folder: string): number {
+  const output = execFileSync(binary, [file, '--algorithm=baswanaguptasen'], {
+    cwd: folder,
+    encoding: 'utf8',
+  });
+  // One line holds the size of the matching and the seconds spent on updates.
+  return Number(/^\d+\s+([\d.e-]+)$/m.exec(output)?.[1]);
+}
+
+export async function run({ data, dynsc, dynmatch, full }: Options): Promise<void> {
+  if (data === undefined)
+    return console.log('\nThe comparison with peers needs --data, and was skipped.');
+  const runs = full ? 5 : 1;
+  const row = (file: string, options: CoverOptions, peer: number | undefined, target: number) => {
+    const ours = inChild(import.meta.url, 'ourMicros', data, file, options);
+    const comparison =
+      peer === undefined ? ['no binary given'] : [peer, peer / ours, atLeast(peer / ours, target)];
+    return [basename(file), ours, ...comparison];
+  };
+
+  const rows = await inScratch(async (folder) => {
+    const measured = [];
+    for (const { file } of STREAMS) {
+      const algorithms = [1, 2, 3, 4].map(
+        (n) => () => dynscMicros(resolve(dynsc!), resolve(data, file), n, folder),
+      );
+      measured.push(
+        row(file, {}, dynsc ? Math.min(...(await medians(runs, algorithms))) : undefined, 3),
+      );
+    }
+    const updates = (await readAll(data, DIGG)).length;
+    const peer = () =>
+      (dynmatchSeconds(resolve(dynmatch!), resolve(data, DIGG), folder) * 1e6) / updates;
+    return [
+      ...measured,
+      row(DIGG, { cover: 'matching' }, dynmatch ? (await medians(9, [peer]))[0] : undefined, 1),
+    ];
+  });
+  printTable(
+    'The engine beside C++ peers',
+    ['File', 'Our µs', "Peer's µs", 'Times as fast', 'Target'],
+    rows,
+  );
+}
