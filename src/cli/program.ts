@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { addHistory } from './commands/history.js';
 import { addImport } from './commands/import.js';
 import { addReads } from './commands/reads.js';
+import { addReport } from './commands/report.js';
 import { addSearch } from './commands/search.js';
 import { addSimulate } from './commands/simulate.js';
 import { addUpkeep } from './commands/upkeep.js';
@@ -44,6 +45,7 @@ export function buildProgram(): Command {
   program.commandsGroup('Read:');
   addReads(program);
   addHistory(program);
+  addReport(program);
   program.commandsGroup('Search:');
   addSearch(program);
   program.commandsGroup('Upkeep:');

@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import { counted, grouped, quotePath } from '../../model/text.js';
+import { isPostgresUrl } from '../../store/locations.js';
+import { storeCommand, type StoreFlags } from '../flags.js';
+import { print } from '../output.js';
+import { startProgress } from '../progress.js';
+import { withHistory } from '../stores.js';
+
+interface ReportFlags extends StoreFlags {
+  output: string;
+  from?: string;
+  to?: string;
+  verify: boolean;
+}
+
+const VERDICTS = {
+  verified: 'The log was verified.',
+  unchecked: 'The log was not checked.',
+  failed: 'Verification failed.',
+};
+
+export function addReport(program: Command): void {
+  storeCommand(program, 'report', 'write the history as one HTML file that opens offline')
+    .requiredOption('-o, --output <file>', 'the file to write, or to replace')
+    .option('--from <point>', 'start at this seq, time or tag (default: 0)')
+    .option('--to <point>', 'end at this seq, time or tag (default: now)')
+    .option('--no-verify', 'do not verify the log first; the page says so')
+    .action(runReport);
+}
+
+async function runReport(location: string, flags: ReportFlags): Promise<void> {
+  const reports = await import('../../report/index.js');
+  const file = isPostgresUrl(location) ? undefined : location;
+  const store = file === undefined ? reports.nameOfPostgres(flags.name) : reports.nameOfFile(file);
+  const destination = await reports.checkDestination(flags.output, file);
+
+  const progress = await startProgress();
+  const report = await withHistory(location, flags, (history) =>
+    reports.collect(history, {
+      store,
+      from: flags.from,
+      to: flags.to,
+      verify: flags.verify,
+      onProgress: (fraction, stage) => progress.update(fraction, stage),
+    }),
+  ).finally(() => progress.stop());
+  const page = reports.renderPage(report);
+  await reports.writeAtomically(destination, page);
+
+  const { check, data } = report;
+  const result = {
+    file: flags.output,
+    bytes: Buffer.byteLength(page),
+    from: data.from,
+    to: data.to,
+    exactPoints: data.points.length,
+    verification: check.status,
+    headHash: check.status === 'failed' ? null : check.headHash,
+  };
+  await print(flags, result, () => [
+    `Wrote ${quotePath(result.file)} (${grouped(Math.ceil(result.bytes / 1000))} kB): ` +
+      `seq ${result.from} to ${result.to}, exact at ${counted(result.exactPoints, 'point')}. ` +
+      VERDICTS[check.status],
+  ]);
+  if (check.status === 'failed') throw check.error;
+}

@@ -1,0 +1,36 @@
+import { grouped } from '../../model/text.js';
+import { type Comparison, holds } from './covers.js';
+import { byId, idElement, make } from './dom.js';
+
+const FIRST_SHOWN = 24;
+const MORE_SHOWN = 200;
+
+/** What `coverlog diff` prints for the two points, narrowed by the search. */
+export function showChanges(comparison: Comparison, fromSeq: number, toSeq: number): void {
+  const { ids, picked, baseline, found } = comparison;
+  const entered = found.filter((set) => holds(picked, set) && !holds(baseline, set));
+  const left = found.filter((set) => holds(baseline, set) && !holds(picked, set));
+  const scope = found.length < ids.length ? ', of those that match' : '';
+  byId('changes').replaceChildren(
+    make('h3', '', `From seq ${grouped(fromSeq)} to ${grouped(toSeq)}`),
+    listOf('entered', entered, ids, scope),
+    listOf('left', left, ids, scope),
+  );
+}
+
+function listOf(verb: string, sets: number[], ids: readonly string[], scope: string): HTMLElement {
+  const list = make('ul', 'chips');
+  const more = make('button', 'more');
+  const extend = (count: number): void => {
+    const shown = list.children.length;
+    list.append(
+      ...sets.slice(shown, shown + count).map((set) => make('li', '', idElement(ids[set]))),
+    );
+    more.hidden = shown + count >= sets.length;
+    more.textContent = more.hidden ? '' : `${grouped(sets.length - shown - count)} more`;
+  };
+  more.addEventListener('click', () => extend(MORE_SHOWN));
+  extend(FIRST_SHOWN);
+  const title = make('h4', '', make('i', 'key'), `${grouped(sets.length)} ${verb}${scope}`);
+  return make('div', `change ${verb}`, title, list, more);
+}

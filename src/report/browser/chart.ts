@@ -1,0 +1,122 @@
+import { grouped } from '../../model/text.js';
+import type { PageData } from '../data.js';
+import { make } from './dom.js';
+import type { Line, Panel } from './panels.js';
+
+const FONT = '12px system-ui, sans-serif';
+const WHOLE_STEPS = Array.from({ length: 16 }, (_, power) =>
+  [1, 2, 5].map((step) => step * 10 ** power),
+).flat();
+const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 });
+
+/** Draws a panel and its legend at the end of `parent`. It follows the width and colour scheme. */
+export function drawChart(parent: HTMLElement, panel: Panel, data: PageData): uPlot {
+  const legend = legendOf(panel);
+  const holder = make('div', 'chart');
+  parent.append(legend.element, holder);
+  const size = (): { width: number; height: number } => ({
+    width: holder.clientWidth,
+    height: panel.height,
+  });
+  const chart = new uPlot(
+    {
+      ...size(),
+      padding: [8, 24, panel.isBars ? 0 : 8, 0],
+      legend: { show: false },
+      cursor: {
+        y: false,
+        points: { show: false },
+        drag: { x: false, y: false },
+        sync: { key: 'seq' },
+      },
+      scales: {
+        x: { time: false, range: [data.from, data.to] },
+        y: { range: (_, least, most) => [Math.min(0, least * 1.08), Math.max(1, most * 1.08)] },
+      },
+      axes: axesOf(panel, data),
+      series: [{}, ...panel.lines.map((line) => seriesOf(line, panel, data))],
+      hooks: { setCursor: [({ cursor }) => legend.show(cursor.idx ?? undefined)] },
+    },
+    [panel.x, ...panel.lines.map(({ values }) => values)],
+    holder,
+  );
+  new ResizeObserver(() => chart.setSize(size())).observe(holder);
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => chart.redraw());
+  return chart;
+}
+
+function colour(name: string, alpha = ''): () => string {
+  return () => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim() + alpha;
+}
+
+function axesOf(panel: Panel, { to }: PageData): uPlot.Axis[] {
+  const shared = {
+    font: FONT,
+    stroke: colour('quiet'),
+    incrs: WHOLE_STEPS,
+    ticks: { show: false },
+  };
+  const showSize = (size: number): string => (size < 10_000 ? grouped(size) : compact.format(size));
+  return [
+    {
+      ...shared,
+      show: panel.isBars === true,
+      size: 30,
+      gap: 12,
+      space: 24 + 8 * grouped(to).length,
+      grid: { show: false },
+      values: (_, seqs) => seqs.map(grouped),
+    },
+    {
+      ...shared,
+      size: 46,
+      space: 24,
+      grid: { stroke: colour('rule'), width: 1 },
+      values: (_, sizes) => sizes.map((size) => showSize(Math.abs(size))),
+    },
+  ];
+}
+
+function seriesOf(line: Line, panel: Panel, { from, to, churn }: PageData): uPlot.Series {
+  const shared = { stroke: colour(line.colour), points: { show: false } };
+  if (line.shape === 'bars') {
+    // uPlot would size every bar like the last one, which may be short.
+    const share = Math.min(1, churn.eventsPerBar / (to - from));
+    const paths: uPlot.Series.PathBuilder = (chart, series) => {
+      const width = Math.max(1, Math.min(40, 0.75 * share * chart.bbox.width));
+      const base = chart.valToPos(0, 'y', true);
+      const fill = new Path2D();
+      panel.x.forEach((seq, bar) => {
+        const top = chart.valToPos(chart.data[series][bar] ?? 0, 'y', true);
+        fill.rect(chart.valToPos(seq, 'x', true) - width / 2, base, width, top - base);
+      });
+      return { fill };
+    };
+    return { ...shared, width: 0, fill: colour(line.colour, 'c0'), paths };
+  }
+  // A size holds until the next event. Between distant samples, a slope is the better guess.
+  const hasEverySeq = panel.x.length === to - from + 1;
+  return {
+    ...shared,
+    width: panel.isBars ? 1 : 1.5,
+    ...(hasEverySeq && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
+    ...(line.shape === 'area' && { fill: colour(line.colour, '26') }),
+  };
+}
+
+function legendOf(panel: Panel): { element: HTMLElement; show(index?: number): void } {
+  const values = panel.lines.map(() => make('b'));
+  const place = make('span', 'place quiet', panel.note);
+  const keys = panel.lines.map((line, at) =>
+    make('span', '', make('i', `key ${line.colour} ${line.shape}`), line.label, values[at]),
+  );
+  return {
+    element: make('div', 'legend', ...keys, place),
+    show(index) {
+      place.textContent = index === undefined ? panel.note : panel.place(index);
+      panel.lines.forEach((line, at) => {
+        values[at].textContent = index === undefined ? '' : grouped(Math.abs(line.values[index]));
+      });
+    },
+  };
+}

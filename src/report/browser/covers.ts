@@ -1,0 +1,55 @@
+import { type Covers, OUT } from '../data.js';
+import { showId } from '../wording.js';
+
+/** The cover at a held point. Each column has an entry for every set that the page knows. */
+export interface Cover {
+  enteredAt: Float64Array;
+  elements: Float64Array;
+  alone: Float64Array;
+}
+
+/** What the table and the lists of changes show. */
+export interface Comparison {
+  ids: readonly string[];
+  picked: Cover;
+  baseline: Cover;
+  /** The indexes of the sets that match the search. */
+  found: readonly number[];
+}
+
+export async function unpack(packed: string): Promise<Covers> {
+  const text = atob(packed);
+  const bytes = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+  const json = new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'));
+  return (await new Response(json).json()) as Covers;
+}
+
+export function coverAt({ ids, steps }: Covers, point: number): Cover {
+  const column = (): Float64Array => new Float64Array(ids.length);
+  const cover = { enteredAt: column(), elements: column(), alone: column() };
+  for (const step of steps.slice(0, point + 1)) {
+    for (let row = 0, set = 0; row < step.gaps.length; row++) {
+      set += step.gaps[row];
+      cover.enteredAt[set] = step.enteredAt[row];
+      cover.elements[set] = step.elements[row];
+      cover.alone[set] = step.alone[row];
+    }
+  }
+  return cover;
+}
+
+export function holds(cover: Cover, set: number): boolean {
+  return cover.enteredAt[set] !== OUT;
+}
+
+/** Finds sets by any part of their id as it is shown, in either case. */
+export function searcher(ids: readonly string[]): (query: string) => number[] {
+  const all = [...ids.keys()];
+  let shown: string[] | undefined;
+  return (query) => {
+    if (query === '') return all;
+    const texts = (shown ??= ids.map((id) => showId(id).toLowerCase()));
+    const wanted = query.toLowerCase();
+    return all.filter((set) => texts[set].includes(wanted));
+  };
+}

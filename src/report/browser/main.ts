@@ -1,0 +1,41 @@
+import type { PageData } from '../data.js';
+import { showChanges } from './changes.js';
+import { showControls } from './controls.js';
+import { coverAt, searcher, unpack } from './covers.js';
+import { byId, make } from './dom.js';
+import { Selection } from './selection.js';
+import { SetTable } from './table.js';
+import { showTimeline } from './timeline.js';
+
+async function start(data: PageData): Promise<void> {
+  if (data.to === 0) return;
+  document.body.classList.add('running');
+  const selection = new Selection(data);
+  if (data.from < data.to) showTimeline(data, selection);
+  showControls(data, selection);
+
+  const covers = await unpack(data.packedCovers);
+  const find = searcher(covers.ids);
+  const table = new SetTable(data);
+  const search = byId<HTMLInputElement>('search');
+  const showSets = (): void => {
+    const comparison = {
+      ids: covers.ids,
+      picked: coverAt(covers, selection.picked),
+      baseline: coverAt(covers, selection.baseline),
+      found: find(search.value),
+    };
+    table.show(comparison);
+    showChanges(comparison, selection.seqOf('baseline'), selection.seqOf('picked'));
+  };
+  search.addEventListener('input', showSets);
+  selection.watch(showSets);
+}
+
+start(JSON.parse(byId('data').textContent) as PageData).then(
+  () => document.body.classList.add('ready'),
+  (error: unknown) => {
+    const message = `This browser could not show the whole report: ${String(error)}`;
+    document.querySelector('header')?.after(make('p', 'failure', message));
+  },
+);

@@ -1,0 +1,59 @@
+import { randomBytes } from 'node:crypto';
+import { access, constants, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { CoverError, messageOf } from '../model/errors.js';
+import { quotePath } from '../model/text.js';
+
+const SQLITE_MAGIC = 'SQLite format 3\0';
+const STORE_SUFFIXES = ['', '-wal', '-shm', '-journal'];
+
+/** The real path that a report may be written to. `storeFile` is the store's, if it has one. */
+export async function checkDestination(path: string, storeFile?: string): Promise<string> {
+  const refusal = (reason: string, cause?: unknown): CoverError => {
+    const message = `Cannot write the report to ${quotePath(path)}: ${reason}. Choose another file.`;
+    return new CoverError('INVALID_OPTION', message, { cause });
+  };
+  const real = await resolveLinks(path).catch((error: unknown) => {
+    throw refusal('its folder does not exist', error);
+  });
+  const store = storeFile && (await resolveLinks(storeFile).catch(() => undefined));
+  if (store && STORE_SUFFIXES.some((suffix) => real === store + suffix)) {
+    throw refusal('that would overwrite the store');
+  }
+  const existing = await stat(real).catch(() => undefined);
+  if (existing?.isFile() === false || /[/\\]$/.test(path)) throw refusal('it is not a plain file');
+  if (existing && (await isDatabase(real))) throw refusal('that would overwrite a database');
+  await access(dirname(real), constants.W_OK).catch((error: unknown) => {
+    throw refusal('its folder is not writable', error);
+  });
+  return real;
+}
+
+/** A reader sees the old file or the new one, never a part. */
+export async function writeAtomically(path: string, text: string): Promise<void> {
+  const partial = join(dirname(path), `.coverlog-${randomBytes(4).toString('hex')}.partial`);
+  try {
+    const file = await open(partial, 'wx');
+    try {
+      await file.writeFile(text);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    await rename(partial, path);
+  } catch (error) {
+    await rm(partial, { force: true }).catch(() => {});
+    const message = `Could not write ${quotePath(path)}: ${messageOf(error)}`;
+    throw new CoverError('STORAGE', message, { cause: error });
+  }
+}
+
+function resolveLinks(path: string): Promise<string> {
+  return realpath(path).catch(async () => join(await realpath(dirname(path)), basename(path)));
+}
+
+async function isDatabase(path: string): Promise<boolean> {
+  const file = await open(path);
+  const { buffer } = await file.read(Buffer.alloc(SQLITE_MAGIC.length)).finally(() => file.close());
+  return buffer.toString('latin1') === SQLITE_MAGIC;
+}

@@ -1,0 +1,73 @@
+import type { Churn, Series, Sizes } from './data.js';
+
+/** About one for each pixel of a wide chart. */
+const BUCKETS = 1000;
+const BARS = 150;
+const MEASURES = ['coverSize', 'lowerBound', 'elements'] as const;
+
+type Sample = Sizes & { seq: number };
+
+/** The least of 1, 2, 5, 10, 20, … that cuts `span` into at most `parts`. */
+export function roundStep(span: number, parts: number): number {
+  for (let power = 1; ; power *= 10) {
+    const step = [power, 2 * power, 5 * power].find((size) => size * parts >= span);
+    if (step !== undefined) return step;
+  }
+}
+
+/** Keeps both ends, and in each bucket the samples at which any measure is least or greatest. */
+export class SeriesSampler {
+  readonly series: Series = { seq: [], coverSize: [], lowerBound: [], elements: [] };
+  readonly #from: number;
+  readonly #to: number;
+  readonly #width: number;
+  #least: Sample[] = [];
+  #greatest: Sample[] = [];
+
+  constructor(from: number, to: number, buckets = BUCKETS) {
+    this.#from = from;
+    this.#to = to;
+    this.#width = Math.ceil((to - from) / buckets) || 1;
+  }
+
+  /** Takes every seq of the range, in order. */
+  add(seq: number, { coverSize, lowerBound, elements }: Sizes): void {
+    const sample = { seq, coverSize, lowerBound, elements };
+    MEASURES.forEach((measure, at) => {
+      if (sample[measure] < (this.#least[at] ??= sample)[measure]) this.#least[at] = sample;
+      if (sample[measure] > (this.#greatest[at] ??= sample)[measure]) this.#greatest[at] = sample;
+    });
+    if (seq === this.#to) this.#greatest.push(sample);
+    else if ((seq - this.#from) % this.#width !== 0) return;
+
+    const kept = [...new Set([...this.#least, ...this.#greatest])];
+    for (const each of kept.sort((one, other) => one.seq - other.seq)) {
+      for (const column of ['seq', ...MEASURES] as const) this.series[column].push(each[column]);
+    }
+    [this.#least, this.#greatest] = [[], []];
+  }
+}
+
+/** Sums changes into bars. Each bar keeps its largest event too, which a sum would hide. */
+export class ChurnSampler {
+  readonly churn: Churn;
+  readonly #to: number;
+
+  constructor(from: number, to: number, bars = BARS) {
+    const eventsPerBar = roundStep(to - from, bars);
+    this.churn = { eventsPerBar, end: [], entered: [], left: [], largest: [] };
+    this.#to = to;
+  }
+
+  add(seq: number, added: number, removed: number): void {
+    const { eventsPerBar, end, entered, left, largest } = this.churn;
+    if (seq > (end.at(-1) ?? 0)) {
+      end.push(Math.min(this.#to, Math.ceil(seq / eventsPerBar) * eventsPerBar));
+      for (const column of [entered, left, largest]) column.push(0);
+    }
+    const bar = end.length - 1;
+    entered[bar] += added;
+    left[bar] += removed;
+    largest[bar] = Math.max(largest[bar], added + removed);
+  }
+}

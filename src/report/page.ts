@@ -1,0 +1,63 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { escapeControls } from '../model/text.js';
+import type { Report } from './collect.js';
+import { engineSection } from './engine-section.js';
+import { coverSection, historySection } from './explorer.js';
+import { Markup, markup } from './markup.js';
+import { overview } from './overview.js';
+import { showTime } from './wording.js';
+
+const require = createRequire(import.meta.url);
+
+/** The whole file. Its policy lets it run its own scripts and style, and load nothing. */
+export function renderPage(report: Report): string {
+  const { version } = require('coverlog/package.json') as { version: string };
+  const style = asset('uplot/dist/uPlot.min.css') + asset('./browser/page.css');
+  const scripts = [
+    `/*! uPlot\n\n${asset('uplot/LICENSE')}*/\n${asset('uplot/dist/uPlot.iife.min.js')}`,
+    asset('./browser/main.js'),
+  ];
+  const policy = [
+    "default-src 'none'",
+    `script-src ${scripts.map(hashSource).join(' ')}`,
+    `style-src ${hashSource(style)}`,
+    "base-uri 'none'",
+    "form-action 'none'",
+    "require-trusted-types-for 'script'",
+  ].join('; ');
+  // With no `<`, nothing in the data can end its element.
+  const data = escapeControls(JSON.stringify(report.data)).replaceAll('<', '\\u003c');
+
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${new Markup(policy)}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${report.store.title} · coverlog report</title>
+<style>${new Markup(style)}</style>
+</head>
+<body>
+<main>
+${overview(report)}
+${historySection(report)}
+${coverSection(report)}
+${engineSection(report)}
+<footer class="quiet">Written by coverlog ${version} at ${showTime(report.writtenAt)}. Charts by uPlot.</footer>
+</main>
+<script type="application/json" id="data">${new Markup(data)}</script>
+${scripts.map((script) => markup`<script>${new Markup(script)}</script>\n`)}</body>
+</html>
+`.text;
+}
+
+// A browser hashes an inline script after it has made all line ends LF.
+function asset(specifier: string): string {
+  return readFileSync(require.resolve(specifier), 'utf8').replace(/\r\n?/g, '\n');
+}
+
+function hashSource(text: string): string {
+  return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+}
