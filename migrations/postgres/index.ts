@@ -1,0 +1,5 @@
+import type { Migration } from 'kysely';
+import * as initial from './0001-initial.js';
+
+/** In order. A database's format version is the number of these that it has had. */
+export const postgresMigrations: Record<string, Migration> = { '0001-initial': initial };

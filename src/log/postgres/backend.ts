@@ -1,0 +1,73 @@
+import { TransientError } from '../transient.js';
+import type { Backend, NewLog, SettingsRecord } from '../log.js';
+import { alreadyExists, notFound } from '../refusals.js';
+import { type Run, SqlWriter } from '../sql-access.js';
+import { isFromServer, lasting } from './errors.js';
+import { Line, retrying } from './line.js';
+import { creationLock } from './locks.js';
+import { PostgresLog } from './postgres-log.js';
+import { FORMAT_VERSION, identify, upgrade } from './schema.js';
+import { Target } from './target.js';
+import { Transactor } from './transactor.js';
+
+export const postgres: Backend = {
+  async open(location, options) {
+    const { create, readOnly } = options;
+    const target = new Target(location, options);
+    const [reader, transactor] = [new Line(target), new Transactor(target)];
+    try {
+      const version = await versionAt(reader, target);
+      if (version === 0 && create === undefined) throw notFound(target.label);
+      if (version < FORMAT_VERSION && !readOnly) await upgrade(transactor, target);
+      let settings = await reader.patiently(({ run }) => settingsOf(run));
+      if (settings === undefined && create !== undefined) {
+        settings = await retrying(target, () =>
+          transactor.transact(
+            async ({ run }) => (await settingsOf(run)) ?? createStore(run, create),
+            creationLock(target),
+          ),
+        );
+      }
+      if (settings === undefined) throw notFound(target.label);
+      return new PostgresLog(target, settings, reader, transactor);
+    } catch (error) {
+      reader.close();
+      transactor.close();
+      throw error;
+    }
+  },
+
+  async createFilled(location, options, fill) {
+    const target = new Target(location, options);
+    const [reader, transactor] = [new Line(target), new Transactor(target)];
+    try {
+      const version = await versionAt(reader, target).finally(() => reader.close());
+      if (version < FORMAT_VERSION) await upgrade(transactor, target);
+      await transactor.transact(async ({ run }) => {
+        if ((await settingsOf(run)) !== undefined) throw alreadyExists(target.label);
+        await createStore(run, options.create);
+        await fill(new SqlWriter(run));
+      }, creationLock(target));
+    } finally {
+      transactor.close();
+    }
+  },
+};
+
+async function versionAt(reader: Line, target: Target): Promise<number> {
+  // A server that is starting is worth waiting for. Where none answers, the URL is likelier wrong.
+  await reader.connect().catch((error: unknown) => {
+    if (!(error instanceof TransientError)) throw error;
+    if (!isFromServer(error.cause)) throw lasting(error, target);
+  });
+  return reader.patiently(({ query }) => identify(query, target));
+}
+
+async function settingsOf(run: Run): Promise<SettingsRecord | undefined> {
+  return (await run('settings', {}))[0] as SettingsRecord | undefined;
+}
+
+async function createStore(run: Run, { settings, head }: NewLog): Promise<SettingsRecord> {
+  await run('create', { ...settings, ...head });
+  return settings;
+}

@@ -1,0 +1,98 @@
+import { CoverError, messageOf } from '../../model/errors.js';
+import { escapeControls } from '../../model/text.js';
+import { busy } from '../refusals.js';
+import { TransientError } from '../transient.js';
+import type { Target } from './target.js';
+
+const READ_ONLY_SERVER = '25006';
+const LOCK_TIMEOUT = '55P03';
+const PRIMARY_KEY_OF_COMMITS = 'commits_key';
+
+/**
+ * The SQLSTATEs after which a new connection may do better: a broken link, a server that is stopping,
+ * starting, full or not yet promoted, a session that it timed out, a deadlock, a clash with recovery.
+ */
+const PASSING_STATE = /^(08...|57P0[1235]|53300|25006|25P0[34]|40001|40P01)$/;
+const SOCKET_FAULT = /^E(?!RR_|ACCES|PERM)[A-Z_]+$/;
+
+/** The connection ended, or fell silent. */
+export class ConnectionLost extends Error {}
+
+export function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | undefined)?.code);
+}
+
+/** Whether the server sent this error, as opposed to the driver or the network. */
+export function isFromServer(error: unknown): boolean {
+  return error instanceof Error && 'severity' in error;
+}
+
+export function isPassing(error: unknown): boolean {
+  if (isFromServer(error)) return PASSING_STATE.test(codeOf(error));
+  return (
+    error instanceof ConnectionLost ||
+    SOCKET_FAULT.test(codeOf(error)) ||
+    /^(Connection terminated|timeout expired)/.test(messageOf(error))
+  );
+}
+
+export function reasonOf(error: unknown): string {
+  if (error instanceof CoverError && error.cause !== undefined) return reasonOf(error.cause);
+  // When every address of a host refuses, Node gives an error with a code and no message.
+  return escapeControls(messageOf(error) || codeOf(error));
+}
+
+export function translate(cause: unknown, { label, busyTimeoutMs }: Target): CoverError {
+  if (cause instanceof CoverError) return cause;
+  const code = codeOf(cause);
+  const reason = reasonOf(cause);
+  if (isPassing(cause)) {
+    return new TransientError(
+      `Cannot use ${label}: ${reason}. Nothing was written; try again.`,
+      cause,
+    );
+  }
+  if (code === LOCK_TIMEOUT) return busy(label, busyTimeoutMs, cause);
+  if (
+    code === '23505' &&
+    (cause as { constraint?: string }).constraint === PRIMARY_KEY_OF_COMMITS
+  ) {
+    const message = `Another writer took the next seq of ${label}. Nothing was written; try again.`;
+    return new TransientError(message, cause);
+  }
+  // A broken constraint, a missing table or column, or corruption.
+  if (/^(23...|42P01|42703|XX00[12])$/.test(code)) {
+    const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
+    return new CoverError('LOG_DAMAGED', message, { cause });
+  }
+  return new CoverError('STORAGE', `Cannot use ${label}: ${reason}. ${remedyFor(code)}`, { cause });
+}
+
+/** What a passing failure becomes once we have stopped waiting for it to pass. */
+export function lasting({ cause }: TransientError, { label }: Target): CoverError {
+  if (codeOf(cause) === READ_ONLY_SERVER) {
+    const message = `${label} is on a standby or a read-only server. Write to the primary.`;
+    return new CoverError('READ_ONLY', message, { cause });
+  }
+  const remedy = 'Check that the server is running, and the host and port in the URL.';
+  return new CoverError('STORAGE', `Cannot reach ${label}: ${reasonOf(cause)}. ${remedy}`, {
+    cause,
+  });
+}
+
+export function commitUnknown({ label }: Target, cause: unknown): CoverError {
+  return new CoverError(
+    'COMMIT_UNKNOWN',
+    `A commit to ${label} was not confirmed, and may or may not have happened: ${reasonOf(cause)}. ` +
+      'When the server is back, look at the log, or repeat the write with the same idempotencyKey.',
+    { cause },
+  );
+}
+
+function remedyFor(code: string): string {
+  if (code === '42501') return 'Grant the privileges that docs/scaling.md lists.';
+  if (code === '3D000') return 'Check the name of the database, or create it.';
+  if (code.startsWith('53')) return "Check the server's disk and memory, then try again.";
+  if (code === '57014') return "Try again, or raise the server's statement_timeout.";
+  return "Check the URL, its user and password, and the server's log.";
+}

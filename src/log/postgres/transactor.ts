@@ -1,0 +1,153 @@
+import { randomInt } from 'node:crypto';
+import type { HeadRecord } from '../log.js';
+import { TransientError } from '../transient.js';
+import { type Connection, lockTimeout } from './connection.js';
+import { kyselyOver, SCHEMA } from './dialect.js';
+import { commitUnknown, reasonOf } from './errors.js';
+import { Line } from './line.js';
+import { writeLock } from './locks.js';
+import type { Target } from './target.js';
+import { Transaction, type Witness } from './transaction.js';
+
+/** However impatient the caller, an open outcome is worth this long a wait. */
+const MIN_INQUIRY_MS = 1000;
+
+/** `on` waits for the disk, and for any synchronous standby's. Only `remote_apply` is stronger. */
+const SYNCHRONOUS_COMMIT = {
+  full: `case current_setting('synchronous_commit') when 'remote_apply' then 'remote_apply' else 'on' end`,
+  normal: `'off'`,
+};
+
+// A session that is busy committing is spared: ending it would cut short its wait for a standby.
+const EVICT = `select pg_terminate_backend(pid) from pg_locks join pg_stat_activity using (pid)
+  where locktype = 'advisory' and classid = $1 and objid = $2 and objsubid = 2
+    and (state <> 'active' or wait_event_type in ('Lock', 'Client'))`;
+
+/** Runs transactions one at a time, on a connection of its own, and learns how each ended. */
+export class Transactor {
+  readonly #target: Target;
+  readonly #line: Line;
+  /** An advisory key that our transactions hold, by which we can find one that we lost touch with. */
+  readonly #badge = [randomInt(2 ** 31), randomInt(2 ** 31)];
+  /** The last connection known to have had the only transaction of ours. */
+  #lastUsed: Connection | undefined;
+
+  constructor(target: Target) {
+    this.#target = target;
+    this.#line = new Line(target);
+  }
+
+  /** Runs `body` under `lock`, by default the store's write lock, and commits. */
+  async transact<Result>(
+    body: (transaction: Transaction) => Promise<Result>,
+    lock?: string,
+  ): Promise<Result> {
+    // Nothing has been done yet, so a dead connection is simply replaced.
+    const transaction = await this.#line.patiently((connection) => this.#begin(connection, lock));
+    let result: Result;
+    try {
+      result = await body(transaction);
+      transaction.throwIfFailed();
+    } catch (error) {
+      await rollBack(transaction.connection);
+      throw error;
+    }
+    try {
+      await this.#commit(transaction.connection, transaction.movedHead);
+    } catch (error) {
+      await this.#settle(transaction, lock, error);
+    }
+    return result;
+  }
+
+  close(): void {
+    this.#line.close();
+  }
+
+  // One round trip. Read committed, so that each read sees all that the lock's last holder wrote.
+  async #begin(connection: Connection, lock?: string, waitMs?: number): Promise<Transaction> {
+    const { durability, busyTimeoutMs } = this.#target;
+    if ((this.#lastUsed ??= connection) !== connection) await this.#evictOrphans(connection);
+    const transaction = new Transaction(connection);
+    try {
+      const [head] = await connection.query(`begin isolation level read committed;
+        select set_config('synchronous_commit', ${SYNCHRONOUS_COMMIT[durability]}, true),
+          set_config('lock_timeout', '${lockTimeout(waitMs ?? busyTimeoutMs)}', true),
+          set_config('coverlog.commit_id', '${transaction.id}', true),
+          pg_advisory_xact_lock_shared(${this.#badge.join(', ')});
+        ${lock ?? writeLock(this.#target)}`);
+      if (lock === undefined) transaction.lockedHead = head as HeadRecord | undefined;
+      this.#lastUsed = connection;
+      return transaction;
+    } catch (error) {
+      await rollBack(connection);
+      throw error;
+    }
+  }
+
+  // The server may not have noticed that our last connection broke, and keep its lock held.
+  async #evictOrphans(connection: Connection): Promise<void> {
+    // If our role may not do this, we wait for the server's keepalive instead.
+    await connection.query(EVICT, this.#badge).catch(() => {});
+  }
+
+  // NOTIFY follows the commit, in the same round trip. Inside it, it would hold a lock of the whole
+  // server while the disk and the standby answer, and so make all stores commit one at a time.
+  async #commit(connection: Connection, announce: boolean): Promise<void> {
+    await connection.query(announce ? `commit; notify ${this.#target.channel}` : 'commit');
+    if (!connection.skippedStandby) return;
+    connection.close();
+    throw new TransientError('The commit is not confirmed.', new Error('no standby confirmed it'));
+  }
+
+  /** Returns if a transaction committed although COMMIT failed, and otherwise throws. */
+  async #settle(doubted: Transaction, lock: string | undefined, failure: unknown): Promise<void> {
+    doubted.connection.close();
+    const { witness } = doubted;
+    if (witness && (await this.#hasCommitted(doubted, witness, lock))) return;
+    throw new TransientError(
+      `A commit to ${this.#target.label} failed: ${reasonOf(failure)}. Nothing was written; try again.`,
+      failure,
+    );
+  }
+
+  async #hasCommitted(doubted: Transaction, witness: Witness, lock?: string): Promise<boolean> {
+    const waitMs = Math.max(this.#target.busyTimeoutMs, MIN_INQUIRY_MS);
+    // Holding its lock proves that the old transaction has ended, and that this is a primary.
+    const locks = `${lock ?? ''}; ${writeLock(this.#target)}`;
+    try {
+      return await this.#line.patiently(async (connection) => {
+        await this.#begin(connection, locks, waitMs);
+        const found = await this.#find(connection, witness, doubted.id);
+        // After a crash, a commit can be visible and yet on no standby. Locking a row wrote to the
+        // WAL, so this commit waits until the standby has everything before it.
+        if (found) await this.#commit(connection, doubted.movedHead);
+        else await rollBack(connection);
+        return found;
+      }, waitMs);
+    } catch (error) {
+      throw commitUnknown(this.#target, error);
+    }
+  }
+
+  async #find(connection: Connection, { table, key }: Witness, id: string): Promise<boolean> {
+    const columns = { ...key, store: this.#target.name, commit_id: id };
+    try {
+      const rows = await kyselyOver(connection.query)
+        .withSchema(SCHEMA)
+        .selectFrom(table)
+        .select('store')
+        .where((where) => where.and(columns))
+        .execute();
+      return rows.length > 0;
+    } catch (error) {
+      await rollBack(connection);
+      throw error;
+    }
+  }
+}
+
+// Closing a connection rolls back too.
+async function rollBack(connection: Connection): Promise<void> {
+  await connection.query('rollback').catch(() => connection.close());
+}
