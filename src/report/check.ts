@@ -1,5 +1,5 @@
 import type { History } from '../index.js';
-import { CoverError } from '../model/errors.js';
+import { CoverError, hasCode } from '../model/errors.js';
 
 /** What is known of the store's soundness. */
 export type Check =
@@ -27,8 +27,14 @@ export async function checkStore(history: History, verify: boolean): Promise<Che
 /** Refuses a range that reaches damage in the log. */
 export function refuseDamagedRange(check: Check, to: number): void {
   if (check.status !== 'failed') return;
-  const { code, seq, message } = check.error;
-  if (code !== 'LOG_DAMAGED' || seq === undefined || to < seq) return;
+  const { code, seq = Infinity } = check.error;
+  if (code === 'LOG_DAMAGED' && seq <= to) throw withRemedy(check.error);
+}
+
+/** Adds to damage at some seq how to report the points before it. */
+export function withRemedy(error: unknown): unknown {
+  if (!hasCode(error, 'LOG_DAMAGED') || error.seq === undefined) return error;
+  const { code, seq, message } = error;
   const remedy = `No report was written. For the points before the damage, add --to ${seq - 1}.`;
-  throw new CoverError(code, `${message}\n${remedy}`, { seq, cause: check.error });
+  return new CoverError(code, `${message}\n${remedy}`, { seq, cause: error });
 }

@@ -1,7 +1,7 @@
 import type { EngineReport, History, Point, Tag } from '../index.js';
 import { CoverError } from '../model/errors.js';
 import { fit } from './budget.js';
-import { type Check, checkStore, refuseDamagedRange } from './check.js';
+import { type Check, checkStore, refuseDamagedRange, withRemedy } from './check.js';
 import type { HeldPoint, PageData } from './data.js';
 import { type Frame, scan } from './scan.js';
 import type { StoreName } from './store-name.js';
@@ -53,7 +53,9 @@ export async function collect(history: History, options: ReportOptions): Promise
   const tagged = new Set(tags.map(({ seq }) => seq));
   const { series, churn, frames } = await scan(history, { from, to }, tagged, (fraction) =>
     onProgress?.(fraction, 'reading the log'),
-  );
+  ).catch((error: unknown) => {
+    throw withRemedy(error);
+  });
   const focus = focusOf(frames);
   const { listedSets, ...held } = fit(frames, focus, tagged);
   return {
@@ -69,12 +71,13 @@ export async function collect(history: History, options: ReportOptions): Promise
   };
 }
 
-/** The end of the range; or its fullest point, if the history ends by deleting everything. */
+/** The end of the range; or its largest cover, if the history ends by deleting everything. */
 function focusOf(frames: readonly Frame[]): number {
   const points = frames.map(({ point }) => point);
   const last = points[points.length - 1];
   if (last.elements > 0) return last.seq;
-  return points.reduce((best, point) => (point.elements > best.elements ? point : best), last).seq;
+  return points.reduce((best, point) => (point.coverSize > best.coverSize ? point : best), last)
+    .seq;
 }
 
 function shortened({ name, seq }: Tag): Tag {

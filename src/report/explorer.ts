@@ -27,20 +27,14 @@ export function historySection(report: Report): Markup {
 
 export function coverSection(report: Report): Markup {
   const { from, to } = report.data;
-  if (to === 0) {
-    return markup`
-<section class="card empty">
-  <h2>No events yet</h2>
-  <p class="quiet">At seq 0 there are no elements, so the cover is empty. To add some:</p>
-  <p><code>coverlog import ${report.store.words} FILE</code></p>
-</section>`;
-  }
+  if (to === 0) return emptySection(report);
   return markup`
 <section class="card scripted" aria-labelledby="picked-title">
   <div class="heading">
     <div aria-live="polite">
       <h2 id="picked-title">Cover</h2>
       <p class="quiet" id="picked-sizes"></p>
+      <p class="quiet" id="picked-time"></p>
     </div>
     <div class="controls" ${from === to && 'hidden'}>
       <label>Point <select id="picked"></select></label>
@@ -69,6 +63,16 @@ export function coverSection(report: Report): Markup {
   </div>
 </section>
 <noscript><p class="notice">The charts and the cover's sets need JavaScript.</p></noscript>`;
+}
+
+function emptySection({ check, store }: Report): Markup {
+  const isNewStore = check.status !== 'failed' && check.seq === 0;
+  return markup`
+<section class="card empty">
+  <h2>${isNewStore ? 'No events yet' : 'No events in this range'}</h2>
+  <p class="quiet">At seq 0 there are no elements, so the cover is empty.</p>
+  ${isNewStore && markup`<p>To add some, run <code>coverlog import ${store.words} FILE</code></p>`}
+</section>`;
 }
 
 function omissions({ data, tagsInRange, listedSets }: Report): string[] {

@@ -53,17 +53,18 @@ function figure(label: string, value: string, note: string): Markup {
   return markup`<div><dt>${label}</dt><dd class="value">${value}</dd><dd class="quiet">${note}</dd></div>`;
 }
 
-function describeRange({ data: { from, to }, last: { time } }: Report): string {
-  if (time === null) return 'Seq 0, before any event';
-  if (from === to) return `Seq ${grouped(to)}, committed ${showTime(time)}`;
+function describeRange({ data: { from, to }, last }: Report): Markup {
+  if (last.time === null) return markup`Seq 0, before any event`;
+  const time = markup`<time>${showTime(last.time)}</time>`;
+  if (from === to) return markup`Seq ${grouped(to)}, committed ${time}`;
   const range = `Seq ${grouped(from)} to ${grouped(to)}`;
-  return `${range} · ${counted(to - from, 'event')}, the last at ${showTime(time)}`;
+  return markup`${range} · ${counted(to - from, 'event')}, the last at ${time}`;
 }
 
 function describeCheck(check: Check, storeWords: string): Markup {
   if (check.status === 'verified') {
-    const checked = `${counted(check.seq, 'event')} and ${counted(check.snapshots, 'snapshot')}`;
-    return markup`${checked} agree with the hash chain and with a replay.`;
+    const snapshots = check.snapshots > 0 && ` and ${counted(check.snapshots, 'snapshot')}`;
+    return markup`Checked against the hash chain and a replay: ${counted(check.seq, 'event')}${snapshots}`;
   }
   const command = markup`<code>coverlog verify ${storeWords}</code>`;
   return check.status === 'unchecked'

@@ -7,9 +7,9 @@ const MORE_SHOWN = 200;
 
 /** What `coverlog diff` prints for the two points, narrowed by the search. */
 export function showChanges(comparison: Comparison, fromSeq: number, toSeq: number): void {
-  const { ids, picked, baseline, found } = comparison;
-  const entered = found.filter((set) => holds(picked, set) && !holds(baseline, set));
-  const left = found.filter((set) => holds(baseline, set) && !holds(picked, set));
+  const { ids, earlier, later, found } = comparison;
+  const entered = found.filter((set) => holds(later, set) && !holds(earlier, set));
+  const left = found.filter((set) => holds(earlier, set) && !holds(later, set));
   const scope = found.length < ids.length ? ', of those that match' : '';
   byId('changes').replaceChildren(
     make('h3', '', `From seq ${grouped(fromSeq)} to ${grouped(toSeq)}`),

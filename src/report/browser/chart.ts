@@ -1,7 +1,9 @@
 import { grouped } from '../../model/text.js';
 import type { PageData } from '../data.js';
 import { make } from './dom.js';
+import { Legend } from './legend.js';
 import type { Line, Panel } from './panels.js';
+import type { Selection } from './selection.js';
 
 const FONT = '12px system-ui, sans-serif';
 const WHOLE_STEPS = Array.from({ length: 16 }, (_, power) =>
@@ -10,8 +12,14 @@ const WHOLE_STEPS = Array.from({ length: 16 }, (_, power) =>
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 });
 
 /** Draws a panel and its legend at the end of `parent`. It follows the width and colour scheme. */
-export function drawChart(parent: HTMLElement, panel: Panel, data: PageData): uPlot {
-  const legend = legendOf(panel);
+export function drawChart(
+  parent: HTMLElement,
+  panel: Panel,
+  data: PageData,
+  selection: Selection,
+): uPlot {
+  const legend = new Legend(panel);
+  selection.watch(() => legend.pick(data.points[selection.picked]));
   const holder = make('div', 'chart');
   parent.append(legend.element, holder);
   const size = (): { width: number; height: number } => ({
@@ -35,7 +43,7 @@ export function drawChart(parent: HTMLElement, panel: Panel, data: PageData): uP
       },
       axes: axesOf(panel, data),
       series: [{}, ...panel.lines.map((line) => seriesOf(line, panel, data))],
-      hooks: { setCursor: [({ cursor }) => legend.show(cursor.idx ?? undefined)] },
+      hooks: { setCursor: [({ cursor }) => legend.hover(cursor.idx ?? undefined)] },
     },
     [panel.x, ...panel.lines.map(({ values }) => values)],
     holder,
@@ -94,29 +102,18 @@ function seriesOf(line: Line, panel: Panel, { from, to, churn }: PageData): uPlo
     };
     return { ...shared, width: 0, fill: colour(line.colour, 'c0'), paths };
   }
+  if (line.shape === 'dots') {
+    const filter = [...line.values.keys()].filter((bar) => line.values[bar] > 0);
+    const points = { show: true, size: 3, width: 0, fill: colour(line.colour), filter };
+    return { ...shared, paths: () => null, points };
+  }
   // A size holds until the next event. Between distant samples, a slope is the better guess.
   const hasEverySeq = panel.x.length === to - from + 1;
   return {
     ...shared,
-    width: panel.isBars ? 1 : 1.5,
+    // The cover's line is wider, so that it shows where the bound meets it.
+    width: line.colour === 'cover' ? 2.25 : 1.25,
     ...(hasEverySeq && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
     ...(line.shape === 'area' && { fill: colour(line.colour, '26') }),
-  };
-}
-
-function legendOf(panel: Panel): { element: HTMLElement; show(index?: number): void } {
-  const values = panel.lines.map(() => make('b'));
-  const place = make('span', 'place quiet', panel.note);
-  const keys = panel.lines.map((line, at) =>
-    make('span', '', make('i', `key ${line.colour} ${line.shape}`), line.label, values[at]),
-  );
-  return {
-    element: make('div', 'legend', ...keys, place),
-    show(index) {
-      place.textContent = index === undefined ? panel.note : panel.place(index);
-      panel.lines.forEach((line, at) => {
-        values[at].textContent = index === undefined ? '' : grouped(Math.abs(line.values[index]));
-      });
-    },
   };
 }

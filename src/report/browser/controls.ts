@@ -45,18 +45,19 @@ export function showControls(data: PageData, selection: Selection): void {
       `${counted(point.coverSize, 'set')} for ${counted(point.elements, 'element')}`,
       `lower bound ${grouped(point.lowerBound)}`,
       `ratio ${provedRatio(point)}`,
-      ...(point.time === null ? [] : [showTime(point.time)]),
     ].join(' · ');
+    byId('picked-time').textContent =
+      point.time === null ? 'Before any event' : `Committed ${showTime(point.time)}`;
     showCommands(data, selection);
   });
 }
 
 function showCommands({ storeWords }: PageData, selection: Selection): void {
   const coverCommand = (seq: number): string => `coverlog cover ${storeWords} --at ${seq}`;
-  const [picked, baseline] = [selection.seqOf('picked'), selection.seqOf('baseline')];
+  const [earlier, later] = selection.inOrder().map((end) => selection.seqOf(end));
   byId('commands').textContent = [
-    coverCommand(picked),
-    ...(picked === baseline ? [] : [`coverlog diff ${storeWords} ${baseline} ${picked}`]),
+    coverCommand(selection.seqOf('picked')),
+    ...(earlier === later ? [] : [`coverlog diff ${storeWords} ${earlier} ${later}`]),
   ].join('\n');
 
   const notice = byId('not-held');

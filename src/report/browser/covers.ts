@@ -12,7 +12,9 @@ export interface Cover {
 export interface Comparison {
   ids: readonly string[];
   picked: Cover;
-  baseline: Cover;
+  /** One of these is `picked`. */
+  earlier: Cover;
+  later: Cover;
   /** The indexes of the sets that match the search. */
   found: readonly number[];
 }

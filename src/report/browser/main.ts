@@ -19,14 +19,20 @@ async function start(data: PageData): Promise<void> {
   const table = new SetTable(data);
   const search = byId<HTMLInputElement>('search');
   const showSets = (): void => {
-    const comparison = {
-      ids: covers.ids,
+    const [earlier, later] = selection.inOrder();
+    const at = {
       picked: coverAt(covers, selection.picked),
       baseline: coverAt(covers, selection.baseline),
+    };
+    const comparison = {
+      ids: covers.ids,
+      picked: at.picked,
+      earlier: at[earlier],
+      later: at[later],
       found: find(search.value),
     };
     table.show(comparison);
-    showChanges(comparison, selection.seqOf('baseline'), selection.seqOf('picked'));
+    showChanges(comparison, selection.seqOf(earlier), selection.seqOf(later));
   };
   search.addEventListener('input', showSets);
   selection.watch(showSets);

@@ -14,11 +14,18 @@ export class Selection {
   constructor({ points, tags, focus, from }: PageData) {
     this.#seqs = points.map(({ seq }) => seq);
     this.picked = this.#nearest(focus);
-    this.baseline = this.#nearest(tags.findLast(({ seq }) => seq < focus)?.seq ?? from);
+    // Against an empty cover every set has entered, which says little.
+    const start = points[0].coverSize > 0 ? from : (from + focus) / 2;
+    this.baseline = this.#nearest(tags.findLast(({ seq }) => seq < focus)?.seq ?? start);
   }
 
   seqOf(end: End): number {
     return this.#seqs[this[end]];
+  }
+
+  /** The two ends as they happened. Changes are always told forwards. */
+  inOrder(): [earlier: End, later: End] {
+    return this.picked < this.baseline ? ['picked', 'baseline'] : ['baseline', 'picked'];
   }
 
   /** Calls `listener` now, and after every change. */

@@ -23,7 +23,7 @@ const KEY_STEPS: Partial<Record<string, number>> = {
 /** The stack of charts, which is also the control that picks points. */
 export function showTimeline(data: PageData, selection: Selection): void {
   const timeline = byId('timeline');
-  const plots = panelsOf(data).map((panel) => drawChart(timeline, panel, data).over);
+  const plots = panelsOf(data).map((panel) => drawChart(timeline, panel, data, selection).over);
   const mark = (className: string, seq: number): HTMLElement =>
     placed(make('div', className), seq, data);
 
@@ -33,11 +33,11 @@ export function showTimeline(data: PageData, selection: Selection): void {
     );
     plot.append(span, ...data.tags.map(({ seq }) => mark('mark tag', seq)), baseline, picked);
     selection.watch(() => {
-      const seqs = [selection.seqOf('baseline'), selection.seqOf('picked')];
-      placed(baseline, seqs[0], data);
-      placed(picked, seqs[1], data);
-      placed(span, Math.min(...seqs), data);
-      span.style.width = `${(100 * Math.abs(seqs[1] - seqs[0])) / (data.to - data.from)}%`;
+      const [earlier, later] = selection.inOrder().map((end) => selection.seqOf(end));
+      placed(baseline, selection.seqOf('baseline'), data);
+      placed(picked, selection.seqOf('picked'), data);
+      placed(span, earlier, data);
+      span.style.width = `${(100 * (later - earlier)) / (data.to - data.from)}%`;
     });
     followPointer(plot, data, selection);
   }
