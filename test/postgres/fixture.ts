@@ -2,8 +2,6 @@ import { afterAll, beforeAll, describe, onTestFinished, test } from 'vitest';
 import { openStore, type StoreOptions } from '../../src/index.js';
 import { Cluster, hasPostgres } from '../support/postgres.js';
 
-export const LONG = process.env.COVERLOG_LONG === '1';
-
 export const AWKWARD_IDS = [
   '\0',
   'a\0b',

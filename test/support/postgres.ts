@@ -127,6 +127,8 @@ export class Cluster {
     await this.sql(`alter system set ${name} = '${value}'`);
     await this.sql('select pg_reload_conf()');
     while ((await this.sql(`show ${name}`))[0][name] !== value) await sleep(10);
+    // Sessions learn of synchronous standbys from the checkpointer, so it must have reloaded too.
+    await this.sql('checkpoint');
   }
 
   /** Starts the server again after `halt`. */

@@ -1,0 +1,61 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { inspect } from 'node:util';
+import { expect, test } from 'vitest';
+import { openStore } from '../../src/index.js';
+import { runCli } from '../support/cli.js';
+import { scratch } from '../support/scratch.js';
+
+// These need no server. Every URL names a socket in an empty folder of the test's own.
+
+test.each([
+  ['postgres://me:hunter2@HOST/db', 'STORAGE'],
+  ['POSTGRESQL://me:hun@ter2@HOST/db', 'STORAGE'],
+  ['postgres://me@HOST/db?password=hunter2&application_name=x', 'STORAGE'],
+  ['postgres://me@HOST/db?pass%77ord=hun&ter2', 'STORAGE'],
+  ['postgres://me:hunter2@HOST/db?sslrootcert=absent.pem', 'INVALID_OPTION'],
+  ['postgres://me:hun/ter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://me:12/hunter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://me:12?hunter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://me:12#hunter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://me:hunter2%ff@HOST/db', 'INVALID_OPTION'],
+  ['postgres://me:hunter2@HOST:99999999/db', 'INVALID_OPTION'],
+  ['postgres://HOST:hunter2/db', 'INVALID_OPTION'],
+  ['postgres://me@HOST/db&password=hunter2', 'INVALID_OPTION'],
+  ['postgres:/me:hunter2@HOST/db', 'INVALID_OPTION'],
+  [' postgres://me:hunter2@HOST/db', 'INVALID_OPTION'],
+  ['mysql://me:hunter2@HOST/db', 'INVALID_OPTION'],
+  ['jdbc:postgresql://HOST/db?password=hunter2', 'INVALID_OPTION'],
+])('%s fails with %s, and keeps its password', async (pattern, code) => {
+  const url = pattern.replace('HOST', encodeURIComponent(scratch()()));
+  const error = await openStore(url).catch((failure) => failure);
+  expect(error.code).toBe(code);
+  expect(inspect(error, { depth: null, showHidden: true })).not.toMatch(/hun\W?ter|ter2/);
+});
+
+test('the command line names the server that it cannot reach, without the password', async () => {
+  const folder = scratch()();
+  const { code, stderr } = await runCli(['status', `postgres://me:hunter2@/db?host=${folder}`]);
+  expect(code).toBe(1);
+  expect(stderr).toContain(`Cannot reach "postgres://me@/db?host=${folder}" (store "default")`);
+  expect(stderr).not.toContain('hunter2');
+});
+
+test('without pg, a URL says what to install and SQLite still works', () => {
+  const path = scratch();
+  cpSync('dist', path('dist'), { recursive: true });
+  cpSync('package.json', path('package.json'));
+  mkdirSync(path('node_modules'));
+  for (const name of Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies)) {
+    symlinkSync(resolve('node_modules', name), path('node_modules', name), 'junction');
+  }
+  const script = `import { openStore } from './dist/src/index.js';
+    await openStore(':memory:');
+    await openStore('postgres:///db?host=${path()}').catch((error) => console.log(error.code, error.message));`;
+  const { stdout } = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
+    cwd: path(),
+    encoding: 'utf8',
+  });
+  expect(stdout).toMatch(/^MISSING_DRIVER .*npm install pg/);
+});
