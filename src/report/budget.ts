@@ -13,7 +13,7 @@ export interface Budget {
 /** The rest of a page is under 1 MB, so a file is under 5 MB. */
 export const BUDGET: Budget = {
   bytes: 3_900_000,
-  rows: 1_000_000,
+  rows: 1_500_000,
   sets: 250_000,
   idCharacters: 20_000_000,
 };
@@ -51,10 +51,10 @@ export function fit(
 
 function packWithin(frames: readonly Frame[], budget: Budget): string | undefined {
   if (frames.reduce((sum, { rows }) => sum + rows.length, 0) > budget.rows) return undefined;
-  const sets = [...setsOf(frames)];
+  const sets = setsOf(frames);
   if (sets.length > budget.sets) return undefined;
-  if (sets.reduce((sum, id) => sum + id.length, 0) > budget.idCharacters) return undefined;
-  const packed = pack(frames, sets);
+  if (sets.reduce((sum, { set }) => sum + set.length, 0) > budget.idCharacters) return undefined;
+  const packed = pack(frames);
   return packed.length <= budget.bytes ? packed : undefined;
 }
 
@@ -85,14 +85,14 @@ function* attempts(
 
   frames = keepFrames(all, pinned);
   const largestFirst = coverAt(frames, focus).sort((one, other) => other.elements - one.elements);
-  const ranked = [...new Set([...largestFirst.map((row) => row.set), ...setsOf(frames)])];
+  const ranked = [...new Set([...largestFirst, ...setsOf(frames)].map((row) => row.handle))];
   for (let count = ranked.length; count > 0;) {
     count = Math.floor(count * 0.7);
     const listed = new Set(ranked.slice(0, count));
     yield {
       frames: frames.map(({ point, rows }) => ({
         point,
-        rows: rows.filter((row) => listed.has(row.set)),
+        rows: rows.filter((row) => listed.has(row.handle)),
       })),
       countsFollow: true,
       listedSets: count,
@@ -108,12 +108,12 @@ function* halvings(items: number[]): Generator<number[]> {
 
 // With its counts fixed, a set needs a row only when it enters or leaves.
 function withCountsAt(frames: readonly Frame[], seq: number): Frame[] {
-  const counts = new Map(coverAt(frames, seq).map((row) => [row.set, row]));
+  const counts = new Map(coverAt(frames, seq).map((row) => [row.handle, row]));
   return frames.map(({ point, rows }) => ({
     point,
-    rows: rows.map(({ set, enteredAt }) => {
-      const { elements = UNKNOWN, alone = UNKNOWN } = counts.get(set) ?? {};
-      return { set, enteredAt, elements, alone };
+    rows: rows.map(({ set, handle, enteredAt }) => {
+      const { elements = UNKNOWN, alone = UNKNOWN } = counts.get(handle) ?? {};
+      return { set, handle, enteredAt, elements, alone };
     }),
   }));
 }

@@ -31,16 +31,19 @@ export interface HeldPoint extends Sizes {
   time: number | null;
 }
 
-/** The sets that differ from the previous held point, in columns, which compress well. */
+/**
+ * The sets that differ from the previous held point. Each figure is a difference from the set's
+ * last, which starts at 0. Small numbers in columns compress well.
+ */
 export interface Step {
   /** Each set's index in `ids`, less that of the set before it. */
   gaps: number[];
-  /** `OUT` for a set that has left the cover. */
   enteredAt: number[];
   elements: number[];
   alone: number[];
 }
 
+/** The `enteredAt` of a set that is not in the cover. */
 export const OUT = 0;
 /** In place of a count that the page does not hold. */
 export const UNKNOWN = -1;

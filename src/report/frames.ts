@@ -1,32 +1,45 @@
 import { gzipSync } from 'node:zlib';
-import { LargeMap } from '../model/large-map.js';
 import { type Covers, OUT, type Step } from './data.js';
 import type { Frame } from './scan.js';
-import { outRow, type Row } from './tally.js';
+import type { Row } from './tally.js';
+
+const FIGURES = ['enteredAt', 'elements', 'alone'] as const;
+/** Higher levels are far slower on columns of digits, and gain little. */
+const GZIP_LEVEL = 4;
 
 /** Keeps the frames at `seqs`. Each takes in those dropped before it, and lists only real changes. */
 export function keepFrames(frames: readonly Frame[], seqs: ReadonlySet<number>): Frame[] {
-  const held = new LargeMap<Row>();
-  let pending = new LargeMap<Row>();
+  const [held, pending] = [byHandle<Row>(frames), byHandle<Row>(frames)];
+  let handles: number[] = [];
   const kept: Frame[] = [];
   for (const frame of frames) {
-    for (const row of frame.rows) pending.set(row.set, row);
+    for (const row of frame.rows) {
+      if (pending[row.handle] === undefined) handles.push(row.handle);
+      pending[row.handle] = row;
+    }
     if (!seqs.has(frame.point.seq)) continue;
     const rows: Row[] = [];
-    for (const [set, row] of pending) {
-      if (isSame(row, held.get(set) ?? outRow(set))) continue;
-      held.set(set, row);
-      rows.push(row);
+    for (const handle of handles) {
+      const row = pending[handle]!;
+      pending[handle] = undefined;
+      if (differs(row, held[handle])) rows.push((held[handle] = row));
     }
-    pending = new LargeMap();
+    handles = [];
     kept.push({ point: frame.point, rows });
   }
   return kept;
 }
 
-function isSame(one: Row, other: Row): boolean {
-  if (one.enteredAt !== other.enteredAt) return false;
-  return one.enteredAt === OUT || (one.elements === other.elements && one.alone === other.alone);
+function differs(row: Row, before: Row | undefined): boolean {
+  if (row.enteredAt !== (before?.enteredAt ?? OUT)) return true;
+  return row.enteredAt !== OUT && (row.elements !== before?.elements || row.alone !== before.alone);
+}
+
+/** An empty place for each set of the frames. */
+function byHandle<Value>(frames: readonly Frame[]): (Value | undefined)[] {
+  let length = 0;
+  for (const { rows } of frames) for (const row of rows) length = Math.max(length, row.handle + 1);
+  return Array.from({ length });
 }
 
 /** The rows of the whole cover at a frame. */
@@ -34,26 +47,36 @@ export function coverAt(frames: readonly Frame[], seq: number): Row[] {
   return keepFrames(frames, new Set([seq]))[0].rows;
 }
 
-export function setsOf(frames: readonly Frame[]): Set<string> {
-  const sets = new Set<string>();
-  for (const { rows } of frames) for (const row of rows) sets.add(row.set);
-  return sets;
+/** One row of each set that the frames mention. */
+export function setsOf(frames: readonly Frame[]): Row[] {
+  const sets = byHandle<Row>(frames);
+  for (const { rows } of frames) for (const row of rows) sets[row.handle] = row;
+  return sets.filter((row) => row !== undefined);
 }
 
 /** Gives `PageData.packedCovers`. */
-export function pack(frames: readonly Frame[], sets: Iterable<string>): string {
-  const ids = [...sets].sort(new Intl.Collator('en', { numeric: true }).compare);
-  const indexOf = new Map(ids.map((id, index) => [id, index]));
-  const steps = frames.map(({ rows }): Step => {
-    const sorted = rows
-      .map((row) => ({ row, index: indexOf.get(row.set)! }))
-      .sort((one, other) => one.index - other.index);
-    return {
-      gaps: sorted.map(({ index }, at) => index - (at === 0 ? 0 : sorted[at - 1].index)),
-      enteredAt: sorted.map(({ row }) => row.enteredAt),
-      elements: sorted.map(({ row }) => row.elements),
-      alone: sorted.map(({ row }) => row.alone),
-    };
+export function pack(frames: readonly Frame[]): string {
+  const collator = new Intl.Collator('en', { numeric: true });
+  const sets = setsOf(frames).sort((one, other) => collator.compare(one.set, other.set));
+  const indexOf = byHandle<number>(frames);
+  sets.forEach(({ handle }, index) => (indexOf[handle] = index));
+
+  const latest: (Row | undefined)[] = Array.from({ length: sets.length });
+  const current = [...sets];
+  const steps = frames.map(({ rows }) => {
+    const step: Step = { gaps: [], enteredAt: [], elements: [], alone: [] };
+    const indexes = new Int32Array(rows.length).map((_, at) => indexOf[rows[at].handle]!);
+    rows.forEach((row, at) => (current[indexes[at]] = row));
+    let lastIndex = 0;
+    for (const index of indexes.sort()) {
+      const [row, before] = [current[index], latest[index]];
+      step.gaps.push(index - lastIndex);
+      for (const figure of FIGURES) step[figure].push(row[figure] - (before?.[figure] ?? 0));
+      latest[index] = row;
+      lastIndex = index;
+    }
+    return step;
   });
-  return gzipSync(JSON.stringify({ ids, steps } satisfies Covers)).toString('base64');
+  const covers: Covers = { ids: sets.map(({ set }) => set), steps };
+  return gzipSync(JSON.stringify(covers), { level: GZIP_LEVEL }).toString('base64');
 }

@@ -5,6 +5,8 @@ import { OUT, type Sizes } from './data.js';
 /** A set's line in the table at one point. */
 export interface Row {
   set: string;
+  /** Sets are numbered from 0, so that millions of rows can be merged without hashing. */
+  handle: number;
   /** `OUT` if it is not in the cover. */
   enteredAt: number;
   elements: number;
@@ -13,7 +15,6 @@ export interface Row {
 }
 
 interface TalliedSet extends Row {
-  handle: number;
   /** Whether its members count it as covering them. This lags the cover until `takeChanges`. */
   isCounted: boolean;
   isTouched: boolean;
@@ -66,8 +67,10 @@ export class Tally {
     const touched = this.#touched;
     this.#touched = [];
     for (const set of touched) set.isTouched = false;
-    return touched.map(({ set, enteredAt, elements, alone }) =>
-      enteredAt === OUT ? outRow(set) : { set, enteredAt, elements, alone },
+    return touched.map(({ set, handle, enteredAt, elements, alone }) =>
+      enteredAt === OUT
+        ? { set, handle, enteredAt, elements: 0, alone: 0 }
+        : { set, handle, enteredAt, elements, alone },
     );
   }
 
@@ -138,8 +141,4 @@ export class Tally {
     this.#byHandle.push(set);
     return set;
   }
-}
-
-export function outRow(set: string): Row {
-  return { set, enteredAt: OUT, elements: 0, alone: 0 };
 }

@@ -25,10 +25,10 @@ function fitted(limits: Partial<typeof BUDGET>) {
     let index = 0;
     gaps.forEach((gap, at) => {
       const set = ids[(index += gap)];
-      if (enteredAt[at] === OUT) rows.delete(set);
-      else rows.set(set, [set, elements[at], alone[at], enteredAt[at]]);
+      const [, ...last] = rows.get(set) ?? [set, 0, 0, 0];
+      rows.set(set, [set, last[0] + elements[at], last[1] + alone[at], last[2] + enteredAt[at]]);
     });
-    return bySet([...rows.values()]);
+    return bySet([...rows.values()].filter((row) => row[3] !== OUT));
   });
   const section = coverSection({ ...report, listedSets, data: { ...report.data, ...held } }).text;
   const seqs = held.points.map(({ seq }) => seq);
@@ -54,8 +54,8 @@ test('with room, every seq is held exactly', async () => {
 });
 
 test('points are thinned evenly first, and the ends and tags stay', async () => {
-  const { seqs, tableAt, packedCovers, countsFollow } = fitted({ bytes: 4000 });
-  expect(packedCovers.length).toBeLessThanOrEqual(4000);
+  const { seqs, tableAt, packedCovers, countsFollow } = fitted({ bytes: 3000 });
+  expect(packedCovers.length).toBeLessThanOrEqual(3000);
   expect(countsFollow).toBe(true);
   expect(seqs).toEqual(expect.arrayContaining([50, 111, 333, head]));
   expect(seqs.length).toBeLessThan(100);

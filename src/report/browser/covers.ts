@@ -32,9 +32,9 @@ export function coverAt({ ids, steps }: Covers, point: number): Cover {
   for (const step of steps.slice(0, point + 1)) {
     for (let row = 0, set = 0; row < step.gaps.length; row++) {
       set += step.gaps[row];
-      cover.enteredAt[set] = step.enteredAt[row];
-      cover.elements[set] = step.elements[row];
-      cover.alone[set] = step.alone[row];
+      cover.enteredAt[set] += step.enteredAt[row];
+      cover.elements[set] += step.elements[row];
+      cover.alone[set] += step.alone[row];
     }
   }
   return cover;
