@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as z from 'zod';
 import type { HeadRecord, LinkRecord, LogReader, RowRecord } from '../log/log.js';
+import { type CoverError, hasCode } from '../model/errors.js';
 import type { Settings } from '../model/settings.js';
 import { damaged, damagedRecord } from './damage.js';
 
@@ -25,7 +27,8 @@ const rowSchema = z.compile(
   }),
 );
 const headSchema = z.compile(
-  z.object({ seq: z.int().nonnegative(), hash: z.string(), status: z.string() }),
+  // The status is only a cache, with its own checksum.
+  z.object({ seq: z.int().nonnegative(), hash: z.string(), status: z.string().catch('') }),
 );
 
 export function sha256(text: string): string {
@@ -93,18 +96,22 @@ export class Chain {
     if (after >= to) return;
     let next = after === 0 ? 1 : (await this.linkOf(after + 1)).seq;
     let previous = next === 1 ? this.genesis : (await this.linkOf(next - 1)).hash;
-    while (next <= to) {
-      const page = await this.log.rows(next, Math.min(to, next + PAGE_SPAN - 1));
-      let fault = page.length === 0 ? 'its row is missing' : undefined;
+    // A page starts just after the first event of the last row, so no row can hide between two.
+    for (let from = next; next <= to;) {
+      const page = await this.#page(from, next, Math.min(to, next + PAGE_SPAN - 1));
+      let fault = page.length === 0 ? damaged(next, 'its row is missing') : undefined;
       let good = 0;
       for (const row of page) {
         if ((fault = faultOf(row, next, previous)) !== undefined) break;
+        from = row.seq + 1;
         next = row.lastSeq + 1;
         previous = row.hash;
         good++;
       }
       if (good > 0) yield page.slice(0, good);
-      if (fault !== undefined) throw damaged(next, fault);
+      if (fault !== undefined) throw fault;
+      // SQLite answers at once, so a long read would otherwise hold up everything else.
+      if (next <= to) await nextTurn();
     }
   }
 
@@ -116,10 +123,24 @@ export class Chain {
       return last;
     throw damaged(last?.seq ?? 1, 'the log does not end as its head says');
   }
+
+  // Damage to the database fails a whole page, so the rows before it are read one at a time.
+  async #page(from: number, next: number, to: number): Promise<RowRecord[]> {
+    try {
+      return await this.log.rows(from, to);
+    } catch (error) {
+      if (!hasCode(error, 'LOG_DAMAGED')) throw error;
+      if (to > next) return this.#page(from, next, next);
+      throw damaged(next, 'its row cannot be read', error);
+    }
+  }
 }
 
-function faultOf(row: RowRecord, seq: number, previous: string): string | undefined {
-  if (row.seq !== seq) return 'its row is missing';
-  if (!rowSchema.safeParse(row).success || row.lastSeq < seq) return 'its row is malformed';
-  return rowHash(previous, row) === row.hash ? undefined : 'its row does not match the hash chain';
+function faultOf(row: RowRecord, seq: number, previous: string): CoverError | undefined {
+  if (row.seq < seq) return damaged(row.seq, 'two rows hold it');
+  if (row.seq !== seq) return damaged(seq, 'its row is missing');
+  if (!rowSchema.safeParse(row).success || row.lastSeq < seq)
+    return damaged(seq, 'its row is malformed');
+  if (rowHash(previous, row) === row.hash) return undefined;
+  return damaged(seq, 'its row does not match the hash chain');
 }

@@ -29,7 +29,7 @@ export async function copyLog(
     }
     const skip = (damage: string): void => context.warn(`${damage}, and was left out of the copy.`);
     for (const kind of ['state', 'summary'] as const) {
-      for await (const record of snapshotsUpTo(chain, kind, head.seq)) {
+      for await (const record of snapshotsUpTo(chain, kind, head.seq, skip)) {
         const snapshot = await readSnapshot(chain, record, skip);
         if (snapshot) await writer.putSnapshot(record, chunksOf(snapshot.parts));
       }

@@ -104,7 +104,7 @@ export class Draft {
   async snapshot(kind: SnapshotKind): Promise<void> {
     this.seal();
     await this.flush();
-    await writeSnapshot(this.writer, kind, this.engine, this.#context.kind.version, this.tip.hash);
+    await writeSnapshot(this.#context, this.writer, kind, this.engine, this.tip.hash);
     this.schedule = withSnapshot(this.schedule, kind, this.tip.seq, this.engine.stats().elements);
   }
 

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import * as z from 'zod';
 import { backendFor } from '../log/backend.js';
 import type { Log } from '../log/log.js';
@@ -108,6 +109,8 @@ export class LogHistory implements History {
     this.#context = context;
     this.#log = log;
     this.#chain = new Chain(log, context.genesis);
+    // Each reader of changes listens to it, and any number may.
+    setMaxListeners(0, this.#closing.signal);
   }
 
   at(point: Point): Promise<CoverView> {

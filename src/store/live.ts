@@ -12,6 +12,7 @@ import { Ledger } from './ledger.js';
 import { rebuild } from './recorder.js';
 import { replayEvents, type State, stateAt } from './replay.js';
 import { type Schedule, withSnapshot } from './schedule.js';
+import { newestSnapshot } from './snapshots.js';
 import type { Status } from './status.js';
 
 /** Further behind than this, it is as quick to start from a snapshot. */
@@ -34,7 +35,7 @@ export class Live {
   #committed: Committed;
   /** Set while the engine is ahead of the log: during a commit, and after one that failed. */
   #beforeCommit: BeforeCommit | undefined;
-  /** Set if the engine went astray in replay, and so must not be read. */
+  /** Set if the engine went astray in replay or broke off an update, and so must not be read. */
   #divergence: unknown;
   /** Snapshots up to here were weighed when the state was loaded, and may be damaged. */
   #loadedSeq: number;
@@ -100,7 +101,7 @@ export class Live {
       const { result, committed } = await this.#log.transact(async (writer) => {
         await this.catchUp(writer);
         draft = await this.#startDraft(writer, fork);
-        const outcome = await body(draft);
+        const outcome = await this.#fill(draft, body);
         const status = await draft.finish();
         const { engine: state, tip, schedule } = draft;
         const engineVersion = this.#context.kind.version;
@@ -111,6 +112,8 @@ export class Live {
       return result;
     } catch (error) {
       if (draft?.engine.seq === this.#committed.tip.seq) this.#beforeCommit = undefined;
+      // Reads fail until the state is loaded again. If it cannot be now, the next write will try.
+      if (draft && this.#divergence !== undefined) await this.catchUp().catch(() => {});
       throw error;
     }
   }
@@ -127,6 +130,18 @@ export class Live {
 
   get #isStale(): boolean {
     return this.#beforeCommit !== undefined || this.#divergence !== undefined;
+  }
+
+  // Refusals and the log's failures are CoverErrors. Anything else may have left the engine
+  // half-way through an update, which no event describes and nothing can undo.
+  async #fill<Result>(draft: Draft, body: (draft: Draft) => Promise<Result>): Promise<Result> {
+    try {
+      return await body(draft);
+    } catch (error) {
+      if (error instanceof CoverError || draft.engine !== this.#committed.state) throw error;
+      this.#divergence = error instanceof RangeError ? outOfMemory(error) : error;
+      throw this.#divergence;
+    }
   }
 
   async #startDraft(writer: LogWriter, fork: boolean): Promise<Draft> {
@@ -183,7 +198,7 @@ export class Live {
 async function loadAt(context: Context, chain: Chain, head: HeadRecord): Promise<Committed> {
   const { state, schedule } = await stateAt(context, chain, head.seq);
   const last = await chain.lastRow(head);
-  const summary = await chain.log.snapshot('summary', head.seq);
+  const summary = await newestSnapshot(chain, 'summary', head.seq);
   return {
     state,
     status: { stats: state.stats(), engine: state.inspect() },
@@ -191,6 +206,11 @@ async function loadAt(context: Context, chain: Chain, head: HeadRecord): Promise
     schedule: { ...schedule, summarySeq: summary?.seq ?? 0 },
     engineVersion: last?.engine ?? context.kind.version,
   };
+}
+
+function outOfMemory(cause: RangeError): CoverError {
+  const message = `The engine ran out of memory (${cause.message}), and nothing was written. Free some memory, then try again.`;
+  return new CoverError('LIMIT_EXCEEDED', message, { cause });
 }
 
 function tipOf({ lastSeq, hash, time }: RowRecord): Tip {

@@ -41,15 +41,15 @@ export async function resolvePoint(chain: Chain, given: Point | undefined): Prom
   throw new CoverError('UNKNOWN_POINT', `There is no seq ${point}. Choose one from 0 to ${head}.`);
 }
 
-async function seqOfTag({ log }: Chain, name: string): Promise<number> {
-  const found = await log.tag(name);
+async function seqOfTag(chain: Chain, name: string): Promise<number> {
+  const found = await chain.log.tag(name);
   if (found === undefined) {
     const message = `There is no tag ${quote(name)}. A point is a seq, an ISO 8601 time or a tag.`;
     throw new CoverError('UNKNOWN_POINT', message);
   }
   const tag = tagSchema.safeParse(found);
-  if (tag.success) return tag.data.seq;
-  throw damagedRecord(`the tag ${quote(name)} is malformed`, tag.error);
+  if (tag.success && tag.data.seq <= (await chain.head()).seq) return tag.data.seq;
+  throw damagedRecord(`the tag ${quote(name)} is not at any event`, tag.error);
 }
 
 function parseTime(text: string): number {
@@ -70,5 +70,8 @@ async function seqAtTime(chain: Chain, time: number, head: number): Promise<numb
     if (link.time <= time) known = link.lastSeq;
     else later = link.seq;
   }
+  // The search took times on trust. If the rows either side of its answer are sound, so is that.
+  const either = chain.pages(Math.max(0, Math.min(known, head) - 1), Math.min(known + 1, head));
+  while (!(await either.next()).done);
   return known;
 }

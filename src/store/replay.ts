@@ -8,7 +8,7 @@ import { decodeEvents, type StoredEvent } from './events.js';
 import { Ledger } from './ledger.js';
 import { rebuild, replayEvent } from './recorder.js';
 import { NO_SNAPSHOTS, type Schedule, withSnapshot } from './schedule.js';
-import { describeDamage, readSnapshot, snapshotsUpTo } from './snapshots.js';
+import { describeDamage, readSnapshot, snapshotsUpTo, warnOfSkipping } from './snapshots.js';
 
 /** Our engine, or the ledger for a point that another version wrote. */
 export type State = Engine | Ledger;
@@ -25,6 +25,8 @@ export async function stateAt(context: Context, chain: Chain, seq: number): Prom
     seq === 0 || (await chain.linkOf(event)).engine === kind.version;
   const endsOurs = await wrote(seq);
   let start = endsOurs ? await loadSnapshot(context, chain, seq) : undefined;
+  // A snapshot of the empty store does not say which version went on from it.
+  if (start?.state.seq === 0 && !(await wrote(1))) start = undefined;
   start ??= {
     state: endsOurs && (await wrote(1)) ? kind.create(settings) : new Ledger(),
     schedule: NO_SNAPSHOTS,
@@ -73,9 +75,8 @@ async function loadSnapshot(
   chain: Chain,
   seq: number,
 ): Promise<Replayed | undefined> {
-  const skip = (damage: string): void =>
-    context.warn(`${damage}, and was skipped. No data is lost.`);
-  for await (const record of snapshotsUpTo(chain, 'state', seq)) {
+  const skip = warnOfSkipping(context);
+  for await (const record of snapshotsUpTo(chain, 'state', seq, skip)) {
     if (record.engine !== context.kind.version) continue;
     const snapshot = await readSnapshot(chain, record, skip);
     if (snapshot === undefined) continue;

@@ -1,10 +1,12 @@
 import { createHash, type Hash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import type { Engine } from '../engine/engine.js';
 import type { LogWriter, SnapshotRecord } from '../log/log.js';
-import { CoverError, messageOf } from '../model/errors.js';
+import { CoverError, hasCode, messageOf } from '../model/errors.js';
 import { escapeControls } from '../model/text.js';
 import type { Chain } from './chain.js';
+import type { Context } from './context.js';
 
 /**
  * `state` is the engine's whole memory. `summary` is only the cover and the matching, for reading
@@ -32,17 +34,17 @@ const summarySchema = z.object({ cover: z.array(z.string()), matching: z.array(z
 
 /** Stores the engine as it is at the end of the row whose hash is `logHash`. */
 export async function writeSnapshot(
+  context: Context,
   writer: LogWriter,
   kind: SnapshotKind,
   engine: Engine,
-  engineVersion: number,
   logHash: string,
 ): Promise<void> {
   const parts = kind === 'state' ? engine.save() : [encodeSummary(engine)];
   const { seq, elements } = engine.stats();
   const partSizes = JSON.stringify(parts.map((part) => part.length));
-  const header = { kind, seq, engine: engineVersion, elements, partSizes };
-  const checksum = startChecksum(header, logHash);
+  const header = { kind, seq, engine: context.kind.version, elements, partSizes };
+  const checksum = startChecksum(header, context.genesis, logHash);
   for (const chunk of chunksOf(parts)) checksum.update(chunk);
   if (kind === 'summary') await writer.dropSnapshots(kind, 0, seq);
   await writer.putSnapshot({ ...header, checksum: checksum.digest('hex') }, chunksOf(parts));
@@ -54,13 +56,37 @@ export function* chunksOf(parts: readonly Uint8Array[]): Generator<Uint8Array> {
   }
 }
 
-/** The snapshots of a kind at or before `seq`, newest first. They may be damaged. */
-export async function* snapshotsUpTo(
+/** Hears of a damaged snapshot, in words that can start a sentence. */
+export type OnDamage = (description: string) => void;
+
+export function warnOfSkipping(context: Context): OnDamage {
+  return (damage) => context.warn(`${damage}, and was skipped. No data is lost.`);
+}
+
+/** The newest snapshot of a kind at or before `seq`. It may be damaged. */
+export async function newestSnapshot(
   { log }: Chain,
   kind: SnapshotKind,
   seq: number,
+  onDamage: OnDamage = () => {},
+): Promise<SnapshotRecord | undefined> {
+  try {
+    return await log.snapshot(kind, seq);
+  } catch (error) {
+    if (!hasCode(error, 'LOG_DAMAGED')) throw error;
+    onDamage('The list of snapshots is damaged (it cannot be read)');
+    return undefined;
+  }
+}
+
+/** The snapshots of a kind at or before `seq`, newest first. They may be damaged. */
+export async function* snapshotsUpTo(
+  chain: Chain,
+  kind: SnapshotKind,
+  seq: number,
+  onDamage: OnDamage,
 ): AsyncGenerator<SnapshotRecord> {
-  for (let before = seq, record; (record = await log.snapshot(kind, before));) {
+  for (let before = seq, record; (record = await newestSnapshot(chain, kind, before, onDamage));) {
     yield record;
     before = Math.ceil(record.seq) - 1;
   }
@@ -73,7 +99,7 @@ export async function* snapshotsUpTo(
 export async function readSnapshot(
   chain: Chain,
   record: SnapshotRecord,
-  onDamage: (description: string) => void,
+  onDamage: OnDamage,
 ): Promise<Snapshot | undefined> {
   try {
     return { record, parts: await readParts(chain, record) };
@@ -82,7 +108,7 @@ export async function readSnapshot(
     // A writer may have replaced it while we read.
     const current = await chain.log.snapshot(record.kind, record.seq);
     const reason = error instanceof z.ZodError ? 'its record is malformed' : messageOf(error);
-    if (current?.seq === record.seq) onDamage(describeDamage(record, reason));
+    if (isDeepStrictEqual(current, record)) onDamage(describeDamage(record, reason));
     return undefined;
   }
 }
@@ -99,7 +125,7 @@ async function readParts(chain: Chain, record: SnapshotRecord): Promise<Uint8Arr
   const parts = partSizesSchema
     .parse(JSON.parse(record.partSizes))
     .map((size) => new Uint8Array(size));
-  const checksum = startChecksum(record, logHash);
+  const checksum = startChecksum(record, chain.genesis, logHash);
   let index = 0;
   for (const space of chunksOf(parts)) {
     const chunk = await chain.log.chunk(record.kind, seq, index++);
@@ -113,10 +139,15 @@ async function readParts(chain: Chain, record: SnapshotRecord): Promise<Uint8Arr
   return parts;
 }
 
-function startChecksum(record: Omit<SnapshotRecord, 'checksum'>, logHash: string): Hash {
+// The genesis hash is there because loading a snapshot skips the rows that vouch for the options.
+function startChecksum(
+  record: Omit<SnapshotRecord, 'checksum'>,
+  genesis: string,
+  logHash: string,
+): Hash {
   const { kind, seq, engine, elements, partSizes } = record;
   return createHash('sha256').update(
-    JSON.stringify([logHash, kind, seq, engine, elements, partSizes]),
+    JSON.stringify([genesis, logHash, kind, seq, engine, elements, partSizes]),
   );
 }
 

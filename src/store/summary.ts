@@ -3,7 +3,7 @@ import type { Chain } from './chain.js';
 import type { Context } from './context.js';
 import { NetChange } from './net-change.js';
 import { eventsOf, stateAt } from './replay.js';
-import { decodeSummary, readSnapshot } from './snapshots.js';
+import { decodeSummary, newestSnapshot, readSnapshot, warnOfSkipping } from './snapshots.js';
 import { statusOf } from './status.js';
 
 /** The answer at the head of the log. */
@@ -21,9 +21,8 @@ export interface Summary {
 export async function summarize(context: Context, chain: Chain): Promise<Summary> {
   const head = await chain.head();
   const status = statusOf(head);
-  const record = await chain.log.snapshot('summary', head.seq);
-  const skip = (damage: string): void =>
-    context.warn(`${damage}, and was skipped. No data is lost.`);
+  const skip = warnOfSkipping(context);
+  const record = await newestSnapshot(chain, 'summary', head.seq, skip);
   const snapshot = record && (await readSnapshot(chain, record, skip));
   const base = snapshot ? decodeSummary(snapshot) : { cover: [], matching: [] };
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Engine } from '../engine/engine.js';
-import type { HeadRecord, Log, RowRecord, SnapshotRecord } from '../log/log.js';
+import type { HeadRecord, Log, RowRecord, SnapshotRecord, TagRecord } from '../log/log.js';
 import { CoverError } from '../model/errors.js';
 import { escapeControls, quote } from '../model/text.js';
 import { Chain } from './chain.js';
@@ -15,6 +15,7 @@ import { takeOver } from './replay.js';
 import {
   decodeSummary,
   describeDamage,
+  newestSnapshot,
   readSnapshot,
   type Snapshot,
   snapshotsUpTo,
@@ -41,9 +42,10 @@ export async function verify(
   expectedHash?: string,
 ): Promise<Verification> {
   const chain = new Chain(log, context.genesis);
-  // Read before the head, which others may move on meanwhile.
-  const tags = await log.tags();
-  const lastLink = await log.link(Number.MAX_SAFE_INTEGER);
+  // Read before the head, which others may move on meanwhile. A failure here is reported after
+  // the walk, which can name the first bad seq.
+  const claims = claimsOf(chain);
+  await claims.catch(() => {});
   const head = await chain.head();
 
   const walk = new Walk(context, chain);
@@ -58,7 +60,10 @@ export async function verify(
     }
   }
   await chain.lastRow(head);
-  if (lastLink && lastLink.seq > head.seq) throw damaged(head.seq + 1, 'rows lie beyond the head');
+  const { tags, lastRowSeq, lastSnapshotSeq } = await claims;
+  if (lastRowSeq > head.seq) throw damaged(head.seq + 1, 'rows lie beyond the head');
+  if (lastSnapshotSeq > head.seq)
+    throw damaged(head.seq + 1, 'a snapshot shows that later events were cut');
   if ((await log.rows(Number.MIN_SAFE_INTEGER, 0)).length > 0)
     throw damaged(1, 'rows lie before it');
   walk.finish(head);
@@ -71,12 +76,28 @@ export async function verify(
   const badTag = tags.find((tag) => !tagSchema.safeParse(tag).success || tag.seq > head.seq);
   if (badTag) throw damagedRecord(`the tag ${quote(String(badTag.name))} is not at any event`);
   const [finding] = await log.checkIntegrity();
-  if (finding !== undefined)
-    throw damagedRecord(`its database reports "${escapeControls(finding)}"`);
+  if (finding !== undefined) {
+    const message = `The database reports "${escapeControls(finding)}". Every event is sound; backup makes a clean copy.`;
+    throw new CoverError('LOG_DAMAGED', message);
+  }
   if (walk.badSnapshot) throw walk.badSnapshot;
 
   const found = expectedHashSeq === undefined ? {} : { expectedHashSeq };
   return { ok: true, seq: head.seq, headHash: head.hash, snapshots: walk.goodSnapshots, ...found };
+}
+
+/** What the store holds that must not lie beyond its head. */
+async function claimsOf(
+  chain: Chain,
+): Promise<{ tags: TagRecord[]; lastRowSeq: number; lastSnapshotSeq: number }> {
+  const end = Number.MAX_SAFE_INTEGER;
+  const state = await newestSnapshot(chain, 'state', end);
+  const summary = await newestSnapshot(chain, 'summary', end);
+  return {
+    tags: await chain.log.tags(),
+    lastRowSeq: (await chain.log.link(end))?.seq ?? 0,
+    lastSnapshotSeq: Math.max(state?.seq ?? 0, summary?.seq ?? 0),
+  };
 }
 
 /** Goes through the log once, with the ledger, and with the engine wherever our version wrote. */
@@ -100,8 +121,9 @@ class Walk {
   }
 
   async listSnapshots(head: number): Promise<void> {
+    const note = (damage: string): void => this.#noteDamage(damage, head);
     for (const kind of ['state', 'summary'] as const) {
-      for await (const record of snapshotsUpTo(this.#chain, kind, head))
+      for await (const record of snapshotsUpTo(this.#chain, kind, head, note))
         this.#snapshots.push(record);
     }
     this.#snapshots.sort((one, other) => other.seq - one.seq);
@@ -114,6 +136,11 @@ class Walk {
     if (row.seed !== this.#context.settings.seed)
       throw damaged(row.seq, 'its row has another seed');
     if (row.time < previous.time) throw damaged(row.seq, 'its time runs backwards');
+    if (row.engine < previous.engine) throw damaged(row.seq, 'its engine version runs backwards');
+    const isUpgrade = row.engine > previous.engine;
+    if (isUpgrade !== (events[0][0] === 'rebuild')) {
+      throw damaged(row.seq, 'a rebuild and a new engine version must come together');
+    }
     if (row.engine !== this.#context.kind.version) {
       this.#engine = undefined;
     } else if (this.#engine === undefined) {

@@ -78,7 +78,15 @@ export class WriteQueue {
   /** Commits what can be read only once, and may be too long to hold in memory. */
   commitStream<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
     return this.alone(async () => {
-      const result = await this.#live.commit(body, true);
+      let hasStarted = false;
+      const start = (draft: Draft): Promise<Result> => {
+        hasStarted = true;
+        return body(draft);
+      };
+      const result = await this.#patiently(
+        () => this.#live.commit(start, true),
+        () => !hasStarted,
+      );
       await this.#snapshotIfDue(this.#cadence);
       return result;
     });
@@ -147,13 +155,21 @@ export class WriteQueue {
     if (group.length > 0) this.#waiting.unshift(group);
   }
 
-  async #commitPatiently<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
+  #commitPatiently<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
+    return this.#patiently(() => this.#live.commit(body));
+  }
+
+  async #patiently<Result>(
+    attempt: () => Promise<Result>,
+    mayRepeat = (): boolean => true,
+  ): Promise<Result> {
     for (let deadline: number | undefined; ;) {
       try {
-        return await this.#live.commit(body);
+        return await attempt();
       } catch (error) {
         deadline ??= performance.now() + this.#busyTimeoutMs;
-        if (!(error instanceof TransientError) || performance.now() >= deadline) throw error;
+        if (!(error instanceof TransientError && mayRepeat()) || performance.now() >= deadline)
+          throw error;
         await sleep(Math.random() * RETRY_PAUSE_MS);
       }
     }
@@ -173,7 +189,11 @@ export class WriteQueue {
       });
     } catch (error) {
       this.#snapshotsResumeAt = settled.engine.seq + SNAPSHOT_BACK_OFF;
-      this.#context.warn(`A snapshot was put off, and no data is lost. ${messageOf(error)}`);
+      try {
+        this.#context.warn(`A snapshot was put off, and no data is lost. ${messageOf(error)}`);
+      } catch {
+        // The caller's handler threw. No call is there to fail, and the queue must go on.
+      }
     }
   }
 }

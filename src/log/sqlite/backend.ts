@@ -1,12 +1,13 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { CoverError } from '../../model/errors.js';
 import { quote, quotePath } from '../../model/text.js';
 import type { Backend, Log, LogOptions, SettingsRecord } from '../log.js';
 import { alreadyExists, notFound } from '../refusals.js';
 import { Connection } from './connection.js';
-import { notAStore, translate } from './errors.js';
-import { enterWal, FORMAT_VERSION, identify, upgrade } from './file-format.js';
+import { translate } from './errors.js';
+import { enterWal, FORMAT_VERSION, upgrade } from './file-format.js';
+import { type Connect, probe } from './probe.js';
 import { SqliteLog } from './sqlite-log.js';
 import { StagedFile } from './staged-file.js';
 
@@ -17,6 +18,12 @@ export const sqlite: Backend = {
 
   async createFilled(location, options, fill) {
     const label = quotePath(location);
+    if (location === IN_MEMORY) {
+      throw new CoverError(
+        'INVALID_OPTION',
+        'A copy in memory would be lost at once. Give a path.',
+      );
+    }
     if (StagedFile.isTaken(location)) throw alreadyExists(label);
     const staged = new StagedFile(location);
     try {
@@ -36,7 +43,7 @@ async function open(location: string, label: string, options: LogOptions): Promi
   }
   const path = location === IN_MEMORY ? location : resolve(location);
   const opened: Connection[] = [];
-  const connect = (mode: { readonly?: boolean; fileMustExist?: boolean }): Connection => {
+  const connect: Connect = (mode) => {
     opened.push(new Connection(path, label, options.busyTimeoutMs, mode));
     return opened[opened.length - 1];
   };
@@ -44,17 +51,11 @@ async function open(location: string, label: string, options: LogOptions): Promi
   try {
     let version = 0;
     if (path !== IN_MEMORY && existsSync(path)) {
-      // SQLite takes a file of one byte for an empty database, and would write over it.
-      const file = statSync(path);
-      if (!file.isFile() || file.size === 1) throw notAStore(label);
-      // A read-only connection cannot remove side files that it makes, and a writable one would
-      // fold in those that it finds. Either would change a file that we only mean to look at.
-      const hasSideFile = existsSync(`${path}-wal`) || existsSync(`${path}-journal`);
-      const probe = connect({ readonly: hasSideFile, fileMustExist: true });
-      version = await identify(probe);
+      const { connection, version: found } = await probe(path, label, connect, options.readOnly);
+      version = found;
       if (version > 0 && options.readOnly)
-        return new SqliteLog(await settingsOf(probe), probe, undefined);
-      probe.database.close();
+        return new SqliteLog(await settingsOf(connection), connection, undefined);
+      connection.database.close();
     }
     if (version === 0 && options.create === undefined) throw notFound(label);
 

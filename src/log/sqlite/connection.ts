@@ -4,7 +4,7 @@ import { Kysely, SqliteDialect } from 'kysely';
 import { busy } from '../refusals.js';
 import type { Run } from '../sql-access.js';
 import { type Statement, type StatementName, statementsFor, type Tables } from '../statements.js';
-import { codeOf, translate } from './errors.js';
+import { codeOf, commitUnknown, translate } from './errors.js';
 
 const MAX_PAUSE_MS = 8;
 
@@ -41,11 +41,11 @@ export class Connection {
     });
 
   /** Runs `body` in a transaction that has the write lock from its start. */
-  async transact<Result>(body: () => Promise<Result>): Promise<Result> {
+  async transact<Result>(body: (run: Run) => Promise<Result>): Promise<Result> {
     await this.patiently(() => this.#prepare('begin immediate').run());
     try {
-      const result = await body();
-      await this.patiently(() => this.#prepare('commit').run());
+      const result = await body(this.run);
+      await this.patiently(() => this.#commit());
       return result;
     } catch (error) {
       // After a full disk SQLite may have rolled back by itself.
@@ -67,6 +67,17 @@ export class Connection {
         if (performance.now() >= deadline) throw busy(this.label, this.#busyTimeoutMs, error);
         await sleep(Math.random() * MAX_PAUSE_MS);
       }
+    }
+  }
+
+  #commit(): void {
+    try {
+      this.#prepare('commit').run();
+    } catch (error) {
+      // These come after the commit is written, so recovery from a crash may yet find it.
+      if (/^SQLITE_IOERR_(FSYNC|DIR_FSYNC|SHM)/.test(codeOf(error)))
+        throw commitUnknown(this.label, error);
+      throw error;
     }
   }
 

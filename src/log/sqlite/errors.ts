@@ -10,6 +10,13 @@ export function notAStore(label: string, cause?: unknown): CoverError {
   return new CoverError('NOT_A_STORE', message, { cause });
 }
 
+export function commitUnknown(label: string, cause: unknown): CoverError {
+  const message =
+    `The disk did not confirm a commit to ${label} (${escapeControls(messageOf(cause))}), so it ` +
+    'may or may not last. Check the disk, then retry with the same idempotency key.';
+  return new CoverError('COMMIT_UNKNOWN', message, { cause });
+}
+
 export function translate(cause: unknown, label: string): CoverError {
   if (cause instanceof CoverError) return cause;
   const code = codeOf(cause);

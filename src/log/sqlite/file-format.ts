@@ -6,7 +6,7 @@ import type { Connection } from './connection.js';
 import { notAStore, translate } from './errors.js';
 
 /** "CvLg", in the file's header. */
-const APPLICATION_ID = 0x43764c67;
+export const APPLICATION_ID = 0x43764c67;
 export const FORMAT_VERSION = Object.keys(sqliteMigrations).length;
 /** The write-ahead log is cut back to this after a snapshot has swollen it. */
 const WAL_BYTES_KEPT = 64 * 2 ** 20;

@@ -3,6 +3,7 @@ import type { Log, LogWriter, SettingsRecord } from '../log.js';
 import { SqlReader, SqlWriter } from '../sql-access.js';
 import type { Connection } from './connection.js';
 import { leaveWal } from './file-format.js';
+import { SharedConnection } from './shared-connection.js';
 
 const POLL_MS = 25;
 
@@ -12,15 +13,12 @@ export class SqliteLog extends SqlReader implements Log {
   readonly settings: SettingsRecord;
   readonly #reader: Connection;
   readonly #writer: Connection | undefined;
-  /** Settles when no transaction is open. */
-  #idle: Promise<unknown> | undefined;
+  readonly #shared: SharedConnection | undefined;
 
   constructor(settings: SettingsRecord, reader: Connection, writer: Connection | undefined) {
-    super(async (name, values) => {
-      // An in-memory database has one connection, so there reads wait their turn.
-      while (reader === writer && this.#idle !== undefined) await this.#idle;
-      return reader.run(name, values);
-    });
+    const shared = reader === writer ? new SharedConnection(reader) : undefined;
+    super(shared?.read ?? reader.run);
+    this.#shared = shared;
     this.label = reader.label;
     this.settings = settings;
     this.#reader = reader;
@@ -28,11 +26,8 @@ export class SqliteLog extends SqlReader implements Log {
   }
 
   transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result> {
-    const writer = this.#writer ?? this.#reader;
-    const outcome = writer.transact(() => body(new SqlWriter(writer.run)));
-    const finish = (): void => void (this.#idle = undefined);
-    this.#idle = outcome.then(finish, finish);
-    return outcome;
+    const writer = this.#shared ?? this.#writer ?? this.#reader;
+    return writer.transact((run) => body(new SqlWriter(run)));
   }
 
   async awaitChange(_seq: number, signal: AbortSignal): Promise<void> {

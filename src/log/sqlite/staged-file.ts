@@ -14,9 +14,9 @@ export class StagedFile {
     this.path = `${destination}.${randomBytes(4).toString('hex')}.partial`;
   }
 
-  /** A stray write-ahead log counts, since SQLite would apply it to the new file. */
+  /** A stray write-ahead log or journal counts, since SQLite would apply it to the new file. */
   static isTaken(destination: string): boolean {
-    return existsSync(destination) || existsSync(`${destination}-wal`);
+    return ['', '-wal', '-journal'].some((suffix) => existsSync(destination + suffix));
   }
 
   /** Returns false if the name has been taken. The database must be closed. */
@@ -38,7 +38,9 @@ export class StagedFile {
   }
 
   discard(): void {
-    for (const suffix of ['', '-wal', '-shm']) rmSync(this.path + suffix, { force: true });
+    // `force` alone would throw for a path that cannot exist, and hide the error that led here.
+    const files = ['', '-wal', '-shm'].map((suffix) => this.path + suffix);
+    for (const file of files) if (existsSync(file)) rmSync(file, { force: true });
   }
 
   // A link, unlike a rename, fails if another process got there first. Not every disk has links.
