@@ -1,0 +1,44 @@
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { ENGINE_VERSION } from '../../src/engine/engine.js';
+import { FORMAT_VERSION } from '../../src/log/sqlite/file-format.js';
+import { Timeline } from '../support/simulation/timeline.js';
+import { inserts, newPath, open } from './helpers.js';
+
+const FOLDER = new URL('../fixtures/', import.meta.url);
+const FIXTURES = readdirSync(FOLDER).filter((name) => name.endsWith('.db'));
+
+test('this release has a fixture, made by test/fixtures/make-store.mjs', () => {
+  expect(FIXTURES).toContain(`format-${FORMAT_VERSION}-engine-${ENGINE_VERSION}.db`);
+});
+
+// If this fails after a change to the engine, raise ENGINE_VERSION and add a fixture.
+test.each(FIXTURES)('%s answers as it did when it was made, and takes writes', async (name) => {
+  const [{ headHash, tags, keyed }, ...points] = readFileSync(
+    new URL(name.replace('.db', '.jsonl'), FOLDER),
+    'utf8',
+  )
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  const path = newPath();
+  copyFileSync(new URL(name, FOLDER), path);
+  const { store, warnings } = await open(path, { seed: undefined });
+  expect(await store.apply(keyed.updates, keyed.options)).toEqual(keyed.result);
+  await store.apply(inserts(20, 'later'));
+
+  const timeline = new Timeline(false);
+  await timeline.absorb(store);
+  for (const [seq, expected] of points.entries()) {
+    const view = await store.at(seq);
+    expect({ stats: view.stats(), cover: view.cover(), matching: view.matching() }).toEqual(
+      expected,
+    );
+    timeline.check(view, seq);
+  }
+  expect(await store.tags()).toEqual(tags);
+  expect(await store.verify({ expectedHash: headHash })).toMatchObject({
+    expectedHashSeq: points.length - 1,
+  });
+  expect(warnings).toEqual([]);
+});
