@@ -7,7 +7,7 @@ import { openStore } from '../../src/index.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 
-// These need no server. Every URL names a socket in an empty folder of the test's own.
+// These need no server. However a URL is read, its host is an empty folder of the test's own.
 
 test.each([
   ['postgres://me:hunter2@HOST/db', 'STORAGE'],
@@ -15,10 +15,10 @@ test.each([
   ['postgres://me@HOST/db?password=hunter2&application_name=x', 'STORAGE'],
   ['postgres://me@HOST/db?pass%77ord=hun&ter2', 'STORAGE'],
   ['postgres://me:hunter2@HOST/db?sslrootcert=absent.pem', 'INVALID_OPTION'],
-  ['postgres://me:hun/ter2@HOST/db', 'INVALID_OPTION'],
-  ['postgres://me:12/hunter2@HOST/db', 'INVALID_OPTION'],
-  ['postgres://me:12?hunter2@HOST/db', 'INVALID_OPTION'],
-  ['postgres://me:12#hunter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://HOST:hun/ter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://HOST:12/hunter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://HOST:12?hunter2@HOST/db', 'INVALID_OPTION'],
+  ['postgres://HOST:12#hunter2@HOST/db', 'INVALID_OPTION'],
   ['postgres://me:hunter2%ff@HOST/db', 'INVALID_OPTION'],
   ['postgres://me:hunter2@HOST:99999999/db', 'INVALID_OPTION'],
   ['postgres://HOST:hunter2/db', 'INVALID_OPTION'],
@@ -28,7 +28,7 @@ test.each([
   ['mysql://me:hunter2@HOST/db', 'INVALID_OPTION'],
   ['jdbc:postgresql://HOST/db?password=hunter2', 'INVALID_OPTION'],
 ])('%s fails with %s, and keeps its password', async (pattern, code) => {
-  const url = pattern.replace('HOST', encodeURIComponent(scratch()()));
+  const url = pattern.replaceAll('HOST', encodeURIComponent(scratch()()));
   const error = await openStore(url).catch((failure) => failure);
   expect(error.code).toBe(code);
   expect(inspect(error, { depth: null, showHidden: true })).not.toMatch(/hun\W?ter|ter2/);
