@@ -1,4 +1,4 @@
-import type { ReadOptions, ReadSummary, Source } from '../formats/index.js';
+import type { Instance, ReadOptions, ReadSummary, Source } from '../formats/index.js';
 import { CoverError } from '../model/errors.js';
 import { counted, grouped } from '../model/text.js';
 import type { ReadFlags } from './flags.js';
@@ -42,16 +42,11 @@ export async function reading<Result>(
   return read(formats, sources, options).finally(() => progress.stop());
 }
 
-/** Reads files to the instance that they leave live, and says what was read. */
-export async function readElements(
-  files: readonly string[],
-  flags: ReadFlags,
-): Promise<Map<string, string[]>> {
-  const { elements, summary } = await reading(files, flags, (formats, sources, options) =>
+/** Reads files to the instance that they leave live. */
+export function readElements(files: readonly string[], flags: ReadFlags): Promise<Instance> {
+  return reading(files, flags, (formats, sources, options) =>
     formats.readInstance(sources, options),
   );
-  tellRead(summary);
-  return elements;
 }
 
 export function tellRead({

@@ -126,7 +126,7 @@ describe('the invariants', () => {
 
   // The set-ups of the cases above, sharing some sets, so that groups meet and evict one another.
   test('hold when the cases interfere', () => {
-    const reached = new Set();
+    const reached = new Set<string>();
     for (const seed of range(process.env.COVERLOG_LONG ? 300 : 12)) {
       const random = seeded(seed);
       const shared = (set) =>

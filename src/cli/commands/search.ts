@@ -13,7 +13,7 @@ import {
 import { interruptibly } from '../interrupt.js';
 import { changeLines, describeCover, print, showId, tell } from '../output.js';
 import { startProgress } from '../progress.js';
-import { readElements } from '../reading.js';
+import { readElements, tellRead } from '../reading.js';
 import { withStore } from '../stores.js';
 
 interface SearchFlags extends StoreFlags {
@@ -51,10 +51,11 @@ export function addSearch(program: Command): void {
   withReadFlags(
     command.option('--seed <text>', 'the seed of the search (default: "coverlog")'),
   ).action(async (files: string[], flags: SearchFlags & ReadFlags & { seed?: string }) => {
-    const elements = await readElements(files, flags);
-    const solution = await searching(flags, (options) =>
-      solve(elements, { ...options, seed: flags.seed }),
-    );
+    const { elements, summary } = await readElements(files, flags);
+    const solution = await searching(flags, (options) => {
+      tellRead(summary);
+      return solve(elements, { ...options, seed: flags.seed });
+    });
     const { search, ...answer } = solution;
     const proved = { coverSize: answer.coverSize, lowerBound: search.lowerBound };
     tell(`${STOPPED[search.stopped]}. The cover has ${describeCover(proved)}.`);

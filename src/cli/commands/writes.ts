@@ -13,7 +13,7 @@ import {
 } from '../flags.js';
 import { interruptibly } from '../interrupt.js';
 import { changeLines, describeCover, print, printWrite, tell } from '../output.js';
-import { readElements } from '../reading.js';
+import { readElements, tellRead } from '../reading.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
 export function addWrites(program: Command): void {
@@ -80,7 +80,8 @@ async function runSync(
   files: string[],
   flags: WriteFlags & ReadFlags,
 ): Promise<void> {
-  const elements = await readElements(files, flags);
+  const { elements, summary } = await readElements(files, flags);
+  tellRead(summary);
   // Once the files are read, Ctrl-C lets the one commit finish.
   const { result, seqBefore, stats } = await interruptibly(() =>
     withStoreOrNew(location, flags, async (store) => ({
