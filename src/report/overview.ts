@@ -31,7 +31,7 @@ export function overview(report: Report): Markup {
 ${
   check.status === 'failed' &&
   markup`<p class="failure" role="alert"><strong>This store failed verification.</strong>
-    ${escapeControls(check.error.message)}</p>`
+    ${escapeControls(withoutLocation(check.error.message))}</p>`
 }
 <section class="card" aria-label="Summary">
   <dl class="figures">
@@ -47,6 +47,11 @@ ${
     <dt>Log</dt><dd>${describeCheck(check, store.words)}</dd>
   </dl>
 </section>`;
+}
+
+// Damage that the database itself finds is reported under the store's quoted path or URL.
+function withoutLocation(message: string): string {
+  return message.replace(/^".* is damaged:/s, 'The store is damaged:');
 }
 
 function figure(label: string, value: string, note: string): Markup {

@@ -2,7 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { linkSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { openHistory } from '../../src/index.js';
+import { checkStore } from '../../src/report/check.js';
+import { collect } from '../../src/report/collect.js';
 import { checkDestination } from '../../src/report/destination.js';
+import { overview } from '../../src/report/overview.js';
 import { nameOfFile, nameOfPostgres } from '../../src/report/store-name.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
@@ -65,6 +69,17 @@ test('reports only the points before damage, with the failure, and exits 1', asy
   expect(read('before.html')).not.toContain('Log verified');
   expect(through.stderr).toContain('add --to 40');
   expect(readdirSync(path())).not.toContain('through.html');
+});
+
+test('a failure that the database reports does not bring its path into the page', async () => {
+  const { path } = await setUp();
+  const history = await openHistory(path('covers.db'));
+  const report = await collect(history, { store: nameOfFile('covers.db'), verify: true });
+  new Database(path('covers.db')).exec('drop table tags').close();
+  const check = await checkStore(history, true).finally(() => history.close());
+  const { text } = overview({ ...report, check });
+  expect(text).toContain('The store is damaged');
+  expect(text).not.toContain(path());
 });
 
 test('never overwrites the store, under any of its names', async () => {

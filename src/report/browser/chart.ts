@@ -29,7 +29,8 @@ export function drawChart(
   const chart = new uPlot(
     {
       ...size(),
-      padding: [8, 24, panel.isBars ? 0 : 8, 0],
+      // The right leaves room for half of the last seq's label.
+      padding: [8, Math.max(24, 4 * grouped(data.to).length), panel.isBars ? 0 : 8, 0],
       legend: { show: false },
       cursor: {
         y: false,
@@ -113,7 +114,7 @@ function seriesOf(line: Line, panel: Panel, { from, to, churn }: PageData): uPlo
     ...shared,
     // The cover's line is wider, so that it shows where the bound meets it.
     width: line.colour === 'cover' ? 2.25 : 1.25,
-    ...(hasEverySeq && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
+    ...(hasEverySeq ? { paths: uPlot.paths.stepped?.({ align: 1 }) } : { pxAlign: false }),
     ...(line.shape === 'area' && { fill: colour(line.colour, '26') }),
   };
 }

@@ -35,7 +35,13 @@ async function start(data: PageData): Promise<void> {
     showChanges(comparison, selection.seqOf(earlier), selection.seqOf(later));
   };
   search.addEventListener('input', showSets);
-  selection.watch(showSets);
+  // A drag asks for many seqs that have the same nearest point.
+  let shownPoints = '';
+  selection.watch(() => {
+    const points = `${selection.picked} ${selection.baseline}`;
+    if (points !== shownPoints) showSets();
+    shownPoints = points;
+  });
 }
 
 start(JSON.parse(byId('data').textContent) as PageData).then(

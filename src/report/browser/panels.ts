@@ -20,7 +20,7 @@ export interface Readout {
 
 export interface Line {
   label: string;
-  /** The name of a colour in page.css. */
+  /** The name of a colour in style/colours.css. */
   colour: string;
   values: number[];
   shape: 'line' | 'area' | 'bars' | 'dots';
