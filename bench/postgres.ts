@@ -165,7 +165,7 @@ async function printWriterRates(url: string, plan: Plan): Promise<void> {
 
 export async function run({ full }: { full: boolean }): Promise<void> {
   if (!hasPostgres) return console.log('\nSkipped the PostgreSQL benchmark: it is not installed.');
-  const plan = full ? { rounds: 7, roundMs: 1000 } : { rounds: 3, roundMs: 130 };
+  const plan = full ? { rounds: 7, roundMs: 1000 } : { rounds: 3, roundMs: 100 };
   const cluster = await Cluster.start({ fsync: 'on' });
   try {
     const url = cluster.url();

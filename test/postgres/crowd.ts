@@ -11,7 +11,7 @@ const WORKER = fileURLToPath(new URL('worker.mjs', import.meta.url));
 export const until = (holds: () => unknown) =>
   expect.poll(holds, { timeout: 50_000, interval: 5 }).toBeTruthy();
 
-/** A process that opens a store, and starts its work when its standard input is closed. */
+/** A process that opens a store. Any input starts its work, and its last write waits for the end. */
 export function startWorker(role: string, url: string, name: string, count = 0, id = 0) {
   const child = spawn(process.execPath, [WORKER, role, url, name, `${count}`, `${id}`], {
     stdio: ['pipe', 'pipe', 'inherit'],
@@ -40,9 +40,10 @@ export async function runCrowd(url: string, writesEach: number, disturb: () => P
   const all = [...writers, ...followers];
   const acknowledged = () => writers.flatMap((writer) => writer.events());
   await until(() => all.every(({ reports }) => reports.length > 0));
-  for (const { child } of all) child.stdin.end();
+  for (const { child } of all) child.stdin.write('go');
   await until(() => acknowledged().length >= total / 4);
   await disturb();
+  for (const { child } of all) child.stdin.end();
   await Promise.all(all.map(async ({ done }) => expect(await done).toEqual([0, null])));
 
   const store = await open(url, { name });

@@ -12,12 +12,14 @@ const store = await openStore(url, {
   snapshotEvery: 70,
 });
 report({ ready: true });
-await once(process.stdin.resume(), 'end');
+const mayFinish = once(process.stdin, 'end');
+await once(process.stdin, 'data');
 
 const roles = {
   /** Reports each write once it is acknowledged. */
   async write() {
     for (let n = 0; n < Number(count); n++) {
+      if (n === Number(count) - 1) await mayFinish;
       const element = `${id}\0${n}`;
       const { seq } = await store.insert(element, [`s${n % 17}`, `t${(n * 7) % 23}`, `w${id}`]);
       report({ seq, element });

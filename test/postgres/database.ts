@@ -4,11 +4,11 @@ import { expect, onTestFinished, test } from 'vitest';
 import { openHistory, openStore } from '../../src/index.js';
 import { TransientError } from '../../src/log/transient.js';
 import { appendNext, openLog, rowAt } from '../log/conformance.js';
-import { sqlAt } from '../support/postgres.js';
+import { type Cluster, sqlAt } from '../support/postgres.js';
 import { range } from '../support/workloads.js';
-import { AWKWARD_IDS, describePostgres, eventsOf, newName, open } from './fixture.js';
+import { AWKWARD_IDS, eventsOf, newName, open } from './fixture.js';
 
-describePostgres('a PostgreSQL database', (cluster) => {
+export function databaseTests(cluster: () => Cluster) {
   const newUrl = async (options?: string) => cluster().url(await cluster().newDatabase(options));
   const tablesAt = (url: string) =>
     sqlAt(url, `select tablename from pg_tables where schemaname = 'coverlog' order by 1`);
@@ -202,4 +202,4 @@ describePostgres('a PostgreSQL database', (cluster) => {
       'hunter2',
     );
   });
-});
+}

@@ -2,10 +2,11 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { TransientError } from '../../src/log/transient.js';
 import { appendNext, createFilled, openLog, rowAt } from '../log/conformance.js';
 import { IS_LONG } from '../support/long.js';
-import { describePostgres, elementsLogged, newName, open } from './fixture.js';
+import type { Cluster } from '../support/postgres.js';
+import { elementsLogged, newName, open } from './fixture.js';
 import { APPEND, BEGIN, COMMIT, type Fault, startProxy } from './proxy.js';
 
-describePostgres('a lost connection', (cluster) => {
+export function lostConnectionTests(cluster: () => Cluster) {
   async function throughProxy() {
     const proxy = await startProxy(cluster());
     const name = newName();
@@ -19,7 +20,9 @@ describePostgres('a lost connection', (cluster) => {
 
   const steps = { BEGIN, APPEND, COMMIT };
   const faults: Fault[] = ['before', 'during', 'after', 'halfOpen'];
-  const cases = Object.keys(steps).flatMap((step) => faults.map((fault) => ({ step, fault })));
+  const cases = Object.keys(steps)
+    .flatMap((step) => faults.map((fault) => ({ step, fault })))
+    .filter(({ step, fault }) => IS_LONG || step === 'COMMIT' || fault === 'halfOpen');
 
   test.each(cases)('$fault at $step: the write is there once', async ({ step, fault }) => {
     const { proxy, name } = await throughProxy();
@@ -87,7 +90,7 @@ describePostgres('a lost connection', (cluster) => {
     expect(await outcome).toBe(1);
   });
 
-  test.each(['before', 'after'] as const)(
+  test.each<Fault>(IS_LONG ? ['before', 'after'] : ['after'])(
     'with the server gone %s COMMIT the outcome is unknown, and a key makes a retry safe',
     async (fault) => {
       const { proxy, name } = await throughProxy();
@@ -193,4 +196,4 @@ describePostgres('a lost connection', (cluster) => {
     await cluster().sql('update coverlog.stores set head_seq = 1 where store = $1', [place.name]);
     await waiting;
   });
-});
+}

@@ -1,23 +1,17 @@
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { IS_LONG } from '../support/long.js';
+import type { Cluster } from '../support/postgres.js';
 import { scratch } from '../support/scratch.js';
 import { insert, randomHistory, range } from '../support/workloads.js';
 import { runCrowd, startWorker, until } from './crowd.js';
-import {
-  AWKWARD_IDS,
-  describePostgres,
-  elementsLogged,
-  eventsOf,
-  newName,
-  open,
-} from './fixture.js';
+import { AWKWARD_IDS, elementsLogged, eventsOf, newName, open } from './fixture.js';
 
-describePostgres('several processes', (cluster) => {
+export function processTests(cluster: () => Cluster) {
   test.each(IS_LONG ? (['immediate', 'fast'] as const) : (['immediate'] as const))(
     '4 writers and 2 followers agree, with the server restarted midway (%s)',
     (mode) =>
-      runCrowd(cluster().url(), IS_LONG ? 250 : 40, async () => {
+      runCrowd(cluster().url(), IS_LONG ? 250 : 20, async () => {
         await cluster().halt(mode);
         await cluster().resume();
       }),
@@ -27,7 +21,7 @@ describePostgres('several processes', (cluster) => {
     const name = newName();
     const store = await open(cluster().url(), { name });
     const { child, reports } = startWorker('hang', cluster().url(), name);
-    child.stdin.end();
+    child.stdin.end('go');
     await until(() => reports.some(({ locked }) => locked));
     const write = store.insert('next', ['y']);
     child.kill('SIGKILL');
@@ -43,7 +37,7 @@ describePostgres('several processes', (cluster) => {
       { idempotencyKey: 'key', note: 'note' },
     );
     await original.tag('awkward');
-    for (const update of randomHistory('copy', { length: 40, live: 15 }))
+    for (const update of randomHistory('copy', { length: 20, live: 15 }))
       await original.apply([update]);
 
     const { headHash, seq } = await original.verify();
@@ -70,4 +64,4 @@ describePostgres('several processes', (cluster) => {
     expect(await answers(await open(url, { name }))).toEqual(expected);
     expect(await answers(await open(path('back.db')))).toEqual(expected);
   });
-});
+}

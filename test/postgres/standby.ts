@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { IS_LONG } from '../support/long.js';
 import { Cluster } from '../support/postgres.js';
 import { runCrowd, until } from './crowd.js';
-import { describePostgres, elementsLogged, newName, open } from './fixture.js';
+import { elementsLogged, newName, open } from './fixture.js';
 import { COMMIT, startProxy } from './proxy.js';
 
 async function standbyOf(primary: Cluster) {
@@ -28,7 +28,7 @@ const WAITING = `from pg_stat_activity where wait_event = 'SyncRep'`;
 const commitWaits = (primary: Cluster) =>
   until(async () => (await primary.sql(`select ${WAITING}`)).length);
 
-describePostgres('a standby', (cluster) => {
+export function standbyTests(cluster: () => Cluster) {
   test('serves reads, audits and followers, and refuses writes', async () => {
     const name = newName();
     const store = await open(cluster().url(), { name });
@@ -102,4 +102,4 @@ describePostgres('a standby', (cluster) => {
     await standby.resume();
     await until(() => store.seqAt());
   });
-});
+}

@@ -1,0 +1,29 @@
+import { describe, test } from 'vitest';
+import { IS_LONG } from '../support/long.js';
+import { seedsToRun, simulate } from '../support/simulator.js';
+import { databaseTests } from './database.js';
+import { describePostgres, newName } from './fixture.js';
+import { lostConnectionTests } from './lost-connection.js';
+import { processTests } from './processes.js';
+import { standbyTests } from './standby.js';
+
+// One file, so that they share a cluster: starting one takes longer than most of them do.
+describePostgres('PostgreSQL', (cluster) => {
+  describe('a standby', () => standbyTests(cluster));
+  describe('a lost connection', () => lostConnectionTests(cluster));
+  describe('several processes', () => processTests(cluster));
+  describe('a database', () => databaseTests(cluster));
+
+  test.each(seedsToRun(1, 6))(
+    'the simulator passes with seed %s',
+    async (seed) => {
+      await simulate({
+        seed,
+        steps: IS_LONG ? 400 : 30,
+        location: cluster().url(),
+        name: newName(),
+      });
+    },
+    300_000,
+  );
+});
