@@ -80,6 +80,7 @@ export async function* streamOf(items) {
 export function sql(path: string, statement: string, ...parameters): any[] {
   const database = new Database(path);
   try {
+    database.pragma('synchronous = off');
     const prepared = database.prepare(statement);
     return prepared.reader ? prepared.all(parameters) : [prepared.run(parameters)];
   } finally {

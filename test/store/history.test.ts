@@ -55,6 +55,12 @@ describe('a point', () => {
   });
 });
 
+test('time never runs backwards, though the clock may', async () => {
+  const { store } = await story();
+  const times = (await collect(store.changes({ from: 5 }))).map(({ time }) => time);
+  expect(times).toEqual(Array(2).fill(new Date('2030-01-03T10:00Z')));
+});
+
 test('a tag never moves, and cannot look like another point', async () => {
   const { store, path } = await story();
   const [, head] = await Promise.all([store.delete('a'), store.tag('head')]);

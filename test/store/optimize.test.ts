@@ -62,8 +62,8 @@ test('writes by any store go on meanwhile, and an abort keeps the best', async (
   const stop = new AbortController();
   const { improved, result } = search(store, size, stop.signal);
   await improved;
-  await write([insert('new', ['only']), remove('e0')]);
   const emptied = store.cover()[0];
+  await write([insert('new', ['only']), remove('e0')]);
   const members = [...auditor.live].filter(([, sets]) => sets.includes(emptied));
   await write(
     members.map(([element]) => remove(element)),

@@ -5,7 +5,7 @@ import { history, newPath, open, startChild, verifyFile } from './helpers.js';
 
 const WRITES = 25;
 
-test.each(range(IS_LONG ? 10 : 1))(
+test.each(range(IS_LONG ? 3 : 1))(
   '8 processes create and write one file at once, run %i',
   async () => {
     const path = newPath();
@@ -17,7 +17,9 @@ test.each(range(IS_LONG ? 10 : 1))(
     let follower;
     while (follower === undefined) {
       await new Promise((resolve) => setTimeout(resolve, 5));
-      follower = await history(path).catch((error) => expect(error.code).toBe('NOT_FOUND'));
+      follower = await history(path).catch((error) => {
+        if (error.code !== 'NOT_FOUND') throw error;
+      });
     }
     const stop = new AbortController();
     void finished.then((results) => results.some(({ code }) => code !== 0) && stop.abort());

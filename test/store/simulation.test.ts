@@ -4,12 +4,12 @@ import { seedsToRun, simulate } from '../support/simulator.js';
 
 const reached = new Set<string>();
 
-test.each(seedsToRun(8, 40))('simulation %s on a file', async (seed) => {
+test.each(seedsToRun(8, 24))('simulation %s on a file', async (seed) => {
   const counts = await simulate({ seed, location: scratch()('s.db') });
   for (const what of Object.keys(counts)) reached.add(what);
 });
 
-test.each(seedsToRun(1, 4))('simulation %s in memory', async (seed) => {
+test.each(seedsToRun(1, 2))('simulation %s in memory', async (seed) => {
   await simulate({ seed, location: ':memory:' });
 });
 

@@ -35,7 +35,7 @@ test.each(['a file', ':memory:'])(
       () => store.tag('t'),
       () => store.snapshot(),
     ]) {
-      let reads;
+      let reads: Promise<unknown> | undefined;
       faults.onOperation = async (operation) => {
         if (operation !== 'commit') return;
         reads = Promise.all([store.seqAt(), store.tags(), store.verify()]);
@@ -43,7 +43,7 @@ test.each(['a file', ':memory:'])(
       };
       faults.arm('commit');
       await expect(write()).rejects.toMatchObject({ code: 'STORAGE' });
-      expect(await reads).toMatchObject([0, [], { seq: 0, snapshots: 0 }]);
+      await expect(reads).resolves.toMatchObject([0, [], { seq: 0, snapshots: 0 }]);
     }
   },
 );

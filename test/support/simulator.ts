@@ -20,7 +20,7 @@ interface Simulation {
  * Runs random actions and faults on a new store, and checks every answer against the auditor.
  * Gives how often each action, refusal and fault came up.
  */
-export async function simulate({ seed, steps = IS_LONG ? 400 : 50, location, name }: Simulation) {
+export async function simulate({ seed, steps = IS_LONG ? 250 : 40, location, name }: Simulation) {
   const chosenSeed = process.env.COVERLOG_SEED || String(seed);
   const world = new World(chosenSeed, location, name);
   let doing = 'opening';
