@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const CLI = fileURLToPath(new URL('../src/cli/main.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../../dist/bin/coverlog.js', import.meta.url));
 
 export function median(values: number[]): number {
   return values.toSorted((one, other) => one - other)[values.length >> 1];

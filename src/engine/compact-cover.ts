@@ -7,8 +7,9 @@ import type { Matching } from './matching.js';
 import type { ServedCover } from './served-cover.js';
 import { SwapFinder } from './swaps.js';
 
-/** What an update earns, in steps: this much for each of its sets, and for two more. */
-const CREDIT_PER_SET = 8;
+/** What an update earns, in steps: the first, and the second for each of its sets. */
+const CREDIT_PER_UPDATE = 48;
+const CREDIT_PER_SET = 2;
 /** Savings stop at this, plus one step an element: enough to count any set. */
 const BASE_SAVINGS = 1 << 14;
 /** Optional work stops for this update once so many sets have entered or left. */
@@ -84,7 +85,7 @@ export class CompactCover implements ServedCover {
     for (let at = 0; at < changed.length; at++) this.#coverage.noteMate(changed.items[at]);
     changed.length = 0;
 
-    const earned = CREDIT_PER_SET * (words[element + Element.Width] + 2);
+    const earned = CREDIT_PER_UPDATE + CREDIT_PER_SET * words[element + Element.Width];
     this.credit = Math.min(this.credit + earned, BASE_SAVINGS + this.#graph.elements.size);
     if (words[Root.Queue + List.Head] !== 0) this.#workThroughQueue();
     while (words[Root.CoverSize] > words[Root.MatchedSets]) {
@@ -122,6 +123,8 @@ export class CompactCover implements ServedCover {
   }
 
   #trySwap(set: number, stepLimit: number): void {
+    const words = this.#graph.heap.words;
+    if (words[Root.CoverSize] === words[Root.MatchedElements]) return;
     const replacement = this.#swaps.find(set, stepLimit);
     if (replacement === 0) return;
     this.#coverage.join(replacement);

@@ -12,7 +12,7 @@ import { Handles } from './lists.js';
 import { Matching, type Repair } from './matching.js';
 import type { Parts } from './parts.js';
 import { QuadraticRepair } from './quadratic.js';
-import { frozenListsOf, levelsOf } from './queries.js';
+import { coverSets, frozenListsOf, levelsOf, matchedElements } from './queries.js';
 import { isWorthRepacking, repack } from './repack.js';
 import {
   forecastOf,
@@ -116,21 +116,18 @@ export class Engine implements CoverState {
    */
   adopt(cover: readonly string[]): boolean {
     const sets = new Set(cover.toSorted().map((id) => this.#graph.sets.find(id)));
-    const current = this.#coverHandles().sort((one, other) => one - other);
+    const current = coverSets(this.#graph).sort((one, other) => one - other);
     if (sets.has(0) || !this.served.adopt(sets, current)) return false;
     this.#closeEvent();
     return true;
   }
 
   cover(): string[] {
-    return this.#idsOf(this.#coverHandles());
+    return this.#idsOf(coverSets(this.#graph));
   }
 
   matching(): string[] {
-    const words = this.#graph.heap.words;
-    const matched = new Set(this.#graph.sets.blocks().map((set) => words[set + SetField.Mate]));
-    matched.delete(0);
-    return this.#idsOf([...matched]);
+    return this.#idsOf(matchedElements(this.#graph));
   }
 
   elements(): string[] {
@@ -252,16 +249,9 @@ export class Engine implements CoverState {
     this.seq++;
   }
 
-  #coverHandles(): number[] {
+  #idsOf(blocks: ArrayLike<number>): string[] {
     const words = this.#graph.heap.words;
-    return this.#graph.sets
-      .blocks()
-      .filter((set) => (words[set + SetField.Role] as Role) !== Role.Out);
-  }
-
-  #idsOf(blocks: readonly number[]): string[] {
-    const words = this.#graph.heap.words;
-    return blocks.map((block) => idOf(words, block));
+    return Array.from({ length: blocks.length }, (_, at) => idOf(words, blocks[at]));
   }
 }
 

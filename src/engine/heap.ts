@@ -1,9 +1,8 @@
 import { Block, Tag, TagBits } from './layout.js';
 
-const EXACT_SIZES = 128;
 const CLASSES_PER_DOUBLING = 8;
-const SIZE_CLASSES = EXACT_SIZES + CLASSES_PER_DOUBLING * 20;
-const SMALL_HEAP_WORDS = 1 << 22;
+const SIZE_CLASSES = CLASSES_PER_DOUBLING * 24;
+const SMALL_HEAP_WORDS = 1 << 20;
 
 /** What a heap needs, beside its words, to carry on as if it had never stopped. */
 export interface HeapMeta {
@@ -31,7 +30,7 @@ export class Heap {
 
   /** A zeroed block of at least `wanted` words. */
   allocate(wanted: number, kind: Tag): number {
-    const size = wanted < EXACT_SIZES ? wanted : roundUp(wanted);
+    const size = roundUp(wanted);
     const sizeClass = classOf(size);
     let block = this.#freeLists[sizeClass];
     if (block === 0) {
@@ -71,13 +70,21 @@ export class Heap {
   pack(moved: (from: number, to: number) => void): void {
     const old = this.words;
     const packed = new Int32Array(withRoom(this.top - this.garbage));
-    let top = this.#firstBlock;
-    packed.set(old.subarray(0, top));
+    // Neighbouring blocks are copied as one run.
+    let [runStart, runEnd, top] = [0, this.#firstBlock, 0];
+    const copyRun = (): void => {
+      packed.set(old.subarray(runStart, runEnd), top);
+      top += runEnd - runStart;
+    };
     this.forEach((block) => {
-      moved(block, top);
-      const end = block + sizeOf(old, block);
-      for (let at = block; at < end; at++) packed[top++] = old[at];
+      if (block !== runEnd) {
+        copyRun();
+        runStart = block;
+      }
+      runEnd = block + sizeOf(old, block);
+      moved(block, top + block - runStart);
     });
+    copyRun();
     this.words = packed;
     this.top = top;
     this.garbage = 0;
@@ -112,19 +119,18 @@ export function sizeOf(words: Int32Array, block: number): number {
   return words[block + Block.Tag] >> TagBits.Count;
 }
 
-// A large heap grows by a third, trading more copies for less idle memory.
+// A large heap grows by half, trading more copies for less idle memory.
 function withRoom(words: number): number {
-  return words < SMALL_HEAP_WORDS ? words * 2 : Math.ceil((words * 4) / 3);
+  return words < SMALL_HEAP_WORDS ? words * 4 : Math.ceil(words * 1.5);
 }
 
-// Large sizes keep their top four bits, so that their blocks can be reused too.
+// Sizes keep at most their top four bits, so that a freed block suits ids a little longer or shorter.
 function roundUp(size: number): number {
-  const step = 1 << (28 - Math.clz32(size));
+  const step = 1 << Math.max(2, 28 - Math.clz32(size));
   return (size + step - 1) & -step;
 }
 
 function classOf(size: number): number {
-  if (size < EXACT_SIZES) return size;
-  const shift = 28 - Math.clz32(size);
-  return EXACT_SIZES + (shift - 4) * CLASSES_PER_DOUBLING + ((size >> shift) & 7);
+  const shift = Math.max(2, 28 - Math.clz32(size));
+  return (shift - 2) * CLASSES_PER_DOUBLING + (size >> shift);
 }

@@ -45,6 +45,11 @@ export class IdTable {
     }
   }
 
+  /** The hash of the id that was last looked for. */
+  get lastHash(): number {
+    return this.#hash;
+  }
+
   /** Makes a block with `fieldWords` zeroed words for the id that `find` has just missed. */
   add(fieldWords: number): number {
     const block = this.#heap.allocate(fieldWords + this.#keyWords, this.#kind);
@@ -77,13 +82,15 @@ export class IdTable {
   }
 
   /** Every block, in an order that must steer nothing. */
-  blocks(): number[] {
+  blocks(): Int32Array {
     const slots = this.#slots;
-    const blocks: number[] = [];
-    for (let slot = 1; slot < slots.length; slot += 2) {
-      if (slots[slot] !== 0) blocks.push(slots[slot]);
+    const blocks = new Int32Array(this.size + 1);
+    // With no branch, since half the slots are empty and it would be guessed wrong.
+    for (let slot = 1, count = 0; slot < slots.length; slot += 2) {
+      blocks[count] = slots[slot];
+      count += -slots[slot] >>> 31;
     }
-    return blocks;
+    return blocks.subarray(0, this.size);
   }
 
   /** Empties the table, for `size` calls of `restore`. */

@@ -87,7 +87,7 @@ export class Incidence {
   /** Appends the pins of the set's S(v), W(v) or frozen list. */
   collect(set: number, list: SetField, into: Handles): void {
     const words = this.#heap.words;
-    collectFrom(words, words[set + list + List.Head], into);
+    collectFrom(words, words, set + list, into);
   }
 
   /** Appends the pins of O(v), and of A(v, ℓ) for every ℓ below `level`. */
@@ -99,7 +99,7 @@ export class Incidence {
     const upper = this.#upperHeap.words;
     const block = words[set + SetField.Upper];
     for (let below = Math.min(level - 1, topLevel(upper, block)); below > 0; below--) {
-      collectFrom(words, upper[upperList(block, below) + List.Head], into);
+      collectFrom(words, upper, upperList(block, below), into);
     }
   }
 
@@ -160,7 +160,7 @@ export function upperList(block: number, level: number): number {
 
 /** The highest level that a block of the upper heap has a list for. No block has none. */
 export function topLevel(upper: Int32Array, block: number): number {
-  return sizeOf(upper, block) >> 1;
+  return (sizeOf(upper, block) - 1) >> 1;
 }
 
 function listOf(state: State): SetField {
@@ -168,6 +168,12 @@ function listOf(state: State): SetField {
   return state === State.Strong ? SetField.Strong : SetField.Frozen;
 }
 
-function collectFrom(words: Int32Array, head: number, into: Handles): void {
-  for (let pin = head; pin !== 0; pin = words[pin + Pin.Link + Link.Next]) into.push(pin);
+function collectFrom(words: Int32Array, heads: Int32Array, list: number, into: Handles): void {
+  let pin = heads[list + List.Head];
+  if (pin === 0) return;
+  into.reserve(heads[list + List.Size]);
+  const items = into.items;
+  let length = into.length;
+  for (; pin !== 0; pin = words[pin + Pin.Link + Link.Next]) items[length++] = pin;
+  into.length = length;
 }

@@ -47,12 +47,16 @@ export class Handles {
   length = 0;
 
   push(handle: number): void {
-    if (this.length === this.items.length) {
-      const grown = new Int32Array(this.length * 2);
-      grown.set(this.items);
-      this.items = grown;
-    }
+    if (this.length === this.items.length) this.reserve(1);
     this.items[this.length++] = handle;
+  }
+
+  /** Makes room for `count` more. */
+  reserve(count: number): void {
+    if (this.length + count <= this.items.length) return;
+    const grown = new Int32Array((this.length + count) * 2);
+    grown.set(this.items);
+    this.items = grown;
   }
 
   toArray(): number[] {

@@ -4,6 +4,23 @@ import type { Graph } from './graph.js';
 import { idOf } from './id-table.js';
 import { Element, HANDLE_SHIFT, Limit, Pin, pinsEnd, Role, Root, SetField, Tag } from './layout.js';
 
+/** In an order that must steer nothing. */
+export function coverSets({ heap: { words }, sets }: Graph): number[] {
+  const blocks = sets.blocks();
+  const cover: number[] = [];
+  for (let at = 0; at < blocks.length; at++) {
+    if ((words[blocks[at] + SetField.Role] as Role) !== Role.Out) cover.push(blocks[at]);
+  }
+  return cover;
+}
+
+/** Each is named by all its sets, so sorting brings the repeats together. */
+export function matchedElements({ heap: { words }, sets }: Graph): Int32Array {
+  const mates = sets.blocks();
+  for (let at = 0; at < mates.length; at++) mates[at] = words[mates[at] + SetField.Mate];
+  return mates.sort().filter((mate, at) => mate !== (at === 0 ? 0 : mates[at - 1]));
+}
+
 /** The levels from 0 up to the highest in use. */
 export function levelsOf(words: Int32Array): EngineReport['levels'] {
   let top = Limit.Levels - 1;

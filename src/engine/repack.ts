@@ -15,7 +15,7 @@ import {
 } from './layout.js';
 
 /** Garbage below this many words is never worth a pass. */
-const MIN_GARBAGE = 1 << 16;
+const MIN_GARBAGE = 1 << 18;
 
 const ROOT_BLOCK_FIELDS = [Root.Queue + List.Head, Root.QueueTail, Root.Strays + List.Head];
 const SET_PIN_FIELDS = [SetField.Strong, SetField.Weak, SetField.Ground, SetField.Frozen];

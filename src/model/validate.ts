@@ -157,10 +157,14 @@ function refusal(code: InputCode, name: string, value: unknown, cause: z.ZodErro
     (parent, key) => (parent as Record<PropertyKey, unknown> | undefined)?.[key],
     value,
   );
-  const field = issue.path.length > 0 ? z.core.toDotPath(issue.path) : 'it';
+  const field = issue.path.map(showKey).join('') || 'it';
   return new CoverError(code, `Invalid ${name}: ${field} is ${describe(culprit)}; ${reason}.`, {
     cause,
   });
+}
+
+function showKey(key: PropertyKey): string {
+  return typeof key === 'number' ? `[${key}]` : String(key);
 }
 
 function describe(value: unknown): string {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { escapeControls } from '../model/text.js';
 import type { Report } from './collect.js';
 import { engineSection } from './engine-section.js';
@@ -9,15 +10,15 @@ import { Markup, markup } from './markup.js';
 import { overview } from './overview.js';
 import { showTime } from './wording.js';
 
-const require = createRequire(import.meta.url);
+const load = createRequire(import.meta.url);
 
 /** The whole file. Its policy lets it run its own scripts and style, and load nothing. */
 export function renderPage(report: Report): string {
-  const { version } = require('coverlog/package.json') as { version: string };
-  const style = asset('uplot/dist/uPlot.min.css') + asset('./browser/page.css');
+  const { version } = load('coverlog/package.json') as { version: string };
+  const style = asset('uplot/dist/uPlot.min.css') + ownAsset('page.css');
   const scripts = [
     `/*! uPlot\n\n${asset('uplot/LICENSE')}*/\n${asset('uplot/dist/uPlot.iife.min.js')}`,
-    asset('./browser/main.js'),
+    ownAsset('main.js'),
   ];
   const policy = [
     "default-src 'none'",
@@ -54,8 +55,13 @@ ${scripts.map((script) => markup`<script>${new Markup(script)}</script>\n`)}</bo
 }
 
 // A browser hashes an inline script after it has made all line ends LF.
+// From the package's root, since this file is bundled into another folder.
+function ownAsset(name: string): string {
+  return asset(join(dirname(load.resolve('coverlog/package.json')), 'dist', 'page', name));
+}
+
 function asset(specifier: string): string {
-  return readFileSync(require.resolve(specifier), 'utf8').replace(/\r\n?/g, '\n');
+  return readFileSync(load.resolve(specifier), 'utf8').replace(/\r\n?/g, '\n');
 }
 
 function hashSource(text: string): string {

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import * as crypto from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as z from 'zod';
 import type { HeadRecord, LinkRecord, LogReader, RowRecord } from '../log/log.js';
@@ -32,7 +32,8 @@ const headSchema = z.compile(
 );
 
 export function sha256(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
+  // The one-shot call is quicker, but came only in Node 20.12.
+  return crypto.hash?.('sha256', text) ?? crypto.createHash('sha256').update(text).digest('hex');
 }
 
 /** The hash before the first row. It ties the chain to the store's options. */
@@ -54,7 +55,7 @@ export function rowHash(previous: string, row: Omit<RowRecord, 'hash'>): string 
     requestHash,
     requestSeq,
   ];
-  return createHash('sha256').update(JSON.stringify(header)).update(row.events).digest('hex');
+  return sha256(JSON.stringify(header) + row.events);
 }
 
 /** Reads a log, and lets no row through that does not follow from the one before it. */
@@ -91,11 +92,14 @@ export class Chain {
     return link?.lastSeq === seq ? link.hash : undefined;
   }
 
-  /** Pages of the rows that hold the events after `after`, up to `to`. Good rows precede an error. */
-  async *pages(after: number, to: number): AsyncGenerator<RowRecord[]> {
+  /**
+   * Pages of the rows that hold the events after `after`, up to `to`. Good rows precede an error.
+   * If a row ends at `after`, passing its hash saves two reads.
+   */
+  async *pages(after: number, to: number, hash?: string): AsyncGenerator<RowRecord[]> {
     if (after >= to) return;
-    let next = after === 0 ? 1 : (await this.linkOf(after + 1)).seq;
-    let previous = next === 1 ? this.genesis : (await this.linkOf(next - 1)).hash;
+    let next = after === 0 || hash !== undefined ? after + 1 : (await this.linkOf(after + 1)).seq;
+    let previous = hash ?? (next === 1 ? this.genesis : (await this.linkOf(next - 1)).hash);
     // A page starts just after the first event of the last row, so no row can hide between two.
     for (let from = next; next <= to;) {
       const page = await this.#page(from, next, Math.min(to, next + PAGE_SPAN - 1));

@@ -80,7 +80,7 @@ export class Live {
 
     if (!this.#isStale && head.seq - tip.seq <= MAX_CATCH_UP_EVENTS) {
       const rows: RowRecord[] = [];
-      for await (const page of chain.pages(tip.seq, head.seq)) rows.push(...page);
+      for await (const page of chain.pages(tip.seq, head.seq, tip.hash)) rows.push(...page);
       const isPlain = rows.every((row) => row.engine === engineVersion);
       if (isPlain && rows.at(-1)?.hash === head.hash) return this.#advance(rows);
     }

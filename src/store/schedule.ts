@@ -34,7 +34,7 @@ export function isDue(
   const { seq, elements, coverSize, lowerBound } = engine.stats();
   const share = cadence.closing ? 1 / 4 : 1;
   if (kind === 'summary') {
-    return seq - last.summarySeq >= Math.max(MIN_EVENTS, (coverSize + lowerBound) * share);
+    return seq - last.summarySeq >= Math.max(MIN_EVENTS, 2 * (coverSize + lowerBound) * share);
   }
   const events = seq - last.stateSeq;
   if (cadence.snapshotEvery !== undefined) return events >= cadence.snapshotEvery;

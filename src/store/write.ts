@@ -1,9 +1,8 @@
 import { createHash, type Hash } from 'node:crypto';
 import type { Engine } from '../engine/engine.js';
+import { preflight } from '../engine/preflight.js';
 import type { RowRecord } from '../log/log.js';
 import { atIndex, CoverError } from '../model/errors.js';
-import { LargeMap } from '../model/large-map.js';
-import { duplicateElement, notOffline, unknownElement } from '../model/refusals.js';
 import { quote } from '../model/text.js';
 import type { CheckedUpdate, CoverChange } from '../model/update.js';
 import type { Draft } from './draft.js';
@@ -47,7 +46,7 @@ export function addWrite(
   expectSeq(draft, expectedSeq);
   const updates = write.plan(draft.engine);
   if (updates.length !== 1)
-    return addBatches(draft, [checked(draft.engine, updates)], note, cadence);
+    return addBatches(draft, [preflight(draft.engine, updates)], note, cadence);
   try {
     const event = recordUpdate(draft.engine, updates[0]);
     draft.begin(note);
@@ -103,7 +102,7 @@ async function addKeyedWrite(
   if (earlier !== undefined) return earlierResult(draft, earlier, digest);
   expectSeq(draft, options.expectedSeq);
   const requestSeq = draft.engine.seq + 1;
-  const updates = checked(draft.engine, write.plan(draft.engine));
+  const updates = preflight(draft.engine, write.plan(draft.engine));
   const result = await addBatches(draft, [updates], options.note, cadence);
   draft.seal({ requestKey: key, requestHash: digest.digest('hex'), requestSeq });
   return result;
@@ -150,24 +149,6 @@ function addUpdates(
   } catch (error) {
     throw atIndex(error, firstIndex + at);
   }
-}
-
-/** Refuses a batch that the engine would refuse part-way through, since the engine cannot undo. */
-function checked(engine: Engine, updates: readonly CheckedUpdate[]): readonly CheckedUpdate[] {
-  const isLive = new LargeMap<boolean>();
-  for (let index = 0; index < updates.length; index++) {
-    const update = updates[index];
-    const { element } = update;
-    const inserts = update.op === 'insert';
-    if (inserts && update.deleteAt !== undefined && !engine.settings.offline) {
-      throw atIndex(notOffline(element), index);
-    }
-    if ((isLive.get(element) ?? engine.has(element)) === inserts) {
-      throw atIndex(inserts ? duplicateElement(element) : unknownElement(element), index);
-    }
-    isLive.set(element, inserts);
-  }
-  return updates;
 }
 
 function expectSeq({ engine: { seq } }: Draft, expected: number | undefined): void {

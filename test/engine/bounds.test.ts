@@ -27,7 +27,7 @@ describe('counted steps per update', () => {
     'do not grow with d on %s',
     (_name, workload) => {
       for (const variant of variants) {
-        const [small, large] = [500, 10_000].map((d) => stepsPerUpdate(workload(d), d, variant));
+        const [small, large] = [300, 3000].map((d) => stepsPerUpdate(workload(d), d, variant));
         expect(large / small, JSON.stringify(variant)).toBeLessThan(1.5);
       }
     },

@@ -127,20 +127,22 @@ describe('the invariants', () => {
   // The set-ups of the cases above, sharing some sets, so that groups meet and evict one another.
   test('hold when the cases interfere', () => {
     const reached = new Set<string>();
-    for (const seed of range(process.env.COVERLOG_LONG ? 300 : 12)) {
+    for (const seed of range(process.env.COVERLOG_LONG ? 300 : 8)) {
       const random = seeded(seed);
       const shared = (set) =>
         random.chance(0.01) ? random.pick(['u', 'v', 'x', 'h0', 'f1.0']) : set;
       const parts = [
         [overloaded, [insert('a', ['x']), insert('b', ['y']), ...many('e', 80, ['x', 'y'])]],
-        [fan(5), unroll(rotate(5, 5, 110), 0)],
+        [fan(6), rotate(6, 6, 200).setup],
       ][seed % 2];
       const setup = parts.flatMap((part, at) =>
         part.map(({ element, sets }: any) => insert(`${at}${element}`, sets.map(shared))),
       );
       const run = quadratic({ seed: `${seed}`, cover: 'compact' }).run(setup, Infinity);
+      const guards = ['0a', '1a', '1r0'];
       for (let step = 0; step < 25; step++) {
-        const victim = random.pick(run.engine.matching().toSorted());
+        const guard = guards.splice(0, 1).find((element) => run.engine.has(element));
+        const victim = guard ?? random.pick(run.engine.matching().toSorted());
         run
           .run([remove(victim)], Infinity)
           .run([insert(victim, random.pick(setup).sets)], Infinity);

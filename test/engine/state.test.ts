@@ -134,12 +134,12 @@ describe('memory', () => {
       for (const update of workload.round(round)) applyTo(engine, update);
       return engine.sizeInBytes;
     });
-    expect(sizes.at(-1)).toBeLessThan(4 * sizes[0]);
+    expect(sizes.at(-1)).toBeLessThan(2 * sizes[0]);
     expect(engine.stats()).toMatchObject({ elements: 500, sets: 1001 });
   });
 
   test('is given back after mass deletion', () => {
-    const ballast = range(8000).map((n) => padded(`ballast${n}`, [], 2));
+    const ballast = range(20_000).map((n) => padded(`ballast${n}`, [], 2));
     const run = new CheckedEngine().run([...ballast, ...history], Infinity);
     const full = run.engine.sizeInBytes;
     run.run(

@@ -1,6 +1,6 @@
 import { execSync } from 'node:child_process';
 
-/** Tests that start processes run the compiled package. Types are checked elsewhere. */
+/** Tests that start processes run the compiled package. */
 export default function build() {
-  execSync('npm run --silent build -- --noCheck', { stdio: 'inherit' });
+  execSync('npm run --silent build', { stdio: 'inherit' });
 }

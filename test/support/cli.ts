@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-export const CLI = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../../dist/bin/coverlog.js', import.meta.url));
 
 /** Starts the command line as a process. `done` gives its exit code and output. */
 export function startCli(args: string[], { cwd = undefined as string | undefined } = {}) {

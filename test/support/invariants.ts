@@ -10,8 +10,8 @@ export function checkInvariants(engine) {
   const memory = {
     words,
     upper: graph.upperHeap.words,
-    elements: graph.elements.blocks(),
-    sets: graph.sets.blocks(),
+    elements: [...graph.elements.blocks()],
+    sets: [...graph.sets.blocks()],
     pinsOf: (element) =>
       range(words[element + Element.Width]).map((at) => element + Element.Pins + at * Pin.Words),
     expect(holds, rule, block = 0) {
