@@ -12,7 +12,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { runCli } from './support/cli.js';
+import { callCli } from './support/call-cli.js';
 import { scratch } from './support/scratch.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -35,7 +35,7 @@ test("the guide's commands run as written", async () => {
   expect(lines.length).toBeGreaterThan(10);
   for (const line of lines) {
     const words = line.match(/"[^"]*"|\S+/g)!.map((word) => word.replaceAll('"', ''));
-    expect(await runCli(words.slice(1), { cwd: path() }), line).toMatchObject({ code: 0 });
+    expect(await callCli(words.slice(1), path()), line).toMatchObject({ code: 0 });
   }
 });
 

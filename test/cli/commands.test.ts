@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Auditor } from '../support/auditor.js';
+import { callCli } from '../support/call-cli.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { insert, randomHistory, range, remove } from '../support/workloads.js';
@@ -12,7 +13,10 @@ const jsonl = (updates) => `${updates.map((update) => JSON.stringify(update)).jo
 function session(files: Record<string, string | Buffer> = {}) {
   const path = scratch();
   for (const [name, content] of Object.entries(files)) writeFileSync(path(name), content);
-  const run = (line: string, input = '') => runCli(line.split(' '), { cwd: path(), input });
+  const run = (line: string, input?: string) =>
+    input === undefined
+      ? callCli(line.split(' '), path())
+      : runCli(line.split(' '), { cwd: path(), input });
   const json = async (line: string) => JSON.parse((await run(`${line} --json`)).stdout);
   const transcript = async (...lines: string[]) => {
     let text = '';

@@ -130,10 +130,10 @@ describe('the invariants', () => {
     for (const seed of range(process.env.COVERLOG_LONG ? 300 : 8)) {
       const random = seeded(seed);
       const shared = (set) =>
-        random.chance(0.01) ? random.pick(['u', 'v', 'x', 'h0', 'f1.0']) : set;
+        random.chance((seed % 7) * 0.002) ? random.pick(['u', 'v', 'x', 'h0', 'f1.0']) : set;
       const parts = [
         [overloaded, [insert('a', ['x']), insert('b', ['y']), ...many('e', 80, ['x', 'y'])]],
-        [fan(6), rotate(6, 6, 200).setup],
+        [fan(8), rotate(8, 8, 160).setup],
       ][seed % 2];
       const setup = parts.flatMap((part, at) =>
         part.map(({ element, sets }: any) => insert(`${at}${element}`, sets.map(shared))),
