@@ -53,11 +53,8 @@ export class CompactCover implements ServedCover {
   deleted(element: number): void {
     const words = this.#graph.heap.words;
     this.#coverage.removeElement(element);
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       const set = words[pin + Pin.Set];
       const inCover = (words[set + SetField.Role] as Role) !== Role.Out;
       if (inCover && words[set + SetField.Degree] === 0) this.#coverage.leave(set);
@@ -151,11 +148,8 @@ export class CompactCover implements ServedCover {
 
 function largestSetOf(words: Int32Array, element: number): number {
   let largest = words[element + Element.Pins + Pin.Set];
-  for (
-    let pin = element + Element.Pins, end = pinsEnd(words, element);
-    pin < end;
-    pin += Pin.Words
-  ) {
+  const end = pinsEnd(words, element);
+  for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
     const set = words[pin + Pin.Set];
     if (words[set + SetField.Degree] > words[largest + SetField.Degree]) largest = set;
   }

@@ -30,22 +30,16 @@ export function findNeighbours(
 }
 
 function addToMarks(words: Int32Array, element: number, amount: number): void {
-  for (
-    let pin = element + Element.Pins, end = pinsEnd(words, element);
-    pin < end;
-    pin += Pin.Words
-  ) {
+  const end = pinsEnd(words, element);
+  for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
     words[words[pin + Pin.Set] + SetField.Mark] += amount;
   }
 }
 
 function sumOfMarks(words: Int32Array, element: number): number {
   let sum = 0;
-  for (
-    let pin = element + Element.Pins, end = pinsEnd(words, element);
-    pin < end;
-    pin += Pin.Words
-  ) {
+  const end = pinsEnd(words, element);
+  for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
     sum += words[words[pin + Pin.Set] + SetField.Mark];
   }
   return sum;

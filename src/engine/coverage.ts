@@ -30,11 +30,8 @@ export class Coverage {
     let covers = 0;
     let holder = 0;
     let provisional = 0;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       const set = words[pin + Pin.Set];
       const role: Role = words[set + SetField.Role];
       if (role === Role.Provisional) provisional = set;

@@ -62,11 +62,8 @@ export class Graph {
   /** Stops counting a deleted element. Its block stays readable until `freeElement`. */
   retireElement(element: number): void {
     const words = this.heap.words;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       words[words[pin + Pin.Set] + SetField.Degree]--;
     }
     this.frequencies.remove(words[element + Element.Width]);
@@ -75,11 +72,8 @@ export class Graph {
   /** Frees a retired element and the sets that it leaves empty. */
   freeElement(element: number): void {
     const words = this.heap.words;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       const set = words[pin + Pin.Set];
       if (words[set + SetField.Degree] > 0) continue;
       if (words[set + SetField.Upper] !== 0) this.upperHeap.free(words[set + SetField.Upper]);
@@ -92,11 +86,8 @@ export class Graph {
   setIdsOf(element: number): string[] {
     const words = this.heap.words;
     const ids: string[] = [];
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       ids.push(idOf(words, words[pin + Pin.Set]));
     }
     return ids;

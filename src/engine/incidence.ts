@@ -23,11 +23,8 @@ export class Incidence {
     words[element + Element.Level] = level;
     words[(state === State.Frozen ? Root.FrozenAt : Root.UnmatchedAt) + level]++;
     const owner = words[element + Element.Owner];
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       if (pin !== owner && state !== State.Frozen) this.#listAtLevel(words, pin, level);
       else pushFront(words, words, words[pin + Pin.Set] + listOf(state), pin, Pin.Link);
     }
@@ -40,11 +37,8 @@ export class Incidence {
     words[element + Element.State] = State.Detached;
     words[(state === State.Frozen ? Root.FrozenAt : Root.UnmatchedAt) + level]--;
     const owner = words[element + Element.Owner];
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       if (pin !== owner && state !== State.Frozen) this.#unlistAtLevel(words, pin, level);
       else unlink(words, words, words[pin + Pin.Set] + listOf(state), pin, Pin.Link);
     }

@@ -185,11 +185,8 @@ export class Matching {
   setsOf(element: number): number[] {
     const words = this.#heap.words;
     const sets: number[] = [];
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       sets.push(words[pin + Pin.Set]);
     }
     return sets;
@@ -216,11 +213,8 @@ export class Matching {
   release(element: number): void {
     const words = this.#heap.words;
     let sets: number[] | undefined;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       const set = words[pin + Pin.Set];
       words[set + SetField.Group] = 0;
       if (this.#incidence.ownedCount(set) === 0) words[set + SetField.Level] = -1;
@@ -243,11 +237,8 @@ export class Matching {
     const words = this.#heap.words;
     words[element + Element.State] = State.Matched;
     words[element + Element.Level] = level;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       const set = words[pin + Pin.Set];
       words[set + SetField.Level] = level;
       words[set + SetField.Mate] = element;
@@ -265,11 +256,8 @@ export class Matching {
       this.#waiting.push(frozen);
     }
     words[element + Element.State] = State.Detached;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       words[words[pin + Pin.Set] + SetField.Mate] = 0;
       this.changedSets.push(words[pin + Pin.Set]);
     }

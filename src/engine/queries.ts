@@ -73,11 +73,8 @@ export function extractInstance({ heap, elements }: Graph): Extract {
   let filled = 0;
   heap.forEach((element, kind) => {
     if (kind !== Tag.Element) return;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       members[filled++] = numberOf[words[pin + Pin.Set] >> HANDLE_SHIFT];
     }
     offsets[++copied] = filled;

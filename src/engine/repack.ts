@@ -68,11 +68,8 @@ export function repack(graph: Graph): void {
   const fixElement = (element: number): void => {
     const shift = element - words[element + Element.Pins + Pin.Element];
     let countedXor = 0;
-    for (
-      let pin = element + Element.Pins, end = pinsEnd(words, element);
-      pin < end;
-      pin += Pin.Words
-    ) {
+    const end = pinsEnd(words, element);
+    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       moveBlock(pin + Pin.Set);
       words[pin + Pin.Element] = element;
       words[pin + Pin.Link + Link.Previous] = movedPin(words[pin + Pin.Link + Link.Previous]);

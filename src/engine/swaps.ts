@@ -50,11 +50,8 @@ export class SwapFinder {
     for (let seen = 0; seen < WITNESSES && element !== 0; seen++) {
       if (this.#coverage.steps + words[element + Element.Width] <= stepLimit) {
         this.#coverage.steps += words[element + Element.Width];
-        for (
-          let pin = element + Element.Pins, end = pinsEnd(words, element);
-          pin < end;
-          pin += Pin.Words
-        ) {
+        const end = pinsEnd(words, element);
+        for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
           const other = words[pin + Pin.Set];
           if (witnesses > 0) {
             if (words[other + SetField.Mark] !== 0) words[other + SetField.Mark]++;
@@ -132,11 +129,8 @@ function isFreed(words: Int32Array, set: number): boolean {
 }
 
 function holds(words: Int32Array, set: number, element: number): boolean {
-  for (
-    let pin = element + Element.Pins, end = pinsEnd(words, element);
-    pin < end;
-    pin += Pin.Words
-  ) {
+  const end = pinsEnd(words, element);
+  for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
     if (words[pin + Pin.Set] === set) return true;
   }
   return false;
