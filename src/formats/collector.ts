@@ -23,14 +23,14 @@ interface HeldElement {
 
 /** Takes what parsers find, and gives it out as batches of updates. */
 export class Collector {
-  readonly #mergesRows: boolean;
+  readonly mergesRows: boolean;
   #held = new Map<string, HeldElement>();
   #batches: Batch[] = [];
   #charactersInLastBatch = 0;
 
   /** With several files, a later one may add sets to a row of an earlier one. */
   constructor(mergesRows: boolean) {
-    this.#mergesRows = mergesRows;
+    this.mergesRows = mergesRows;
   }
 
   /** An update whose ids have been checked. */
@@ -60,7 +60,7 @@ export class Collector {
   /** An element with all the sets that this file gives it. */
   row(cursor: Cursor, element: string, sets: string[]): void {
     checkFrequency(cursor, element, sets.length);
-    if (this.#mergesRows) for (const set of sets) this.pair(cursor, element, set);
+    if (this.mergesRows) for (const set of sets) this.pair(cursor, element, set);
     else this.update(cursor, { op: 'insert', element, sets });
   }
 
@@ -79,6 +79,16 @@ export class Collector {
   /** Gives out the batches so far. */
   take(): Batch[] {
     return this.#batches.splice(0);
+  }
+
+  /** Gives out the updates so far that come from above a line. */
+  takeAbove(line: number): Batch[] {
+    return this.take().flatMap(({ name, updates, lines }) => {
+      const kept = lines.findLastIndex((at) => at < line) + 1;
+      return kept === 0
+        ? []
+        : { name, updates: updates.slice(0, kept), lines: lines.slice(0, kept) };
+    });
   }
 
   /** Runs steps that each add an update, giving out batches as they fill. */

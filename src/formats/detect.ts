@@ -53,8 +53,6 @@ export async function detectFormat(input: TextInput, cursor: Cursor): Promise<Fo
   }
   if (first.startsWith('```'))
     throw cursor.error('remove the Markdown code fence (```) around the data.');
-  if (text.startsWith('SQLite format 3\0'))
-    throw cursor.error('this is a database, not a file of updates.');
   if (/^\{\s*("|\}|$)/.test(first)) return detectJsonObject(input, first);
   if (/^\[\s*([{["\]]|$)/.test(first)) return 'json';
   if (/^(TN|SF):/.test(first)) return 'lcov';

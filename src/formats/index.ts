@@ -1,3 +1,4 @@
+export { CoverError } from '../model/errors.js';
 export type { CheckedUpdate } from '../model/update.js';
 export { readInstance, type Instance } from './instance.js';
 export {

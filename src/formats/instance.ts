@@ -25,6 +25,7 @@ export async function readInstance(
   let known = new Map<string, string[] | undefined>();
   let live = 0;
   let index = 0;
+  let sawForecast = false;
   const refusal = (code: CoverErrorCode, reason: string): CoverError =>
     new CoverError(code, `${reader.locate(index)}: ${reason}`, { index });
 
@@ -32,15 +33,23 @@ export async function readInstance(
     for (const update of updates) {
       const isLive = known.get(update.element) !== undefined;
       if (update.op === 'insert' && isLive) {
+        const { format } = reader.summary();
+        const canDelete = format !== 'csv-rows' && format !== 'csv-matrix';
         throw refusal(
           'DUPLICATE_ELEMENT',
-          `element ${quote(update.element)} is given twice. List all its sets in one place, or delete it first.`,
+          `element ${quote(update.element)} is given twice. List all its sets in one place${canDelete ? ', or delete it first' : ''}.`,
         );
       }
       if (update.op === 'delete' && !isLive) {
         throw refusal(
           'UNKNOWN_ELEMENT',
           `element ${quote(update.element)} is deleted, but is not live.`,
+        );
+      }
+      if (!sawForecast && update.op === 'insert' && update.deleteAt !== undefined) {
+        sawForecast = true;
+        options?.onWarning?.(
+          `${reader.locate(index)}: deleteAt is ignored, since only the elements left live are read.`,
         );
       }
       known.set(update.element, update.op === 'insert' ? distinct(update.sets) : undefined);

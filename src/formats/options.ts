@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { checkOption } from '../model/validate.js';
+import { callbackSchema, checkOption } from '../model/validate.js';
 
 /** The formats that can be read. `csv` and `tsv` leave the layout of the table to detection. */
 export const FORMATS = [
@@ -51,7 +51,7 @@ export interface ReadOptions {
   setColumn?: string | number;
   /** CSV: the column that says `insert` or `delete`, by name or by position from 1. */
   opColumn?: string | number;
-  /** CSV: the text between several ids in one cell, or `none` to keep cells whole. */
+  /** CSV: the text between several ids in one cell, such as `;`, `\n` or `\t`; or `none`. */
   listSeparator?: string;
   /**
    * What messages call the source, and the set of an LCOV file with no test name. With several
@@ -71,10 +71,6 @@ export interface NamedSource {
 
 const text = z.string('expected text').min(1, 'expected text');
 const column = z.union([text, z.int().min(1)], 'expected a name, or a position from 1');
-const callback = z.custom<() => void>(
-  (value) => typeof value === 'function',
-  'expected a function',
-);
 
 const optionsSchema = z
   .strictObject({
@@ -89,10 +85,12 @@ const optionsSchema = z
     elementColumn: column,
     setColumn: column,
     opColumn: column,
-    listSeparator: text,
+    listSeparator: text.transform((given) =>
+      given === 'tab' ? '\t' : given.replaceAll('\\t', '\t').replace(/(\\r)?\\n/g, '\n'),
+    ),
     name: z.union([text, z.array(text)], 'expected text, or one text for each source'),
-    onWarning: callback,
-    onProgress: callback,
+    onWarning: callbackSchema<ReadOptions['onWarning']>(),
+    onProgress: callbackSchema<ReadOptions['onProgress']>(),
   })
   .partial();
 

@@ -115,10 +115,24 @@ class FileReader implements UpdateReader {
 
     cursor.line = 0;
     for await (const text of input.chunks()) {
-      await parser.write(text);
+      try {
+        await parser.write(text);
+      } catch (error) {
+        // What comes before a fault must not depend on where the chunks end.
+        yield* out.take();
+        throw error;
+      }
       yield* out.take();
     }
-    yield* out.takeDuring((await parser.end()) ?? []);
+    let steps: Iterable<void>;
+    try {
+      steps = (await parser.end()) ?? [];
+    } catch (error) {
+      // In a file that ends early, a last line with no line end may have been cut short.
+      yield* out.takeAbove(cursor.line);
+      throw error;
+    }
+    yield* out.takeDuring(steps);
   }
 }
 

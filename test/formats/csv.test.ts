@@ -15,6 +15,8 @@ describe('one instance, as people save it', () => {
     ['other columns', 'note,set,element\n"x,\ny",s,a\n,t,007\n,t,a\n'],
     ['a header repeated by cat', 'element,set\na,s\nelement,set\n007,t\na,t\n'],
     ['zeros kept for Excel', 'element,set\na,s\n="007",t\na,t\n'],
+    ['a Markdown table', '| element | set |\n|---|:-:|\n| a | s |\n| 007 | t |\n| a | t |\n'],
+    ['a Markdown matrix', '|element|s|t|\n|:--|--:|-|\n|a|1|1|\n|007|0|1|\n'],
     ['ragged rows', 'element,sets\na,s,t\n007,t\n'],
     ['numbered columns', 'element,set 1,set 2,note\na,s,t,x\n007,t,,y\n'],
     ['lists in cells', 'element,sets\na,s; t\n007,t\n'],
@@ -109,9 +111,23 @@ it.each([
   ['element,set\n1.23457E+11,s\n', 'reformatted number'],
   ['element,tests\na,s|t\n', 'each cell is read as one id'],
   ['element,sets\na,s|t\n', 'split at "|"'],
+  ['element,set\na,s\nTotal,1\n', 'line 3: the last row, "Total"'],
+  ['element,s,t,Sum\na,1,0,1\nb,0,1,1\n', 'line 1: the column, "Sum"'],
   ['x,y\nelement,set\na,s\n', 'skipped 1 row above'],
   ['element,set\n# 1,s\n', 'as a comment'],
   ['element,set\ne\u0301,s\n', 'NFD'],
 ])('warns of what it assumes in %j', async (text, warning) => {
   expect(await warningsOf(text)).toEqual([expect.stringContaining(warning)]);
+});
+
+it('reads a header alone as an empty instance', async () => {
+  expect(await read('element,set\n')).toEqual({});
+});
+
+it('says how to merge the rows of a repeated element', async () => {
+  const [text, warnings] = ['element,sets\na,s\nb,s\na,t\n', [] as string[]];
+  const onWarning = (message) => warnings.push(message);
+  expect(await refusal(text, { onWarning })).not.toMatch(/delete/i);
+  expect(warnings).toEqual([expect.stringMatching(/line 4: .*--format csv-pairs/)]);
+  expect(await read(text, { format: 'csv-pairs' })).toEqual({ a: ['s', 't'], b: ['s'] });
 });

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { readInstance } from '../../src/formats/index.js';
-import { inPieces, read, refusal, updatesOf } from './helpers.js';
+import { inPieces, read, refusal, updatesOf, warningsOf } from './helpers.js';
 
 it('makes ids strings, and keeps deleteAt', async () => {
   expect(await updatesOf('{"sets":[1,"01"],"element":7,"op":"insert","deleteAt":2}')).toEqual([
@@ -36,10 +36,33 @@ it.each([
   ['{\n  "op": "delete",\n  "element": "a"\n}', /line 1: .*jq -c/],
   ['[\n{"op":"insert","element":"a","sets":[1]},\n', /line 3: the file ends early/],
   ['{"a":[1],\n"b":[]}', /line 2: element "b" is in no set/],
+  ['{"updates":[{"op":"delete","element":1}]}', /line 1: .*wrapped in the key "updates"/],
+  ['{\n"log": [\n{"op":"delete","element":1}]}', /line 2: .*wrapped in the key "log"/],
+  ['{"element":"a","sets":null}', /line 1: .*op is missing/],
   ['{"a":"s"}', /line 1: expected an array of sets/],
   ['{"a":[1],}', /line 1: .*a comma too many/],
   ['{"a":[1]}\n{"b":[1]}', /line 2: the file goes on/],
   ['{"\\ud800":[1]}', /line 1: .*not well-formed/],
 ])('refuses %j', async (text, expected) => {
   expect(await refusal(text)).toMatch(new RegExp(`^BAD_FILE input ${expected.source}`));
+});
+
+it('reads records as data frames write them', async () => {
+  const records = [
+    '{"element":"a","sets":["s"]}',
+    '{"op":"insert","element":"b","sets":["s"],"deleteAt":null}',
+    '{"op":"delete","element":"a","sets":null,"deleteAt":null}',
+  ];
+  for (const text of [records.join('\n'), `[${records.join()}]`]) {
+    expect(await updatesOf(text)).toEqual([
+      { op: 'insert', element: 'a', sets: ['s'] },
+      { op: 'insert', element: 'b', sets: ['s'] },
+      { op: 'delete', element: 'a' },
+    ]);
+  }
+});
+
+it('warns once that an instance holds no forecasts', async () => {
+  const text = '{"element":1,"sets":[1],"deleteAt":3}\n{"element":2,"sets":[1],"deleteAt":4}';
+  expect(await warningsOf(text)).toEqual([expect.stringContaining('line 1: deleteAt is ignored')]);
 });

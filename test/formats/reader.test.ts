@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { afterAll, describe, expect, it } from 'vitest';
-import { readInstance, readUpdates } from '../../src/formats/index.js';
+import { CoverError, readInstance, readUpdates } from '../../src/formats/index.js';
 import { range } from '../support/workloads.js';
 import { formatOf, inPieces, read, refusal, warningsOf } from './helpers.js';
 
@@ -74,6 +74,13 @@ describe('sources', () => {
       break;
     }
     await expect.poll(() => state.closed, { interval: 1 }).toBe(true);
+  });
+
+  it('knows a SQLite database from text that starts alike', async () => {
+    const bytes = Buffer.from('SQLite format 3\0\x10\0\x81\xff', 'latin1');
+    for (const source of [bytes, inPieces(bytes, 1), gzipSync(bytes)])
+      expect(await refusal(source)).toMatch(/^BAD_FILE .*order of the arguments.*coverlog export/);
+    expect(await read(inPieces('SQLite,s\n', 1), { header: false })).toEqual({ SQLite: ['s'] });
   });
 
   it('checks its arguments at once', () => {
@@ -159,6 +166,26 @@ describe('several files', () => {
 });
 
 describe('batches', () => {
+  it.each([
+    `${insertLine('1')}${insertLine('2')}{bad\n${insertLine('3')}`,
+    `${insertLine('1')}${insertLine('2')}\x81\n`,
+    `[\n${insertLine('1')},${insertLine('2')},{bad}]`,
+    'element,sets\n1,s\n2,s\n3,\n4,s\n',
+    'element,sets\n"1",s\n2,s\n3',
+    'element,sets\n"1",s\n2,s\n"3',
+    'p hs 20 4\n1\n2\n1',
+  ])('yields what precedes the fault in %j, however it is chunked', async (text) => {
+    for (const size of [1, 7, 1000]) {
+      const elements: string[] = [];
+      const readAll = async () => {
+        for await (const batch of readUpdates(inPieces(Buffer.from(text, 'latin1'), size)))
+          elements.push(...batch.map((update) => update.element));
+      };
+      await expect(readAll()).rejects.toBeInstanceOf(CoverError);
+      expect(elements).toEqual(['1', '2']);
+    }
+  });
+
   it('bounds their length, and locates the updates of the latest', async () => {
     const text = `# note\n${range(10_000)
       .map((n) => `${n} x\n`)

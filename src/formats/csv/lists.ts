@@ -1,64 +1,108 @@
 import { quote } from '../../model/text.js';
 import type { Cursor } from '../cursor.js';
+import { isBracketed, readBracketed } from './bracketed.js';
 import type { Layout } from './layout.js';
 import { filledCount, type Row } from './records.js';
 
 const SEPARATORS = [';', '|', ','];
-/** `["a", "b"]`, `['a', 'b']` or `[1, 2]`: a list as JSON and Python print it. */
-const LIST_ITEM = /"([^"\\]*)"|'([^'\\]*)'|(-?\d+)/g;
-const LIST_FRAME = /^\[[\s,]*\]$/;
+const ANY_SEPARATOR = /[;|,]/;
+const OPEN_LIST = /^(\[[^\]]*|\{[^}]*|\([^)]*)$/;
 const REMEDY = 'Pass --list-separator with the text between ids, or "none" if a cell is one id.';
+const KEEP_WHOLE = 'To keep them whole, pass --list-separator none.';
 
-/** How to get the ids out of a cell. Under a header such as `sets`, it may hold several. */
+/** Gets the ids out of the cells of one file. */
+export interface Splitter {
+  split(cell: string): string[];
+  end?(): void;
+}
+
+/** Under a header such as `sets`, a cell may hold several ids. */
 export function chooseSplitter(
   cursor: Cursor,
   layout: Layout,
   body: Row[],
   separator: string | undefined,
-): (cell: string) => string[] {
-  if (separator !== undefined) return separator === 'none' ? whole : splitAt(separator);
+): Splitter {
+  if (separator === 'none') return { split: (cell) => [cell] };
   const [column] = layout.members;
-  const spreadsOverCells =
-    layout.openEnded && body.some(({ cells }) => filledCount(cells.slice(column)) > 1);
-  if (spreadsOverCells) return whole;
-
   const cells = body.map((row) => row.cells[column] ?? '');
+  if (separator !== undefined) return asTold(cursor, separator, cells);
+
+  const spreadsOverCells =
+    layout.openEnded && body.some((row) => filledCount(row.cells.slice(column)) > 1);
+  if (spreadsOverCells || !layout.mayHoldLists) return keepingWhole(cursor, spreadsOverCells);
+
   const seen = SEPARATORS.filter((candidate) => cells.some((cell) => cell.includes(candidate)));
-  if (!layout.mayHoldLists) {
-    const isPlural = /s$/i.test(layout.header?.cells[column] ?? '');
-    if (isPlural && layout.format !== 'csv-matrix' && seen.length > 0) {
-      cursor.warn(
-        'lists',
-        `each cell is read as one id. If ${quote(seen[0])} parts several, pass --list-separator.`,
-      );
-    }
-    return whole;
+  if (seen.length === 1 && !cells.some(isBracketed)) {
+    cursor.warn('lists', `cells are read as lists split at ${quote(seen[0])}. ${KEEP_WHOLE}`);
+    return splittingAt(cursor, seen[0], cells);
   }
-  const isBracketed = cells.some((cell) => /^[[({].*[\])}]$/s.test(cell));
-  if (seen.length === 1 && !isBracketed) {
-    cursor.warn(
-      'lists',
-      `cells are read as lists split at ${quote(seen[0])}. To keep them whole, pass --list-separator none.`,
-    );
-    return splitAt(seen[0]);
-  }
-  return (cell) => {
-    if (cell[0] === '[' && LIST_FRAME.test(cell.replace(LIST_ITEM, ''))) {
-      return Array.from(cell.matchAll(LIST_ITEM), (item) => item[1] ?? item[2] ?? item[3]);
-    }
-    if (!/[;|,\s]|^\[.*\]$/.test(cell)) return [cell];
-    throw cursor.error(`${quote(cell)} could be one id or several. ${REMEDY}`, 'UNKNOWN_FORMAT');
+  const readList = listReader(cursor, cells);
+  return {
+    split(cell) {
+      const ids = readList(cell);
+      if (ids) return ids;
+      if (!/[;|,\s]|^\[.*\]$|^\{NULL\}$/.test(cell)) return [cell];
+      throw cursor.error(`${quote(cell)} could be one id or several. ${REMEDY}`, 'UNKNOWN_FORMAT');
+    },
   };
 }
 
-function whole(cell: string): string[] {
-  return [cell];
+function keepingWhole(cursor: Cursor, spreadsOverCells: boolean): Splitter {
+  return {
+    split(cell) {
+      const found = ANY_SEPARATOR.exec(cell)?.[0];
+      if (found !== undefined) {
+        const advice = `If ${quote(found)} parts several, pass it as --list-separator; if not, pass "none".`;
+        cursor.warn('lists', `each cell is read as one id, even ${quote(cell)}. ${advice}`);
+      } else if (spreadsOverCells && OPEN_LIST.test(cell)) {
+        cursor.warn('brackets', `${quote(cell)} is read as an id. Put quotes around a whole list.`);
+      }
+      return [cell];
+    },
+  };
 }
 
-function splitAt(separator: string): (cell: string) => string[] {
-  return (cell) =>
-    cell
-      .split(separator)
-      .map((part) => part.trim())
-      .filter((part) => part !== '');
+/** A separator that was given and never met is most likely mistyped. */
+function asTold(cursor: Cursor, separator: string, sample: string[]): Splitter {
+  const splitter = splittingAt(cursor, separator, sample);
+  let occurs: boolean | undefined;
+  return {
+    split(cell) {
+      occurs ||= cell.includes(separator);
+      return splitter.split(cell);
+    },
+    end() {
+      if (occurs !== false) return;
+      cursor.warn('separator', `the list separator ${quote(separator)} occurs in no cell.`, 0);
+    },
+  };
+}
+
+function splittingAt(cursor: Cursor, separator: string, sample: string[]): Splitter {
+  const readList = separator.trim() === ',' ? listReader(cursor, sample) : undefined;
+  return {
+    split(cell) {
+      const listed = readList?.(cell);
+      if (listed) return listed;
+      const ids = cell
+        .split(separator)
+        .map((part) => part.trim())
+        .filter((part) => part !== '');
+      if (ids.length > 1 && isBracketed(cell) && OPEN_LIST.test(ids[0]))
+        cursor.warn('brackets', `brackets stay in the ids, as in ${quote(ids[0])}.`);
+      return ids;
+    },
+  };
+}
+
+/** `{a}` could be an id, such as a GUID, unless other cells show that braces hold lists. */
+function listReader(cursor: Cursor, sample: string[]): (cell: string) => string[] | undefined {
+  const isClear = sample.some((cell) => (readBracketed(cell)?.length ?? 0) > 1);
+  return (cell) => {
+    const ids = readBracketed(cell);
+    if (!isClear && ids?.length === 1 && cell === `{${ids[0]}}`)
+      cursor.warn('braces', `cells such as ${quote(cell)} are read as lists. ${KEEP_WHOLE}`);
+    return ids;
+  };
 }

@@ -5,6 +5,10 @@ import type { Head } from '../input/text.js';
 import { MAX_LINE_LENGTH } from '../limits.js';
 import { byLine, type Parser } from '../parsers/parser.js';
 
+// A cell of the row under a header, as in |---|:-:|. Outside Markdown, `-` and `:-:` may be ids.
+const MARKDOWN_RULE = /^:?-[-:+]*$/;
+const PLAIN_RULE = /^--[-:]*$/;
+
 /** The cells of a record, trimmed unless they were quoted, and the line on which it starts. */
 export interface Row {
   cells: string[];
@@ -36,7 +40,7 @@ export function sampleRows(head: Head, delimiter: string, limit: number): Row[] 
   return rows;
 }
 
-/** Gives `onRow` each row that is not blank, with the cursor on it. */
+/** Gives `onRow` each row that is not blank or a rule, with the cursor on it. */
 export function byRow(cursor: Cursor, delimiter: string, onRow: (row: Row) => void): Parser {
   const splitter = new RowSplitter(delimiter, (row) => {
     cursor.line = row.line;
@@ -87,11 +91,13 @@ class RowSplitter {
   nextLine = 1;
   readonly #delimiter: string;
   readonly #onRow: (row: Row) => void;
+  readonly #rule: RegExp;
   #unquotedLines = 0;
 
   constructor(delimiter: string, onRow: (row: Row) => void) {
     this.#delimiter = delimiter;
     this.#onRow = onRow;
+    this.#rule = delimiter === '|' ? MARKDOWN_RULE : PLAIN_RULE;
     this.options = {
       delimiter,
       record_delimiter: '\n',
@@ -117,7 +123,7 @@ class RowSplitter {
   #take(cells: string[], lastLine: number): void {
     const line = this.nextLine;
     this.nextLine = lastLine + 1;
-    if (cells.some((cell) => cell !== '')) this.#onRow({ cells, line });
+    if (cells.some((cell) => cell !== '' && !this.#rule.test(cell))) this.#onRow({ cells, line });
   }
 }
 

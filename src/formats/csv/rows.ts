@@ -4,6 +4,7 @@ import type { Cursor } from '../cursor.js';
 import type { ParseContext } from '../parsers/parser.js';
 import { readCell } from './cell.js';
 import type { Layout } from './layout.js';
+import type { Splitter } from './lists.js';
 import { readMark } from './matrix.js';
 
 const TRAILING_COMMENT = /^#\s/;
@@ -11,32 +12,40 @@ const INSERT = /^(insert|add|\+)$/i;
 const DELETE = /^(delete|remove|-)$/i;
 /** 1.2E+11, 1001.0 and 1,001: what spreadsheets and data frames make of numeric ids. */
 const REFORMATTED = /^(\d([.,]\d+)?E\+\d\d|\d{2,}\.0|\d{1,3}(,\d{3})+)$/;
+const TOTAL = /^(grand )?(total|sum)s?:?$/i;
+/** Rows stream, so a repeat is noticed only among this many, or right after its first mention. */
+const REMEMBERED_ROWS = 10_000;
 
 /** Turns the data rows of a table into updates. */
 export class RowReader {
   readonly #context: ParseContext;
   readonly #cursor: Cursor;
   readonly #layout: Layout;
-  readonly #splitCell: (cell: string) => string[];
+  readonly #splitter: Splitter;
   /** The number of columns up to the last one that has a name or a role. */
   readonly #width: number;
   /** For a matrix: the id that each member column stands for. */
   readonly #columnIds: string[] = [];
   /** For a matrix whose rows are sets: the elements that no row has marked yet. */
   readonly #unmarked = new Set<string>();
+  readonly #firstKeys = new Set<string>();
+  #lastKey = '';
+  #lastLine = 0;
   #firstCost: string | undefined;
 
-  constructor(context: ParseContext, layout: Layout, splitCell: (cell: string) => string[]) {
+  constructor(context: ParseContext, layout: Layout, splitter: Splitter) {
     this.#context = context;
     this.#cursor = context.cursor;
     this.#layout = layout;
-    this.#splitCell = splitCell;
+    this.#splitter = splitter;
     const names = layout.header?.cells ?? [];
     const lastNamed = names.findLastIndex((name) => name !== '');
     this.#width = 1 + Math.max(lastNamed, layout.key, layout.members.at(-1) ?? 0);
     if (layout.format === 'csv-matrix') {
       this.#columnIds = layout.members.map((at) => this.#id(names[at]));
       if (layout.keyIsSet) this.#unmarked = new Set(this.#columnIds);
+      const total = this.#columnIds.find((id) => TOTAL.test(id));
+      if (total !== undefined) this.#warnOfTotal('column', total, layout.header?.line ?? 0);
     }
   }
 
@@ -64,13 +73,37 @@ export class RowReader {
       checkFrequency(cursor, key, members.length);
       for (const set of members) out.pair(cursor, key, set);
     } else {
+      if (!out.mergesRows && layout.format === 'csv-rows') this.#noteRepeat(key, cells);
       out.row(cursor, key, members);
     }
+    this.#lastKey = key;
+    this.#lastLine = cursor.line;
   }
 
   end(): void {
+    this.#splitter.end?.();
+    if (this.#layout.op === undefined && TOTAL.test(this.#lastKey))
+      this.#warnOfTotal('last row', this.#lastKey, this.#lastLine);
     this.#cursor.line = this.#layout.header?.line ?? 0;
     for (const element of this.#unmarked) checkFrequency(this.#cursor, element, 0);
+  }
+
+  #warnOfTotal(what: string, name: string, line: number): void {
+    const message = `the ${what}, ${quote(name)}, is read as data. If it holds totals, remove it.`;
+    this.#cursor.warn(`total ${what}`, message, line);
+  }
+
+  // Not an error: under a sliding window, the element may have been deleted by now.
+  #noteRepeat(key: string, cells: string[]): void {
+    if (key === this.#lastKey || this.#firstKeys.has(key)) {
+      const inOneCell = this.#layout.members.length === 1 && !cells[this.#width];
+      const advice = inOneCell
+        ? 'To merge such rows, pass --format csv-pairs.'
+        : 'Put all its sets in one row.';
+      this.#cursor.warn('repeat', `element ${quote(key)} has an earlier row too. ${advice}`);
+    } else if (this.#firstKeys.size < REMEMBERED_ROWS) {
+      this.#firstKeys.add(key);
+    }
   }
 
   #id(cell: string): string {
@@ -110,7 +143,7 @@ export class RowReader {
     const { members, openEnded } = this.#layout;
     const ids: string[] = [];
     const add = (cell: string | undefined): void => {
-      if (cell) for (const part of this.#splitCell(cell)) ids.push(this.#id(part));
+      if (cell) for (const part of this.#splitter.split(cell)) ids.push(this.#id(part));
     };
     for (const at of members) add(cells[at]);
     for (

@@ -9,6 +9,8 @@ import type { NamedSource } from '../options.js';
 
 const CHUNK_BYTES = 1 << 17;
 const MAGIC_BYTES = 6;
+/** Longer than the others, since text too may start with "SQLite". */
+const SQLITE_MAGIC = Buffer.from('SQLite format 3\0');
 
 const REASON_BY_CODE: Record<string, string | undefined> = {
   ENOENT: 'there is no such file',
@@ -20,6 +22,8 @@ const REASON_BY_CODE: Record<string, string | undefined> = {
 };
 
 const REASON_BY_MAGIC = Object.entries({
+  [SQLITE_MAGIC.toString('hex')]:
+    'it is a SQLite database, not a file of updates. Check the order of the arguments or, to read from a store, run `coverlog export` first',
   '504b0304': 'it is a ZIP archive or a workbook. Unpack it, or save the sheet as CSV',
   d0cf11e0: 'it is an Excel workbook. Save the sheet as CSV',
   fd377a585a00: 'it is compressed with xz. Unpack it first; only gzip is read directly',
@@ -46,14 +50,25 @@ export async function* readBytes(
   try {
     const first = await stored.next();
     if (first.done) return;
-    const magic = first.value.toString('hex', 0, MAGIC_BYTES);
-    const foreign = REASON_BY_MAGIC.find(([prefix]) => magic.startsWith(prefix));
-    if (foreign) throw new CoverError('BAD_FILE', `${place(named.name, 0)}: ${foreign[1]}.`);
     const chunks = prepend(first.value, stored);
-    yield* magic.startsWith('1f8b') ? withWholeMagic(gunzip(named.name, chunks)) : chunks;
+    const isGzip = first.value.toString('hex', 0, 2) === '1f8b';
+    yield* refuseForeign(named.name, isGzip ? withWholeMagic(gunzip(named.name, chunks)) : chunks);
   } finally {
     // Not awaited: gunzip reads ahead, and may be waiting on a pipe that stays open.
     stored.return(undefined).catch(() => {});
+  }
+}
+
+async function* refuseForeign(name: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let isFirst = true;
+  for await (const chunk of chunks) {
+    if (isFirst) {
+      const magic = chunk.toString('hex', 0, SQLITE_MAGIC.length);
+      const foreign = REASON_BY_MAGIC.find(([prefix]) => magic.startsWith(prefix));
+      if (foreign) throw new CoverError('BAD_FILE', `${place(name, 0)}: ${foreign[1]}.`);
+    }
+    isFirst = false;
+    yield chunk;
   }
 }
 
@@ -94,10 +109,14 @@ async function* withWholeMagic(chunks: AsyncIterable<Buffer>): AsyncGenerator<Bu
   let start: Buffer | undefined = Buffer.alloc(0);
   for await (const chunk of chunks) {
     const joined: Buffer = start ? Buffer.concat([start, chunk]) : chunk;
-    start = start && joined.length < MAGIC_BYTES ? joined : undefined;
+    start = start && endsInMagic(joined) ? joined : undefined;
     if (!start) yield joined;
   }
   if (start?.length) yield start;
+}
+
+function endsInMagic(start: Buffer): boolean {
+  return start.length < MAGIC_BYTES || SQLITE_MAGIC.subarray(0, -1).indexOf(start) === 0;
 }
 
 async function* prepend(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {

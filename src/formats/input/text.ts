@@ -70,6 +70,8 @@ async function* normalize(pieces: AsyncIterable<Decoded>, cursor: Cursor): Async
     if (text.includes('\r')) text = text.replace(/\r\n?/g, '\n');
     for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) line++;
     if (fault !== undefined) {
+      // The lines before the bad bytes count, wherever the chunk began.
+      if (text !== '') yield text;
       cursor.line = line;
       throw cursor.error(fault);
     }

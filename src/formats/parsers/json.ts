@@ -6,6 +6,7 @@ import { checkId, checkUpdate } from '../../model/validate.js';
 import { checkFrequency } from '../collector.js';
 import type { Cursor } from '../cursor.js';
 import { JsonMembers } from './json-members.js';
+import { asUpdate, refuseWrapped } from './json-records.js';
 import { byLine, type ParseContext, type Parser } from './parser.js';
 
 /** What an export holds for an empty instance, since an empty file more often means a failure. */
@@ -34,7 +35,9 @@ export function jsonParser({ cursor, out, transpose }: ParseContext): Parser {
       out.update(cursor, toUpdate(cursor, parseJson(cursor, text)));
       return;
     }
-    const [[name, value]] = Object.entries(parseJson(cursor, `{${text}}`) as object);
+    const entry = parseJson(cursor, `{${text}}`) as object;
+    refuseWrapped(cursor, entry);
+    const [[name, value]] = Object.entries(entry);
     const key = cursor.id(name);
     if (!Array.isArray(value)) {
       throw cursor.error(
@@ -62,8 +65,9 @@ function parseJson(cursor: Cursor, text: string): unknown {
 
 function toUpdate(cursor: Cursor, value: unknown): CheckedUpdate {
   try {
-    return checkUpdate(value);
+    return checkUpdate(asUpdate(value));
   } catch (error) {
+    refuseWrapped(cursor, value);
     const { element, sets } = (value ?? {}) as { element?: unknown; sets?: unknown };
     throw located(cursor, error, [element, sets].flat());
   }
