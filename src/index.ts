@@ -15,5 +15,5 @@ export type { ConnectOptions, StoreOptions, WriteOptions } from './store/options
 export type { Point } from './store/points.js';
 export type { Store } from './store/store.js';
 export type { Summary } from './store/summary.js';
-export type { Verification } from './store/verify.js';
+export type { Verification, VerifyOptions } from './store/verify.js';
 export type { WriteResult } from './store/write.js';

@@ -25,6 +25,8 @@ export function located(error: unknown, batch: Batch | undefined, first: number)
   if (!(error instanceof CoverError) || error.index === undefined) return error;
   const place = batch?.placeOf(error.index - first);
   if (place !== undefined) error.message = `${place}: ${error.message}`;
+  if (error.code === 'DUPLICATE_ELEMENT')
+    error.message += ' To load a newer version of a file, use sync.';
   return error;
 }
 

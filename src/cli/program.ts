@@ -28,8 +28,12 @@ export function buildProgram(): Command {
       'Keeps a small family of sets that covers a changing universe, and its whole history.',
     )
     .version(version)
+    // Otherwise an id such as -Verbose would be taken for -V, and its command silently dropped.
+    .enablePositionalOptions()
     .exitOverride()
-    .showHelpAfterError('Add --help to see how it is used.')
+    .showHelpAfterError(
+      'Add --help to see how it is used. Put -- before ids that start with a dash.',
+    )
     .configureOutput({
       outputError: (text) =>
         text

@@ -24,12 +24,21 @@ export function checkElements(elements: unknown): LargeMap<readonly string[]> {
           `Element ${quote(id)} is listed twice. List it once.`,
         );
       }
-      checked.set(id, [...checkSets(sets)]);
+      checked.set(id, copyOfSets(id, sets));
     } catch (error) {
       throw atIndex(error, checked.size);
     }
   }
   return checked;
+}
+
+function copyOfSets(element: string, sets: unknown): string[] {
+  try {
+    return [...checkSets(sets)];
+  } catch (error) {
+    if (error instanceof CoverError) error.message = `Element ${quote(element)}: ${error.message}`;
+    throw error;
+  }
 }
 
 // Anything else, such as a promise, has no entries, and `sync` would take it for an empty instance.

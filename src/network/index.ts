@@ -1,3 +1,4 @@
+export { CoverError } from '../model/errors.js';
 export type { Message, ProcessorOptions, SetProcessor, Word } from './model.js';
 export { Processor } from './processor.js';
 export { Simulator } from './simulator.js';

@@ -46,20 +46,6 @@ export function violation(message: string): CoverError {
   return new CoverError('PROTOCOL_VIOLATION', message);
 }
 
-export function duplicateElement(element: string): CoverError {
-  return new CoverError(
-    'DUPLICATE_ELEMENT',
-    `Element ${quote(element)} is already live; delete it first.`,
-  );
-}
-
-export function unknownElement(element: string): CoverError {
-  return new CoverError(
-    'UNKNOWN_ELEMENT',
-    `Element ${quote(element)} is not live, so it cannot be deleted.`,
-  );
-}
-
 /** Refuses an element of more than `maxFrequency` different sets. */
 export function checkWidth(element: string, sets: readonly string[], maxFrequency: number): void {
   if (sets.length <= maxFrequency) return;

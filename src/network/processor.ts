@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { duplicateElement, unknownElement } from '../model/refusals.js';
 import { CoverError } from '../model/errors.js';
 import { quote } from '../model/text.js';
 import { checkId, checkOption, labelSchema } from '../model/validate.js';
@@ -6,9 +7,7 @@ import { CallStack, type Task } from './call-stack.js';
 import { handleEdge } from './handle-group.js';
 import {
   checkWidth,
-  duplicateElement,
   maxFrequencySchema,
-  unknownElement,
   violation,
   type Message,
   type ProcessorOptions,

@@ -1,13 +1,12 @@
 import * as z from 'zod';
+import { duplicateElement, unknownElement } from '../model/refusals.js';
 import { quote } from '../model/text.js';
 import type { Id } from '../model/update.js';
-import { checkId, checkOption, checkSets, labelSchema } from '../model/validate.js';
+import { callbackSchema, checkId, checkOption, checkSets, labelSchema } from '../model/validate.js';
 import { Links } from './links.js';
 import {
   checkWidth,
-  duplicateElement,
   maxFrequencySchema,
-  unknownElement,
   violation,
   type Message,
   type ProcessorOptions,
@@ -49,9 +48,7 @@ type CreateProcessor = NonNullable<SimulatorOptions['createProcessor']>;
 const optionsSchema = z.strictObject({
   maxFrequency: maxFrequencySchema,
   seed: labelSchema.default('coverlog'),
-  createProcessor: z
-    .custom<CreateProcessor>((value) => typeof value === 'function', 'expected a function')
-    .optional(),
+  createProcessor: callbackSchema<CreateProcessor>().optional(),
 });
 
 /**

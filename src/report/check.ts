@@ -8,10 +8,16 @@ export type Check =
   | { status: 'failed'; error: CoverError };
 
 /** Damage is an answer here, not an exception, since the points before it can still be reported. */
-export async function checkStore(history: History, verify: boolean): Promise<Check> {
+export async function checkStore(
+  history: History,
+  verify: boolean,
+  onProgress?: (fraction: number) => void,
+): Promise<Check> {
   try {
     if (verify) {
-      const { seq, headHash, snapshots } = await history.verify();
+      const { seq, headHash, snapshots } = await history.verify({
+        onProgress: (now) => onProgress?.(now.seq / now.headSeq),
+      });
       return { status: 'verified', seq, headHash, snapshots };
     }
     const { stats, headHash } = await history.summary();

@@ -42,8 +42,9 @@ export async function collect(history: History, options: ReportOptions): Promise
     const message = `--from is seq ${from}, which is after --to, seq ${to}. Swap them.`;
     throw new CoverError('INVALID_OPTION', message);
   }
-  onProgress?.(undefined, 'verifying');
-  const check = await checkStore(history, verify);
+  const check = await checkStore(history, verify, (fraction) =>
+    onProgress?.(fraction, 'verifying'),
+  );
   // Others may be writing. End where the check did, so that the head hash is that of the figures.
   if (options.to === undefined && check.status !== 'failed') to = check.seq;
   refuseDamagedRange(check, to);

@@ -6,7 +6,7 @@ import { CoverError } from '../model/errors.js';
 import type { CoverView } from '../model/reader.js';
 import type { Settings } from '../model/settings.js';
 import type { Id } from '../model/update.js';
-import { checkId, checkOption, signalSchema } from '../model/validate.js';
+import { callbackSchema, checkId, checkOption, signalSchema } from '../model/validate.js';
 import { View } from '../model/view.js';
 import { type Diff, diff, eventsBetween, explain, type Explanation } from './audit-trail.js';
 import { Chain } from './chain.js';
@@ -18,7 +18,7 @@ import { connectOptionsSchema, DEFAULT_BUSY_TIMEOUT_MS, locationSchema } from '.
 import { type Point, pointSchema, resolvePoint, tagSchema } from './points.js';
 import { stateAt } from './replay.js';
 import { type Summary, summarize } from './summary.js';
-import { type Verification, verify } from './verify.js';
+import { type Verification, verify, type VerifyOptions } from './verify.js';
 
 export interface ChangesOptions {
   /** Start after this point. The default is 0, before the first event. */
@@ -58,11 +58,8 @@ export interface History {
   why(set: Id, point?: Point): Promise<Explanation>;
   /** In order of seq. */
   tags(): Promise<Tag[]>;
-  /**
-   * Checks the whole store, and throws at the first fault. `expectedHash` is a head hash kept from
-   * any earlier time, which the chain must still hold.
-   */
-  verify(options?: { expectedHash?: string }): Promise<Verification>;
+  /** Checks the whole store, and throws at the first fault. */
+  verify(options?: VerifyOptions): Promise<Verification>;
   /** Copies the store to a new file or PostgreSQL store, while writes go on. */
   backup(location: string, options?: { name?: string }): Promise<{ seq: number; headHash: string }>;
   close(): Promise<void>;
@@ -84,6 +81,7 @@ const changesSchema = z
   });
 
 const verifySchema = z.strictObject({
+  onProgress: callbackSchema<VerifyOptions['onProgress']>().optional(),
   expectedHash: z
     .string()
     .regex(/^[0-9a-f]{64}$/i, 'expected 64 hexadecimal digits')
@@ -192,9 +190,9 @@ export class LogHistory implements History {
     });
   }
 
-  verify(options: { expectedHash?: string } = {}): Promise<Verification> {
+  verify(options: VerifyOptions = {}): Promise<Verification> {
     return this.#read(async () =>
-      verify(this.#context, this.#log, checkOption('options', verifySchema, options).expectedHash),
+      verify(this.#context, this.#log, checkOption('options', verifySchema, options)),
     );
   }
 

@@ -23,7 +23,7 @@ import {
 import { planRemoveSet, planReplace, planSync } from './plans.js';
 import { type Point, resolvePoint, tagNameSchema } from './points.js';
 import type { Summary } from './summary.js';
-import type { Verification } from './verify.js';
+import type { Verification, VerifyOptions } from './verify.js';
 import { WriteQueue } from './write-queue.js';
 import { addStream, type Write, type WriteResult } from './write.js';
 
@@ -201,7 +201,7 @@ export class LogStore extends View implements Store {
     return this.#history.tags();
   }
 
-  verify(options?: { expectedHash?: string }): Promise<Verification> {
+  verify(options?: VerifyOptions): Promise<Verification> {
     return this.#history.verify(options);
   }
 

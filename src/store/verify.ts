@@ -22,6 +22,12 @@ import {
 } from './snapshots.js';
 import { statusOf } from './status.js';
 
+export interface VerifyOptions {
+  /** A head hash kept from any earlier time, which the chain must still hold. */
+  expectedHash?: string;
+  onProgress?: (progress: { seq: number; headSeq: number }) => void;
+}
+
 /** What `verify` found sound. Anything unsound is thrown. */
 export interface Verification {
   ok: true;
@@ -39,7 +45,7 @@ const AUDIT_EVENTS = 1000;
 export async function verify(
   context: Context,
   log: Log,
-  expectedHash?: string,
+  { expectedHash, onProgress }: VerifyOptions,
 ): Promise<Verification> {
   const chain = new Chain(log, context.genesis);
   // Read before the head, which others may move on meanwhile. A failure here is reported after
@@ -58,6 +64,7 @@ export async function verify(
       await walk.checkSnapshots();
       if (row.hash === expectedHash) expectedHashSeq = row.lastSeq;
     }
+    onProgress?.({ seq: page[page.length - 1].lastSeq, headSeq: head.seq });
   }
   await chain.lastRow(head);
   const { tags, lastRowSeq, lastSnapshotSeq } = await claims;

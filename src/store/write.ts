@@ -157,8 +157,9 @@ function expectSeq({ engine: { seq } }: Draft, expected: number | undefined): vo
   throw new CoverError('SEQ_CONFLICT', message, { seq });
 }
 
+// Forecasts are left out: a retry that plans them from the store's seq gets other numbers.
 function addToDigest(digest: Hash, items: Iterable<unknown>): Hash {
-  for (const item of items) digest.update(`${JSON.stringify(item)}\n`);
+  for (const item of items) digest.update(`${JSON.stringify(item, ['op', 'element', 'sets'])}\n`);
   return digest;
 }
 

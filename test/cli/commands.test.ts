@@ -77,6 +77,11 @@ describe('transcripts', () => {
       'insert s.db b s --seed two',
       'cover s.db --at 9',
       'optimize s.db',
+      'delete s.db -Verbose',
+      'delete s.db -- -Verbose',
+      'tag s.db --at 1',
+      'log s.db --from 1 --to 0',
+      'cover s.db --at 2001-01-01',
       'postgres://me:secret@localhost/db',
     );
     await expect(text).toMatchFileSnapshot('transcripts/mistakes.txt');
@@ -151,6 +156,16 @@ describe('import', () => {
     const show = ({ op, element, deleteAt }) =>
       `${op === 'delete' ? '-' : ''}${element}${deleteAt ? `@${deleteAt}` : ''}`;
     expect(events.map(show)).toEqual(expected);
+  });
+
+  test('--offline can be retried with its key, and is missed if it is left out', async () => {
+    const { run, json } = session({
+      'h.jsonl': jsonl(history),
+      'more.jsonl': jsonl([insert('z', ['s'])]),
+    });
+    const first = await json('import s.db h.jsonl --offline --idempotency-key k');
+    expect(await json('import s.db h.jsonl --offline --idempotency-key k')).toEqual(first);
+    expect((await run('import s.db more.jsonl')).stderr).toMatch(/^warning: .*--offline/);
   });
 
   test('by several processes that all create one file loses nothing', async () => {

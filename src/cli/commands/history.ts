@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { CoverEvent, Explanation } from '../../index.js';
+import { CoverError, type CoverEvent, type Explanation } from '../../index.js';
 import { counted, grouped } from '../../model/text.js';
 import { atOption, type PointFlags, storeCommand, type StoreFlags } from '../flags.js';
 import { interruptibly } from '../interrupt.js';
@@ -50,6 +50,9 @@ export function addHistory(program: Command): void {
     .argument('[name]')
     .addOption(atOption())
     .action(async (location: string, name: string | undefined, flags: PointFlags) => {
+      if (name === undefined && flags.at !== undefined) {
+        throw new CoverError('INVALID_OPTION', '--at needs the name to give that point.');
+      }
       const tags =
         name === undefined
           ? await withHistory(location, flags, (history) => history.tags())
@@ -65,6 +68,9 @@ function runLog(location: string, flags: LogFlags): Promise<void> {
   const show = flags.json ? jsonLine : eventLine;
   const printEvents = (signal?: AbortSignal): Promise<void> =>
     withHistory(location, flags, async (history) => {
+      if (from !== undefined && (await history.seqAt(from)) > (await history.seqAt(to))) {
+        throw new CoverError('INVALID_OPTION', '--from is later than --to. Swap them.');
+      }
       let pending = '';
       try {
         for await (const event of history.changes({ from, to, element, set, follow, signal })) {

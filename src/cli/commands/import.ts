@@ -13,7 +13,7 @@ import {
   writeOptionsOf,
 } from '../flags.js';
 import { interruptibly, untilAborted } from '../interrupt.js';
-import { describeCover, print, tell } from '../output.js';
+import { describeCover, print, tell, warn } from '../output.js';
 import { reading, tellRead } from '../reading.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
@@ -77,13 +77,30 @@ function shaped(
   flags: ImportFlags,
 ): AsyncIterable<Batch> {
   const { seq } = store.stats();
-  if (flags.window === undefined) return flags.offline ? planned(batches, seq) : batches;
+  if (flags.window === undefined) {
+    if (flags.offline) return planned(batches, seq);
+    return store.options.offline ? warningOfNoForecast(batches) : batches;
+  }
   const afterSeq = store.options.offline ? seq : undefined;
   return windowed(batches, {
     size: flags.window,
     afterSeq,
     wasLive: (element) => store.has(element),
   });
+}
+
+async function* warningOfNoForecast(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+  let hasForecast = false;
+  for await (const batch of batches) {
+    hasForecast ||= batch.updates.some(
+      (update) => update.op === 'insert' && update.deleteAt !== undefined,
+    );
+    yield batch;
+  }
+  if (!hasForecast)
+    warn(
+      'The store is offline, and these updates have no deleteAt. --offline works it out from the files.',
+    );
 }
 
 async function applyAtOnce(

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import type { ExportFormat } from '../../formats/index.js';
 import type { EngineReport, History, Summary } from '../../index.js';
-import { grouped } from '../../model/text.js';
+import { grouped, quote } from '../../model/text.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
-import { describeCover, print, showId, write } from '../output.js';
+import { describeCover, print, showId, warn, write } from '../output.js';
 import { withHistory } from '../stores.js';
 
 const EXPORT_FORMATS: readonly ExportFormat[] = ['jsonl', 'csv', 'pace', 'pace-solution'];
@@ -52,6 +52,7 @@ export function addReads(program: Command): void {
 async function answerAt(history: History, point: string | undefined): Promise<Answer> {
   if (point === undefined) return history.summary();
   const view = await history.at(point);
+  if (view.stats().seq === 0 && point !== '0') warn(`${quote(point)} is before the first event.`);
   return {
     stats: view.stats(),
     cover: view.cover(),

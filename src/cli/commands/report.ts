@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { counted, grouped, quotePath } from '../../model/text.js';
 import { isPostgresUrl } from '../../store/locations.js';
 import { storeCommand, type StoreFlags } from '../flags.js';
-import { print } from '../output.js';
+import { print, write } from '../output.js';
 import { startProgress } from '../progress.js';
 import { withHistory } from '../stores.js';
 
@@ -21,7 +21,7 @@ const VERDICTS = {
 
 export function addReport(program: Command): void {
   storeCommand(program, 'report', 'write the history as one HTML file that opens offline')
-    .requiredOption('-o, --output <file>', 'the file to write, or to replace')
+    .requiredOption('-o, --output <file>', 'the file to write or replace; - is standard output')
     .option('--from <point>', 'start at this seq, time or tag (default: 0)')
     .option('--to <point>', 'end at this seq, time or tag (default: now)')
     .option('--no-verify', 'do not verify the log first; the page says so')
@@ -32,7 +32,8 @@ async function runReport(location: string, flags: ReportFlags): Promise<void> {
   const reports = await import('../../report/index.js');
   const file = isPostgresUrl(location) ? undefined : location;
   const store = file === undefined ? reports.nameOfPostgres(flags.name) : reports.nameOfFile(file);
-  const destination = await reports.checkDestination(flags.output, file);
+  const destination =
+    flags.output === '-' ? undefined : await reports.checkDestination(flags.output, file);
 
   const progress = await startProgress();
   const report = await withHistory(location, flags, (history) =>
@@ -45,7 +46,7 @@ async function runReport(location: string, flags: ReportFlags): Promise<void> {
     }),
   ).finally(() => progress.stop());
   const page = reports.renderPage(report);
-  await reports.writeAtomically(destination, page);
+  await (destination === undefined ? write(page) : reports.writeAtomically(destination, page));
 
   const { check, data } = report;
   const result = {
@@ -57,10 +58,11 @@ async function runReport(location: string, flags: ReportFlags): Promise<void> {
     verification: check.status,
     headHash: check.status === 'failed' ? null : check.headHash,
   };
-  await print(flags, result, () => [
-    `Wrote ${quotePath(result.file)} (${grouped(Math.ceil(result.bytes / 1000))} kB): ` +
-      `seq ${result.from} to ${result.to}, exact at ${counted(result.exactPoints, 'point')}. ` +
-      VERDICTS[check.status],
-  ]);
+  if (destination !== undefined)
+    await print(flags, result, () => [
+      `Wrote ${quotePath(result.file)} (${grouped(Math.ceil(result.bytes / 1000))} kB): ` +
+        `seq ${result.from} to ${result.to}, exact at ${counted(result.exactPoints, 'point')}. ` +
+        VERDICTS[check.status],
+    ]);
   if (check.status === 'failed') throw check.error;
 }

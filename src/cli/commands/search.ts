@@ -24,7 +24,7 @@ interface SearchFlags extends StoreFlags {
 const DEFAULT_SECONDS = 2;
 
 const STOPPED: Record<Solution['search']['stopped'], string> = {
-  optimal: 'The search reached the lower bound',
+  optimal: 'The search proved its cover optimal',
   time: 'The search used its time',
   steps: 'The search used its steps',
   aborted: 'The search was interrupted',

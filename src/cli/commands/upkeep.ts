@@ -4,6 +4,7 @@ import { counted } from '../../model/text.js';
 import { isPostgresUrl } from '../../store/locations.js';
 import { plainCommand, storeCommand, type StoreFlags, withConnectFlags } from '../flags.js';
 import { print } from '../output.js';
+import { startProgress } from '../progress.js';
 import { withHistory, withStore } from '../stores.js';
 
 interface CopyFlags extends StoreFlags {
@@ -39,9 +40,13 @@ async function runVerify(
 ): Promise<void> {
   try {
     const { expectedHash } = flags;
+    const progress = await startProgress();
     const result = await withHistory(location, flags, (history) =>
-      history.verify({ expectedHash }),
-    );
+      history.verify({
+        expectedHash,
+        onProgress: ({ seq, headSeq }) => progress.update(seq / headSeq, 'verifying'),
+      }),
+    ).finally(() => progress.stop());
     await print(flags, result, () => [
       `Verified ${counted(result.seq, 'event')} and ${counted(result.snapshots, 'snapshot')}.`,
       ...(expectedHash ? [`The expected hash is at seq ${result.expectedHashSeq}.`] : []),

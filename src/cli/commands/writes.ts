@@ -12,7 +12,7 @@ import {
   writeOptionsOf,
 } from '../flags.js';
 import { interruptibly } from '../interrupt.js';
-import { changeLines, describeCover, print, printWrite, tell } from '../output.js';
+import { changeLines, describeCover, print, printWrite, tell, warn } from '../output.js';
 import { readElements, tellRead } from '../reading.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
@@ -95,5 +95,10 @@ async function runSync(
       ? 'Already in step'
       : `Logged ${counted(stats.seq - seqBefore, 'event')}`;
   tell(`${logged}. The cover at seq ${stats.seq} has ${describeCover(stats)}.`);
+  if (stats.elements === 0 && stats.seq > seqBefore) {
+    warn(
+      `The files hold no element, so the store is now empty. Its former state is at seq ${seqBefore}.`,
+    );
+  }
   await print(flags, result, () => changeLines(result));
 }
