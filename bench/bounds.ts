@@ -7,6 +7,7 @@ import {
   pinned,
   range,
   rotate,
+  swing,
   wide,
 } from '../test/support/workloads.js';
 import type { Options } from './main.js';
@@ -46,11 +47,16 @@ function measure(engineName: string, makeWorkload, rounds: number, runs: number)
 
 export async function run({ full }: Options): Promise<void> {
   const runs = full ? 3 : 1;
-  const byDegree = [hubs, fifo, pinned].flatMap((workload) =>
+  const byDegree = [hubs, fifo, pinned, swing].flatMap((workload) =>
     Object.keys(ENGINES).flatMap((engine) => {
-      if (workload === pinned && engine !== 'quadratic, compact') return [];
+      if ((workload === pinned || workload === swing) && engine !== 'quadratic, compact') return [];
       const [small, large] = [1000, 100_000].map((d) =>
-        measure(engine, () => workload(d), engine === 'naive' ? SHORT_RUN : d, runs),
+        measure(
+          engine,
+          () => workload(d),
+          engine === 'naive' ? SHORT_RUN : workload === swing ? d / 50 : d,
+          runs,
+        ),
       );
       const growth = large.steps / small.steps;
       const target = engine === 'naive' ? '' : atMost(growth, 1.5);

@@ -2,7 +2,7 @@ import { Coverage } from './coverage.js';
 import type { Graph } from './graph.js';
 import type { Incidence } from './incidence.js';
 import type { Journal } from './journal.js';
-import { Element, List, Pin, pinsEnd, Role, Root, SetField, State } from './layout.js';
+import { Element, Link, List, Pin, pinsEnd, Role, Root, SetField } from './layout.js';
 import type { Matching } from './matching.js';
 import type { ServedCover } from './served-cover.js';
 import { SwapFinder } from './swaps.js';
@@ -14,10 +14,11 @@ const CREDIT_PER_SET = 2;
 const BASE_SAVINGS = 1 << 14;
 /** Optional work stops for this update once so many sets have entered or left. */
 const MAX_FLIPS = 16;
+const STRAYS_COMPARED = 8;
 
 /**
  * `cover: 'compact'`: a small cover, kept by local moves that each update pays for with O(f) steps
- * of credit. What it cannot pay for waits in a queue. It is never larger than the matched sets.
+ * of credit. A set that it cannot yet count waits in a queue. It is never larger than the matched sets.
  */
 export class CompactCover implements ServedCover {
   readonly journal: Journal;
@@ -82,12 +83,26 @@ export class CompactCover implements ServedCover {
     for (let at = 0; at < changed.length; at++) this.#coverage.noteMate(changed.items[at]);
     changed.length = 0;
 
-    const earned = CREDIT_PER_UPDATE + CREDIT_PER_SET * words[element + Element.Width];
-    this.credit = Math.min(this.credit + earned, BASE_SAVINGS + this.#graph.elements.size);
+    this.#earn(CREDIT_PER_UPDATE + CREDIT_PER_SET * words[element + Element.Width]);
     if (words[Root.Queue + List.Head] !== 0) this.#workThroughQueue();
     while (words[Root.CoverSize] > words[Root.MatchedSets]) {
-      this.#replaceStray(words[Root.Strays + List.Head]);
+      this.#replaceStray(cheapestStray(words));
     }
+  }
+
+  // While a set waits to be counted, half of all earnings are put by, so cheap work cannot starve it.
+  #earn(steps: number): void {
+    const words = this.#graph.heap.words;
+    const set = words[Root.SavingFor];
+    const putBy = set === 0 ? 0 : steps >> 1;
+    words[Root.Saved] += putBy;
+    this.credit = Math.min(this.credit + steps - putBy, BASE_SAVINGS + this.#graph.elements.size);
+    if (set !== 0) {
+      if (this.credit + words[Root.Saved] < words[set + SetField.Degree]) return;
+      this.#coverage.queueFirst(set);
+    }
+    this.credit += words[Root.Saved];
+    words[Root.Saved] = words[Root.SavingFor] = 0;
   }
 
   #workThroughQueue(): void {
@@ -109,7 +124,7 @@ export class CompactCover implements ServedCover {
       } else if (words[set + SetField.Degree] <= this.credit) {
         coverage.count(set);
       } else {
-        // Save up for it, and let cheaper work go past.
+        words[Root.SavingFor] ||= set;
         coverage.dequeue(set);
         coverage.queueLast(set);
         putOff++;
@@ -129,21 +144,30 @@ export class CompactCover implements ServedCover {
     this.#coverage.leave(set);
   }
 
-  // Each private element goes to the set that the matching relies on for it. That set cannot become
-  // a stray without the matching visiting the element too, which pays for moving it again.
+  // Each private element goes to its owner, which is matched. That set cannot become a stray without
+  // the matching visiting the element too, which pays for moving it again.
   #replaceStray(stray: number): void {
     const words = this.#graph.heap.words;
     const coverage = this.#coverage;
     if ((words[stray + SetField.Role] as Role) === Role.Counted) coverage.uncount(stray);
     for (let element; (element = words[stray + SetField.Private + List.Head]) !== 0;) {
-      const isFrozen = (words[element + Element.State] as State) === State.Frozen;
-      coverage.steps += isFrozen ? words[element + Element.Width] : 1;
+      coverage.steps++;
       coverage.takeBack(element);
-      const pin = isFrozen ? pinSharedWithKeeper(words, element) : words[element + Element.Owner];
-      coverage.give(element, words[pin + Pin.Set]);
+      coverage.give(element, words[words[element + Element.Owner] + Pin.Set]);
     }
     coverage.leave(stray);
   }
+}
+
+// A stray with many private elements may need as many sets in its place.
+function cheapestStray(words: Int32Array): number {
+  const privates = (set: number): number => words[set + SetField.Private + List.Size];
+  let cheapest = words[Root.Strays + List.Head];
+  for (let set = cheapest, seen = 0; set !== 0 && seen < STRAYS_COMPARED; seen++) {
+    if (privates(set) < privates(cheapest)) cheapest = set;
+    set = words[set + SetField.Stray + Link.Next];
+  }
+  return cheapest;
 }
 
 function largestSetOf(words: Int32Array, element: number): number {
@@ -154,12 +178,4 @@ function largestSetOf(words: Int32Array, element: number): number {
     if (words[set + SetField.Degree] > words[largest + SetField.Degree]) largest = set;
   }
   return largest;
-}
-
-function pinSharedWithKeeper(words: Int32Array, element: number): number {
-  let pin = element + Element.Pins;
-  while (words[words[pin + Pin.Set] + SetField.Mate] !== words[element + Element.Keeper]) {
-    pin += Pin.Words;
-  }
-  return pin;
 }

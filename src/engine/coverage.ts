@@ -116,6 +116,7 @@ export class Coverage {
     const words = this.#heap.words;
     if ((words[set + SetField.Role] as Role) === Role.Counted) this.uncount(set);
     words[set + SetField.Role] = Role.Out;
+    if (words[Root.SavingFor] === set) words[Root.SavingFor] = 0;
     words[Root.CoverSize]--;
     this.journal.flip(words, set);
     this.noteMate(set);

@@ -246,6 +246,7 @@ export class Engine implements CoverState {
     const words = this.#graph.heap.words;
     this.served.journal.close(words, true);
     this.#matching.journal.close(words, this.reportsMatching);
+    this.#matching.holdRank();
     this.seq++;
   }
 

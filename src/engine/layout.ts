@@ -143,6 +143,12 @@ export const enum Root {
   MatchedElements,
   MatchedSets,
   CoverSize,
+  /** The r in force, and how many more events must pass before it may fall. */
+  Rank,
+  RankHeldFor,
+  /** A provisional set that was too large to count, and the credit put by for it. */
+  SavingFor,
+  Saved,
   Queue,
   QueueTail = Queue + 2,
   Strays,

@@ -29,7 +29,7 @@ export interface Repair {
  * Between updates:
  * - a set is at level -1 if it is unmatched, and otherwise at its mate's level;
  * - an unmatched element is at the highest level of its sets, and a set at that level owns it;
- * - a frozen element shares a set with its keeper, which is matched.
+ * - a frozen element's last owner is a set of its keeper, which is matched.
  */
 export class Matching {
   /** Pins visited and list nodes moved, since the first event. */
@@ -55,7 +55,20 @@ export class Matching {
 
   /** The paper's r. */
   get rank(): number {
-    return Math.max(2, this.#graph.frequencies.typical);
+    return Math.max(2, this.#heap.words[Root.Rank], this.#graph.frequencies.typical);
+  }
+
+  /**
+   * Ends an event. r rises at once, but falls only once in as many events as there are elements.
+   * Otherwise matches could be made over and over at a low r, and their ends paid for at a high one.
+   */
+  holdRank(): void {
+    const words = this.#heap.words;
+    if (words[Root.RankHeldFor]-- <= 0) {
+      words[Root.Rank] = 0;
+      words[Root.RankHeldFor] = this.#graph.elements.size;
+    }
+    words[Root.Rank] = this.rank;
   }
 
   /** α^exponent, with α = 4r. Multiplied out, since `**` may round differently between machines. */

@@ -20,6 +20,8 @@ interface Case3 {
 export class QuadraticRepair implements Repair {
   readonly #parts: Parts;
   readonly #inCase3 = new Map<Group, Case3>();
+  /** For a group in the loop of Case 4: the sets that it has yet to look at. */
+  readonly #inCase4 = new Map<Group, number[]>();
   #refusalsLeft = 0;
 
   constructor(parts: Parts) {
@@ -32,11 +34,13 @@ export class QuadraticRepair implements Repair {
     const words = graph.heap.words;
     this.#refusalsLeft = graph.sets.size;
     for (let group; (group = matching.groups.pop()) !== undefined;) {
-      dropLeavers(words, group);
-      matching.steps += group.sets.length;
       const case3 = this.#inCase3.size === 0 ? undefined : this.#inCase3.get(group);
       if (case3 !== undefined) this.#continueCase3(group, case3);
-      else if (group.sets.length > 0) this.#handleHyperedge(group);
+      else if (this.#inCase4.size === 0 || !this.#continueCase4(group)) {
+        dropLeavers(words, group);
+        matching.steps += group.sets.length;
+        if (group.sets.length > 0) this.#handleHyperedge(group);
+      }
     }
   }
 
@@ -64,9 +68,27 @@ export class QuadraticRepair implements Repair {
       graph.heap.words[fullest + SetField.Weak + List.Size] >= matching.alphaTo(group.level + 1)
     ) {
       cases.case4++;
+      this.#inCase4.set(group, [...group.sets]);
       return this.#raiseAndSample(group, fullest);
     }
     this.#startCase3(group);
+  }
+
+  /** Runs the loop of Case 4 up to its next sample. Returns false once it is over. */
+  #continueCase4(group: Group): boolean {
+    const { graph, matching, cases } = this.#parts;
+    const words = graph.heap.words;
+    const unvisited = this.#inCase4.get(group) ?? [];
+    for (let set; (set = unvisited.pop()) !== undefined;) {
+      matching.steps++;
+      if (words[set + SetField.Group] !== group.id) continue;
+      if (words[set + SetField.Weak + List.Size] < matching.alphaTo(group.level + 1)) continue;
+      cases.case4++;
+      this.#raiseAndSample(group, set);
+      return true;
+    }
+    this.#inCase4.delete(group);
+    return false;
   }
 
   /** Cases 2 and 4. */
@@ -117,6 +139,8 @@ export class QuadraticRepair implements Repair {
       return this.#insertHyperedge(sampler.pick(sample), sample, group.level);
     }
     this.#inCase3.delete(group);
+    dropLeavers(graph.heap.words, group);
+    matching.steps += group.sets.length;
     this.#handOverStrong(group);
     matching.settle(group.sets, group.level);
   }

@@ -17,7 +17,12 @@ import {
 /** Garbage below this many words is never worth a pass. */
 const MIN_GARBAGE = 1 << 18;
 
-const ROOT_BLOCK_FIELDS = [Root.Queue + List.Head, Root.QueueTail, Root.Strays + List.Head];
+const ROOT_BLOCK_FIELDS = [
+  Root.SavingFor,
+  Root.Queue + List.Head,
+  Root.QueueTail,
+  Root.Strays + List.Head,
+];
 const SET_PIN_FIELDS = [SetField.Strong, SetField.Weak, SetField.Ground, SetField.Frozen];
 const SET_BLOCK_FIELDS = [
   SetField.Mate,

@@ -11,6 +11,7 @@ import {
   range,
   remove,
   rotate,
+  swing,
   wide,
 } from '../support/workloads.js';
 
@@ -63,15 +64,26 @@ describe('counted steps per update', () => {
     expect(stepsPerUpdate(beside, 4000)).toBe(stepsPerUpdate(workload, 4000));
   });
 
-  test('stay linear when an element with 100,000 busy sets is deleted', () => {
+  test('do not grow with d when r keeps rising and falling', () => {
+    const [small, large] = [1000, 10_000].map((d) =>
+      stepsPerUpdate(swing(d), d / 100, { cover: 'matching' }),
+    );
+    expect(large / small).toBeLessThan(1.5);
+  });
+
+  test.each([
+    [100_000, 1],
+    [2000, 40],
+  ])('are linear in deleting an element of %i sets that hold %i more each', (width, depth) => {
     const engine = new Engine(settings());
-    const sets = range(100_000).map((n) => `g${n}`);
-    engine.insert('giant', sets);
-    for (const [n, set] of sets.entries())
-      engine.insert(`e${n}`, [set, sets[(n * 7 + 1) % sets.length]]);
+    engine.insert(
+      'giant',
+      range(width).map((n) => `g${n}`),
+    );
+    for (const n of range(width * depth)) engine.insert(`e${n}`, [`g${n % width}`]);
     const before = engine.inspect().matchingSteps;
     applyTo(engine, remove('giant'));
-    expect(engine.inspect().matchingSteps - before).toBeLessThan(10 * sets.length);
-    expect(engine.stats()).toMatchObject({ elements: 100_000, maxFrequency: 2 });
+    expect(engine.inspect().matchingSteps - before).toBeLessThan(10 * width * depth);
+    expect(engine.stats()).toMatchObject({ coverSize: width, maxFrequency: 1 });
   });
 });

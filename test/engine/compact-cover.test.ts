@@ -1,5 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { CheckedEngine } from '../support/checked-engine.js';
+import { Engine } from '../../src/engine/engine.js';
+import {
+  applyTo,
+  CheckedEngine,
+  copyOf,
+  fingerprint,
+  settings,
+} from '../support/checked-engine.js';
 import { insert, pinned, randomHistory, range, remove, unroll } from '../support/workloads.js';
 
 const coverOf = (updates) => new CheckedEngine().run(updates).engine.cover().toSorted();
@@ -84,6 +91,35 @@ describe('the compact cover', () => {
     );
     expect(run.engine.inspect().queuedSets).toBe(0);
     run.run(unroll({ ...pinned(0), setup: [remove('pin')] }, 40), 10);
+  });
+
+  test('saves up for a large set while small ones take all they can, across a restart', () => {
+    const background = pinned(200);
+    const spokes = range(3000).flatMap((n) => [
+      insert(`own-q${n}`, [`q${n}`]),
+      insert(`x${n}`, [`q${n}`, 'hub']),
+    ]);
+    const engine = new Engine(settings());
+    const rounds = (count) => unroll({ ...background, setup: [] }, count);
+    const slack = insert(
+      'slack',
+      range(10).map((n) => `s${n}`),
+    );
+    for (const update of [
+      slack,
+      ...spokes,
+      ...background.setup,
+      ...rounds(500),
+      insert('need', ['hub']),
+      ...rounds(5),
+    ]) {
+      applyTo(engine, update);
+    }
+    const restored = copyOf(engine);
+    const later = range(3000).flatMap((n) => [remove(`own-q${n}`), ...rounds(2)]);
+    for (const update of later) for (const one of [engine, restored]) applyTo(one, update);
+    expect(engine.stats().coverSize).toBe(200 + 2);
+    expect(fingerprint(restored)).toBe(fingerprint(engine));
   });
 
   test('spreads a large change over several updates', () => {

@@ -92,6 +92,23 @@ describe('handle-hyperedge', () => {
     ]);
   });
 
+  test('Case 3(b) samples no element that has since become strong', () => {
+    const late = range(5).map((n) => padded(`late${n}`, [`h${n}`, `z${n}`], 5));
+    const rival = insert('b', family('z', 5));
+    const run = quadratic().run([...fan(5), ...late, rival, remove('a')], Infinity);
+    expect(run.engine.inspect().levels).toEqual([
+      { level: 0, matched: 6, unmatched: 5, frozen: 85 },
+    ]);
+  });
+
+  test('Case 3(b) leaves the few conflicting elements out of its samples', () => {
+    const bridge = padded('bridge', ['h0', 'h1'], 5);
+    const run = quadratic().run([...fan(5), bridge, remove('a')], Infinity);
+    expect(run.engine.inspect().levels).toEqual([
+      { level: 0, matched: 5, unmatched: 1, frozen: 85 },
+    ]);
+  });
+
   test('Case 4 raises a set with many weak elements', () => {
     const run = quadratic().run([insert('a', ['u']), ...many('e', 40, ['u', 'v']), remove('a')]);
     expect(casesRun(run)).toEqual(['case4']);

@@ -72,7 +72,12 @@ function checkLevels({ words, elements, sets, pinsOf, expect, walk }) {
       }
     } else if (state === State.Frozen) {
       const keeper = words[element + Element.Keeper];
-      expect(keeper !== 0 && mates.includes(keeper), 'a frozen element meets its keeper', element);
+      const owner = words[words[element + Element.Owner] + Pin.Set];
+      expect(
+        keeper !== 0 && words[owner + SetField.Mate] === keeper,
+        'its owner meets its keeper',
+        element,
+      );
       frozen++;
     } else {
       const owner = words[words[element + Element.Owner] + Pin.Set];

@@ -104,6 +104,19 @@ export function grid(f: number): Workload {
   };
 }
 
+/** Two hubs pass d elements to and fro. Their matches are made while r is 2, and end while it is 8. */
+export function swing(d: number): Workload {
+  const spokes = (hub: string) => range(64).map((n) => insert(`${hub}${n}`, [hub]));
+  const build = (hub: string) => [insert('first', [hub]), ...spokes(hub), remove('first')];
+  const undo = (inserts: TestUpdate[]) => inserts.map(({ element }) => remove(element));
+  const wides = range(8).map((n) => padded(`wide${n}`, [], 8));
+  return {
+    setup: [...build('u'), ...build('v'), ...range(d).map((n) => insert(`e${n}`, ['u', 'v']))],
+    round: () =>
+      ['u', 'v'].flatMap((hub) => [...wides, ...undo(spokes(hub)), ...undo(wides), ...build(hub)]),
+  };
+}
+
 /** A set of d elements, all covered already, is needed and then not needed. */
 export function pinned(d: number): Workload {
   return {
