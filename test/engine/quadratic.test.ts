@@ -102,7 +102,7 @@ describe('handle-hyperedge', () => {
   });
 
   test('Case 3(b) leaves the few conflicting elements out of its samples', () => {
-    const bridge = padded('bridge', ['h0', 'h1'], 5);
+    const bridge = padded('bridge', ['h4', 'h3'], 5);
     const run = quadratic().run([...fan(5), bridge, remove('a')], Infinity);
     expect(run.engine.inspect().levels).toEqual([
       { level: 0, matched: 5, unmatched: 1, frozen: 85 },
