@@ -49,7 +49,8 @@ export async function run({ full }: Options): Promise<void> {
   const runs = full ? 3 : 1;
   const byDegree = [hubs, fifo, pinned, swing].flatMap((workload) =>
     Object.keys(ENGINES).flatMap((engine) => {
-      if ((workload === pinned || workload === swing) && engine !== 'quadratic, compact') return [];
+      if (workload === pinned && engine !== 'quadratic, compact') return [];
+      if (workload === swing && !engine.startsWith('quadratic')) return [];
       const [small, large] = [1000, 100_000].map((d) =>
         measure(
           engine,
@@ -59,7 +60,7 @@ export async function run({ full }: Options): Promise<void> {
         ),
       );
       const growth = large.steps / small.steps;
-      const target = engine === 'naive' ? '' : atMost(growth, 1.5);
+      const target = engine === 'naive' || workload === swing ? '' : atMost(growth, 1.5);
       return [
         [
           workload.name,

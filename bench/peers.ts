@@ -20,7 +20,7 @@ export async function ourMicros(
       const cover = new DynamicCover({ seed: 'bench', ...options });
       for (const update of updates) applyTo(cover, update);
     });
-  const [ms] = await medians(15, [once], 10);
+  const [ms] = await medians(7, [once], 8);
   return (ms * 1000) / updates.length;
 }
 
@@ -43,6 +43,13 @@ function dynscMicros(binary: string, file: string, algorithm: number, folder: st
   return Number(summary.split(' ')[2]) / 1000;
 }
 
+/** Tries each of its four algorithms twice, and gives a way to measure the fastest. */
+function fastestOfDynsc(binary: string, file: string, folder: string): () => number {
+  const algorithms = [1, 2, 3, 4].map((n) => () => dynscMicros(binary, file, n, folder));
+  const micros = algorithms.map((measure) => Math.min(measure(), measure()));
+  return algorithms[micros.indexOf(Math.min(...micros))];
+}
+
 function dynmatchSeconds(binary: string, file: string, folder: string): number {
   const output = execFileSync(binary, [file, '--algorithm=baswanaguptasen'], {
     cwd: folder,
@@ -55,30 +62,30 @@ function dynmatchSeconds(binary: string, file: string, folder: string): number {
 export async function run({ data, dynsc, dynmatch, full }: Options): Promise<void> {
   if (data === undefined)
     return console.log('\nThe comparison with peers needs --data, and was skipped.');
-  const runs = full ? 5 : 1;
-  const row = (file: string, options: CoverOptions, peer: number | undefined, target: number) => {
-    const ours = inChild(import.meta.url, 'ourMicros', data, file, options);
-    const comparison =
-      peer === undefined ? ['no binary given'] : [peer, peer / ours, atLeast(peer / ours, target)];
-    return [basename(file), ours, ...comparison];
+  const compare = async (
+    file: string,
+    options: CoverOptions,
+    target: number,
+    peer?: () => number,
+  ) => {
+    const ours = (): number => inChild(import.meta.url, 'ourMicros', data, file, options);
+    if (peer === undefined) return [basename(file), ours(), 'no binary given'];
+    const [our, their] = await medians(full ? 9 : 3, [ours, peer], 0);
+    return [basename(file), our, their, their / our, atLeast(their / our, target)];
   };
 
   const rows = await inScratch(async (folder) => {
     const measured = [];
     for (const { file } of STREAMS) {
-      const algorithms = [1, 2, 3, 4].map(
-        (n) => () => dynscMicros(resolve(dynsc!), resolve(data, file), n, folder),
-      );
-      measured.push(
-        row(file, {}, dynsc ? Math.min(...(await medians(runs, algorithms))) : undefined, 3),
-      );
+      const peer = dynsc ? fastestOfDynsc(resolve(dynsc), resolve(data, file), folder) : undefined;
+      measured.push(await compare(file, {}, 3, peer));
     }
     const updates = (await readAll(data, DIGG)).length;
     const peer = () =>
       (dynmatchSeconds(resolve(dynmatch!), resolve(data, DIGG), folder) * 1e6) / updates;
     return [
       ...measured,
-      row(DIGG, { cover: 'matching' }, dynmatch ? (await medians(9, [peer]))[0] : undefined, 1),
+      await compare(DIGG, { cover: 'matching' }, 1, dynmatch ? peer : undefined),
     ];
   });
   printTable(

@@ -40,10 +40,7 @@ export function isDue(
   if (cadence.snapshotEvery !== undefined) return events >= cadence.snapshotEvery;
   // A store that only grows never has more new events than elements, so it goes by its former size.
   const size = Math.min(elements, last.stateElements);
-  return (
-    events >= Math.max(MIN_EVENTS, size * share) &&
-    last.logBytes >= engine.sizeInBytes * MIN_LOG_SHARE
-  );
+  return events >= MIN_EVENTS + size * share && last.logBytes >= engine.sizeInBytes * MIN_LOG_SHARE;
 }
 
 export function withSnapshot(

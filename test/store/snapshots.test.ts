@@ -19,7 +19,7 @@ describe('automatic snapshots', () => {
     const updates = unroll(fifo(100), 22_000);
     for (let seq = 0; seq < updates.length; seq += 500)
       await store.apply(updates.slice(seq, seq + 500));
-    expect(snapshotSeqs(path)).toEqual([10_000, 20_000, 30_000, 40_000]);
+    expect(snapshotSeqs(path)).toEqual([10_000, 20_500, 31_000, 41_500]);
 
     const { store: second, faults } = await open(path);
     expect(answerOf(second)).toEqual(answerOf(store));
