@@ -2,7 +2,8 @@ import seedrandom from 'seedrandom';
 import type { Heap } from './heap.js';
 import { Forecast, pinsEnd } from './layout.js';
 
-export type GeneratorState = seedrandom.State.Arc4;
+/** Opaque, so that the published types do not need those of seedrandom. */
+export type GeneratorState = object;
 
 /** The engine's only source of choice: which element of a sample to match. */
 export interface Sampler {
@@ -15,11 +16,13 @@ export interface Sampler {
 /** Picks uniformly. */
 export class RandomSampler implements Sampler {
   draws = 0;
-  readonly #random: seedrandom.StatefulPRNG<GeneratorState>;
+  readonly #random: seedrandom.StatefulPRNG<seedrandom.State.Arc4>;
 
   constructor(seed: string, state: GeneratorState | null) {
     // Quoted, because seedrandom repeats its key and so gives one stream for "1" and "11".
-    this.#random = seedrandom(JSON.stringify(seed), { state: state ?? true });
+    this.#random = seedrandom(JSON.stringify(seed), {
+      state: (state as seedrandom.State.Arc4 | null) ?? true,
+    });
   }
 
   pick(elements: readonly number[]): number {
