@@ -2,6 +2,8 @@ export { CoverError } from '../model/errors.js';
 export type { CheckedUpdate } from '../model/update.js';
 export { readInstance, type Instance } from './instance.js';
 export {
+  EXPORT_FORMATS,
+  type ExportFormat,
   FORMATS,
   type Format,
   type ReadOptions,
@@ -10,4 +12,4 @@ export {
 } from './options.js';
 export { readUpdates, type UpdateReader } from './reader.js';
 export type { ReadSummary } from './tally.js';
-export { EXPORT_FORMATS, writeInstance, type ExportFormat, type InstanceView } from './write.js';
+export { writeInstance, type InstanceView } from './write.js';

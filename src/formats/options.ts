@@ -25,6 +25,11 @@ export const FORMATS = [
 
 export type Format = (typeof FORMATS)[number];
 
+/** The formats that can be written. */
+export const EXPORT_FORMATS = ['jsonl', 'csv', 'pace', 'pace-solution'] as const;
+
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
 /** A file's path, its bytes, or a stream of them such as `process.stdin`. */
 export type Source = string | Uint8Array | AsyncIterable<Uint8Array>;
 

@@ -4,15 +4,11 @@ import { checkOption } from '../model/validate.js';
 import { writeCell } from './csv/cell.js';
 import { NO_UPDATES } from './parsers/json.js';
 import { NAME_COMMENT } from './parsers/pace.js';
+import { EXPORT_FORMATS, type ExportFormat } from './options.js';
 
 const CHUNK_LENGTH = 1 << 16;
 /** Solvers read vertex numbers as 32-bit integers. */
 const MAX_PACE_NUMBER = 2 ** 31 - 1;
-
-/** The formats that can be written. */
-export const EXPORT_FORMATS = ['jsonl', 'csv', 'pace', 'pace-solution'] as const;
-
-export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 /** A store, a past view or a `DynamicCover`. It must not change while it is being written. */
 export interface InstanceView {

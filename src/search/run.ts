@@ -1,13 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Instance } from '../model/instance.js';
 import { Search } from './search.js';
-
-export interface SearchProgress {
-  coverSize: number;
-  lowerBound: number;
-  steps: number;
-  elapsedMs: number;
-}
+import type { SearchProgress } from './options.js';
 
 /** With no limit and no signal, a search ends only if it proves its cover optimal. */
 export interface SearchLimits {

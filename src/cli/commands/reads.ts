@@ -1,12 +1,10 @@
 import { type Command, Option } from 'commander';
-import type { ExportFormat } from '../../formats/index.js';
+import { EXPORT_FORMATS, type ExportFormat } from '../../formats/options.js';
 import type { EngineReport, History, Summary } from '../../index.js';
 import { grouped, quote } from '../../model/text.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
 import { describeCover, print, showId, warn, write } from '../output.js';
 import { withHistory } from '../stores.js';
-
-const EXPORT_FORMATS: readonly ExportFormat[] = ['jsonl', 'csv', 'pace', 'pace-solution'];
 
 type Answer = Omit<Summary, 'headHash'> & { headHash?: string };
 
