@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { runSearch, type SearchProgress } from '../../src/search/run.js';
+import type { SearchProgress } from '../../src/search/options.js';
+import { runSearch } from '../../src/search/run.js';
 import { range } from '../support/workloads.js';
 import {
   auditorOf,
