@@ -1,27 +1,27 @@
 import type { CaseCounts, CoverState, EngineReport, Stats } from '../model/reader.js';
 import { duplicateElement, notOffline, unknownElement } from '../model/refusals.js';
 import type { Settings } from '../model/settings.js';
-import { CompactCover } from './compact-cover.js';
-import { CubicRepair } from './cubic.js';
-import { Graph } from './graph.js';
-import type { HeapMeta } from './heap.js';
-import { idOf } from './id-table.js';
-import { Incidence } from './incidence.js';
-import { Element, Forecast, List, Role, Root, SetField } from './layout.js';
-import { Handles } from './lists.js';
-import { Matching, type Repair } from './matching.js';
-import type { Parts } from './parts.js';
-import { QuadraticRepair } from './quadratic.js';
+import { CompactCover } from './cover/compact-cover.js';
+import { CubicRepair } from './matching/cubic.js';
+import { Graph } from './memory/graph.js';
+import type { HeapMeta } from './memory/heap.js';
+import { idOf } from './memory/id-table.js';
+import { Incidence } from './matching/incidence.js';
+import { Element, Forecast, List, Role, Root, SetField } from './memory/layout.js';
+import { Handles } from './memory/lists.js';
+import { Matching, type Repair } from './matching/matching.js';
+import type { Parts } from './matching/parts.js';
+import { QuadraticRepair } from './matching/quadratic.js';
 import { coverSets, frozenListsOf, levelsOf, matchedElements } from './queries.js';
-import { isWorthRepacking, repack } from './repack.js';
+import { isWorthRepacking, repack } from './memory/repack.js';
 import {
   forecastOf,
   type GeneratorState,
   OfflineSampler,
   RandomSampler,
   setForecast,
-} from './sampler.js';
-import { MatchedSets, type ServedCover } from './served-cover.js';
+} from './matching/sampler.js';
+import { MatchedSets, type ServedCover } from './cover/served-cover.js';
 
 /** Raise this with any change to the engine's choices, its step counts or its memory layout. */
 export const ENGINE_VERSION = 1;

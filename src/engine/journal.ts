@@ -1,6 +1,6 @@
-import { idOf } from './id-table.js';
-import { Block, Tag } from './layout.js';
-import { Handles } from './lists.js';
+import { idOf } from './memory/id-table.js';
+import { Block, Tag } from './memory/layout.js';
+import { Handles } from './memory/lists.js';
 
 const NONE: readonly string[] = Object.freeze([]);
 

@@ -1,8 +1,8 @@
 import type { Instance } from '../model/instance.js';
 import type { EngineReport } from '../model/reader.js';
-import type { Graph } from './graph.js';
-import { idOf } from './id-table.js';
-import { Element, HANDLE_SHIFT, Limit, Pin, pinsEnd, Role, Root, SetField, Tag } from './layout.js';
+import type { Graph } from './memory/graph.js';
+import { idOf } from './memory/id-table.js';
+import { Element, HANDLE_SHIFT, Limit, Pin, pinsEnd, Role, Root, SetField, Tag } from './memory/layout.js';
 
 /** In an order that must steer nothing. */
 export function coverSets({ heap: { words }, sets }: Graph): number[] {

@@ -8,17 +8,17 @@ import type { Settings } from '../model/settings.js';
 import type { Id } from '../model/update.js';
 import { callbackSchema, checkId, checkOption, signalSchema } from '../model/validate.js';
 import { View } from '../model/view.js';
-import { type Diff, diff, eventsBetween, explain, type Explanation } from './audit-trail.js';
-import { Chain } from './chain.js';
+import { type Diff, diff, eventsBetween, explain, type Explanation } from './read/audit-trail.js';
+import { Chain } from './record/chain.js';
 import type { Context } from './context.js';
-import { copyLog } from './copy.js';
-import { damagedRecord } from './damage.js';
-import type { CoverEvent } from './events.js';
+import { copyLog } from './upkeep/backup.js';
+import { damagedRecord } from './record/damage.js';
+import type { CoverEvent } from './record/events.js';
 import { connectOptionsSchema, DEFAULT_BUSY_TIMEOUT_MS, locationSchema } from './options.js';
-import { type Point, pointSchema, resolvePoint, tagSchema } from './points.js';
-import { stateAt } from './replay.js';
-import { type Summary, summarize } from './summary.js';
-import { type Verification, verify, type VerifyOptions } from './verify.js';
+import { type Point, pointSchema, resolvePoint, tagSchema } from './read/points.js';
+import { stateAt } from './state/replay.js';
+import { type Summary, summarize } from './read/summary.js';
+import { type Verification, verify, type VerifyOptions } from './upkeep/verify.js';
 
 export interface ChangesOptions {
   /** Start after this point. The default is 0, before the first event. */

@@ -10,11 +10,11 @@ import {
 } from '../model/settings.js';
 import { quote } from '../model/text.js';
 import { checkOption } from '../model/validate.js';
-import { genesisHash } from './chain.js';
+import { genesisHash } from './record/chain.js';
 import { type Context, currentEngine, type EngineKind } from './context.js';
-import { damagedRecord } from './damage.js';
+import { damagedRecord } from './record/damage.js';
 import { type History, LogHistory } from './history.js';
-import { Live } from './live.js';
+import { Live } from './state/head-state.js';
 import {
   type ConnectOptions,
   connectOptionsSchema,
@@ -23,7 +23,7 @@ import {
   type StoreOptions,
   storeOptionsSchema,
 } from './options.js';
-import { headRecord } from './status.js';
+import { headRecord } from './record/head-status.js';
 import { LogStore, type Store } from './store.js';
 
 /**

@@ -8,24 +8,24 @@ import type { CheckedUpdate, Id, Update } from '../model/update.js';
 import { checkId, checkOption, checkSets, checkUpdate, checkUpdates } from '../model/validate.js';
 import { View } from '../model/view.js';
 import type { OptimizeOptions } from '../search/options.js';
-import type { Diff, Explanation } from './audit-trail.js';
+import type { Diff, Explanation } from './read/audit-trail.js';
 import type { Context } from './context.js';
-import type { CoverEvent } from './events.js';
+import type { CoverEvent } from './record/events.js';
 import { type ChangesOptions, closedError, type History, LogHistory, type Tag } from './history.js';
-import type { Live } from './live.js';
-import { optimize, type OptimizeResult } from './optimize.js';
+import type { Live } from './state/head-state.js';
+import { optimize, type OptimizeResult } from './write/optimize.js';
 import {
   checkWriteOptions,
   DEFAULT_BUSY_TIMEOUT_MS,
   type StoreOptions,
   type WriteOptions,
 } from './options.js';
-import { planRemoveSet, planReplace, planSync } from './plans.js';
-import { type Point, resolvePoint, tagNameSchema } from './points.js';
-import type { Summary } from './summary.js';
-import type { Verification, VerifyOptions } from './verify.js';
-import { WriteQueue } from './write-queue.js';
-import { addStream, type Write, type WriteResult } from './write.js';
+import { planRemoveSet, planReplace, planSync } from './write/plans.js';
+import { type Point, resolvePoint, tagNameSchema } from './read/points.js';
+import type { Summary } from './read/summary.js';
+import type { Verification, VerifyOptions } from './upkeep/verify.js';
+import { WriteQueue } from './write/queue.js';
+import { addStream, type Write, type WriteResult } from './write/apply.js';
 
 /**
  * A durable set cover. Each write is all or nothing, and resolves once it is durable. The

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { planOffline } from '../../src/engine/index.js';
-import { repack } from '../../src/engine/repack.js';
+import { repack } from '../../src/engine/memory/repack.js';
 import {
   applyTo,
   CheckedEngine,

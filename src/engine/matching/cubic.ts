@@ -1,0 +1,51 @@
+import { SetField } from '../memory/layout.js';
+import type { Repair } from './matching.js';
+import type { Parts } from './parts.js';
+
+/** The paper's section 3: O(f³) amortized time, one pending set at a time. */
+export class CubicRepair implements Repair {
+  readonly #parts: Parts;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  run(): void {
+    const { graph, matching } = this.#parts;
+    const words = graph.heap.words;
+    for (let group; (group = matching.groups.at(-1)) !== undefined;) {
+      const set = group.sets.pop();
+      if (set === undefined) matching.groups.pop();
+      else if (words[set + SetField.Group] === group.id) this.#handleFree(set, group.level);
+    }
+  }
+
+  #handleFree(set: number, level: number): void {
+    const { incidence, matching, cases } = this.#parts;
+    if (incidence.ownedCount(set) >= matching.alphaTo(level + 1)) return this.#randomSettle(set);
+    cases.deterministicSettle++;
+    matching.settle([set]);
+  }
+
+  #randomSettle(set: number): void {
+    const { incidence, matching, sampler, cases } = this.#parts;
+    const { level, owned } = matching.raiseToFit(set);
+    const element = sampler.pick(owned);
+    const sets = matching.setsOf(element);
+    const overload = matching.alphaTo(level + 1);
+    const crowded = sets.find((other) => incidence.ownedCountAt(other, level) >= overload);
+    matching.steps += sets.length;
+
+    if (crowded === undefined) {
+      cases.randomSettleA++;
+      for (const other of sets) matching.raise(other, level);
+      matching.matchSampled(element, owned);
+    } else {
+      // The crowded set can pay for a higher level, so it goes next.
+      cases.randomSettleB++;
+      matching.settle([set]);
+      matching.raise(crowded, level);
+      matching.pushGroup([crowded], 1);
+    }
+  }
+}

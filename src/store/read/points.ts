@@ -1,0 +1,77 @@
+import * as z from 'zod';
+import { CoverError } from '../../model/errors.js';
+import { quote } from '../../model/text.js';
+import { checkOption, labelSchema } from '../../model/validate.js';
+import type { Chain } from '../record/chain.js';
+import { damagedRecord } from '../record/damage.js';
+
+/**
+ * A point in history: the state after so many events, at a time, or at a tag. Text of digits is a
+ * seq, and text that starts with a date is an ISO 8601 time.
+ */
+export type Point = number | Date | string;
+
+const SEQ = /^[-+]?\d+$/;
+const TIME = /^\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)/;
+
+export const pointSchema = z.union(
+  [z.number(), z.date(), labelSchema],
+  'expected a seq, a Date or the name of a tag',
+);
+
+export const tagNameSchema = labelSchema.refine(
+  (name) => !SEQ.test(name) && !TIME.test(name),
+  'a tag must not look like a seq or a time',
+);
+
+export const tagSchema = z.object({ name: z.string(), seq: z.int().nonnegative() });
+
+/** The seq of a point. With none, the head. */
+export async function resolvePoint(chain: Chain, given: Point | undefined): Promise<number> {
+  if (given === undefined) return (await chain.head()).seq;
+  const point = checkOption('point', pointSchema, given);
+  if (typeof point === 'string' && !SEQ.test(point) && !TIME.test(point))
+    return seqOfTag(chain, point);
+  const head = (await chain.head()).seq;
+  if (point instanceof Date) return seqAtTime(chain, point.getTime(), head);
+  if (typeof point === 'string' && TIME.test(point))
+    return seqAtTime(chain, parseTime(point), head);
+  const seq = Number(point);
+  if (Number.isInteger(seq) && seq >= 0 && seq <= head) return seq + 0;
+  throw new CoverError('UNKNOWN_POINT', `There is no seq ${point}. Choose one from 0 to ${head}.`);
+}
+
+async function seqOfTag(chain: Chain, name: string): Promise<number> {
+  const found = await chain.log.tag(name);
+  if (found === undefined) {
+    const message = `There is no tag ${quote(name)}. A point is a seq, an ISO 8601 time or a tag.`;
+    throw new CoverError('UNKNOWN_POINT', message);
+  }
+  const tag = tagSchema.safeParse(found);
+  if (tag.success && tag.data.seq <= (await chain.head()).seq) return tag.data.seq;
+  throw damagedRecord(`the tag ${quote(name)} is not at any event`, tag.error);
+}
+
+function parseTime(text: string): number {
+  const time = Date.parse(text.replace(' ', 'T'));
+  // Date.parse would take 30 February for a day in March.
+  if (z.iso.date().safeParse(text.slice(0, 10)).success && !Number.isNaN(time)) return time;
+  throw new CoverError(
+    'UNKNOWN_POINT',
+    `${quote(text)} is not a time. Write it as 2030-01-31T09:30:00Z.`,
+  );
+}
+
+// The last event committed by then. Times never run backwards, so the log is its own index.
+async function seqAtTime(chain: Chain, time: number, head: number): Promise<number> {
+  let known = 0;
+  for (let later = head + 1; known + 1 < later;) {
+    const link = await chain.linkOf(Math.floor((known + later) / 2));
+    if (link.time <= time) known = link.lastSeq;
+    else later = link.seq;
+  }
+  // The search took times on trust. If the rows either side of its answer are sound, so is that.
+  const either = chain.pages(Math.max(0, Math.min(known, head) - 1), Math.min(known + 1, head));
+  while (!(await either.next()).done);
+  return known;
+}

@@ -1,0 +1,150 @@
+import * as crypto from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import * as z from 'zod';
+import type { HeadRecord, LinkRecord, LogReader, RowRecord } from '../../log/log.js';
+import { type CoverError, hasCode } from '../../model/errors.js';
+import type { Settings } from '../../model/settings.js';
+import { damaged, damagedRecord } from './damage.js';
+
+/** A page of rows spans at most this many events, which bounds its memory. */
+const PAGE_SPAN = 8192;
+
+const linkSchema = z.object({
+  seq: z.int().positive(),
+  lastSeq: z.int().positive(),
+  time: z.int(),
+  engine: z.int(),
+  hash: z.string(),
+});
+const rowSchema = z.compile(
+  linkSchema.extend({
+    seed: z.string(),
+    note: z.string().nullable(),
+    requestKey: z.string().nullable(),
+    requestHash: z.string().nullable(),
+    requestSeq: z.int().nullable(),
+    events: z.string(),
+  }),
+);
+const headSchema = z.compile(
+  // The status is only a cache, with its own checksum.
+  z.object({ seq: z.int().nonnegative(), hash: z.string(), status: z.string().catch('') }),
+);
+
+export function sha256(text: string): string {
+  // The one-shot call is quicker, but came only in Node 20.12.
+  return crypto.hash?.('sha256', text) ?? crypto.createHash('sha256').update(text).digest('hex');
+}
+
+/** The hash before the first row. It ties the chain to the store's options. */
+export function genesisHash({ seed, algorithm, cover, offline }: Settings): string {
+  return sha256(JSON.stringify(['coverlog', seed, algorithm, cover, offline]));
+}
+
+export function rowHash(previous: string, row: Omit<RowRecord, 'hash'>): string {
+  const { seq, lastSeq, time, engine, seed, note, requestKey, requestHash, requestSeq } = row;
+  const header = [
+    previous,
+    seq,
+    lastSeq,
+    time,
+    engine,
+    seed,
+    note,
+    requestKey,
+    requestHash,
+    requestSeq,
+  ];
+  return sha256(JSON.stringify(header) + row.events);
+}
+
+/** Reads a log, and lets no row through that does not follow from the one before it. */
+export class Chain {
+  readonly log: LogReader;
+  readonly genesis: string;
+
+  constructor(log: LogReader, genesis: string) {
+    this.log = log;
+    this.genesis = genesis;
+  }
+
+  async head(): Promise<HeadRecord> {
+    const head = headSchema.safeParse(await this.log.head());
+    if (head.success) return head.data;
+    throw damagedRecord('the record of its head is missing or malformed', head.error);
+  }
+
+  /** The row that holds an event, without its content. */
+  async linkOf(seq: number): Promise<LinkRecord> {
+    const found = await this.log.link(seq);
+    if (found === undefined) throw damaged(1, 'its row is missing');
+    const link = linkSchema.safeParse(found);
+    if (!link.success) throw damaged(found.seq, 'its row is malformed', link.error);
+    if (link.data.lastSeq < seq)
+      throw damaged(Math.max(found.seq, found.lastSeq + 1), 'its row is missing');
+    return link.data;
+  }
+
+  /** The hash of the row that ends at `seq`, if one does. */
+  async hashAt(seq: number): Promise<string | undefined> {
+    if (seq === 0) return this.genesis;
+    const link = await this.log.link(seq);
+    return link?.lastSeq === seq ? link.hash : undefined;
+  }
+
+  /**
+   * Pages of the rows that hold the events after `after`, up to `to`. Good rows precede an error.
+   * If a row ends at `after`, passing its hash saves two reads.
+   */
+  async *pages(after: number, to: number, hash?: string): AsyncGenerator<RowRecord[]> {
+    if (after >= to) return;
+    let next = after === 0 || hash !== undefined ? after + 1 : (await this.linkOf(after + 1)).seq;
+    let previous = hash ?? (next === 1 ? this.genesis : (await this.linkOf(next - 1)).hash);
+    // A page starts just after the first event of the last row, so no row can hide between two.
+    for (let from = next; next <= to;) {
+      const page = await this.#page(from, next, Math.min(to, next + PAGE_SPAN - 1));
+      let fault = page.length === 0 ? damaged(next, 'its row is missing') : undefined;
+      let good = 0;
+      for (const row of page) {
+        if ((fault = faultOf(row, next, previous)) !== undefined) break;
+        from = row.seq + 1;
+        next = row.lastSeq + 1;
+        previous = row.hash;
+        good++;
+      }
+      if (good > 0) yield page.slice(0, good);
+      if (fault !== undefined) throw fault;
+      // SQLite answers at once, so a long read would otherwise hold up everything else.
+      if (next <= to) await nextTurn();
+    }
+  }
+
+  /** The last row, checked against the head. There is none in an empty log. */
+  async lastRow(head: HeadRecord): Promise<RowRecord | undefined> {
+    let last: RowRecord | undefined;
+    for await (const page of this.pages(Math.max(0, head.seq - 1), head.seq)) last = page.at(-1);
+    if ((last?.lastSeq ?? 0) === head.seq && (last?.hash ?? this.genesis) === head.hash)
+      return last;
+    throw damaged(last?.seq ?? 1, 'the log does not end as its head says');
+  }
+
+  // Damage to the database fails a whole page, so the rows before it are read one at a time.
+  async #page(from: number, next: number, to: number): Promise<RowRecord[]> {
+    try {
+      return await this.log.rows(from, to);
+    } catch (error) {
+      if (!hasCode(error, 'LOG_DAMAGED')) throw error;
+      if (to > next) return this.#page(from, next, next);
+      throw damaged(next, 'its row cannot be read', error);
+    }
+  }
+}
+
+function faultOf(row: RowRecord, seq: number, previous: string): CoverError | undefined {
+  if (row.seq < seq) return damaged(row.seq, 'two rows hold it');
+  if (row.seq !== seq) return damaged(seq, 'its row is missing');
+  if (!rowSchema.safeParse(row).success || row.lastSeq < seq)
+    return damaged(seq, 'its row is malformed');
+  if (rowHash(previous, row) === row.hash) return undefined;
+  return damaged(seq, 'its row does not match the hash chain');
+}

@@ -1,0 +1,29 @@
+import * as z from 'zod';
+import type { HeadRecord } from '../../log/log.js';
+import type { EngineReport, Stats } from '../../model/reader.js';
+import { sha256 } from './chain.js';
+
+/** The figures at the head. They are kept beside it so that they can be read without an engine. */
+export interface Status {
+  stats: Stats;
+  engine: EngineReport | undefined;
+}
+
+const HASH_LENGTH = 64;
+const statusSchema = z.object({
+  stats: z.object({ seq: z.int() }),
+  engine: z.object({}).optional(),
+});
+
+export function headRecord(hash: string, status: Status): HeadRecord {
+  const json = JSON.stringify(status);
+  return { seq: status.stats.seq, hash, status: sha256(hash + json) + json };
+}
+
+/** Undefined if the record is damaged. It is only a cache, so replay can stand in. */
+export function statusOf(head: HeadRecord): Status | undefined {
+  const json = head.status.slice(HASH_LENGTH);
+  if (sha256(head.hash + json) !== head.status.slice(0, HASH_LENGTH)) return undefined;
+  const status = JSON.parse(json) as Status;
+  return statusSchema.safeParse(status).data?.stats.seq === head.seq ? status : undefined;
+}

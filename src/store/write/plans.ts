@@ -1,0 +1,60 @@
+import type { Engine } from '../../engine/engine.js';
+import { CoverError } from '../../model/errors.js';
+import type { LargeMap } from '../../model/large-map.js';
+import { unknownElement } from '../../model/refusals.js';
+import { counted, grouped, quote } from '../../model/text.js';
+import type { CheckedUpdate } from '../../model/update.js';
+import { sameSets } from '../record/id-lists.js';
+
+// The ordinary updates behind `replace`, `removeSet` and `sync`.
+
+const ELEMENTS_NAMED = 10;
+
+export function planReplace(
+  engine: Engine,
+  element: string,
+  sets: readonly string[],
+): CheckedUpdate[] {
+  if (!engine.has(element)) throw unknownElement(element);
+  if (sameSets(engine.setsOf(element), sets)) return [];
+  return [
+    { op: 'delete', element },
+    { op: 'insert', element, sets, deleteAt: engine.deleteAtOf(element) },
+  ];
+}
+
+export function planRemoveSet(engine: Engine, set: string): CheckedUpdate[] {
+  const members = engine.elementsOf(set).sort();
+  if (members.length === 0) {
+    throw new CoverError('UNKNOWN_SET', `No live element is in set ${quote(set)}. Check the id.`);
+  }
+  const remaining = members.map((element) =>
+    engine.setsOf(element).filter((other) => other !== set),
+  );
+  const stranded = members.filter((_, at) => remaining[at].length === 0);
+  if (stranded.length === 0)
+    return members.flatMap((element, at) => planReplace(engine, element, remaining[at]));
+
+  const named = stranded.slice(0, ELEMENTS_NAMED).map(quote).join(', ');
+  const more =
+    stranded.length > ELEMENTS_NAMED
+      ? ` and ${grouped(stranded.length - ELEMENTS_NAMED)} more`
+      : '';
+  throw new CoverError(
+    'UNCOVERABLE',
+    `Removing set ${quote(set)} would leave ${counted(stranded.length, 'element')} in no set: ` +
+      `${named}${more}. Delete them, or give them another set, first.`,
+  );
+}
+
+/** Deletes come last, so that a set which is still needed does not leave the cover in between. */
+export function planSync(engine: Engine, wanted: LargeMap<readonly string[]>): CheckedUpdate[] {
+  const updates: CheckedUpdate[] = [];
+  for (const [element, sets] of wanted) {
+    if (engine.has(element)) updates.push(...planReplace(engine, element, sets));
+    else updates.push({ op: 'insert', element, sets });
+  }
+  const unwanted = engine.elements().filter((element) => wanted.get(element) === undefined);
+  for (const element of unwanted.sort()) updates.push({ op: 'delete', element });
+  return updates;
+}
