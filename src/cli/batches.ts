@@ -5,13 +5,13 @@ import { LargeMap } from '../model/large-map.js';
 
 // The stages between a file and a store. Each keeps track of the line that an update came from.
 
-export interface Batch {
+export interface LocatedUpdates {
   updates: readonly Update[];
   /** Such as `data.csv line 12`. It holds only until the next batch is read. */
   placeOf(at: number): string | undefined;
 }
 
-export async function* batchesOf(reader: UpdateReader): AsyncGenerator<Batch> {
+export async function* batchesOf(reader: UpdateReader): AsyncGenerator<LocatedUpdates> {
   let read = 0;
   for await (const updates of reader) {
     const first = read;
@@ -21,7 +21,7 @@ export async function* batchesOf(reader: UpdateReader): AsyncGenerator<Batch> {
 }
 
 /** Puts the line of a refused update in front of the refusal. `first` is the batch's own index. */
-export function located(error: unknown, batch: Batch | undefined, first: number): unknown {
+export function located(error: unknown, batch: LocatedUpdates | undefined, first: number): unknown {
   if (!(error instanceof CoverError) || error.index === undefined) return error;
   const place = batch?.placeOf(error.index - first);
   if (place !== undefined) error.message = `${place}: ${error.message}`;
@@ -33,11 +33,11 @@ export function located(error: unknown, batch: Batch | undefined, first: number)
 /** Regroups into batches of `size` updates, the last of which may be shorter. */
 export async function* inBatchesOf(
   size: number,
-  batches: AsyncIterable<Batch>,
-): AsyncGenerator<Batch> {
+  batches: AsyncIterable<LocatedUpdates>,
+): AsyncGenerator<LocatedUpdates> {
   let updates: Update[] = [];
   let places: (string | undefined)[] = [];
-  const take = (): Batch => {
+  const take = (): LocatedUpdates => {
     const [taken, takenPlaces] = [updates, places];
     [updates, places] = [[], []];
     return { updates: taken, placeOf: (at) => takenPlaces[at] };
@@ -53,9 +53,9 @@ export async function* inBatchesOf(
 
 /** Reads to the end, and then gives each insert the seq of its delete. */
 export async function* planned(
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<LocatedUpdates>,
   afterSeq: number,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<LocatedUpdates> {
   for await (const whole of inBatchesOf(Infinity, batches)) {
     yield { ...whole, updates: planOffline(whole.updates, { afterSeq }) };
   }
@@ -70,9 +70,9 @@ export interface Window {
 
 /** Deletes each element after `size` further inserts. The file's own delete may come sooner. */
 export async function* windowed(
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<LocatedUpdates>,
   window: Window,
-): AsyncGenerator<Batch> {
+): AsyncGenerator<LocatedUpdates> {
   const { size, afterSeq } = window;
   const ring: string[] = [];
   const insertNumberOf = new LargeMap<number>();

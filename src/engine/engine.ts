@@ -10,7 +10,7 @@ import { Incidence } from './matching/incidence.js';
 import { Element, Forecast, List, Role, Root, SetField } from './memory/layout.js';
 import { Handles } from './memory/lists.js';
 import { Matching, type Repair } from './matching/matching.js';
-import type { Parts } from './matching/parts.js';
+import type { MatchingContext } from './matching/context.js';
 import { QuadraticRepair } from './matching/quadratic.js';
 import { coverSets, frozenListsOf, levelsOf, matchedElements } from './queries.js';
 import { isWorthRepacking, repack } from './memory/repack.js';
@@ -50,7 +50,7 @@ export class Engine implements CoverState {
   /** Whether to spell out what each update does to the matching, as it does for the cover. */
   reportsMatching = true;
   readonly settings: Settings;
-  readonly parts: Parts;
+  readonly parts: MatchingContext;
   readonly served: ServedCover;
   readonly #graph: Graph;
   readonly #matching: Matching;

@@ -1,8 +1,18 @@
-import type { Instance } from '../model/instance.js';
+import type { NumberedInstance } from '../model/instance.js';
 import type { EngineReport } from '../model/reader.js';
 import type { Graph } from './memory/graph.js';
 import { idOf } from './memory/id-table.js';
-import { Element, HANDLE_SHIFT, Limit, Pin, pinsEnd, Role, Root, SetField, Tag } from './memory/layout.js';
+import {
+  Element,
+  HANDLE_SHIFT,
+  Limit,
+  Pin,
+  pinsEnd,
+  Role,
+  Root,
+  SetField,
+  Tag,
+} from './memory/layout.js';
 
 /** In an order that must steer nothing. */
 export function coverSets({ heap: { words }, sets }: Graph): number[] {
@@ -48,7 +58,7 @@ export function frozenListsOf(words: Int32Array): EngineReport['frozenLists'] {
 
 /** A copy of the live instance, with its sets numbered from 0. */
 export interface Extract {
-  instance: Instance;
+  instance: NumberedInstance;
   setIds: string[];
   cover: number[];
 }

@@ -11,5 +11,5 @@ export {
   type Source,
 } from './options.js';
 export { readUpdates, type UpdateReader } from './reader.js';
-export type { ReadSummary } from './tally.js';
+export type { ReadSummary } from './read-counts.js';
 export { writeInstance, type InstanceView } from './write.js';

@@ -4,7 +4,7 @@ import { distinct } from './collector.js';
 import { MAX_HELD_ELEMENTS } from './limits.js';
 import type { ReadOptions, Source } from './options.js';
 import { readUpdates } from './reader.js';
-import type { ReadSummary } from './tally.js';
+import type { ReadSummary } from './read-counts.js';
 
 const DEAD_KEYS_KEPT = 1_000_000;
 

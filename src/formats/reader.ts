@@ -12,7 +12,7 @@ import {
   type ReadOptions,
   type Source,
 } from './options.js';
-import { Tally, type ReadSummary } from './tally.js';
+import { ReadCounts, type ReadSummary } from './read-counts.js';
 
 /** The updates of one or more files, in batches of bounded size. It can be iterated once. */
 export interface UpdateReader extends AsyncIterable<CheckedUpdate[]> {
@@ -43,7 +43,7 @@ class FileReader implements UpdateReader {
   readonly #sources: NamedSource[];
   readonly #options: ReadOptions;
   readonly #out: Collector;
-  readonly #tally = new Tally();
+  readonly #tally = new ReadCounts();
   #started = false;
   #latest: Batch = { name: '', updates: [], lines: [] };
   #updatesBeforeLatest = 0;

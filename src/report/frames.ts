@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { type Covers, OUT, type Step } from './data.js';
 import type { Frame } from './scan.js';
-import type { Row } from './tally.js';
+import type { Row } from './set-histories.js';
 
 const FIGURES = ['enteredAt', 'elements', 'alone'] as const;
 /** Higher levels are far slower on columns of digits, and gain little. */

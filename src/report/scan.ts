@@ -1,7 +1,7 @@
 import type { History } from '../index.js';
 import type { Churn, HeldPoint, Series } from './data.js';
 import { ChurnSampler, roundStep, SeriesSampler } from './downsample.js';
-import { type Row, Tally } from './tally.js';
+import { type Row, SetHistories } from './set-histories.js';
 
 /** A range of up to this many events is held at every seq. */
 const EVERY_SEQ_LIMIT = 2000;
@@ -32,7 +32,7 @@ export async function scan(
   onProgress?: (fraction: number) => void,
 ): Promise<Scan> {
   const spacing = to - from <= EVERY_SEQ_LIMIT ? 1 : roundStep(to - from, SPREAD_POINTS);
-  const tally = new Tally();
+  const tally = new SetHistories();
   const [lines, bars] = [new SeriesSampler(from, to), new ChurnSampler(from, to)];
   const frames: Frame[] = [];
   const reach = (seq: number, time: number | null): void => {

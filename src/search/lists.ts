@@ -7,7 +7,7 @@ export interface Lists {
 }
 
 /** An instance that can be read in both directions. */
-export interface Incidence {
+export interface Bipartite {
   setsOf: Lists;
   elementsOf: Lists;
 }

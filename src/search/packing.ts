@@ -1,11 +1,11 @@
-import { countOf, lengthOf, orderBy, type Incidence } from './lists.js';
+import { countOf, lengthOf, orderBy, type Bipartite } from './lists.js';
 import type { Pace, Task } from './pace.js';
 
 /**
  * A lower bound on every cover: the size of a packing, which is elements of which no two share a
  * set. Elements that rule out the fewest others are packed first.
  */
-export function* packingBound({ setsOf, elementsOf }: Incidence, pace: Pace): Task<number> {
+export function* packingBound({ setsOf, elementsOf }: Bipartite, pace: Pace): Task<number> {
   const { offsets, members } = setsOf;
   const conflicts = new Int32Array(countOf(setsOf));
   yield* pace.each(conflicts.length, (element) => {

@@ -1,10 +1,10 @@
-import type { Instance } from '../model/instance.js';
-import { countOf, lengthOf, transpose, type Incidence } from './lists.js';
+import type { NumberedInstance } from '../model/instance.js';
+import { countOf, lengthOf, transpose, type Bipartite } from './lists.js';
 import type { Pace, Task } from './pace.js';
-import { Side } from './side.js';
+import { ShrinkingLists } from './shrinking-lists.js';
 
 /** What is left of an instance. Its optimum plus the forced sets is the optimum of the whole. */
-export interface Kernel extends Incidence {
+export interface Kernel extends Bipartite {
   forced: number[];
   droppedElements: Uint8Array;
   droppedSets: Uint8Array;
@@ -29,7 +29,7 @@ const LOOK_UP_WORK = 4;
  * The first is linear and goes on when the budget is spent.
  */
 export function* reduce(
-  instance: Instance,
+  instance: NumberedInstance,
   start: readonly number[],
   pace: Pace,
   budget: number = OPENING_BUDGET,
@@ -37,8 +37,8 @@ export function* reduce(
   // Transposing twice sorts each element's sets.
   const elementsOf = yield* transpose(instance, instance.setCount, pace);
   const setsOf = yield* transpose(elementsOf, countOf(instance), pace);
-  const elements = yield* Side.of(setsOf, pace);
-  const sets = yield* Side.of(elementsOf, pace);
+  const elements = yield* ShrinkingLists.of(setsOf, pace);
+  const sets = yield* ShrinkingLists.of(elementsOf, pace);
   const reducer = new Reducer(elements, sets, pace);
   yield* reducer.run(start, budget);
   const { forced, chosen } = reducer;
@@ -55,8 +55,8 @@ export function* reduce(
 class Reducer {
   readonly forced: number[] = [];
   readonly chosen: Uint8Array;
-  readonly #elements: Side;
-  readonly #sets: Side;
+  readonly #elements: ShrinkingLists;
+  readonly #sets: ShrinkingLists;
   readonly #pace: Pace;
   /** Elements that are down to one set. */
   readonly #forcing: number[] = [];
@@ -65,7 +65,7 @@ class Reducer {
   /** The reading of `#pace.spent` at which the budget runs out. */
   #limit = 0;
 
-  constructor(elements: Side, sets: Side, pace: Pace) {
+  constructor(elements: ShrinkingLists, sets: ShrinkingLists, pace: Pace) {
     this.#elements = elements;
     this.#sets = sets;
     this.#pace = pace;
@@ -110,7 +110,7 @@ class Reducer {
   }
 
   /** Finds the rows that contain `row`. Of two elements the larger goes, of two sets the smaller. */
-  *#dropDominated(side: Side, row: number): Task {
+  *#dropDominated(side: ShrinkingLists, row: number): Task {
     const pace = this.#pace;
     const opposite = this.#opposite(side);
     side.gather(row, opposite, this.#gathered);
@@ -129,7 +129,7 @@ class Reducer {
     }
   }
 
-  #holdsGathered(side: Side, outer: number, count: number): boolean {
+  #holdsGathered(side: ShrinkingLists, outer: number, count: number): boolean {
     let held = 1;
     while (held < count && side.has(outer, this.#gathered[held])) held++;
     this.#pace.spend(held * LOOK_UP_WORK);
@@ -166,7 +166,7 @@ class Reducer {
     this.#limit += EARNED_PER_MEMBER * memberCount;
   }
 
-  #opposite(side: Side): Side {
+  #opposite(side: ShrinkingLists): ShrinkingLists {
     return side === this.#sets ? this.#elements : this.#sets;
   }
 }

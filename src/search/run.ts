@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Instance } from '../model/instance.js';
+import type { NumberedInstance } from '../model/instance.js';
 import { Search } from './search.js';
 import type { SearchProgress } from './options.js';
 
@@ -30,7 +30,7 @@ const PROGRESS_INTERVAL_MS = 100;
  * not change before the promise settles.
  */
 export async function runSearch(
-  instance: Instance,
+  instance: NumberedInstance,
   start: readonly number[],
   knownLowerBound: number,
   limits: SearchLimits,

@@ -1,5 +1,5 @@
 import seedrandom from 'seedrandom';
-import type { Instance } from '../model/instance.js';
+import type { NumberedInstance } from '../model/instance.js';
 import { countOf } from './lists.js';
 import { Pace, type Task } from './pace.js';
 import { packingBound } from './packing.js';
@@ -22,7 +22,7 @@ interface PartSearch {
 export class Search {
   steps = 0;
   lowerBound: number;
-  readonly #instance: Instance;
+  readonly #instance: NumberedInstance;
   readonly #start: readonly number[];
   readonly #random: () => number;
   readonly #pace = new Pace();
@@ -31,7 +31,12 @@ export class Search {
   /** The forced sets plus the best cover of each part, once every part has one. */
   #foundSize = Infinity;
 
-  constructor(instance: Instance, start: readonly number[], lowerBound: number, seed: string) {
+  constructor(
+    instance: NumberedInstance,
+    start: readonly number[],
+    lowerBound: number,
+    seed: string,
+  ) {
     this.#instance = instance;
     this.#start = start;
     this.lowerBound = lowerBound;

@@ -1,9 +1,9 @@
-import { countOf, lengthOf, transpose, type Incidence } from './lists.js';
+import { countOf, lengthOf, transpose, type Bipartite } from './lists.js';
 import type { Pace, Task } from './pace.js';
 import type { Kernel } from './reduce.js';
 
 /** Whole connected components of a kernel, with their elements and sets numbered afresh. */
-export interface Part extends Incidence {
+export interface Part extends Bipartite {
   /** The number of each set in the original instance. */
   originalSets: Int32Array;
   /** Marks a cover of the part. */
@@ -25,7 +25,7 @@ export function* split(kernel: Kernel, pace: Pace): Task<Part[]> {
   });
 
   const parts: Part[] = [];
-  const walk = new Walk(kernel, pace);
+  const walk = new PartFinder(kernel, pace);
   const leastElements = Math.max(1, remaining / MAX_PARTS);
   for (let element = 0; element < elementCount; element++) {
     if (walk.isNew(element)) yield* walk.addComponent(element);
@@ -38,7 +38,7 @@ export function* split(kernel: Kernel, pace: Pace): Task<Part[]> {
 }
 
 /** Collects components into the next part. */
-class Walk {
+class PartFinder {
   elementCount = 0;
   #setCount = 0;
   #memberCount = 0;

@@ -1,5 +1,5 @@
 import { BestCover } from './best-cover.js';
-import { countOf, lengthOf, type Incidence, type Lists } from './lists.js';
+import { countOf, lengthOf, type Bipartite, type Lists } from './lists.js';
 import type { Pace, Task } from './pace.js';
 import { RemovalHeap } from './removal-heap.js';
 
@@ -48,7 +48,7 @@ export class WeightingSearch {
   /** While this is positive, nothing is uncovered and every weight is 1. */
   #driftsLeft: number;
 
-  private constructor({ setsOf, elementsOf }: Incidence, random: () => number, pace: Pace) {
+  private constructor({ setsOf, elementsOf }: Bipartite, random: () => number, pace: Pace) {
     const [elementCount, setCount] = [countOf(setsOf), countOf(elementsOf)];
     this.#setsOf = setsOf;
     this.#elementsOf = elementsOf;
@@ -70,7 +70,7 @@ export class WeightingSearch {
 
   /** A search whose best cover is the one that `chosen` marks, less its redundant sets. */
   static *from(
-    incidence: Incidence,
+    incidence: Bipartite,
     chosen: Uint8Array,
     random: () => number,
     pace: Pace,

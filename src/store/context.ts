@@ -2,12 +2,12 @@ import { Engine, ENGINE_VERSION } from '../engine/engine.js';
 import type { Settings } from '../model/settings.js';
 
 /** A version of the engine. There is one to a release; tests of the upgrade path bring another. */
-export interface EngineKind {
+export interface EngineVersion {
   readonly version: number;
   create(settings: Settings, saved?: readonly Uint8Array[]): Engine;
 }
 
-export const currentEngine: EngineKind = {
+export const currentEngine: EngineVersion = {
   version: ENGINE_VERSION,
   create: (settings, saved) => new Engine(settings, saved),
 };
@@ -16,6 +16,6 @@ export const currentEngine: EngineKind = {
 export interface Context {
   readonly settings: Settings;
   readonly genesis: string;
-  readonly kind: EngineKind;
+  readonly engine: EngineVersion;
   warn(message: string): void;
 }

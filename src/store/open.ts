@@ -11,10 +11,10 @@ import {
 import { quote } from '../model/text.js';
 import { checkOption } from '../model/validate.js';
 import { genesisHash } from './record/chain.js';
-import { type Context, currentEngine, type EngineKind } from './context.js';
+import { type Context, currentEngine, type EngineVersion } from './context.js';
 import { damagedRecord } from './record/damage.js';
 import { type History, LogHistory } from './history.js';
-import { Live } from './state/head-state.js';
+import { HeadState } from './state/head-state.js';
 import {
   type ConnectOptions,
   connectOptionsSchema,
@@ -55,7 +55,7 @@ export async function openHistory(
 
 /** @internal Where tests put another engine version, or a log that fails. */
 export interface Seams {
-  kind?: EngineKind;
+  engine?: EngineVersion;
   wrapLog?: (log: Log) => Log;
 }
 
@@ -66,19 +66,19 @@ export async function openStoreWith(
   given: StoreOptions,
 ): Promise<Store> {
   const options = checkOption('options', storeOptionsSchema, given);
-  return connect(location, options, seams.kind ?? currentEngine, async (context, plainLog) => {
+  return connect(location, options, seams.engine ?? currentEngine, async (context, plainLog) => {
     const log = seams.wrapLog?.(plainLog) ?? plainLog;
-    const live = await Live.load(context, log);
+    const head = await HeadState.load(context, log);
     // Any commit starts with the rebuild that an older engine's store needs.
-    if (live.awaitsRebuild && !options.readOnly) await live.commit(() => Promise.resolve());
-    return new LogStore(context, log, live, options);
+    if (head.awaitsRebuild && !options.readOnly) await head.commit(() => Promise.resolve());
+    return new LogStore(context, log, head, options);
   });
 }
 
 async function connect<Opened>(
   location: string,
   options: StoreOptions,
-  kind: EngineKind,
+  engine: EngineVersion,
   finish: (context: Context, log: Log) => Promise<Opened>,
 ): Promise<Opened> {
   const { name, readOnly = false, create = true, durability = 'full' } = options;
@@ -88,25 +88,25 @@ async function connect<Opened>(
     readOnly,
     durability,
     busyTimeoutMs: options.busyTimeoutMs ?? DEFAULT_BUSY_TIMEOUT_MS,
-    create: create && !readOnly ? newLog(withDefaults(options), kind) : undefined,
+    create: create && !readOnly ? newLog(withDefaults(options), engine) : undefined,
   });
   try {
     const settings = settingsOf(log);
     refuseMismatch(log, settings, options);
     const warn =
       options.onWarning ?? ((message): void => process.emitWarning(message, 'CoverWarning'));
-    return await finish({ settings, genesis: genesisHash(settings), kind, warn }, log);
+    return await finish({ settings, genesis: genesisHash(settings), engine, warn }, log);
   } catch (error) {
     await log.close();
     throw error;
   }
 }
 
-function newLog(settings: Settings, kind: EngineKind): NewLog {
-  const engine = kind.create(settings);
+function newLog(settings: Settings, engine: EngineVersion): NewLog {
+  const empty = engine.create(settings);
   return {
     settings: { ...settings, offline: Number(settings.offline) },
-    head: headRecord(genesisHash(settings), { stats: engine.stats(), engine: engine.inspect() }),
+    head: headRecord(genesisHash(settings), { stats: empty.stats(), engine: empty.inspect() }),
   };
 }
 

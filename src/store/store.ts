@@ -12,7 +12,7 @@ import type { Diff, Explanation } from './read/audit-trail.js';
 import type { Context } from './context.js';
 import type { CoverEvent } from './record/events.js';
 import { type ChangesOptions, closedError, type History, LogHistory, type Tag } from './history.js';
-import type { Live } from './state/head-state.js';
+import type { HeadState } from './state/head-state.js';
 import { optimize, type OptimizeResult } from './write/optimize.js';
 import {
   checkWriteOptions,
@@ -66,7 +66,7 @@ export interface Store extends CoverView, History {
 /** @internal */
 export class LogStore extends View implements Store {
   readonly options: Settings;
-  readonly #live: Live;
+  readonly #head: HeadState;
   readonly #history: LogHistory;
   readonly #queue: WriteQueue;
   readonly #open: StoreOptions;
@@ -75,16 +75,16 @@ export class LogStore extends View implements Store {
   #closed: Promise<void> | undefined;
   #hasWritten = false;
 
-  constructor(context: Context, log: Log, live: Live, options: StoreOptions) {
+  constructor(context: Context, log: Log, head: HeadState, options: StoreOptions) {
     super(() => {
       if (this.#closing.signal.aborted) throw closedError();
-      return live.view;
+      return head.view;
     });
     const { snapshotEvery, busyTimeoutMs = DEFAULT_BUSY_TIMEOUT_MS } = options;
     this.options = context.settings;
-    this.#live = live;
+    this.#head = head;
     this.#history = new LogHistory(context, log);
-    this.#queue = new WriteQueue(context, live, { snapshotEvery }, busyTimeoutMs);
+    this.#queue = new WriteQueue(context, head, { snapshotEvery }, busyTimeoutMs);
     this.#open = options;
   }
 
@@ -109,8 +109,8 @@ export class LogStore extends View implements Store {
       return this.#update(checkUpdates(updates), options);
     const checked = checkWriteOptions(options);
     const batches = checkedBatches(updates as AsyncIterable<unknown>);
-    const cadence = { snapshotEvery: this.#open.snapshotEvery };
-    return this.#writable().commitStream((draft) => addStream(draft, batches, checked, cadence));
+    const policy = { snapshotEvery: this.#open.snapshotEvery };
+    return this.#writable().commitStream((draft) => addStream(draft, batches, checked, policy));
   }
 
   async replace(element: Id, sets: readonly Id[], options?: WriteOptions): Promise<WriteResult> {
@@ -162,7 +162,7 @@ export class LogStore extends View implements Store {
 
   async refresh(): Promise<void> {
     if (this.#closing.signal.aborted) throw closedError();
-    return this.#queue.alone(() => this.#live.catchUp());
+    return this.#queue.alone(() => this.#head.catchUp());
   }
 
   close(): Promise<void> {

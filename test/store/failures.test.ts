@@ -58,7 +58,7 @@ test('an engine that fails inside an update is never served or logged from', asy
     };
     return engine;
   };
-  const { store } = await open(undefined, {}, { kind: { ...currentEngine, create } });
+  const { store } = await open(undefined, {}, { engine: { ...currentEngine, create } });
   await store.insert('a', ['x']);
   const before = answerOf(store);
   isOutOfMemory = true;

@@ -7,7 +7,7 @@ import { answerOf, collect, newPath, open, snapshotBytes, sql, verifyFile } from
 
 /** A later release, whose engine has other random numbers and, every other time, algorithm. */
 const release = (later: number) => ({
-  kind: {
+  engine: {
     version: ENGINE_VERSION + later,
     create: (settings, saved) =>
       new Engine(

@@ -139,7 +139,7 @@ test('a snapshot with a good checksum and another state is caught', async () => 
     engine.parts.cases.refusals++;
     return engine;
   };
-  const { store, path } = await open(undefined, {}, { kind: { ...currentEngine, create } });
+  const { store, path } = await open(undefined, {}, { engine: { ...currentEngine, create } });
   await store.insert('a', ['x']);
   await store.snapshot();
   await expect(verifyFile(path)).rejects.toMatchObject({ code: 'SNAPSHOT_DAMAGED', seq: 1 });

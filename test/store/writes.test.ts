@@ -55,7 +55,7 @@ describe('writes made without awaiting', () => {
       engine.parts.graph.maxLiveWords = 5000;
       return engine;
     };
-    const { store } = await open(undefined, {}, { kind: { ...currentEngine, create } });
+    const { store } = await open(undefined, {}, { engine: { ...currentEngine, create } });
     const huge = range(2000).map(String);
     const outcomes = await outcomesOf([
       store.insert('a', ['x']),

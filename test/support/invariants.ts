@@ -1,6 +1,15 @@
 import { idOf } from '../../src/engine/memory/id-table.js';
 import { topLevel, upperList } from '../../src/engine/matching/incidence.js';
-import { Element, Link, List, Pin, Role, Root, SetField, State } from '../../src/engine/memory/layout.js';
+import {
+  Element,
+  Link,
+  List,
+  Pin,
+  Role,
+  Root,
+  SetField,
+  State,
+} from '../../src/engine/memory/layout.js';
 import { range } from './workloads.js';
 
 /** Reads an engine's memory and checks the paper's invariants, and the compact cover's books. */

@@ -1,7 +1,14 @@
 import { type Command, Option } from 'commander';
 import type { History, Stats, Store, Update } from '../../index.js';
 import { counted, grouped } from '../../model/text.js';
-import { type Batch, batchesOf, inBatchesOf, located, planned, windowed } from '../batches.js';
+import {
+  type LocatedUpdates,
+  batchesOf,
+  inBatchesOf,
+  located,
+  planned,
+  windowed,
+} from '../batches.js';
 import {
   type ReadFlags,
   storeCommand,
@@ -40,7 +47,7 @@ async function runImport(location: string, files: string[], flags: ImportFlags):
       const batches = untilAborted(batchesOf(reader), signal);
       // A file that cannot be read at all is refused before any store is opened or made.
       const first = await batches.next();
-      async function* all(): AsyncGenerator<Batch> {
+      async function* all(): AsyncGenerator<LocatedUpdates> {
         if (!first.done) yield first.value;
         yield* batches;
       }
@@ -55,7 +62,7 @@ async function runImport(location: string, files: string[], flags: ImportFlags):
 
 function importInto(
   location: string,
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
 ): Promise<Stats> {
   const { commitEvery } = flags;
@@ -73,9 +80,9 @@ function importInto(
 
 function shaped(
   store: Store,
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
-): AsyncIterable<Batch> {
+): AsyncIterable<LocatedUpdates> {
   const { seq } = store.stats();
   if (flags.window === undefined) {
     if (flags.offline) return planned(batches, seq);
@@ -89,7 +96,9 @@ function shaped(
   });
 }
 
-async function* warningOfNoForecast(batches: AsyncIterable<Batch>): AsyncGenerator<Batch> {
+async function* warningOfNoForecast(
+  batches: AsyncIterable<LocatedUpdates>,
+): AsyncGenerator<LocatedUpdates> {
   let hasForecast = false;
   for await (const batch of batches) {
     hasForecast ||= batch.updates.some(
@@ -105,10 +114,10 @@ async function* warningOfNoForecast(batches: AsyncIterable<Batch>): AsyncGenerat
 
 async function applyAtOnce(
   store: Store,
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
 ): Promise<void> {
-  let latest: Batch | undefined;
+  let latest: LocatedUpdates | undefined;
   let first = 0;
   async function* updates(): AsyncGenerator<readonly Update[]> {
     for await (latest of batches) {
@@ -123,11 +132,11 @@ async function applyAtOnce(
 
 async function applyInCommits(
   store: Store,
-  batches: AsyncIterable<Batch>,
+  batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
 ): Promise<Stats> {
   let committed = 0;
-  let batch: Batch | undefined;
+  let batch: LocatedUpdates | undefined;
   try {
     for await (batch of batches) {
       await store.apply(batch.updates, writeOptionsOf(flags));

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { atIndex } from '../../model/errors.js';
 import { counted, grouped } from '../../model/text.js';
 import type { CostSummary } from '../../network/index.js';
-import { type Batch, batchesOf, inBatchesOf, located } from '../batches.js';
+import { type LocatedUpdates, batchesOf, inBatchesOf, located } from '../batches.js';
 import { plainCommand, type ReadFlags, withReadFlags } from '../flags.js';
 import { print } from '../output.js';
 import { startProgress } from '../progress.js';
@@ -26,7 +26,7 @@ export function addSimulate(program: Command): void {
 
 async function runSimulate(files: string[], flags: SimulateFlags): Promise<void> {
   // Read whole, since the processors must know f from the start.
-  let whole: Batch = { updates: [], placeOf: () => undefined };
+  let whole: LocatedUpdates = { updates: [], placeOf: () => undefined };
   const summary = await reading(files, flags, async (formats, sources, options) => {
     const reader = formats.readUpdates(sources, options);
     for await (const batch of inBatchesOf(Infinity, batchesOf(reader))) whole = batch;

@@ -1,12 +1,12 @@
 import { SetField } from '../memory/layout.js';
 import type { Repair } from './matching.js';
-import type { Parts } from './parts.js';
+import type { MatchingContext } from './context.js';
 
 /** The paper's section 3: O(f³) amortized time, one pending set at a time. */
 export class CubicRepair implements Repair {
-  readonly #parts: Parts;
+  readonly #parts: MatchingContext;
 
-  constructor(parts: Parts) {
+  constructor(parts: MatchingContext) {
     this.#parts = parts;
   }
 

@@ -1,6 +1,17 @@
 import type { Graph } from '../memory/graph.js';
 import { type Heap, sizeOf } from '../memory/heap.js';
-import { Element, Limit, Link, List, Pin, pinsEnd, Root, SetField, State, Tag } from '../memory/layout.js';
+import {
+  Element,
+  Limit,
+  Link,
+  List,
+  Pin,
+  pinsEnd,
+  Root,
+  SetField,
+  State,
+  Tag,
+} from '../memory/layout.js';
 import { type Handles, pushFront, unlink } from '../memory/lists.js';
 
 /**

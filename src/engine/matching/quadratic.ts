@@ -1,7 +1,7 @@
 import { findConflicting, findNeighbours } from './conflicts.js';
 import { Element, Link, List, Pin, SetField, State } from '../memory/layout.js';
 import type { Group, Repair } from './matching.js';
-import type { Parts } from './parts.js';
+import type { MatchingContext } from './context.js';
 
 /** The paper's 1000, with which nothing is sampled until a group owns 16,000·r elements. */
 const K = 1;
@@ -18,13 +18,13 @@ interface Case3 {
 
 /** The paper's section 5: O(f²) amortized time, one group of pending sets at a time. */
 export class QuadraticRepair implements Repair {
-  readonly #parts: Parts;
+  readonly #parts: MatchingContext;
   readonly #inCase3 = new Map<Group, Case3>();
   /** For a group in the loop of Case 4: the sets that it has yet to look at. */
   readonly #inCase4 = new Map<Group, number[]>();
   #refusalsLeft = 0;
 
-  constructor(parts: Parts) {
+  constructor(parts: MatchingContext) {
     this.#parts = parts;
   }
 

@@ -3,7 +3,7 @@ import type { Backend, NewLog, SettingsRecord } from '../log.js';
 import { alreadyExists, notFound } from '../refusals.js';
 import { type Run, SqlWriter } from '../sql-access.js';
 import { isFromServer, lasting } from './errors.js';
-import { Line, retrying } from './line.js';
+import { LazyConnection, retrying } from './lazy-connection.js';
 import { creationLock } from './locks.js';
 import { PostgresLog } from './postgres-log.js';
 import { FORMAT_VERSION, identify, upgrade } from './schema.js';
@@ -14,7 +14,7 @@ export const postgres: Backend = {
   async open(location, options) {
     const { create, readOnly } = options;
     const target = new Target(location, options);
-    const [reader, transactor] = [new Line(target), new Transactor(target)];
+    const [reader, transactor] = [new LazyConnection(target), new Transactor(target)];
     try {
       const version = await versionAt(reader, target);
       if (version === 0 && create === undefined) throw notFound(target.label);
@@ -39,7 +39,7 @@ export const postgres: Backend = {
 
   async createFilled(location, options, fill) {
     const target = new Target(location, options);
-    const [reader, transactor] = [new Line(target), new Transactor(target)];
+    const [reader, transactor] = [new LazyConnection(target), new Transactor(target)];
     try {
       const version = await versionAt(reader, target).finally(() => reader.close());
       if (version < FORMAT_VERSION) await upgrade(transactor, target);
@@ -54,7 +54,7 @@ export const postgres: Backend = {
   },
 };
 
-async function versionAt(reader: Line, target: Target): Promise<number> {
+async function versionAt(reader: LazyConnection, target: Target): Promise<number> {
   // A server that is starting is worth waiting for. Where none answers, the URL is likelier wrong.
   await reader.connect().catch((error: unknown) => {
     if (!(error instanceof TransientError)) throw error;

@@ -1,6 +1,6 @@
 import type { Log, LogWriter, SettingsRecord } from '../log.js';
 import { SqlReader, SqlWriter } from '../sql-access.js';
-import type { Line } from './line.js';
+import type { LazyConnection } from './lazy-connection.js';
 import type { Target } from './target.js';
 import type { Transactor } from './transactor.js';
 import { Watcher } from './watcher.js';
@@ -9,11 +9,16 @@ import { Watcher } from './watcher.js';
 export class PostgresLog extends SqlReader implements Log {
   readonly label: string;
   readonly settings: SettingsRecord;
-  readonly #reader: Line;
+  readonly #reader: LazyConnection;
   readonly #transactor: Transactor;
   readonly #watcher: Watcher;
 
-  constructor(target: Target, settings: SettingsRecord, reader: Line, transactor: Transactor) {
+  constructor(
+    target: Target,
+    settings: SettingsRecord,
+    reader: LazyConnection,
+    transactor: Transactor,
+  ) {
     super((name, values) => reader.patiently((connection) => connection.run(name, values)));
     this.label = target.label;
     this.settings = settings;

@@ -4,7 +4,7 @@ import { migrate } from '../migrate.js';
 import { newerFormat } from '../refusals.js';
 import { kyselyOver, type Query, SCHEMA } from './dialect.js';
 import { translate } from './errors.js';
-import { retrying } from './line.js';
+import { retrying } from './lazy-connection.js';
 import { SCHEMA_LOCK } from './locks.js';
 import type { Target } from './target.js';
 import type { Transactor } from './transactor.js';

@@ -4,7 +4,7 @@ import { TransientError } from '../transient.js';
 import { type Connection, lockTimeout } from './connection.js';
 import { kyselyOver, SCHEMA } from './dialect.js';
 import { commitUnknown, reasonOf } from './errors.js';
-import { Line } from './line.js';
+import { LazyConnection } from './lazy-connection.js';
 import { writeLock } from './locks.js';
 import type { Target } from './target.js';
 import { Transaction, type Witness } from './transaction.js';
@@ -26,7 +26,7 @@ const EVICT = `select pg_terminate_backend(pid) from pg_locks join pg_stat_activ
 /** Runs transactions one at a time, on a connection of its own, and learns how each ended. */
 export class Transactor {
   readonly #target: Target;
-  readonly #line: Line;
+  readonly #line: LazyConnection;
   /** An advisory key that our transactions hold, by which we can find one that we lost touch with. */
   readonly #badge = [randomInt(2 ** 31), randomInt(2 ** 31)];
   /** The last connection known to have had the only transaction of ours. */
@@ -34,7 +34,7 @@ export class Transactor {
 
   constructor(target: Target) {
     this.#target = target;
-    this.#line = new Line(target);
+    this.#line = new LazyConnection(target);
   }
 
   /** Runs `body` under `lock`, by default the store's write lock, and commits. */

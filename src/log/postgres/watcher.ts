@@ -1,6 +1,6 @@
 import type { HeadRecord } from '../log.js';
 import type { Connection } from './connection.js';
-import type { Line } from './line.js';
+import type { LazyConnection } from './lazy-connection.js';
 
 /** A notification can be lost: its writer may die just after committing. */
 const LISTENING_POLL_MS = 1000;
@@ -9,13 +9,13 @@ const DEAF_POLL_MS = 100;
 
 /** Waits for commits to one store, on the connection that reads it. */
 export class Watcher {
-  readonly #line: Line;
+  readonly #line: LazyConnection;
   readonly #channel: string;
   readonly #waiters = new Set<() => void>();
   /** Whether each connection hears notifications. */
   readonly #listening = new WeakMap<Connection, Promise<boolean>>();
 
-  constructor(line: Line, channel: string) {
+  constructor(line: LazyConnection, channel: string) {
     this.#line = line;
     this.#channel = channel;
   }

@@ -2,7 +2,7 @@ import { grouped } from '../../model/text.js';
 import type { PageData } from '../data.js';
 import { make } from './dom.js';
 import { Legend } from './legend.js';
-import type { Line, Panel } from './panels.js';
+import type { PlottedSeries, Panel } from './panels.js';
 import type { Selection } from './selection.js';
 
 const FONT = '12px system-ui, sans-serif';
@@ -86,7 +86,7 @@ function axesOf(panel: Panel, { to }: PageData): uPlot.Axis[] {
   ];
 }
 
-function seriesOf(line: Line, panel: Panel, { from, to, churn }: PageData): uPlot.Series {
+function seriesOf(line: PlottedSeries, panel: Panel, { from, to, churn }: PageData): uPlot.Series {
   const shared = { stroke: colour(line.colour), points: { show: false } };
   if (line.shape === 'bars') {
     // uPlot would size every bar like the last one, which may be short.

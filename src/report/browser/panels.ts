@@ -5,7 +5,7 @@ import type { HeldPoint, PageData } from '../data.js';
 export interface Panel {
   height: number;
   x: number[];
-  lines: Line[];
+  lines: PlottedSeries[];
   /** Says which events the values at an index are for. */
   place(index: number): string;
   /** What the legend says while the pointer is elsewhere. */
@@ -18,7 +18,7 @@ export interface Readout {
   place: string;
 }
 
-export interface Line {
+export interface PlottedSeries {
   label: string;
   /** The name of a colour in style/colours.css. */
   colour: string;

@@ -43,7 +43,7 @@ export async function writeSnapshot(
   const parts = kind === 'state' ? engine.save() : [encodeSummary(engine)];
   const { seq, elements } = engine.stats();
   const partSizes = JSON.stringify(parts.map((part) => part.length));
-  const header = { kind, seq, engine: context.kind.version, elements, partSizes };
+  const header = { kind, seq, engine: context.engine.version, elements, partSizes };
   const checksum = startChecksum(header, context.genesis, logHash);
   for (const chunk of chunksOf(parts)) checksum.update(chunk);
   if (kind === 'summary') await writer.dropSnapshots(kind, 0, seq);

@@ -17,7 +17,7 @@ export interface Schedule {
 
 export const NO_SNAPSHOTS: Schedule = { stateSeq: 0, stateElements: 0, logBytes: 0, summarySeq: 0 };
 
-export interface Cadence {
+export interface SnapshotPolicy {
   /** Overrides the rule for state snapshots. */
   snapshotEvery?: number;
   /** On closing, a shorter tail is worth a snapshot, to make the next opening quick. */
@@ -29,15 +29,15 @@ export function isDue(
   kind: SnapshotKind,
   engine: Engine,
   last: Schedule,
-  cadence: Cadence,
+  policy: SnapshotPolicy,
 ): boolean {
   const { seq, elements, coverSize, lowerBound } = engine.stats();
-  const share = cadence.closing ? 1 / 4 : 1;
+  const share = policy.closing ? 1 / 4 : 1;
   if (kind === 'summary') {
     return seq - last.summarySeq >= Math.max(MIN_EVENTS, 2 * (coverSize + lowerBound) * share);
   }
   const events = seq - last.stateSeq;
-  if (cadence.snapshotEvery !== undefined) return events >= cadence.snapshotEvery;
+  if (policy.snapshotEvery !== undefined) return events >= policy.snapshotEvery;
   // A store that only grows never has more new events than elements, so it goes by its former size.
   const size = Math.min(elements, last.stateElements);
   return events >= MIN_EVENTS + size * share && last.logBytes >= engine.sizeInBytes * MIN_LOG_SHARE;

@@ -10,7 +10,7 @@ import { Draft, type Tip } from '../write/draft.js';
 import { decodeEvents } from '../record/events.js';
 import { Ledger } from './ledger.js';
 import { rebuild } from '../write/recorder.js';
-import { replayEvents, type State, stateAt } from './replay.js';
+import { replayEvents, type ReplayedState, stateAt } from './replay.js';
 import { type Schedule, withSnapshot } from '../snapshots/schedule.js';
 import { newestSnapshot } from '../snapshots/codec.js';
 import type { Status } from '../record/head-status.js';
@@ -20,7 +20,7 @@ const MAX_CATCH_UP_EVENTS = 100_000;
 
 /** The state at one head of the log. */
 interface Committed {
-  state: State;
+  state: ReplayedState;
   status: Status;
   tip: Tip;
   schedule: Schedule;
@@ -29,7 +29,7 @@ interface Committed {
 }
 
 /** A store's state in memory, kept in step with its log. Its methods must not overlap. */
-export class Live {
+export class HeadState {
   readonly #context: Context;
   readonly #log: Log;
   #committed: Committed;
@@ -47,9 +47,9 @@ export class Live {
     this.#loadedSeq = committed.tip.seq;
   }
 
-  static async load(context: Context, log: Log): Promise<Live> {
+  static async load(context: Context, log: Log): Promise<HeadState> {
     const chain = new Chain(log, context.genesis);
-    return new Live(context, log, await loadAt(context, chain, await chain.head()));
+    return new HeadState(context, log, await loadAt(context, chain, await chain.head()));
   }
 
   /** What readers see: always a committed state. */
@@ -65,7 +65,7 @@ export class Live {
   }
 
   get awaitsRebuild(): boolean {
-    return this.#committed.engineVersion < this.#context.kind.version;
+    return this.#committed.engineVersion < this.#context.engine.version;
   }
 
   /** Takes in what other writers have committed. A commit appears whole or not at all. */
@@ -104,7 +104,7 @@ export class Live {
         const outcome = await this.#fill(draft, body);
         const status = await draft.finish();
         const { engine: state, tip, schedule } = draft;
-        const engineVersion = this.#context.kind.version;
+        const engineVersion = this.#context.engine.version;
         return { result: outcome, committed: { state, status, tip, schedule, engineVersion } };
       });
       this.#committed = committed;
@@ -149,7 +149,7 @@ export class Live {
     const { state, status, tip, schedule, engineVersion } = this.#committed;
     if (!(state instanceof Ledger)) {
       if (fork) {
-        const engine = context.kind.create(
+        const engine = context.engine.create(
           context.settings,
           state.save().map((part) => part.slice()),
         );
@@ -164,11 +164,11 @@ export class Live {
       });
     }
 
-    if (engineVersion > context.kind.version) {
+    if (engineVersion > context.engine.version) {
       throw new CoverError(
         'NEWER_FORMAT',
         `${this.#log.label} was last written by engine version ${engineVersion}, and this release ` +
-          `has version ${context.kind.version}. It can be read; upgrade coverlog to write to it.`,
+          `has version ${context.engine.version}. It can be read; upgrade coverlog to write to it.`,
       );
     }
     const draft = new Draft(context, writer, { engine: rebuild(context, state), tip, schedule });
@@ -204,7 +204,7 @@ async function loadAt(context: Context, chain: Chain, head: HeadRecord): Promise
     status: { stats: state.stats(), engine: state.inspect() },
     tip: last === undefined ? { seq: 0, hash: head.hash, time: 0 } : tipOf(last),
     schedule: { ...schedule, summarySeq: summary?.seq ?? 0 },
-    engineVersion: last?.engine ?? context.kind.version,
+    engineVersion: last?.engine ?? context.engine.version,
   };
 }
 

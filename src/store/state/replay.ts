@@ -11,24 +11,24 @@ import { NO_SNAPSHOTS, type Schedule, withSnapshot } from '../snapshots/schedule
 import { describeDamage, readSnapshot, snapshotsUpTo, warnOfSkipping } from '../snapshots/codec.js';
 
 /** Our engine, or the ledger for a point that another version wrote. */
-export type State = Engine | Ledger;
+export type ReplayedState = Engine | Ledger;
 
 export interface Replayed {
-  state: State;
+  state: ReplayedState;
   schedule: Schedule;
 }
 
 /** The state after `seq` events: the newest good snapshot, and the rest replayed. */
 export async function stateAt(context: Context, chain: Chain, seq: number): Promise<Replayed> {
-  const { kind, settings } = context;
+  const { engine, settings } = context;
   const wrote = async (event: number): Promise<boolean> =>
-    seq === 0 || (await chain.linkOf(event)).engine === kind.version;
+    seq === 0 || (await chain.linkOf(event)).engine === engine.version;
   const endsOurs = await wrote(seq);
   let start = endsOurs ? await loadSnapshot(context, chain, seq) : undefined;
   // A snapshot of the empty store does not say which version went on from it.
   if (start?.state.seq === 0 && !(await wrote(1))) start = undefined;
   start ??= {
-    state: endsOurs && (await wrote(1)) ? kind.create(settings) : new Ledger(),
+    state: endsOurs && (await wrote(1)) ? engine.create(settings) : new Ledger(),
     schedule: NO_SNAPSHOTS,
   };
 
@@ -37,7 +37,7 @@ export async function stateAt(context: Context, chain: Chain, seq: number): Prom
   for await (const page of chain.pages(state.seq, seq)) {
     for (const row of page) {
       const events = decodeEvents(row).slice(state.seq + 1 - row.seq, seq + 1 - row.seq);
-      if (state instanceof Ledger && endsOurs && row.engine === kind.version) {
+      if (state instanceof Ledger && endsOurs && row.engine === engine.version) {
         state = takeOver(context, state, events.shift());
       }
       replayEvents(state, events);
@@ -47,7 +47,7 @@ export async function stateAt(context: Context, chain: Chain, seq: number): Prom
   return { state, schedule: { ...start.schedule, logBytes } };
 }
 
-export function replayEvents(state: State, events: readonly StoredEvent[]): void {
+export function replayEvents(state: ReplayedState, events: readonly StoredEvent[]): void {
   if (state instanceof Ledger) for (const event of events) state.apply(event);
   else for (const event of events) replayEvent(state, event);
 }
@@ -77,11 +77,11 @@ async function loadSnapshot(
 ): Promise<Replayed | undefined> {
   const skip = warnOfSkipping(context);
   for await (const record of snapshotsUpTo(chain, 'state', seq, skip)) {
-    if (record.engine !== context.kind.version) continue;
+    if (record.engine !== context.engine.version) continue;
     const snapshot = await readSnapshot(chain, record, skip);
     if (snapshot === undefined) continue;
     try {
-      const state = context.kind.create(context.settings, snapshot.parts);
+      const state = context.engine.create(context.settings, snapshot.parts);
       return { state, schedule: withSnapshot(NO_SNAPSHOTS, 'state', record.seq, record.elements) };
     } catch (error) {
       skip(describeDamage(record, messageOf(error)));

@@ -54,14 +54,14 @@ export async function verify(
   await claims.catch(() => {});
   const head = await chain.head();
 
-  const walk = new Walk(context, chain);
-  await walk.listSnapshots(head.seq);
-  await walk.checkSnapshots();
+  const verifier = new Verifier(context, chain);
+  await verifier.listSnapshots(head.seq);
+  await verifier.checkSnapshots();
   let expectedHashSeq = expectedHash === context.genesis ? 0 : undefined;
   for await (const page of chain.pages(0, head.seq)) {
     for (const row of page) {
-      walk.replay(row);
-      await walk.checkSnapshots();
+      verifier.replay(row);
+      await verifier.checkSnapshots();
       if (row.hash === expectedHash) expectedHashSeq = row.lastSeq;
     }
     onProgress?.({ seq: page[page.length - 1].lastSeq, headSeq: head.seq });
@@ -73,7 +73,7 @@ export async function verify(
     throw damaged(head.seq + 1, 'a snapshot shows that later events were cut');
   if ((await log.rows(Number.MIN_SAFE_INTEGER, 0)).length > 0)
     throw damaged(1, 'rows lie before it');
-  walk.finish(head);
+  verifier.finish(head);
 
   if (expectedHash !== undefined && expectedHashSeq === undefined) {
     throw damagedRecord(
@@ -87,10 +87,16 @@ export async function verify(
     const message = `The database reports "${escapeControls(finding)}". Every event is sound; backup makes a clean copy.`;
     throw new CoverError('LOG_DAMAGED', message);
   }
-  if (walk.badSnapshot) throw walk.badSnapshot;
+  if (verifier.badSnapshot) throw verifier.badSnapshot;
 
   const found = expectedHashSeq === undefined ? {} : { expectedHashSeq };
-  return { ok: true, seq: head.seq, headHash: head.hash, snapshots: walk.goodSnapshots, ...found };
+  return {
+    ok: true,
+    seq: head.seq,
+    headHash: head.hash,
+    snapshots: verifier.goodSnapshots,
+    ...found,
+  };
 }
 
 /** What the store holds that must not lie beyond its head. */
@@ -108,7 +114,7 @@ async function claimsOf(
 }
 
 /** Goes through the log once, with the ledger, and with the engine wherever our version wrote. */
-class Walk {
+class Verifier {
   goodSnapshots = 0;
   /** The first damaged cache. It is reported last, since damage to the log matters more. */
   badSnapshot: CoverError | undefined;
@@ -124,7 +130,7 @@ class Walk {
   constructor(context: Context, chain: Chain) {
     this.#context = context;
     this.#chain = chain;
-    this.#engine = context.kind.create(context.settings);
+    this.#engine = context.engine.create(context.settings);
   }
 
   async listSnapshots(head: number): Promise<void> {
@@ -148,7 +154,7 @@ class Walk {
     if (isUpgrade !== (events[0][0] === 'rebuild')) {
       throw damaged(row.seq, 'a rebuild and a new engine version must come together');
     }
-    if (row.engine !== this.#context.kind.version) {
+    if (row.engine !== this.#context.engine.version) {
       this.#engine = undefined;
     } else if (this.#engine === undefined) {
       this.#engine = takeOver(this.#context, ledger, events[0]);
@@ -191,7 +197,7 @@ class Walk {
       return sameSets(this.#ledger.cover(), cover) && sameSets(this.#ledger.matching(), matching);
     }
     // Another version's snapshot is never loaded, so its checksum is all there is to check.
-    if (snapshot.record.engine !== this.#context.kind.version) return true;
+    if (snapshot.record.engine !== this.#context.engine.version) return true;
     const parts = this.#engine?.save() ?? [];
     const isSame = (part: Uint8Array, at: number): boolean =>
       Buffer.compare(part, snapshot.parts[at]) === 0;

@@ -10,7 +10,7 @@ import { NetChange } from '../record/net-change.js';
 import type { WriteOptions } from '../options.js';
 import { recordUpdate } from './recorder.js';
 import { eventsOf } from '../state/replay.js';
-import type { Cadence } from '../snapshots/schedule.js';
+import type { SnapshotPolicy } from '../snapshots/schedule.js';
 
 /** What a write did, once it is durable. */
 export interface WriteResult extends CoverChange {
@@ -39,14 +39,14 @@ const LONG_COMMIT_EVENTS = 1 << 15;
 export function addWrite(
   draft: Draft,
   write: Write,
-  cadence: Cadence,
+  policy: SnapshotPolicy,
 ): WriteResult | Promise<WriteResult> {
   const { idempotencyKey: key, expectedSeq, note } = write.options;
-  if (key !== undefined) return addKeyedWrite(draft, write, key, cadence);
+  if (key !== undefined) return addKeyedWrite(draft, write, key, policy);
   expectSeq(draft, expectedSeq);
   const updates = write.plan(draft.engine);
   if (updates.length !== 1)
-    return addBatches(draft, [preflight(draft.engine, updates)], note, cadence);
+    return addBatches(draft, [preflight(draft.engine, updates)], note, policy);
   try {
     const event = recordUpdate(draft.engine, updates[0]);
     draft.begin(note);
@@ -63,7 +63,7 @@ export async function addStream(
   draft: Draft,
   batches: AsyncIterable<readonly CheckedUpdate[]>,
   { idempotencyKey: key, expectedSeq, note }: WriteOptions,
-  cadence: Cadence,
+  policy: SnapshotPolicy,
 ): Promise<WriteResult> {
   const digest = createHash('sha256');
   const earlier = key === undefined ? undefined : await draft.writer.rowWithKey(key);
@@ -72,7 +72,7 @@ export async function addStream(
     return earlierResult(draft, earlier, digest);
   }
   expectSeq(draft, expectedSeq);
-  if (key === undefined) return addBatches(draft, batches, note, cadence);
+  if (key === undefined) return addBatches(draft, batches, note, policy);
 
   const requestSeq = draft.engine.seq + 1;
   async function* digested(): AsyncGenerator<readonly CheckedUpdate[]> {
@@ -82,7 +82,7 @@ export async function addStream(
     }
   }
   draft.seal();
-  const result = await addBatches(draft, digested(), note, cadence);
+  const result = await addBatches(draft, digested(), note, policy);
   draft.seal({ requestKey: key, requestHash: digest.digest('hex'), requestSeq });
   return result;
 }
@@ -91,7 +91,7 @@ async function addKeyedWrite(
   draft: Draft,
   write: Write,
   key: string,
-  cadence: Cadence,
+  policy: SnapshotPolicy,
 ): Promise<WriteResult> {
   const { request, options } = write;
   const digest = addToDigest(createHash('sha256'), request);
@@ -103,7 +103,7 @@ async function addKeyedWrite(
   expectSeq(draft, options.expectedSeq);
   const requestSeq = draft.engine.seq + 1;
   const updates = preflight(draft.engine, write.plan(draft.engine));
-  const result = await addBatches(draft, [updates], options.note, cadence);
+  const result = await addBatches(draft, [updates], options.note, policy);
   draft.seal({ requestKey: key, requestHash: digest.digest('hex'), requestSeq });
   return result;
 }
@@ -112,7 +112,7 @@ async function addBatches(
   draft: Draft,
   batches: AsyncIterable<readonly CheckedUpdate[]> | Iterable<readonly CheckedUpdate[]>,
   note: string | undefined,
-  cadence: Cadence,
+  policy: SnapshotPolicy,
 ): Promise<WriteResult> {
   const { engine } = draft;
   const change = new NetChange();
@@ -123,7 +123,7 @@ async function addBatches(
       // Only ever before an event, so that the write's last row is still open when it ends.
       if (index > 0 && index % FLUSH_EVENTS === 0) {
         await draft.flush();
-        if (index >= LONG_COMMIT_EVENTS) await draft.snapshotIfDue('state', cadence);
+        if (index >= LONG_COMMIT_EVENTS) await draft.snapshotIfDue('state', policy);
       }
       const count = Math.min(batch.length - at, FLUSH_EVENTS - (index % FLUSH_EVENTS));
       addUpdates(draft, batch.slice(at, (at += count)), index, change);

@@ -4,7 +4,7 @@ import { CoverError } from '../../model/errors.js';
 import { Chain, rowHash } from '../record/chain.js';
 import type { Context } from '../context.js';
 import type { StoredEvent } from '../record/events.js';
-import { type Cadence, isDue, type Schedule, withSnapshot } from '../snapshots/schedule.js';
+import { type SnapshotPolicy, isDue, type Schedule, withSnapshot } from '../snapshots/schedule.js';
 import { type SnapshotKind, writeSnapshot } from '../snapshots/codec.js';
 import { headRecord, type Status } from '../record/head-status.js';
 
@@ -77,7 +77,7 @@ export class Draft {
       seq: this.tip.seq + 1,
       lastSeq: this.tip.seq + this.#open.length,
       time: this.#time,
-      engine: this.#context.kind.version,
+      engine: this.#context.engine.version,
       hash: '',
       seed: this.#context.settings.seed,
       note: this.#note,
@@ -108,8 +108,8 @@ export class Draft {
     this.schedule = withSnapshot(this.schedule, kind, this.tip.seq, this.engine.stats().elements);
   }
 
-  async snapshotIfDue(kind: SnapshotKind, cadence: Cadence): Promise<void> {
-    if (isDue(kind, this.engine, this.schedule, cadence)) await this.snapshot(kind);
+  async snapshotIfDue(kind: SnapshotKind, policy: SnapshotPolicy): Promise<void> {
+    if (isDue(kind, this.engine, this.schedule, policy)) await this.snapshot(kind);
   }
 
   /** Writes all that is left, and gives the figures at the new head. */

@@ -3,8 +3,8 @@ import { TransientError } from '../../log/transient.js';
 import { CoverError, messageOf } from '../../model/errors.js';
 import type { Context } from '../context.js';
 import type { Draft } from './draft.js';
-import type { Live } from '../state/head-state.js';
-import { type Cadence, isDue } from '../snapshots/schedule.js';
+import type { HeadState } from '../state/head-state.js';
+import { type SnapshotPolicy, isDue } from '../snapshots/schedule.js';
 import { addWrite, type Write, type WriteResult } from './apply.js';
 
 /** A shared commit takes no further write once it has this many events. */
@@ -38,18 +38,18 @@ type Task = () => Promise<void>;
 /** Runs a store's writes and other tasks in the order given. Writes that wait together share a commit. */
 export class WriteQueue {
   readonly #context: Context;
-  readonly #live: Live;
-  readonly #cadence: Cadence;
+  readonly #head: HeadState;
+  readonly #policy: SnapshotPolicy;
   readonly #busyTimeoutMs: number;
   /** Neighbouring writes are kept as one group. */
   readonly #waiting: (QueuedWrite[] | Task)[] = [];
   #running = false;
   #snapshotsResumeAt = 0;
 
-  constructor(context: Context, live: Live, cadence: Cadence, busyTimeoutMs: number) {
+  constructor(context: Context, head: HeadState, policy: SnapshotPolicy, busyTimeoutMs: number) {
     this.#context = context;
-    this.#live = live;
-    this.#cadence = cadence;
+    this.#head = head;
+    this.#policy = policy;
     this.#busyTimeoutMs = busyTimeoutMs;
   }
 
@@ -84,10 +84,10 @@ export class WriteQueue {
         return body(draft);
       };
       const result = await this.#patiently(
-        () => this.#live.commit(start, true),
+        () => this.#head.commit(start, true),
         () => !hasStarted,
       );
-      await this.#snapshotIfDue(this.#cadence);
+      await this.#snapshotIfDue(this.#policy);
       return result;
     });
   }
@@ -95,7 +95,7 @@ export class WriteQueue {
   /** Waits for all that is queued. If anything was written, makes the next opening quick. */
   drain(hasWritten: boolean): Promise<void> {
     return this.alone(async () => {
-      if (hasWritten) await this.#snapshotIfDue({ ...this.#cadence, closing: true });
+      if (hasWritten) await this.#snapshotIfDue({ ...this.#policy, closing: true });
     });
   }
 
@@ -126,7 +126,7 @@ export class WriteQueue {
           const seq = draft.engine.seq;
           if (seq - draft.startSeq >= GROUP_EVENTS) break;
           try {
-            const result = addWrite(draft, queued.write, this.#cadence);
+            const result = addWrite(draft, queued.write, this.#policy);
             outcomes.push(result instanceof Promise ? await result : result);
           } catch (error) {
             if (!(error instanceof CoverError) || !REFUSALS.has(error.code)) throw error;
@@ -148,7 +148,7 @@ export class WriteQueue {
       outcome instanceof CoverError ? group[at].reject(outcome) : group[at].resolve(outcome),
     );
     this.#putBack(group.slice(outcomes.length));
-    await this.#snapshotIfDue(this.#cadence);
+    await this.#snapshotIfDue(this.#policy);
   }
 
   #putBack(group: QueuedWrite[]): void {
@@ -156,7 +156,7 @@ export class WriteQueue {
   }
 
   #commitPatiently<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
-    return this.#patiently(() => this.#live.commit(body));
+    return this.#patiently(() => this.#head.commit(body));
   }
 
   async #patiently<Result>(
@@ -176,16 +176,16 @@ export class WriteQueue {
   }
 
   // In a commit of its own: a snapshot is only a cache, so its failure must not fail a write.
-  async #snapshotIfDue(cadence: Cadence): Promise<void> {
-    const settled = this.#live.settled;
+  async #snapshotIfDue(policy: SnapshotPolicy): Promise<void> {
+    const settled = this.#head.settled;
     if (settled === undefined || settled.engine.seq < this.#snapshotsResumeAt) return;
-    if (!KINDS.some((kind) => isDue(kind, settled.engine, settled.schedule, cadence))) return;
+    if (!KINDS.some((kind) => isDue(kind, settled.engine, settled.schedule, policy))) return;
     // Let the callers hear of their commit first.
     await nextTurn();
     try {
-      await this.#live.commit(async (draft) => {
-        await this.#live.noteOthersSnapshots(draft);
-        for (const kind of KINDS) await draft.snapshotIfDue(kind, cadence);
+      await this.#head.commit(async (draft) => {
+        await this.#head.noteOthersSnapshots(draft);
+        for (const kind of KINDS) await draft.snapshotIfDue(kind, policy);
       });
     } catch (error) {
       this.#snapshotsResumeAt = settled.engine.seq + SNAPSHOT_BACK_OFF;

@@ -74,7 +74,7 @@ function coverAfter(engine: Engine, effects: Effects | undefined): string[] {
  * The matched elements go in first and so are matched again, which lets the cover stay as it is.
  */
 export function rebuild(context: Context, ledger: Ledger): Engine {
-  const engine = context.kind.create(context.settings);
+  const engine = context.engine.create(context.settings);
   const matched = new Set(ledger.matching());
   const oldestFirst = [...ledger.entries].sort(
     ([, one], [, other]) => one.insertedAt - other.insertedAt,

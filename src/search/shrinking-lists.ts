@@ -5,7 +5,7 @@ import type { Pace, Task } from './pace.js';
  * The elements or the sets of an instance under reduction. Each row lists rows of the opposite
  * side, in rising order. Dropped rows stay in those lists, and readers skip them.
  */
-export class Side {
+export class ShrinkingLists {
   readonly lists: Lists;
   readonly dropped: Uint8Array;
   /** How many members of each row are not dropped. */
@@ -30,8 +30,8 @@ export class Side {
   }
 
   /** A side with every row waiting to be examined. */
-  static *of(lists: Lists, pace: Pace): Task<Side> {
-    const side = new Side(lists);
+  static *of(lists: Lists, pace: Pace): Task<ShrinkingLists> {
+    const side = new ShrinkingLists(lists);
     yield* pace.each(countOf(lists), (row) => {
       for (let at = lists.offsets[row]; at < lists.offsets[row + 1]; at++) {
         side.signature[row] |= bitOf(lists.members[at]);
@@ -62,7 +62,7 @@ export class Side {
   }
 
   /** Copies the remaining members of `row` to `into`, the rarest first, and renews its signature. */
-  gather(row: number, opposite: Side, into: Int32Array): void {
+  gather(row: number, opposite: ShrinkingLists, into: Int32Array): void {
     const { offsets, members } = this.lists;
     let count = 0;
     let signature = 0;

@@ -33,7 +33,7 @@ interface TalliedElement {
  * Follows a history from its first event, and knows each cover set's row. A set's members are
  * visited only when rows are asked for, so one that comes and goes in between costs nothing.
  */
-export class Tally {
+export class SetHistories {
   readonly #sets = new LargeMap<TalliedSet>();
   readonly #byHandle: TalliedSet[] = [];
   readonly #elements = new LargeMap<TalliedElement>();

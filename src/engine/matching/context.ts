@@ -5,7 +5,7 @@ import type { Matching } from './matching.js';
 import type { Sampler } from './sampler.js';
 
 /** The structures that both algorithms work on. */
-export interface Parts {
+export interface MatchingContext {
   readonly graph: Graph;
   readonly incidence: Incidence;
   readonly matching: Matching;

@@ -20,7 +20,7 @@ export interface ReadSummary {
 }
 
 /** Sums up updates in bounded memory. */
-export class Tally {
+export class ReadCounts {
   #format: ReadSummary['format'];
   #inserts = 0;
   #deletes = 0;

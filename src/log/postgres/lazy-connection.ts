@@ -9,7 +9,7 @@ const FIRST_PAUSE_MS = 10;
 const MAX_PAUSE_MS = 500;
 
 /** A connection that is made when it is first needed, and replaced when it is lost. */
-export class Line {
+export class LazyConnection {
   readonly #target: Target;
   #connection: Connection | undefined;
   #opening: Promise<Connection> | undefined;
