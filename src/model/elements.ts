@@ -2,7 +2,7 @@ import { atIndex, CoverError } from './errors.js';
 import { LargeMap } from './large-map.js';
 import { quote } from './text.js';
 import type { Id } from './update.js';
-import { checkId, checkSets, isIterable } from './validate.js';
+import { checkId, checkSets, isIterable, isPlainObject } from './validate.js';
 
 /** A whole instance: each element with its sets. */
 export type Elements =
@@ -44,11 +44,7 @@ function copyOfSets(element: string, sets: unknown): string[] {
 // Anything else, such as a promise, has no entries, and `sync` would take it for an empty instance.
 function entriesOf(elements: unknown): Iterable<unknown> {
   if (isIterable(elements)) return elements;
-  if (typeof elements === 'object' && elements !== null) {
-    const prototype: unknown = Object.getPrototypeOf(elements);
-    if (prototype === null || Object.getPrototypeOf(prototype) === null)
-      return Object.entries(elements);
-  }
+  if (isPlainObject(elements)) return Object.entries(elements);
   throw new CoverError(
     'INVALID_UPDATE',
     'Expected the elements as a Map, a list of [element, sets], or an object from element to sets.',

@@ -93,6 +93,13 @@ export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value;
 }
 
+/** An object literal, from any realm. A promise or an instance of a class is not one. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
 const forecastSchema = z.compile(z.strictObject({ deleteAt: deleteAtSchema }));
 
 /** Checks the options of an insert. */
@@ -167,7 +174,8 @@ function showKey(key: PropertyKey): string {
   return typeof key === 'number' ? `[${key}]` : String(key);
 }
 
-function describe(value: unknown): string {
+/** A value of any type, in words for a message. */
+export function describe(value: unknown): string {
   if (typeof value === 'string') return quote(value);
   if (value === undefined) return 'missing';
   if (Array.isArray(value)) return value.length === 0 ? 'an empty array' : 'an array';
