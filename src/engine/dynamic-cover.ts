@@ -5,7 +5,7 @@ import {
   type Settings,
   withDefaults,
 } from '../model/settings.js';
-import type { CoverChange, Id } from '../model/update.js';
+import type { CoverChange, Id, Ids } from '../model/update.js';
 import { checkDeleteAt, checkId, checkOption, checkSets } from '../model/validate.js';
 import { View } from '../model/view.js';
 import { Engine } from './engine.js';
@@ -31,7 +31,7 @@ export class DynamicCover extends View {
   }
 
   /** Adds an element that is not live. A set named twice counts once. */
-  insert(element: Id, sets: readonly Id[], options?: { deleteAt?: number }): CoverChange {
+  insert(element: Id, sets: Ids, options?: { deleteAt?: number }): CoverChange {
     this.#engine.insert(checkId(element), checkSets(sets), checkDeleteAt(options));
     return this.#change();
   }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { LargeMap } from '../model/large-map.js';
-import type { Update } from '../model/update.js';
+import type { Update, UpdateInput } from '../model/update.js';
 import { checkOption, checkUpdates } from '../model/validate.js';
 
 const optionsSchema = z.strictObject({ afterSeq: z.int().nonnegative().optional() });
@@ -11,7 +11,7 @@ const optionsSchema = z.strictObject({ afterSeq: z.int().nonnegative().optional(
  * seq as `afterSeq`.
  */
 export function planOffline(
-  updates: Iterable<Update>,
+  updates: Iterable<UpdateInput>,
   options: { afterSeq?: number } = {},
 ): Update[] {
   const { afterSeq = 0 } = checkOption('options', optionsSchema, options);

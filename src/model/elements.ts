@@ -1,13 +1,13 @@
 import { atIndex, CoverError } from './errors.js';
 import { LargeMap } from './large-map.js';
 import { quote } from './text.js';
-import type { Id } from './update.js';
+import type { Id, Ids } from './update.js';
 import { checkId, checkSets, isIterable, isPlainObject } from './validate.js';
 
 /** A whole instance: each element with its sets. */
 export type Elements =
-  | Iterable<readonly [element: Id, sets: readonly Id[]] | { element: Id; sets: readonly Id[] }>
-  | Readonly<Record<string, readonly Id[]>>;
+  | Iterable<readonly [element: Id, sets: Ids] | { element: Id; sets: Ids }>
+  | Readonly<Record<string, Ids>>;
 
 /** Checks and copies an instance. With no deletes, the map keeps the order given. */
 export function checkElements(elements: unknown): LargeMap<readonly string[]> {

@@ -1,6 +1,9 @@
 /** `7` and `'7'` are one id. Ids always come back as strings. */
 export type Id = string | number;
 
+/** An array, a `Set` or any other iterable of ids. Not a string, which would give its letters. */
+export type Ids = Iterable<Id> & object;
+
 /** One change to the instance. */
 export type Update =
   | {
@@ -11,6 +14,9 @@ export type Update =
       deleteAt?: number;
     }
   | { op: 'delete'; element: Id };
+
+/** An update as a caller may give it: its sets need not be an array. */
+export type UpdateInput = Update | { op: 'insert'; element: Id; sets: Ids; deleteAt?: number };
 
 /** An update whose ids have been checked and made strings. */
 export type CheckedUpdate =

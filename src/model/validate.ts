@@ -22,7 +22,7 @@ const idSchema = z
   .transform(String);
 
 const setsSchema = z
-  .array(idSchema, 'expected an array of set ids')
+  .array(idSchema, 'expected an array, or another iterable, of set ids')
   .min(1, 'an element needs at least one set, or nothing could cover it');
 
 const deleteAtSchema = z.number('expected a finite number').optional();
@@ -63,8 +63,10 @@ export const signalSchema = z.custom<AbortSignal>(
 );
 
 /** Checks one update and returns a copy with string ids. */
-export function checkUpdate(value: unknown): CheckedUpdate {
-  refuseTooManySets((value as { sets?: unknown } | null | undefined)?.sets);
+export function checkUpdate(given: unknown): CheckedUpdate {
+  const givenSets = (given as { sets?: unknown } | null | undefined)?.sets;
+  const sets = listOfSets(givenSets);
+  const value = sets === givenSets ? given : { ...(given as object), sets };
   const result = updateSchema.safeParse(value);
   if (result.success) return result.data;
   throw refusal('INVALID_UPDATE', 'update', value, result.error);
@@ -116,8 +118,8 @@ export function checkId(value: unknown): string {
 }
 
 /** Checks an element's sets. An array that is already in order is returned, not copied. */
-export function checkSets(value: unknown): readonly string[] {
-  refuseTooManySets(value);
+export function checkSets(given: unknown): readonly string[] {
+  const value = listOfSets(given);
   if (Array.isArray(value) && value.length > 0) {
     let checked = 0;
     while (checked < value.length && isIdText(value[checked])) checked++;
@@ -128,17 +130,44 @@ export function checkSets(value: unknown): readonly string[] {
 
 const compiledSetsSchema = z.compile(setsSchema);
 
+/** Checks any number of ids, and returns each once, in the order given. `name` says what they are. */
+export function checkIds(name: string, value: unknown): string[] {
+  const ids = isIdIterable(value) ? [...value] : value;
+  return [...new Set(check('INVALID_UPDATE', name, idsSchema, ids))];
+}
+
+const idsSchema = z.array(idSchema, 'expected an array, or another iterable, of ids');
+
 /** Checks options or another argument against its schema. `name` says what the value is. */
 export function checkOption<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
   return check('INVALID_OPTION', name, schema, value);
 }
 
-// Ahead of the schema, which would visit every entry before it looked at the length.
-function refuseTooManySets(sets: unknown): void {
-  if (!Array.isArray(sets) || sets.length <= MAX_SETS_PER_ELEMENT) return;
-  throw new CoverError(
+/**
+ * Turns an iterable into an array, and leaves anything else for the schema to refuse. The limit is
+ * checked here because the schema would visit every entry first, and an iterable may never end.
+ */
+function listOfSets(sets: unknown): unknown {
+  if (Array.isArray(sets)) {
+    if (sets.length > MAX_SETS_PER_ELEMENT) throw tooManySets(counted(sets.length, 'set'));
+    return sets;
+  }
+  if (!isIdIterable(sets)) return sets;
+  const list: unknown[] = [];
+  for (const set of sets) {
+    if (list.push(set) > MAX_SETS_PER_ELEMENT) throw tooManySets('too many sets');
+  }
+  return list;
+}
+
+function isIdIterable(value: unknown): value is Iterable<unknown> {
+  return isIterable(value) && !(value instanceof String);
+}
+
+export function tooManySets(howMany: string): CoverError {
+  return new CoverError(
     'LIMIT_EXCEEDED',
-    `An element names ${counted(sets.length, 'set')}; the limit is ${grouped(MAX_SETS_PER_ELEMENT)}.`,
+    `An element names ${howMany}; the limit is ${grouped(MAX_SETS_PER_ELEMENT)}.`,
   );
 }
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { duplicateElement, unknownElement } from '../model/refusals.js';
 import { quote } from '../model/text.js';
-import type { Id } from '../model/update.js';
+import type { Id, Ids } from '../model/update.js';
 import { callbackSchema, checkId, checkOption, checkSets, labelSchema } from '../model/validate.js';
 import { Links } from './links.js';
 import {
@@ -74,7 +74,7 @@ export class Simulator {
   }
 
   /** Wakes the element's sets, and runs until no message is left. */
-  insert(element: Id, sets: readonly Id[]): UpdateCost {
+  insert(element: Id, sets: Ids): UpdateCost {
     const [id, named] = [checkId(element), checkSets(sets)];
     this.#checkSettled();
     if (this.#links.setsOf(id)) throw duplicateElement(id);

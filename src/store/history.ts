@@ -1,3 +1,5 @@
+// Kept in the declarations, so that they compile for users whose own settings lack `await using`.
+/// <reference lib="esnext.disposable" preserve="true" />
 import { setMaxListeners } from 'node:events';
 import * as z from 'zod';
 import { backendFor } from '../log/backend.js';
@@ -63,6 +65,8 @@ export interface History {
   /** Copies the store to a new file or PostgreSQL store, while writes go on. */
   backup(location: string, options?: { name?: string }): Promise<{ seq: number; headHash: string }>;
   close(): Promise<void>;
+  /** Closes it at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void>;
 }
 
 const changesSchema = z
@@ -221,6 +225,10 @@ export class LogHistory implements History {
     this.#closing.abort();
     this.#closed ??= Promise.allSettled([...this.#underWay, writes]).then(() => this.#log.close());
     return this.#closed;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
   }
 
   async #read<Result>(read: (chain: Chain) => Promise<Result>): Promise<Result> {

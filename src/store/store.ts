@@ -4,8 +4,15 @@ import { CoverError } from '../model/errors.js';
 import type { CoverView } from '../model/reader.js';
 import type { Settings } from '../model/settings.js';
 import { quote } from '../model/text.js';
-import type { CheckedUpdate, Id, Update } from '../model/update.js';
-import { checkId, checkOption, checkSets, checkUpdate, checkUpdates } from '../model/validate.js';
+import type { CheckedUpdate, Id, Ids, UpdateInput } from '../model/update.js';
+import {
+  checkId,
+  checkIds,
+  checkOption,
+  checkSets,
+  checkUpdate,
+  checkUpdates,
+} from '../model/validate.js';
 import { View } from '../model/view.js';
 import type { OptimizeOptions } from '../search/options.js';
 import type { Diff, Explanation } from './read/audit-trail.js';
@@ -20,7 +27,7 @@ import {
   type StoreOptions,
   type WriteOptions,
 } from './options.js';
-import { planRemoveSet, planReplace, planSync } from './write/plans.js';
+import { planAddToSet, planPut, planRemoveSet, planReplace, planSync } from './write/plans.js';
 import { type Point, resolvePoint, tagNameSchema } from './read/points.js';
 import type { Summary } from './read/summary.js';
 import type { Verification, VerifyOptions } from './upkeep/verify.js';
@@ -35,18 +42,28 @@ export interface Store extends CoverView, History {
   /** Adds an element that is not live. A set named twice counts once. */
   insert(
     element: Id,
-    sets: readonly Id[],
+    sets: Ids,
     options?: WriteOptions & { deleteAt?: number },
   ): Promise<WriteResult>;
   /** Removes a live element. */
   delete(element: Id, options?: WriteOptions): Promise<WriteResult>;
   /** Applies updates in one commit. An async source, of updates or arrays of them, is streamed. */
   apply(
-    updates: Iterable<Update> | AsyncIterable<Update | readonly Update[]>,
+    updates: Iterable<UpdateInput> | AsyncIterable<UpdateInput | readonly UpdateInput[]>,
     options?: WriteOptions,
   ): Promise<WriteResult>;
   /** Gives a live element other sets. */
-  replace(element: Id, sets: readonly Id[], options?: WriteOptions): Promise<WriteResult>;
+  replace(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult>;
+  /** Inserts an element, or gives it these sets if it is live. */
+  put(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult>;
+  /**
+   * Adds a set to the sets of each element, and inserts the elements that are not live. Unlike a
+   * read followed by `replace`, it loses nothing to another write made at the same time.
+   *
+   * @example
+   * await store.addToSet('mirror-4', ['left-pad', 'zod']);
+   */
+  addToSet(set: Id, elements: Ids, options?: WriteOptions): Promise<WriteResult>;
   /** Takes a set from all its elements. It refuses if one would be left in no set. */
   removeSet(set: Id, options?: WriteOptions): Promise<WriteResult>;
   /** Makes the live elements equal to `elements`, with the fewest updates. */
@@ -90,7 +107,7 @@ export class LogStore extends View implements Store {
 
   async insert(
     element: Id,
-    sets: readonly Id[],
+    sets: Ids,
     options?: WriteOptions & { deleteAt?: number },
   ): Promise<WriteResult> {
     const { deleteAt, ...rest } = options ?? {};
@@ -102,7 +119,7 @@ export class LogStore extends View implements Store {
   }
 
   async apply(
-    updates: Iterable<Update> | AsyncIterable<Update | readonly Update[]>,
+    updates: Iterable<UpdateInput> | AsyncIterable<UpdateInput | readonly UpdateInput[]>,
     options?: WriteOptions,
   ): Promise<WriteResult> {
     if (!(Symbol.asyncIterator in Object(updates)))
@@ -113,13 +130,24 @@ export class LogStore extends View implements Store {
     return this.#writable().commitStream((draft) => addStream(draft, batches, checked, policy));
   }
 
-  async replace(element: Id, sets: readonly Id[], options?: WriteOptions): Promise<WriteResult> {
+  async replace(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult> {
     const [id, setIds] = [checkId(element), [...checkSets(sets)]];
     return this.#write(
       ['replace', id, setIds],
       (engine) => planReplace(engine, id, setIds),
       options,
     );
+  }
+
+  async put(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult> {
+    const [id, setIds] = [checkId(element), [...checkSets(sets)]];
+    return this.#write(['put', id, setIds], (engine) => planPut(engine, id, setIds), options);
+  }
+
+  async addToSet(set: Id, elements: Ids, options?: WriteOptions): Promise<WriteResult> {
+    const [id, members] = [checkId(set), checkIds('elements', elements)];
+    const request = ['addToSet', id, members.toSorted()];
+    return this.#write(request, (engine) => planAddToSet(engine, id, members), options);
   }
 
   async removeSet(set: Id, options?: WriteOptions): Promise<WriteResult> {
@@ -171,6 +199,10 @@ export class LogStore extends View implements Store {
       Promise.allSettled(this.#searches).then(() => this.#queue.drain(this.#hasWritten)),
     );
     return this.#closed;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
   }
 
   at(point: Point): Promise<CoverView> {

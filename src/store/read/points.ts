@@ -7,11 +7,14 @@ import { damagedRecord } from '../record/damage.js';
 
 /**
  * A point in history: the state after so many events, at a time, or at a tag. Text of digits is a
- * seq, and text that starts with a date is an ISO 8601 time.
+ * seq, and text that starts with a date is an ISO 8601 time. `tag:NAME` is always a tag.
  */
 export type Point = number | Date | string;
 
 const SEQ = /^[-+]?\d+$/;
+/** Git shortens a hash to 7 characters or more, and 1 in 27 of those has only digits. */
+const HASH_OF_DIGITS = /^\d{7,}$/;
+const TAG_PREFIX = 'tag:';
 const TIME = /^\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)/;
 
 export const pointSchema = z.union(
@@ -20,8 +23,8 @@ export const pointSchema = z.union(
 );
 
 export const tagNameSchema = labelSchema.refine(
-  (name) => !SEQ.test(name) && !TIME.test(name),
-  'a tag must not look like a seq or a time',
+  (name) => HASH_OF_DIGITS.test(name) || (!SEQ.test(name) && !TIME.test(name)),
+  'a tag must not look like a time, or be a number of fewer than 7 digits',
 );
 
 export const tagSchema = z.object({ name: z.string(), seq: z.int().nonnegative() });
@@ -37,12 +40,21 @@ export async function resolvePoint(chain: Chain, given: Point | undefined): Prom
   if (typeof point === 'string' && TIME.test(point))
     return seqAtTime(chain, parseTime(point), head);
   const seq = Number(point);
+  if (typeof point === 'string' && HASH_OF_DIGITS.test(point) && (await chain.log.tag(point))) {
+    if (seq > head || point.startsWith('0')) return seqOfTag(chain, point);
+    throw new CoverError(
+      'UNKNOWN_POINT',
+      `${point} is both a tag and a seq. Write ${TAG_PREFIX}${point} for the tag, or +${point} for the seq.`,
+    );
+  }
   if (Number.isInteger(seq) && seq >= 0 && seq <= head) return seq + 0;
   throw new CoverError('UNKNOWN_POINT', `There is no seq ${point}. Choose one from 0 to ${head}.`);
 }
 
 async function seqOfTag(chain: Chain, name: string): Promise<number> {
-  const found = await chain.log.tag(name);
+  let found = await chain.log.tag(name);
+  // The whole text is tried first, since a tag's own name may start with the prefix.
+  if (name.startsWith(TAG_PREFIX)) found ??= await chain.log.tag(name.slice(TAG_PREFIX.length));
   if (found === undefined) {
     const message = `There is no tag ${quote(name)}. A point is a seq, an ISO 8601 time or a tag.`;
     throw new CoverError('UNKNOWN_POINT', message);

@@ -1,12 +1,14 @@
 import type { Engine } from '../../engine/engine.js';
 import { CoverError } from '../../model/errors.js';
 import type { LargeMap } from '../../model/large-map.js';
+import { MAX_SETS_PER_ELEMENT } from '../../model/limits.js';
 import { unknownElement } from '../../model/refusals.js';
 import { counted, grouped, quote } from '../../model/text.js';
 import type { CheckedUpdate } from '../../model/update.js';
+import { tooManySets } from '../../model/validate.js';
 import { sameSets } from '../record/id-lists.js';
 
-// The ordinary updates behind `replace`, `removeSet` and `sync`.
+// The ordinary updates behind `replace`, `put`, `addToSet`, `removeSet` and `sync`.
 
 const ELEMENTS_NAMED = 10;
 
@@ -21,6 +23,25 @@ export function planReplace(
     { op: 'delete', element },
     { op: 'insert', element, sets, deleteAt: engine.deleteAtOf(element) },
   ];
+}
+
+export function planPut(engine: Engine, element: string, sets: readonly string[]): CheckedUpdate[] {
+  return engine.has(element)
+    ? planReplace(engine, element, sets)
+    : [{ op: 'insert', element, sets }];
+}
+
+export function planAddToSet(
+  engine: Engine,
+  set: string,
+  elements: readonly string[],
+): CheckedUpdate[] {
+  return elements.flatMap((element) => {
+    const sets = engine.setsOf(element);
+    if (sets.includes(set)) return [];
+    if (sets.length === MAX_SETS_PER_ELEMENT) throw tooManySets('too many sets');
+    return planPut(engine, element, [...sets, set]);
+  });
 }
 
 export function planRemoveSet(engine: Engine, set: string): CheckedUpdate[] {
@@ -50,10 +71,7 @@ export function planRemoveSet(engine: Engine, set: string): CheckedUpdate[] {
 /** Deletes come last, so that a set which is still needed does not leave the cover in between. */
 export function planSync(engine: Engine, wanted: LargeMap<readonly string[]>): CheckedUpdate[] {
   const updates: CheckedUpdate[] = [];
-  for (const [element, sets] of wanted) {
-    if (engine.has(element)) updates.push(...planReplace(engine, element, sets));
-    else updates.push({ op: 'insert', element, sets });
-  }
+  for (const [element, sets] of wanted) updates.push(...planPut(engine, element, sets));
   const unwanted = engine.elements().filter((element) => wanted.get(element) === undefined);
   for (const element of unwanted.sort()) updates.push({ op: 'delete', element });
   return updates;
