@@ -65,6 +65,7 @@ export interface Window {
   size: number;
   /** For an offline store: its seq, from which each element's deletion is forecast. */
   afterSeq: number | undefined;
+  /** Whether an element was live before the import began. */
   wasLive(element: string): boolean;
 }
 
@@ -76,6 +77,7 @@ export async function* windowed(
   const { size, afterSeq } = window;
   const ring: string[] = [];
   const insertNumberOf = new LargeMap<number>();
+  const formerDeleted = new LargeMap<true>();
   let inserts = 0;
   for await (const batch of batches) {
     const updates: Update[] = [];
@@ -84,8 +86,10 @@ export async function* windowed(
       const emit = (emitted: Update): void => void (origins[updates.push(emitted) - 1] = origin);
       const element = String(update.element);
       if (update.op === 'delete') {
-        // Otherwise the window has deleted it already.
-        if (insertNumberOf.get(element) !== undefined || window.wasLive(element)) emit(update);
+        const isFormer = window.wasLive(element) && !formerDeleted.get(element);
+        if (isFormer) formerDeleted.set(element, true);
+        // Otherwise it is not live: most likely the window has deleted it already.
+        if (isFormer || insertNumberOf.get(element) !== undefined) emit(update);
         return insertNumberOf.delete(element);
       }
       emit(

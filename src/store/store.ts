@@ -12,6 +12,7 @@ import {
   checkSets,
   checkUpdate,
   checkUpdates,
+  labelSchema,
 } from '../model/validate.js';
 import { View } from '../model/view.js';
 import type { OptimizeOptions } from '../search/options.js';
@@ -76,6 +77,8 @@ export interface Store extends CoverView, History {
   snapshot(): Promise<{ seq: number }>;
   /** Takes in what other processes have committed. Every write does so too. */
   refresh(): Promise<void>;
+  /** @internal The seq just before the write that used an idempotency key, if one did. */
+  seqBeforeKey(key: string): Promise<number | undefined>;
   /** Waits for the writes already made, then releases the store. */
   close(): Promise<void>;
 }
@@ -84,6 +87,7 @@ export interface Store extends CoverView, History {
 export class LogStore extends View implements Store {
   readonly options: Settings;
   readonly #head: HeadState;
+  readonly #log: Log;
   readonly #history: LogHistory;
   readonly #queue: WriteQueue;
   readonly #open: StoreOptions;
@@ -100,6 +104,7 @@ export class LogStore extends View implements Store {
     const { snapshotEvery, busyTimeoutMs = DEFAULT_BUSY_TIMEOUT_MS } = options;
     this.options = context.settings;
     this.#head = head;
+    this.#log = log;
     this.#history = new LogHistory(context, log);
     this.#queue = new WriteQueue(context, head, { snapshotEvery }, busyTimeoutMs);
     this.#open = options;
@@ -186,6 +191,11 @@ export class LogStore extends View implements Store {
       await draft.snapshot('summary');
       return { seq: draft.tip.seq };
     });
+  }
+
+  async seqBeforeKey(key: string): Promise<number | undefined> {
+    const last = await this.#log.rowWithKey(checkOption('key', labelSchema, key));
+    return last && (last.requestSeq ?? last.seq) - 1;
   }
 
   async refresh(): Promise<void> {

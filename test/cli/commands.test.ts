@@ -158,6 +158,19 @@ describe('import', () => {
     expect(events.map(show)).toEqual(expected);
   });
 
+  test.each(['--idempotency-key k', '--commit-every 1', '--commit-every 3'])(
+    '--window deletes a former element once, with %s',
+    async (flags) => {
+      const updates = [remove('x'), insert('x', ['s']), insert('y', ['s']), remove('x')];
+      const { run, json } = session({ 'u.jsonl': jsonl(updates) });
+      await run('insert s.db x s');
+      const first = await json(`import s.db u.jsonl --window 1 ${flags}`);
+      expect(first).toMatchObject({ seq: 5, elements: 1 });
+      if (flags.includes('key'))
+        expect(await json(`import s.db u.jsonl --window 1 ${flags}`)).toEqual(first);
+    },
+  );
+
   test('--offline can be retried with its key, and is missed if it is left out', async () => {
     const { run, json } = session({
       'h.jsonl': jsonl(history),

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { History, Stats, Store, Update } from '../../index.js';
+import type { CoverView, History, Stats, Store, Update } from '../../index.js';
 import { counted, grouped } from '../../model/text.js';
 import {
   type LocatedUpdates,
@@ -67,33 +67,43 @@ function importInto(
 ): Promise<Stats> {
   const { commitEvery } = flags;
   if (commitEvery !== undefined) {
-    const use = (store: Store): Promise<Stats> =>
-      applyInCommits(store, inBatchesOf(commitEvery, shaped(store, batches, flags)), flags);
+    const use = async (store: Store): Promise<Stats> =>
+      applyInCommits(store, inBatchesOf(commitEvery, await shaped(store, batches, flags)), flags);
     return withStore(location, flags, use, true);
   }
   return withStoreOrNew(location, flags, async (store, firstRun) => {
     if (firstRun) await store.apply(updatesOf(firstRun), writeOptionsOf(flags));
-    else await applyAtOnce(store, shaped(store, batches, flags), flags);
+    else await applyAtOnce(store, await shaped(store, batches, flags), flags);
     return store.stats();
   });
 }
 
-function shaped(
+async function shaped(
   store: Store,
   batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
-): AsyncIterable<LocatedUpdates> {
+): Promise<AsyncIterable<LocatedUpdates>> {
   const { seq } = store.stats();
   if (flags.window === undefined) {
     if (flags.offline) return planned(batches, seq);
     return store.options.offline ? warningOfNoForecast(batches) : batches;
   }
   const afterSeq = store.options.offline ? seq : undefined;
+  const before = await stateBeforeImport(store, flags);
   return windowed(batches, {
     size: flags.window,
     afterSeq,
-    wasLive: (element) => store.has(element),
+    wasLive: (element) => before.has(element),
   });
+}
+
+/** A retry must make the updates that the first run made, so it looks at the state which that run met. */
+async function stateBeforeImport(store: Store, flags: ImportFlags): Promise<CoverView> {
+  const { idempotencyKey: key, commitEvery } = flags;
+  if (commitEvery !== undefined) return store.at(store.stats().seq);
+  const seq = key === undefined ? undefined : await store.seqBeforeKey(key);
+  // During a single commit, the store itself shows the state before it.
+  return seq === undefined ? store : store.at(seq);
 }
 
 async function* warningOfNoForecast(
