@@ -1,5 +1,6 @@
 export { planOffline } from './engine/plan-offline.js';
 export type { Elements } from './model/elements.js';
+export type { Costs, Rules } from './model/cost.js';
 export { CoverError, type CoverErrorCode } from './model/errors.js';
 export type { CoverView, EngineReport, Stats } from './model/reader.js';
 export type { CoverOptions } from './model/settings.js';

@@ -48,7 +48,7 @@ export class DynamicCover extends View {
 
   // The journal's empty list is shared, and its others are made afresh for each update.
   #change(): CoverChange {
-    const { joined, left } = this.#engine.served.journal;
+    const { added: joined, removed: left } = this.#engine;
     return {
       added: joined.length === 0 ? [] : (joined as string[]),
       removed: left.length === 0 ? [] : (left as string[]),

@@ -1,6 +1,8 @@
+import type { Rule, Rules } from '../model/cost.js';
 import type { CaseCounts, CoverState, EngineReport, Stats } from '../model/reader.js';
-import { duplicateElement, notOffline, unknownElement } from '../model/refusals.js';
+import { duplicateElement, notOffline, servesMatching, unknownElement } from '../model/refusals.js';
 import type { Settings } from '../model/settings.js';
+import { type SavedTerms, Terms } from './cover/terms.js';
 import { CompactCover } from './cover/compact-cover.js';
 import { CubicRepair } from './matching/cubic.js';
 import { Graph } from './memory/graph.js';
@@ -12,7 +14,14 @@ import { Handles } from './memory/lists.js';
 import { Matching, type Repair } from './matching/matching.js';
 import type { MatchingContext } from './matching/context.js';
 import { QuadraticRepair } from './matching/quadratic.js';
-import { coverSets, frozenListsOf, levelsOf, matchedElements } from './queries.js';
+import {
+  coverSets,
+  type Extract,
+  extractInstance,
+  frozenListsOf,
+  levelsOf,
+  matchedElements,
+} from './queries.js';
 import { isWorthRepacking, repack } from './memory/repack.js';
 import {
   forecastOf,
@@ -25,6 +34,12 @@ import { MatchedSets, type ServedCover } from './cover/served-cover.js';
 
 /** Raise this with any change to the engine's choices, its step counts or its memory layout. */
 export const ENGINE_VERSION = 1;
+
+/** Sets that enter and leave the cover. */
+export interface CoverShift {
+  readonly added: readonly string[];
+  readonly removed: readonly string[];
+}
 
 /** The state that is not in the heaps. */
 interface Meta {
@@ -39,6 +54,7 @@ interface Meta {
   draws: number;
   generator: GeneratorState | null;
   cases: CaseCounts;
+  terms?: SavedTerms;
 }
 
 /**
@@ -55,6 +71,8 @@ export class Engine implements CoverState {
   readonly #graph: Graph;
   readonly #matching: Matching;
   readonly #repair: Repair;
+  readonly #terms: Terms;
+  #shift: CoverShift | undefined;
 
   /** `saved` is the result of `save`, and is taken over without a copy. */
   constructor(settings: Settings, saved?: readonly Uint8Array[]) {
@@ -74,6 +92,7 @@ export class Engine implements CoverState {
     this.#graph = graph;
     this.#matching = matching;
     this.#repair = new (settings.algorithm === 'cubic' ? CubicRepair : QuadraticRepair)(this.parts);
+    this.#terms = new Terms(this, meta?.terms);
     if (saved && meta) this.#load(meta, saved[1], saved[2]);
   }
 
@@ -95,6 +114,7 @@ export class Engine implements CoverState {
     this.#closeEvent();
     const width = words[element + Element.Width];
     if (isWorthRepacking(graph, graph.heap.top > top)) repack(graph);
+    if (this.#terms.cover) this.#followTerms([id], []);
     return width;
   }
 
@@ -111,18 +131,150 @@ export class Engine implements CoverState {
   }
 
   /**
-   * Serves exactly `cover`. Returns false, leaving the engine of no further use, unless that is a
-   * cover within the upper bound.
+   * Serves exactly `cover`. Returns false, and changes nothing, unless that is a cover that keeps
+   * the rules and the upper bound.
    */
   adopt(cover: readonly string[]): boolean {
-    const sets = new Set(cover.toSorted().map((id) => this.#graph.sets.find(id)));
-    const current = coverSets(this.#graph).sort((one, other) => one - other);
-    if (sets.has(0) || !this.served.adopt(sets, current)) return false;
+    const shift = shiftBetween(new Set(this.cover()), new Set(cover));
+    if (!this.#allows(shift)) return false;
     this.#closeEvent();
+    return this.amend(shift);
+  }
+
+  /** Changes the cover as part of the last event. If it cannot, it changes nothing and says false. */
+  amend(shift: CoverShift): boolean {
+    if (!this.#allows(shift)) return false;
+    const before = new Set(this.cover());
+    const after = new Set(before);
+    for (const set of this.added) before.delete(set);
+    for (const set of this.removed) before.add(set);
+    for (const set of shift.added) after.add(set);
+    for (const set of shift.removed) after.delete(set);
+    if (this.#terms.cover) this.#terms.cover = after;
+    else this.#serve([...after]);
+    this.#shift = shiftBetween(before, after);
     return true;
   }
 
+  /** One event. `null` gives back the default. */
+  setCost(set: string, cost: number | null): void {
+    if (this.settings.cover === 'matching') throw servesMatching();
+    if (cost === null) this.#terms.costs.delete(set);
+    else this.#terms.costs.set(set, cost);
+    this.#closeEvent();
+    this.#followTerms([], []);
+  }
+
+  /** One event. A rule takes the place of any earlier one. */
+  setRule(set: string, rule: Rule | null): void {
+    if (this.settings.cover === 'matching') throw servesMatching();
+    if (rule === null) this.#terms.rules.delete(set);
+    else this.#terms.rules.set(set, rule);
+    this.#closeEvent();
+    this.#followTerms(this.elementsOf(set), this.cover(), set);
+  }
+
+  /** The sets that the last event added to the cover, sorted. The list is never changed later. */
+  get added(): readonly string[] {
+    return this.#shift?.added ?? this.served.journal.joined;
+  }
+
+  get removed(): readonly string[] {
+    return this.#shift?.removed ?? this.served.journal.left;
+  }
+
+  /** The elements that the last event matched, sorted. Empty unless `reportsMatching` is set. */
+  get matched(): readonly string[] {
+    return this.#matching.journal.joined;
+  }
+
+  get unmatched(): readonly string[] {
+    return this.#matching.journal.left;
+  }
+
+  sets(): string[] {
+    return this.#idsOf(this.#graph.sets.blocks());
+  }
+
+  costOf(set: string): number {
+    return this.#terms.costOf(set);
+  }
+
+  costs(): [string, number][] {
+    return [...this.#terms.costs];
+  }
+
+  ruleOf(set: string): Rule | null {
+    return this.#terms.rules.get(set) ?? null;
+  }
+
+  rules(): Rules {
+    const rules: Rules = { pinned: [], banned: [] };
+    for (const [set, rule] of this.#terms.rules) rules[rule].push(set);
+    return rules;
+  }
+
+  uncovered(): string[] {
+    const suspects = new Set(this.rules().banned.flatMap((set) => this.elementsOf(set)));
+    return [...suspects].filter(this.#terms.isUncoverable);
+  }
+
+  /** A copy of the live instance, with its costs, rules and cover. Later events leave it alone. */
+  extract(): Extract {
+    const plain = extractInstance(this.#graph);
+    if (!this.#terms.cover) return plain;
+    const { pinned, banned } = this.rules();
+    const setIds = [...new Set([...plain.setIds, ...pinned, ...banned])];
+    const numbers = new Map(setIds.map((id, at) => [id, at]));
+    const numbered = (ids: string[]): number[] => ids.map((id) => numbers.get(id) ?? 0);
+    const instance = {
+      ...plain.instance,
+      setCount: setIds.length,
+      costs: Float64Array.from(setIds, this.#terms.costOf),
+      pinned: numbered(pinned),
+      banned: numbered(banned),
+    };
+    return { ...plain, instance, setIds, cover: numbered(this.cover().sort()) };
+  }
+
+  #followTerms(elements: readonly string[], suspects: readonly string[], ruled?: string): void {
+    const terms = this.#terms;
+    const before = new Set(this.cover());
+    if (terms.rules.size === 0 && terms.costs.size === 0) terms.cover = undefined;
+    else {
+      terms.cover ??= new Set(before);
+      if (ruled !== undefined && this.ruleOf(ruled) === 'pinned') terms.cover.add(ruled);
+      if (ruled !== undefined && this.ruleOf(ruled) === 'banned') terms.cover.delete(ruled);
+      terms.mend(terms.cover, elements, suspects);
+    }
+    this.#shift = shiftBetween(before, new Set(this.cover()));
+  }
+
+  #allows({ added, removed }: CoverShift): boolean {
+    if (this.settings.cover === 'matching') return added.length + removed.length === 0;
+    const [entering, leaving] = [new Set(added), new Set(removed)];
+    const stays = (set: string): boolean =>
+      entering.has(set) || (this.inCover(set) && !leaving.has(set));
+    const mayEnter = (set: string): boolean =>
+      !this.inCover(set) && this.ruleOf(set) !== 'banned' && this.#graph.sets.find(set) !== 0;
+    const mayLeave = (set: string): boolean =>
+      this.inCover(set) &&
+      this.ruleOf(set) !== 'pinned' &&
+      this.elementsOf(set).every((element) => this.setsOf(element).some(stays));
+    const { coverSize, matchedSets } = this.stats();
+    const fits = coverSize + entering.size - leaving.size <= matchedSets;
+    return (fits || !!this.#terms.cover) && added.every(mayEnter) && removed.every(mayLeave);
+  }
+
+  #serve(cover: readonly string[]): void {
+    const sets = new Set(cover.toSorted().map((id) => this.#graph.sets.find(id)));
+    const current = coverSets(this.#graph).sort((one, other) => one - other);
+    this.served.adopt(sets, current);
+    this.served.journal.close(this.#graph.heap.words, false);
+  }
+
   cover(): string[] {
+    if (this.#terms.cover) return [...this.#terms.cover];
     return this.#idsOf(coverSets(this.#graph));
   }
 
@@ -135,6 +287,7 @@ export class Engine implements CoverState {
   }
 
   inCover(id: string): boolean {
+    if (this.#terms.cover) return this.#terms.cover.has(id);
     const set = this.#graph.sets.find(id);
     return set !== 0 && (this.#graph.heap.words[set + SetField.Role] as Role) !== Role.Out;
   }
@@ -170,9 +323,11 @@ export class Engine implements CoverState {
       elements: elements.size,
       sets: sets.size,
       maxFrequency: frequencies.max,
-      coverSize: heap.words[Root.CoverSize],
+      coverSize: this.#terms.cover?.size ?? heap.words[Root.CoverSize],
       lowerBound: heap.words[Root.MatchedElements],
       matchedSets: heap.words[Root.MatchedSets],
+      cost: this.#terms.cover ? this.#terms.total() : heap.words[Root.CoverSize],
+      uncovered: this.#terms.cover ? this.uncovered().length : 0,
     };
   }
 
@@ -209,6 +364,7 @@ export class Engine implements CoverState {
       draws: this.parts.sampler.draws,
       generator: this.parts.sampler.state(),
       cases: this.parts.cases,
+      terms: this.#terms.cover && this.#terms.save(),
     };
     return [new TextEncoder().encode(JSON.stringify(meta)), heap.bytes(), upperHeap.bytes()];
   }
@@ -234,12 +390,14 @@ export class Engine implements CoverState {
 
   #delete(element: number): void {
     const graph = this.#graph;
+    const suspects = this.#terms.cover && graph.setIdsOf(element);
     graph.retireElement(element);
     this.#matching.remove(element, this.#repair);
     this.served.deleted(element);
     this.#closeEvent();
     graph.freeElement(element);
     if (isWorthRepacking(graph, false)) repack(graph);
+    if (suspects) this.#followTerms([], suspects);
   }
 
   #closeEvent(): void {
@@ -247,6 +405,7 @@ export class Engine implements CoverState {
     this.served.journal.close(words, true);
     this.#matching.journal.close(words, this.reportsMatching);
     this.#matching.holdRank();
+    this.#shift = undefined;
     this.seq++;
   }
 
@@ -254,6 +413,13 @@ export class Engine implements CoverState {
     const words = this.#graph.heap.words;
     return Array.from({ length: blocks.length }, (_, at) => idOf(words, blocks[at]));
   }
+}
+
+function shiftBetween(before: ReadonlySet<string>, after: ReadonlySet<string>): CoverShift {
+  return {
+    added: [...after].filter((set) => !before.has(set)).sort(),
+    removed: [...before].filter((set) => !after.has(set)).sort(),
+  };
 }
 
 function noCases(): CaseCounts {

@@ -1,3 +1,4 @@
+export type { Costs, Rules } from '../model/cost.js';
 export { CoverError, type CoverErrorCode } from '../model/errors.js';
 export type { CoverView, EngineReport, Stats } from '../model/reader.js';
 export type { CoverOptions } from '../model/settings.js';

@@ -1,4 +1,4 @@
-import type { NumberedInstance } from '../model/instance.js';
+import type { NamedInstance } from '../model/instance.js';
 import type { EngineReport } from '../model/reader.js';
 import type { Graph } from './memory/graph.js';
 import { idOf } from './memory/id-table.js';
@@ -57,9 +57,7 @@ export function frozenListsOf(words: Int32Array): EngineReport['frozenLists'] {
 }
 
 /** A copy of the live instance, with its sets numbered from 0. */
-export interface Extract {
-  instance: NumberedInstance;
-  setIds: string[];
+export interface Extract extends NamedInstance {
   cover: number[];
 }
 
@@ -79,6 +77,7 @@ export function extractInstance({ heap, elements }: Graph): Extract {
 
   const offsets = new Int32Array(elements.size + 1);
   const members = new Int32Array(pins);
+  const elementIds: string[] = [];
   let copied = 0;
   let filled = 0;
   heap.forEach((element, kind) => {
@@ -87,7 +86,13 @@ export function extractInstance({ heap, elements }: Graph): Extract {
     for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
       members[filled++] = numberOf[words[pin + Pin.Set] >> HANDLE_SHIFT];
     }
+    elementIds.push(idOf(words, element));
     offsets[++copied] = filled;
   });
-  return { instance: { setCount: setIds.length, offsets, members }, setIds, cover };
+  return {
+    instance: { setCount: setIds.length, offsets, members },
+    setIds,
+    cover,
+    elementId: (element) => elementIds[element],
+  };
 }

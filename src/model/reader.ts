@@ -1,6 +1,10 @@
+import type { Rules } from './cost.js';
 import type { Id } from './update.js';
 
-/** The sizes of a cover and its instance. lowerBound ≤ optimum ≤ coverSize ≤ matchedSets. */
+/**
+ * The sizes of a cover and its instance. With no costs, pins or bans,
+ * lowerBound ≤ optimum ≤ coverSize ≤ matchedSets.
+ */
 export interface Stats {
   /** The number of events so far. */
   seq: number;
@@ -13,6 +17,10 @@ export interface Stats {
   /** The size of the matching. No cover can be smaller. */
   lowerBound: number;
   matchedSets: number;
+  /** The cover's total cost. It is `coverSize` when no set has a cost. */
+  cost: number;
+  /** How many live elements have only banned sets. */
+  uncovered: number;
 }
 
 /** How often each branch of the paper's procedures has run. */
@@ -59,6 +67,16 @@ export interface CoverView {
   coveredBy(element: Id): string[];
   /** The live elements, sorted. */
   elements(): string[];
+  /** The sets that hold a live element, sorted. */
+  sets(): string[];
+  /** The live elements of a set, sorted. */
+  elementsOf(set: Id): string[];
+  /** The cost of a set: 1 unless it was given another. */
+  costOf(set: Id): number;
+  /** The pinned sets and the banned ones, each sorted. */
+  rules(): Rules;
+  /** The live elements whose sets are all banned, sorted. */
+  uncovered(): string[];
   /** Takes constant time. */
   stats(): Stats;
   /** Undefined only at a point that another version of the engine wrote. */
@@ -73,6 +91,13 @@ export interface CoverState {
   inCover(set: string): boolean;
   has(element: string): boolean;
   setsOf(element: string): string[];
+  sets(): string[];
+  elementsOf(set: string): string[];
+  costOf(set: string): number;
+  /** The costs that were set, even to 1. */
+  costs(): [set: string, cost: number][];
+  rules(): Rules;
+  uncovered(): string[];
   stats(): Stats;
   inspect(): EngineReport | undefined;
 }

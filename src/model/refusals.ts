@@ -22,3 +22,11 @@ export function notOffline(element: string): CoverError {
       'create the store with offline: true (--offline).',
   );
 }
+
+export function servesMatching(): CoverError {
+  return new CoverError(
+    'INVALID_OPTION',
+    'With cover "matching" the cover is exactly the matched sets, so it cannot follow costs, pins ' +
+      'or bans. Use cover "compact", the default.',
+  );
+}

@@ -1,3 +1,4 @@
+import type { Rules } from './cost.js';
 import type { CoverState, CoverView, EngineReport, Stats } from './reader.js';
 import type { Id } from './update.js';
 import { checkId } from './validate.js';
@@ -39,6 +40,27 @@ export class View implements CoverView {
 
   elements(): string[] {
     return this.#state().elements().sort();
+  }
+
+  sets(): string[] {
+    return this.#state().sets().sort();
+  }
+
+  elementsOf(set: Id): string[] {
+    return this.#state().elementsOf(checkId(set)).sort();
+  }
+
+  costOf(set: Id): number {
+    return this.#state().costOf(checkId(set));
+  }
+
+  rules(): Rules {
+    const { pinned, banned } = this.#state().rules();
+    return { pinned: pinned.sort(), banned: banned.sort() };
+  }
+
+  uncovered(): string[] {
+    return this.#state().uncovered().sort();
   }
 
   stats(): Stats {

@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Engine } from '../engine/engine.js';
-import { extractInstance } from '../engine/queries.js';
 import { checkElements, type Elements } from '../model/elements.js';
 import type { Stats } from '../model/reader.js';
 import { withDefaults } from '../model/settings.js';
@@ -38,7 +37,7 @@ export async function solve(elements: Elements, options: SolveOptions = {}): Pro
     if (engine.seq % INSERTS_PER_TURN === 0) await nextTurn();
   }
   const stats = engine.stats();
-  const { instance, setIds, cover: start } = extractInstance(engine.parts.graph);
+  const { instance, setIds, cover: start } = engine.extract();
   const { cover, ...search } = await runSearch(instance, start, stats.lowerBound, {
     ...limitsOf(limits),
     seed,

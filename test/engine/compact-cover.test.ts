@@ -152,7 +152,10 @@ describe('the compact cover', () => {
       new CheckedEngine().run([insert('slack', ['s', 't']), ...localOptimum]).engine;
     const engine = build();
     expect(engine.adopt(['a', 'b', 'c', 'd', 't'])).toBe(true);
-    expect(engine.served.journal).toMatchObject({ joined: ['b', 'd', 't'], left: ['s', ...ys] });
+    expect([engine.added, engine.removed]).toEqual([
+      ['b', 'd', 't'],
+      ['s', ...ys],
+    ]);
     expect(build().adopt(['a', 'b', 'c', 's'])).toBe(false);
     expect(build().adopt(['a', 'b', 'c', 'd', 's', 'no such set'])).toBe(false);
   });

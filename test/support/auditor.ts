@@ -74,6 +74,8 @@ export class Auditor {
       coverSize: cover.length,
       lowerBound: matching.length,
       matchedSets: matchedSets.length,
+      cost: cover.length,
+      uncovered: 0,
     });
   }
 

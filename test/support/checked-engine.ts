@@ -56,7 +56,7 @@ export class CheckedEngine {
       const [frozenBefore, matchedBefore] = [this.#frozen(), this.#matching.has(update.element)];
       applyTo(engine, update);
       this.auditor.apply(update);
-      follow(this.#cover, engine.served.journal);
+      follow(this.#cover, { joined: engine.added, left: engine.removed });
       follow(this.#matching, engine.parts.matching.journal);
       if (!matchedBefore && this.#frozen() < frozenBefore) this.frozenDeletes++;
       this.topLevel = Math.max(this.topLevel, engine.inspect().levels.length - 1);

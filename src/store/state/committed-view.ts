@@ -1,3 +1,4 @@
+import type { Rules } from '../../model/cost.js';
 import { LargeMap } from '../../model/large-map.js';
 import type { CoverState, EngineReport, Stats } from '../../model/reader.js';
 import type { StoredEvent } from '../record/events.js';
@@ -48,6 +49,33 @@ export class BeforeCommit implements CoverState {
 
   setsOf(element: string): string[] {
     return this.#caughtUp().formerSets.get(element)?.slice() ?? this.#ahead.setsOf(element);
+  }
+
+  sets(): string[] {
+    return [...new Set(this.elements().flatMap((element) => this.setsOf(element)))];
+  }
+
+  elementsOf(set: string): string[] {
+    const { formerSets } = this.#caughtUp();
+    const members = this.#ahead.elementsOf(set).filter((element) => !formerSets.get(element));
+    for (const [element, sets] of formerSets) if (sets.includes(set)) members.push(element);
+    return members;
+  }
+
+  costOf(set: string): number {
+    return this.#ahead.costOf(set);
+  }
+
+  costs(): [string, number][] {
+    return this.#ahead.costs();
+  }
+
+  rules(): Rules {
+    return this.#ahead.rules();
+  }
+
+  uncovered(): string[] {
+    return this.#ahead.uncovered();
   }
 
   stats(): Stats {

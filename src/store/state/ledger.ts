@@ -1,3 +1,4 @@
+import { DEFAULT_COST, type Rules } from '../../model/cost.js';
 import { LargeMap } from '../../model/large-map.js';
 import type { CoverState, Stats } from '../../model/reader.js';
 import { quote } from '../../model/text.js';
@@ -102,6 +103,26 @@ export class Ledger implements CoverState {
     return this.elements().filter((element) => this.entries.get(element)?.sets.includes(set));
   }
 
+  sets(): string[] {
+    return this.#degrees.keys();
+  }
+
+  costOf(): number {
+    return DEFAULT_COST;
+  }
+
+  costs(): [string, number][] {
+    return [];
+  }
+
+  rules(): Rules {
+    return { pinned: [], banned: [] };
+  }
+
+  uncovered(): string[] {
+    return [];
+  }
+
   stats(): Stats {
     return {
       seq: this.seq,
@@ -111,6 +132,8 @@ export class Ledger implements CoverState {
       coverSize: this.#cover.size,
       lowerBound: this.#matching.size,
       matchedSets: this.#matchedSets,
+      cost: this.#cover.size,
+      uncovered: 0,
     };
   }
 

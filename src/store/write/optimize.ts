@@ -1,4 +1,3 @@
-import { extractInstance } from '../../engine/queries.js';
 import { CoverError } from '../../model/errors.js';
 import type { Settings } from '../../model/settings.js';
 import { checkOption } from '../../model/validate.js';
@@ -35,7 +34,7 @@ export async function optimize(
     );
   }
   const start = await queue.commit(({ engine }) =>
-    Promise.resolve({ ...extractInstance(engine.parts.graph), stats: engine.stats() }),
+    Promise.resolve({ ...engine.extract(), stats: engine.stats() }),
   );
   const found = await runSearch(start.instance, start.cover, start.stats.lowerBound, {
     ...limitsOf(options),
@@ -47,7 +46,7 @@ export async function optimize(
     const { engine } = draft;
     const isCurrent = engine.seq === start.stats.seq;
     let cover = found.cover.map((set) => start.setIds[set]);
-    if (!isCurrent) cover = mendCover(extractInstance(engine.parts.graph), cover);
+    if (!isCurrent) cover = mendCover(engine.extract(), cover);
     const event =
       cover.length < engine.stats().coverSize ? recordAdoption(engine, cover) : undefined;
     if (event !== undefined) draft.add(event);

@@ -31,13 +31,12 @@ export function recordAdoption(engine: Engine, cover: readonly string[]): Stored
 }
 
 function withChanges(engine: Engine, known: Effects | undefined): Effects | undefined {
-  const cover = engine.served.journal;
-  const matching = engine.parts.matching.journal;
+  const { added, removed, matched, unmatched } = engine;
   let effects = known;
-  if (cover.joined.length > 0) (effects ??= {}).added = cover.joined;
-  if (cover.left.length > 0) (effects ??= {}).removed = cover.left;
-  if (matching.joined.length > 0) (effects ??= {}).matched = matching.joined;
-  if (matching.left.length > 0) (effects ??= {}).unmatched = matching.left;
+  if (added.length > 0) (effects ??= {}).added = added;
+  if (removed.length > 0) (effects ??= {}).removed = removed;
+  if (matched.length > 0) (effects ??= {}).matched = matched;
+  if (unmatched.length > 0) (effects ??= {}).unmatched = unmatched;
   return effects;
 }
 
@@ -53,13 +52,12 @@ export function replayEvent(engine: Engine, [op, element, sets, effects]: Stored
     if (error instanceof RangeError || hasCode(error, 'LIMIT_EXCEEDED')) throw error;
     throw damaged(seq, 'its event cannot be applied', error);
   }
-  const cover = engine.served.journal;
-  const matching = engine.parts.matching.journal;
+  const { added, removed, matched, unmatched } = engine;
   agrees &&=
-    sameIds(cover.joined, effects?.added) &&
-    sameIds(cover.left, effects?.removed) &&
-    sameIds(matching.joined, effects?.matched) &&
-    sameIds(matching.left, effects?.unmatched);
+    sameIds(added, effects?.added) &&
+    sameIds(removed, effects?.removed) &&
+    sameIds(matched, effects?.matched) &&
+    sameIds(unmatched, effects?.unmatched);
   if (!agrees) throw damaged(seq, 'replay does not make the changes that were recorded');
 }
 
