@@ -1,16 +1,18 @@
 import {
   type DatabaseConnection,
+  type DatabaseIntrospector,
   DummyDriver,
   Kysely,
   PostgresAdapter,
-  PostgresIntrospector,
   PostgresQueryCompiler,
+  sql,
+  type TableMetadata,
 } from 'kysely';
 import { statementsFor, type Tables } from '../statements.js';
 
 export const SCHEMA = 'coverlog';
 
-export type Query = (sql: string, values?: unknown[]) => Promise<unknown[]>;
+export type Query = (text: string, values?: unknown[]) => Promise<unknown[]>;
 
 /** Migrations run inside our own transaction and lock, so Kysely must take neither. */
 class LockedAdapter extends PostgresAdapter {
@@ -33,11 +35,32 @@ class QueryDriver extends DummyDriver {
 
   override async acquireConnection(): Promise<DatabaseConnection> {
     const connection = await super.acquireConnection();
-    connection.executeQuery = async ({ sql, parameters }) => ({
-      rows: (await this.#query(sql, [...parameters])) as never[],
+    connection.executeQuery = async ({ sql: text, parameters }) => ({
+      rows: (await this.#query(text, [...parameters])) as never[],
     });
     return connection;
   }
+}
+
+/**
+ * Tells the migrator which of our tables exist. Kysely's own introspector reads every column of
+ * every schema, and fails if another application drops a table meanwhile.
+ */
+function ownSchemaOnly(db: Kysely<unknown>): DatabaseIntrospector {
+  const getTables = async (): Promise<TableMetadata[]> => {
+    const { rows } = await sql<{ name: string }>`
+      select tablename as name from pg_tables where schemaname = ${SCHEMA}`.execute(db);
+    return rows.map(({ name }) => ({ name, schema: SCHEMA, isView: false, columns: [] }));
+  };
+  return {
+    getTables,
+    getMetadata: async () => ({ tables: await getTables() }),
+    getSchemas: async () => {
+      const { rows } = await sql<{ name: string }>`
+        select nspname as name from pg_namespace where nspname = ${SCHEMA}`.execute(db);
+      return rows;
+    },
+  };
 }
 
 /** A Kysely that sends its queries to `query`. With none, it can only compile them. */
@@ -46,7 +69,7 @@ export function kyselyOver(query?: Query): Kysely<Tables> {
     dialect: {
       createAdapter: () => new LockedAdapter(),
       createDriver: () => (query ? new QueryDriver(query) : new DummyDriver()),
-      createIntrospector: (db) => new PostgresIntrospector(db),
+      createIntrospector: ownSchemaOnly,
       createQueryCompiler: () => new PostgresQueryCompiler(),
     },
   });
