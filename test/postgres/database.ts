@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
@@ -8,8 +9,11 @@ import { type Cluster, sqlAt } from '../support/postgres.js';
 import { range } from '../support/workloads.js';
 import { AWKWARD_IDS, eventsOf, newName, open } from './fixture.js';
 
+const WAITERS = `select from pg_stat_activity where wait_event_type = 'Lock'`;
+
 export function databaseTests(cluster: () => Cluster) {
   const newUrl = async (options?: string) => cluster().url(await cluster().newDatabase(options));
+  const count = async (query: string) => (await cluster().sql(query)).length;
   const tablesAt = (url: string) =>
     sqlAt(url, `select tablename from pg_tables where schemaname = 'coverlog' order by 1`);
 
@@ -21,6 +25,42 @@ export function databaseTests(cluster: () => Cluster) {
     const stores = await Promise.all(range(6).map(() => open(url)));
     expect(new Set(stores.map(({ options }) => options.seed)).size).toBe(1);
     expect(await sqlAt(url, 'select store from coverlog.stores')).toEqual([{ store: 'default' }]);
+  });
+
+  test('is set up while another application drops its own table', async () => {
+    const url = await newUrl();
+    await sqlAt(url, 'create table theirs (id serial)');
+    const other = new pg.Client(url);
+    await other.connect();
+    // The lock stops any survey of the columns half-way, until the table has gone.
+    await other.query('begin; lock table pg_description; drop table theirs');
+    const opening = open(url);
+    let isOver = false;
+    const end = () => (isOver = true);
+    opening.then(end, end);
+    await expect
+      .poll(async () => isOver || (await count(WAITERS)) > 0, { timeout: 30_000 })
+      .toBe(true);
+    await other.query('commit');
+    await other.end();
+    expect(await (await opening).insert('a', ['x'])).toMatchObject({ seq: 1 });
+  });
+
+  test('gives a queued writer BUSY after one wait, however often the queue moves', async () => {
+    const [url, options] = [cluster().url(), { name: newName(), busyTimeoutMs: 1000 }];
+    const stores = [await open(url, options), await open(url, options)];
+    const holder = await openLog({ location: url, name: options.name });
+    const outcomes: Promise<unknown>[] = [];
+    await holder.transact(async () => {
+      for (const store of stores) {
+        outcomes.push(store.insert('a', ['x']).catch(({ code }) => code));
+        await sleep(500);
+      }
+      // The second moves up when the first gives up, and that must not start its wait again.
+      const recent = `${WAITERS} and now() - query_start < interval '1300 ms'`;
+      while ((await count(recent)) > 0) await sleep(20);
+    });
+    expect(await Promise.all(outcomes)).toEqual(['BUSY', 'BUSY']);
   });
 
   test('holds stores that share nothing, not even a lock, and deletes one whole', async () => {

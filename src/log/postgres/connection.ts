@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import type { Client, QueryConfig, QueryResult } from 'pg';
 import type { Run } from '../sql-access.js';
 import { type Query, statement } from './dialect.js';
-import { newClient } from './driver.js';
+import { newClient, types } from './driver.js';
 import { ConnectionLost, isFromServer, isPassing, reasonOf, translate } from './errors.js';
 import type { Target } from './target.js';
 
@@ -59,7 +59,7 @@ export class Connection {
     return this.#loss !== undefined;
   }
 
-  /** Without values, `text` may be several statements, and the rows are those of the last. */
+  /** Without values, `text` may be several statements, and the rows are the last SELECT's. */
   readonly query: Query = (text, values) => this.#send({ text, values });
 
   /** Runs a statement of the log on our store. It is prepared on first use. */
@@ -92,8 +92,9 @@ export class Connection {
     // Keepalive probes stop while sent data is unacknowledged, so a query needs its own watch.
     this.#socket.ref().setTimeout(this.#silenceMs);
     try {
-      const result = (await this.#client.query(query)) as QueryResult | QueryResult[];
-      return (Array.isArray(result) ? result[result.length - 1] : result).rows as unknown[];
+      const result = (await this.#client.query({ ...query, types })) as QueryResult | QueryResult[];
+      const last = Array.isArray(result) ? result.findLast(isSelect) : result;
+      return (last?.rows ?? []) as unknown[];
     } catch (error) {
       if (isPassing(error) || !isFromServer(error)) this.#lose(error);
       throw translate(this.#loss ?? error, this.#target);
@@ -125,6 +126,10 @@ export class Connection {
 /** To PostgreSQL, 0 would mean waiting for ever. */
 export function lockTimeout(waitMs: number): number {
   return Math.max(1, Math.ceil(waitMs));
+}
+
+function isSelect({ command }: QueryResult): boolean {
+  return command === 'SELECT';
 }
 
 function ignore(): void {}

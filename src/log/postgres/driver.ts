@@ -9,8 +9,11 @@ const INTEGER = 23;
 const BYTEA = 17;
 const KEEPALIVE_AFTER_MS = 10_000;
 
-// Our own parsers, so that we neither change nor depend on those that the application has set.
-const types = {
+/**
+ * @internal Our own parsers, so that we neither change nor depend on the application's. They go with
+ * each query: before 8.13.1, pg drops a client's parsers after the first statement of a script.
+ */
+export const types = {
   getTypeParser(type: number): (text: string) => unknown {
     if (type === BIGINT || type === INTEGER) return Number;
     if (type === BYTEA) return (text) => Buffer.from(text.slice('\\x'.length), 'hex');
@@ -34,7 +37,6 @@ export async function newClient(target: Target, connectionTimeoutMillis: number)
       keepAlive: true,
       keepAliveInitialDelayMillis: KEEPALIVE_AFTER_MS,
       connectionTimeoutMillis,
-      types,
     });
   } catch (error) {
     // Older drivers put the whole URL in this error.

@@ -6,6 +6,7 @@ import type { Target } from './target.js';
 
 const READ_ONLY_SERVER = '25006';
 const LOCK_TIMEOUT = '55P03';
+const CANCELLED = '57014';
 const PRIMARY_KEY_OF_COMMITS = 'commits_key';
 
 /**
@@ -34,6 +35,11 @@ export function isPassing(error: unknown): boolean {
     SOCKET_FAULT.test(codeOf(error)) ||
     /^(Connection terminated|timeout expired)/.test(messageOf(error))
   );
+}
+
+/** Whether the server stopped a statement, on a timeout or at someone's request. */
+export function wasCancelled(error: unknown): error is CoverError {
+  return error instanceof CoverError && codeOf(error.cause) === CANCELLED;
 }
 
 export function reasonOf(error: unknown): string {

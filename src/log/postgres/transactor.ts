@@ -1,9 +1,10 @@
 import { randomInt } from 'node:crypto';
 import type { HeadRecord } from '../log.js';
+import { busy } from '../refusals.js';
 import { TransientError } from '../transient.js';
 import { type Connection, lockTimeout } from './connection.js';
 import { kyselyOver, SCHEMA } from './dialect.js';
-import { commitUnknown, reasonOf } from './errors.js';
+import { commitUnknown, reasonOf, wasCancelled } from './errors.js';
 import { LazyConnection } from './lazy-connection.js';
 import { writeLock } from './locks.js';
 import type { Target } from './target.js';
@@ -11,6 +12,7 @@ import { Transaction, type Witness } from './transaction.js';
 
 /** However impatient the caller, an open outcome is worth this long a wait. */
 const MIN_INQUIRY_MS = 1000;
+const MIN_STATEMENT_MS = 1000;
 
 /** `on` waits for the disk, and for any synchronous standby's. Only `remote_apply` is stronger. */
 const SYNCHRONOUS_COMMIT = {
@@ -69,19 +71,27 @@ export class Transactor {
     const { durability, busyTimeoutMs } = this.#target;
     if ((this.#lastUsed ??= connection) !== connection) await this.#evictOrphans(connection);
     const transaction = new Transaction(connection);
+    // `lock_timeout` starts afresh each time a queued writer moves up, so the whole statement needs
+    // a limit too. That one also counts time spent working, and so must not be very short.
+    const eachLockMs = lockTimeout(waitMs ?? busyTimeoutMs);
+    const inAllMs = Math.max(eachLockMs, MIN_STATEMENT_MS);
+    const start = performance.now();
     try {
       const [head] = await connection.query(`begin isolation level read committed;
         select set_config('synchronous_commit', ${SYNCHRONOUS_COMMIT[durability]}, true),
-          set_config('lock_timeout', '${lockTimeout(waitMs ?? busyTimeoutMs)}', true),
+          set_config('lock_timeout', '${eachLockMs}', true),
+          set_config('statement_timeout', '${inAllMs}', true),
           set_config('coverlog.commit_id', '${transaction.id}', true),
           pg_advisory_xact_lock_shared(${this.#badge.join(', ')});
-        ${lock ?? writeLock(this.#target)}`);
+        ${lock ?? writeLock(this.#target)};
+        set local statement_timeout to default`);
       if (lock === undefined) transaction.lockedHead = head as HeadRecord | undefined;
       this.#lastUsed = connection;
       return transaction;
     } catch (error) {
+      const timedOut = wasCancelled(error) && performance.now() - start >= inAllMs;
       await rollBack(connection);
-      throw error;
+      throw timedOut ? busy(this.#target.label, inAllMs, error.cause) : error;
     }
   }
 
