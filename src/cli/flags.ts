@@ -89,7 +89,7 @@ export interface ReadFlags {
 
 export function withReadFlags(command: Command): Command {
   return command
-    .argument('<file...>', 'files to read, plain or gzipped; - is standard input')
+    .argument('<file...>', 'files or folders to read, plain or gzipped; - is standard input')
     .optionsGroup('Reading files:')
     .addOption(new Option('--format <format>', 'default: detected, where certain').choices(FORMATS))
     .option('--transpose', 'swap elements and sets')
@@ -101,6 +101,32 @@ export function withReadFlags(command: Command): Command {
     .option('--set-column <column>', 'CSV: by name, or by position from 1')
     .option('--op-column <column>', 'CSV: the column that says insert or delete')
     .option('--list-separator <text>', 'CSV: what is between ids in one cell, or "none"');
+}
+
+export interface CostFlags {
+  costs?: string[];
+  weighted?: boolean;
+  costColumn?: string;
+}
+
+export function costsOption(): Option {
+  return new Option(
+    '--costs <file>',
+    'a table of set and cost, a JSON object, JUnit XML, or a folder of them; may be repeated',
+  ).argParser(repeated);
+}
+
+export function withCostFlags(command: Command): Command {
+  return command
+    .optionsGroup('Costs:')
+    .addOption(costsOption())
+    .option('--weighted', "use the file's own costs, and the pins and bans of an export")
+    .option('--cost-column <column>', 'CSV: use the costs in this column');
+}
+
+/** Gathers the values of a flag that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
 }
 
 export function wholeNumber(least: number): (text: string) => number {

@@ -1,7 +1,7 @@
 import type { Instance, ReadOptions, ReadSummary, Source } from '../formats/index.js';
 import { CoverError } from '../model/errors.js';
 import { counted, grouped } from '../model/text.js';
-import type { ReadFlags } from './flags.js';
+import type { CostFlags, ReadFlags } from './flags.js';
 import { tell, warn } from './output.js';
 import { startProgress } from './progress.js';
 
@@ -10,17 +10,17 @@ type Formats = typeof import('../formats/index.js');
 /** Runs `read` on the named files with a progress line. The readers load only when they are needed. */
 export async function reading<Result>(
   files: readonly string[],
-  flags: ReadFlags,
+  flags: ReadFlags & CostFlags,
   read: (formats: Formats, sources: Source[], options: ReadOptions) => Promise<Result>,
 ): Promise<Result> {
-  if (files.filter((file) => file === '-').length > 1) {
+  if ([...files, ...(flags.costs ?? [])].filter((file) => file === '-').length > 1) {
     throw new CoverError('INVALID_OPTION', 'Standard input can be read only once. Give "-" once.');
   }
   const formats = await import('../formats/index.js');
   const progress = await startProgress();
   const { format, transpose, encoding, delimiter, header, listSeparator } = flags;
-  const { elementColumn, setColumn, opColumn } = flags;
-  const sources = files.map((file) => (file === '-' ? process.stdin : file));
+  const { elementColumn, setColumn, opColumn, costColumn, weighted } = flags;
+  const sources = files.map(sourceOf);
   const options: ReadOptions = {
     format,
     transpose,
@@ -31,7 +31,9 @@ export async function reading<Result>(
     elementColumn,
     setColumn,
     opColumn,
-    name: files.map((file) => (file === '-' ? 'standard input' : file)),
+    costColumn,
+    weighted,
+    name: files.map(nameOf),
     onWarning: warn,
     onProgress: ({ bytesRead, totalBytes }) =>
       progress.update(
@@ -42,11 +44,58 @@ export async function reading<Result>(
   return read(formats, sources, options).finally(() => progress.stop());
 }
 
-/** Reads files to the instance that they leave live. */
-export function readElements(files: readonly string[], flags: ReadFlags): Promise<Instance> {
-  return reading(files, flags, (formats, sources, options) =>
-    formats.readInstance(sources, options),
-  );
+function sourceOf(file: string): Source {
+  return file === '-' ? process.stdin : file;
+}
+
+function nameOf(file: string): string {
+  return file === '-' ? 'standard input' : file;
+}
+
+/**
+ * Gives the costs of `sets`: those of `--costs`, over the instance's `own`. It warns of costs that
+ * name no set and of sets that have no cost. The result is undefined if no costs were asked for.
+ */
+export type CostMatcher = (
+  sets: Iterable<string>,
+  own?: Map<string, number>,
+) => Map<string, number> | undefined;
+
+/** Reads `--costs` now, so that a bad file is refused before any other work. */
+export async function openCosts(flags: CostFlags & { encoding?: string }): Promise<CostMatcher> {
+  const { costs: paths, encoding } = flags;
+  if (paths === undefined && !flags.weighted && flags.costColumn === undefined)
+    return () => undefined;
+  const { CostFiles, warnOfMissingCosts } = await import('../formats/costs/read.js');
+  const files =
+    paths &&
+    (await CostFiles.read(paths.map(sourceOf), {
+      name: paths.map(nameOf),
+      encoding,
+      onWarning: warn,
+    }));
+  return (sets, own = new Map()) => {
+    if (files) return files.matchedTo(new Set(sets), own);
+    if (own.size === 0) return undefined;
+    warnOfMissingCosts(new Set(sets), own, warn);
+    return own;
+  };
+}
+
+/** Reads files to the instance that they leave live, with the costs and rules that flags ask for. */
+export function readElements(
+  files: readonly string[],
+  flags: ReadFlags & CostFlags,
+): Promise<Instance> {
+  return reading(files, flags, async (formats, sources, options) => {
+    const costsFor = await openCosts(flags);
+    const instance = await formats.readInstance(sources, options);
+    return { ...instance, costs: costsFor(setsIn(instance.elements), instance.costs) };
+  });
+}
+
+function* setsIn(elements: Instance['elements']): Generator<string> {
+  for (const sets of elements.values()) yield* sets;
 }
 
 export function tellRead({

@@ -3,7 +3,6 @@ import { MAX_ID_LENGTH } from '../model/limits.js';
 import { escapeControls, grouped, quote } from '../model/text.js';
 import { MAX_LINE_LENGTH } from './limits.js';
 
-const DECIMAL = /^[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const SHORTEST_SLICE = 13;
 
 /** `data.csv line 12`, or the name alone for line 0. */
@@ -18,7 +17,6 @@ export class Cursor {
   line = 0;
   readonly #onWarning: ((message: string) => void) | undefined;
   readonly #warned = new Set<string>();
-  #firstCost: number | undefined;
 
   constructor(name: string, onWarning?: (message: string) => void) {
     this.name = name;
@@ -69,17 +67,5 @@ export class Cursor {
       throw this.error(`found ${noun} ${number}, but the header declares only ${grouped(count)}.`);
     }
     return number;
-  }
-
-  /** Checks a cost or weight, which has no effect beyond a warning if they differ. */
-  cost(word: string): void {
-    if (!DECIMAL.test(word)) throw this.error(`expected a cost or weight, found ${quote(word)}.`);
-    const cost = Number(word.replace(',', '.'));
-    this.#firstCost ??= cost;
-    if (cost !== this.#firstCost) this.warnOfCosts();
-  }
-
-  warnOfCosts(): void {
-    this.warn('costs', 'unequal costs or weights are ignored: every set counts as 1.');
   }
 }

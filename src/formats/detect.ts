@@ -1,6 +1,7 @@
 import { CoverError } from '../model/errors.js';
 import { quote } from '../model/text.js';
 import { Collector } from './collector.js';
+import { OwnCosts } from './costs/own-costs.js';
 import { Cursor } from './cursor.js';
 import type { Head, TextInput } from './input/text.js';
 import { FORMATS, type Format } from './options.js';
@@ -148,7 +149,13 @@ async function tryCountedFormats(input: TextInput): Promise<Trial[]> {
 
 async function tryFormat(format: CountedFormat, { text, complete }: Head): Promise<Trial> {
   const [cursor, out] = [new Cursor(`Read as ${format},`), new Collector(false)];
-  const parser = TEXT_FORMATS[format].createParser({ cursor, out, transpose: false });
+  const parser = TEXT_FORMATS[format].createParser({
+    cursor,
+    out,
+    costs: new OwnCosts(false),
+    setName: '',
+    transpose: false,
+  });
   let linesRead = 0;
   try {
     for (let start = 0; start < text.length; start += SHORT_LOOK) {

@@ -2,7 +2,7 @@ import { CoverError, type CoverErrorCode } from '../model/errors.js';
 import { counted, quote } from '../model/text.js';
 import { distinct } from './collector.js';
 import { MAX_HELD_ELEMENTS } from './limits.js';
-import type { ReadOptions, Source } from './options.js';
+import { isWeighted, type ReadOptions, type Source } from './options.js';
 import { readUpdates } from './reader.js';
 import type { ReadSummary } from './read-counts.js';
 
@@ -13,6 +13,10 @@ export interface Instance {
   /** Each element with its distinct sets, in order of first insertion. */
   elements: Map<string, string[]>;
   summary: ReadSummary;
+  /** With `weighted`, the costs that the files give their sets, and the pins and bans of an export. */
+  costs?: Map<string, number>;
+  pinned?: string[];
+  banned?: string[];
 }
 
 /** Reads files to their end, and refuses the updates that a store would refuse. */
@@ -65,7 +69,8 @@ export async function readInstance(
     if (known.size - live > Math.max(DEAD_KEYS_KEPT, live / 2)) known = withoutDead(known);
   }
   const elements = known.size === live ? (known as Map<string, string[]>) : withoutDead(known);
-  return { elements, summary: reader.summary() };
+  const instance = { elements, summary: reader.summary() };
+  return isWeighted(options) ? { ...instance, costs: reader.costs(), ...reader.rules() } : instance;
 }
 
 function withoutDead(known: Map<string, string[] | undefined>): Map<string, string[]> {

@@ -3,3 +3,9 @@ export const MAX_LINE_LENGTH = 32_000_000;
 
 /** The most elements held in memory at once: safely below the 2²⁴ keys of a V8 Map. */
 export const MAX_HELD_ELEMENTS = 10_000_000;
+
+/** The most costs, or cases of JUnit reports, that are read at once. */
+export const MAX_COSTS = 10_000_000;
+
+/** The most files that a folder may hold, with those of its subfolders. */
+export const MAX_FOLDER_FILES = 1_000_000;

@@ -30,7 +30,7 @@ export const EXPORT_FORMATS = ['jsonl', 'csv', 'pace', 'pace-solution'] as const
 
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
-/** A file's path, its bytes, or a stream of them such as `process.stdin`. */
+/** The path of a file or a folder, a file's bytes, or a stream of them such as `process.stdin`. */
 export type Source = string | Uint8Array | AsyncIterable<Uint8Array>;
 
 /** Bytes as stored, before decompression, over all sources. A stream has no total. */
@@ -58,6 +58,10 @@ export interface ReadOptions {
   opColumn?: string | number;
   /** CSV: the text between several ids in one cell, such as `;`, `\n` or `\t`; or `none`. */
   listSeparator?: string;
+  /** Takes the costs that the file gives its sets, and the pins and bans of an export. */
+  weighted?: boolean;
+  /** CSV: the column of costs, by name or by position from 1. It implies `weighted`. */
+  costColumn?: string | number;
   /**
    * What messages call the source, and the set of an LCOV file with no test name. With several
    * sources, one name for each. Default: the path.
@@ -72,6 +76,8 @@ export interface ReadOptions {
 export interface NamedSource {
   source: Source;
   name: string;
+  /** The id of the set that the file is, where a file is a set. */
+  setName: string;
 }
 
 const text = z.string('expected text').min(1, 'expected text');
@@ -90,6 +96,8 @@ const optionsSchema = z
     elementColumn: column,
     setColumn: column,
     opColumn: column,
+    costColumn: column,
+    weighted: z.boolean(),
     listSeparator: text.transform((given) =>
       given === 'tab' ? '\t' : given.replaceAll('\\t', '\t').replace(/(\\r)?\\n/g, '\n'),
     ),
@@ -122,14 +130,25 @@ export function nameSources(given: unknown, name: ReadOptions['name']): NamedSou
   checkOption('name', oneEach.optional(), names);
   return sources.map((source, index) => {
     const unnamed = sources.length === 1 ? 'input' : `input ${index + 1}`;
-    return { source, name: names?.[index] ?? (typeof source === 'string' ? source : unnamed) };
+    const called = names?.[index] ?? (typeof source === 'string' ? source : unnamed);
+    return { source, name: called, setName: called };
   });
 }
 
 /** Whether an option was given that only a table has use for. */
 export function describesTable(options: ReadOptions): boolean {
-  const { delimiter, header, elementColumn, setColumn, opColumn, listSeparator } = options;
-  return (
-    (delimiter ?? header ?? elementColumn ?? setColumn ?? opColumn ?? listSeparator) !== undefined
-  );
+  const { delimiter, header, elementColumn, setColumn, opColumn, costColumn } = options;
+  return [
+    delimiter,
+    header,
+    elementColumn,
+    setColumn,
+    opColumn,
+    costColumn,
+    options.listSeparator,
+  ].some((option) => option !== undefined);
+}
+
+export function isWeighted(options: ReadOptions = {}): boolean {
+  return options.weighted === true || options.costColumn !== undefined;
 }

@@ -1,17 +1,22 @@
+import type { Rules } from '../model/cost.js';
 import { CoverError } from '../model/errors.js';
 import type { CheckedUpdate } from '../model/update.js';
 import { Collector, type Batch } from './collector.js';
+import { OwnCosts } from './costs/own-costs.js';
 import { Cursor, place } from './cursor.js';
 import { readBytes, sizeOf } from './input/bytes.js';
+import { expandFolders } from './input/folders.js';
 import { TextInput } from './input/text.js';
 import { openFile } from './open.js';
 import {
   checkReadOptions,
+  isWeighted,
   nameSources,
   type NamedSource,
   type ReadOptions,
   type Source,
 } from './options.js';
+import type { ParseContext } from './parsers/parser.js';
 import { ReadCounts, type ReadSummary } from './read-counts.js';
 
 /** The updates of one or more files, in batches of bounded size. It can be iterated once. */
@@ -23,6 +28,10 @@ export interface UpdateReader extends AsyncIterable<CheckedUpdate[]> {
   locate(index: number): string | undefined;
   /** What has been read so far. */
   summary(): ReadSummary;
+  /** With `weighted`, the costs that the files give their sets. It is whole once reading has ended. */
+  costs(): Map<string, number>;
+  /** With `weighted`, the pins and bans of an export. They are whole once reading has ended. */
+  rules(): Rules;
 }
 
 /**
@@ -42,7 +51,7 @@ export function readUpdates(
 class FileReader implements UpdateReader {
   readonly #sources: NamedSource[];
   readonly #options: ReadOptions;
-  readonly #out: Collector;
+  readonly #costs: OwnCosts;
   readonly #tally = new ReadCounts();
   #started = false;
   #latest: Batch = { name: '', updates: [], lines: [] };
@@ -51,7 +60,7 @@ class FileReader implements UpdateReader {
   constructor(sources: NamedSource[], options: ReadOptions) {
     this.#sources = sources;
     this.#options = options;
-    this.#out = new Collector(sources.length > 1);
+    this.#costs = new OwnCosts(isWeighted(options));
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<CheckedUpdate[]> {
@@ -65,6 +74,10 @@ class FileReader implements UpdateReader {
       this.#tally.add(batch.updates);
       yield batch.updates;
     }
+    if (this.#costs.wanted && this.#costs.isEmpty)
+      this.#options.onWarning?.(
+        'The files give their sets no costs for --weighted to use. In a table, name them with --cost-column.',
+      );
     const { format, sets } = this.summary();
     if (format === 'lcov' && sets === 1) {
       this.#options.onWarning?.(
@@ -82,31 +95,47 @@ class FileReader implements UpdateReader {
     return this.#tally.summary();
   }
 
+  costs(): Map<string, number> {
+    return this.#costs.costs;
+  }
+
+  rules(): Rules {
+    return this.#costs.rules();
+  }
+
   async *#readAll(): AsyncGenerator<Batch> {
     const { encoding, onProgress, onWarning } = this.#options;
-    const total = await totalSize(this.#sources);
+    const sources = await expandFolders(this.#sources, 'lcov.info');
+    const out = new Collector(sources.length > 1);
+    const total = await totalSize(sources);
     let bytesRead = 0;
     const onRead = (bytes: number): void => {
       bytesRead += bytes;
       onProgress?.(total === undefined ? { bytesRead } : { bytesRead, totalBytes: total });
     };
-    for (const source of this.#sources) {
+    for (const source of sources) {
       const cursor = new Cursor(source.name, onWarning);
       const input = new TextInput(readBytes(source, onRead), cursor, encoding);
       try {
-        yield* this.#readFile(input, cursor);
+        const transpose = this.#options.transpose ?? false;
+        yield* this.#readFile(input, {
+          cursor,
+          out,
+          costs: this.#costs,
+          setName: source.setName,
+          transpose,
+        });
       } finally {
         await input.close();
       }
     }
-    yield* this.#out.takeDuring(this.#out.release());
+    yield* out.takeDuring(out.release());
   }
 
-  async *#readFile(input: TextInput, cursor: Cursor): AsyncGenerator<Batch> {
-    const out = this.#out;
-    const context = { cursor, out, transpose: this.#options.transpose ?? false };
+  async *#readFile(input: TextInput, context: ParseContext): AsyncGenerator<Batch> {
+    const { cursor, out } = context;
     const { format, kind, parser } = await openFile(input, context, this.#options);
-    if (kind === 'numbered' && this.#sources.length > 1) {
+    if (kind === 'numbered' && out.mergesRows) {
       const reason = `ids in the ${format} format are positions, which would collide with those of another file. Read this file by itself.`;
       throw cursor.error(reason, 'INVALID_OPTION');
     }
@@ -127,6 +156,7 @@ class FileReader implements UpdateReader {
     let steps: Iterable<void>;
     try {
       steps = (await parser.end()) ?? [];
+      this.#costs.endFile();
     } catch (error) {
       // In a file that ends early, a last line with no line end may have been cut short.
       yield* out.takeAbove(cursor.line);

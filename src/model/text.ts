@@ -35,3 +35,9 @@ export function quotePath(path: string): string {
 export function hidePasswords(text: string): string {
   return text.replace(/(:\/\/?[^:/\s]*:).*@/g, '$1***@').replace(/(password=)[^&\s"']*/gi, '$1***');
 }
+
+/** `"a", "b", "c" and 4 more`. */
+export function examples(ids: readonly string[], shown = 3): string {
+  const rest = ids.length > shown ? ` and ${grouped(ids.length - shown)} more` : '';
+  return ids.slice(0, shown).map(quote).join(', ') + rest;
+}

@@ -91,7 +91,7 @@ describe('detection', () => {
 
 it('warns once of unequal costs, and not of equal ones', async () => {
   expect(await warningsOf('1 3\n1 2 3\n1 1\n', { format: 'scp' })).toEqual([
-    'input line 2: unequal costs or weights are ignored: every set counts as 1.',
+    'input line 2: unequal costs or weights are ignored. To use them, pass --weighted.',
   ]);
   expect(await warningsOf('1 3\n2 2 2\n1 1\n', { format: 'scp' })).toEqual([]);
 });

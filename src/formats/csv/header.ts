@@ -4,6 +4,9 @@ import { filledCount, type Row } from './records.js';
 
 /** How far down a header may be, under titles and notes. */
 const HEADER_DEPTH = 30;
+/** A folded name of a column of costs, perhaps with a unit, as in `duration (ms)`. */
+const COST_NAME =
+  /^(set|test)?(cost|weight|price|duration|(run)?time|elapsed|seconds|secs|ms)s?(\(.*\)|\[.*\]|m?s|sec|seconds|usd|eur)?$/;
 
 /** The columns that a row would name if it were the header, as positions from 0. */
 export interface Columns {
@@ -12,6 +15,8 @@ export interface Columns {
   op?: number;
   deleteAt?: number;
   cost?: number;
+  /** The column in which an export says `pinned` or `banned`. */
+  rule?: number;
   /** Columns named like `sets`, or `set 1` and `set 2`. */
   setList: number[];
   elementList: number[];
@@ -35,6 +40,10 @@ function foldName(name: string): string {
     .replace(/[\s_-]+/g, '');
 }
 
+export function isCostName(name: string): boolean {
+  return COST_NAME.test(foldName(name));
+}
+
 /** Finds columns by the options, else by their usual names. `names` is empty with no header. */
 export function findColumns(
   names: readonly string[],
@@ -52,12 +61,15 @@ export function findColumns(
       ? Number(wanted) - 1
       : undefined;
   };
-  const [element, set, op] = [options.elementColumn, options.setColumn, options.opColumn].map(
-    chosen,
-  );
+  const [element, set, op, cost] = [
+    options.elementColumn,
+    options.setColumn,
+    options.opColumn,
+    options.costColumn,
+  ].map(chosen);
   const matching = (pattern: RegExp): number[] =>
     folded.flatMap((name, at) =>
-      pattern.test(name) && ![element, set, op].includes(at) ? [at] : [],
+      pattern.test(name) && ![element, set, op, cost].includes(at) ? [at] : [],
     );
   const sole = (found: number[]): number | undefined => (found.length === 1 ? found[0] : undefined);
 
@@ -74,7 +86,12 @@ export function findColumns(
     set: set ?? (isList(sets) ? undefined : sets[0]),
     op: options.opColumn === undefined ? sole(matching(/^(op|operation)$/)) : op,
     deleteAt: sole(matching(/^deleteat$/)),
-    cost: sole(matching(/^(set)?(cost|weight)$/)),
+    cost:
+      options.costColumn === undefined
+        ? (sole(matching(/^(set)?(cost|weight)$/)) ??
+          (options.weighted ? sole(matching(COST_NAME)) : undefined))
+        : cost,
+    rule: sole(matching(/^setrule$/)),
     setList: isList(sets) && isClear(sets) ? sets : [],
     elementList: isList(elements) && isClear(elements) ? elements : [],
   };

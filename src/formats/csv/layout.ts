@@ -28,6 +28,7 @@ export interface Layout {
   op?: number;
   deleteAt?: number;
   cost?: number;
+  rule?: number;
 }
 
 /** Settles the layout from the first rows and the options, or says which option would settle it. */
@@ -36,8 +37,8 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
   const { header, columns, used, names } = table;
   const format = givenFormat(options) ?? detectLayout(cursor, table, options);
   const op = format === 'csv-log' ? (columns.op ?? used[0]) : undefined;
-  const free = used.filter((at) => at !== op && at !== columns.cost && at !== columns.deleteAt);
-  const { deleteAt, cost } = columns;
+  const { deleteAt, cost, rule } = columns;
+  const free = used.filter((at) => ![op, deleteAt, cost, rule].includes(at));
 
   const listsElements = format === 'csv-matrix' || format === 'csv-rows';
   const setLeads =
@@ -60,6 +61,7 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
     op,
     deleteAt,
     cost,
+    rule,
     namesColumns: single !== undefined,
   };
 
@@ -131,7 +133,7 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
   const table = { header, names, body, columns, used };
 
   cursor.line = header?.line ?? 0;
-  for (const role of ['element', 'set', 'op'] as const) {
+  for (const role of ['element', 'set', 'op', 'cost'] as const) {
     const wanted = options[`${role}Column`];
     if (wanted === undefined || table.columns[role] !== undefined) continue;
     const known = header
@@ -155,10 +157,11 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
 function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): TableFormat {
   const { header, columns, body, used } = table;
   const { element, set, setList, elementList } = columns;
+  const width = columns.cost === undefined ? 2 : 3;
   if (columns.op !== undefined) return 'csv-log';
   if (element !== undefined && set !== undefined) return 'csv-pairs';
   if (!header) {
-    if (body.every(({ cells }) => filledCount(cells) <= 2)) return 'csv-pairs';
+    if (body.every(({ cells }) => filledCount(cells) <= width)) return 'csv-pairs';
     throw uncertain(cursor, 'with no header, the layout is not certain', [
       '--format csv-rows (a row is an element and its sets)',
       '--format csv-log (a row is insert or delete, an element and its sets)',
@@ -182,10 +185,11 @@ function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): Table
   }
   if (hasKey && list.length > 0) return 'csv-rows';
   const isPair =
-    used.length === 2 &&
-    columns.cost === undefined &&
-    body.every(({ cells }) => filledCount(cells) <= 2);
-  const allMarks = body.length > 0 && used.some((at) => isMarkColumn(body, at));
+    used.length === width &&
+    body.every(({ cells }) => filledCount(cells) <= width) &&
+    (columns.cost === undefined || options.costColumn !== undefined);
+  const allMarks =
+    body.length > 0 && used.some((at) => at !== columns.cost && isMarkColumn(body, at));
   if (isPair && !allMarks && (hasKey || options.header)) return 'csv-pairs';
   throw askForColumns(cursor, table);
 }

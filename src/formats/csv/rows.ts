@@ -1,4 +1,4 @@
-import { quote } from '../../model/text.js';
+import { counted, quote } from '../../model/text.js';
 import { checkFrequency } from '../collector.js';
 import type { Cursor } from '../cursor.js';
 import type { ParseContext } from '../parsers/parser.js';
@@ -31,7 +31,6 @@ export class RowReader {
   readonly #firstKeys = new Set<string>();
   #lastKey = '';
   #lastLine = 0;
-  #firstCost: string | undefined;
 
   constructor(context: ParseContext, layout: Layout, splitter: Splitter) {
     this.#context = context;
@@ -40,7 +39,7 @@ export class RowReader {
     this.#splitter = splitter;
     const names = layout.header?.cells ?? [];
     const lastNamed = names.findLastIndex((name) => name !== '');
-    this.#width = 1 + Math.max(lastNamed, layout.key, layout.members.at(-1) ?? 0);
+    this.#width = 1 + Math.max(lastNamed, layout.key, layout.members.at(-1) ?? 0, layout.cost ?? 0);
     if (layout.format === 'csv-matrix') {
       this.#columnIds = layout.members.map((at) => this.#id(names[at]));
       if (layout.keyIsSet) this.#unmarked = new Set(this.#columnIds);
@@ -52,6 +51,9 @@ export class RowReader {
   read(cells: string[]): void {
     const [cursor, layout, { out }] = [this.#cursor, this.#layout, this.#context];
     const keyCell = cells[layout.key] ?? '';
+    // An export gives a row with no element to a set that has only a cost or a rule.
+    if (keyCell === '' && layout.rule !== undefined && !layout.keyIsSet)
+      return this.#noteTerms(cells, this.#listed(cells));
     if (keyCell === '') {
       throw cursor.error(
         `the row has no ${layout.keyIsSet ? 'set' : 'element'} in column ${layout.key + 1}.`,
@@ -59,8 +61,8 @@ export class RowReader {
     }
     const key = this.#id(keyCell);
     this.#checkWidth(cells);
-    if (layout.cost !== undefined) this.#noteCost(cells[layout.cost]);
     const members = layout.format === 'csv-matrix' ? this.#marked(cells) : this.#listed(cells);
+    this.#noteTerms(cells, layout.keyIsSet ? [key] : members);
 
     if (layout.op !== undefined) {
       this.#readUpdate(cells, cells[layout.op] ?? '', key, members);
@@ -135,8 +137,22 @@ export class RowReader {
     );
   }
 
-  #noteCost(cell: string | undefined): void {
-    if (cell && cell !== (this.#firstCost ??= cell)) this.#cursor.warnOfCosts();
+  /** The cost and the rule on a row belong to the one set that it names. */
+  #noteTerms(cells: string[], sets: string[]): void {
+    const [cursor, layout, { costs }] = [this.#cursor, this.#layout, this.#context];
+    const cost = layout.cost === undefined ? '' : (cells[layout.cost] ?? '');
+    const rule = layout.rule === undefined ? '' : (cells[layout.rule] ?? '');
+    if (cost === '' && rule === '') return;
+    if (costs.wanted && sets.length !== 1) {
+      throw cursor.error(
+        `the row has one cost for ${counted(sets.length, 'set')}. Give the costs of sets in a table of their own, with --costs.`,
+      );
+    }
+    if (layout.rule === undefined) return costs.optional(cursor, sets[0], cost);
+    costs.exported(cursor, sets[0], { cost });
+    if (rule === 'pinned' || rule === 'banned') costs.exported(cursor, sets[0], { rule });
+    else if (rule !== '' && costs.wanted)
+      throw cursor.error(`expected pinned or banned, found ${quote(rule)}.`);
   }
 
   #listed(cells: string[]): string[] {

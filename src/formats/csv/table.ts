@@ -12,7 +12,7 @@ import { byRow, filledCount, isComment, sampleRows, type Row } from './records.j
 import { RowReader } from './rows.js';
 
 const SAMPLE_LENGTH = 1 << 16;
-const SAMPLE_ROWS = 500;
+export const SAMPLE_ROWS = 500;
 const DELIMITERS = [',', '\t', ';', '|'];
 const EXCEL_SEPARATOR = /^"?sep=(.)"?[,;\t]*$/i;
 
@@ -24,7 +24,7 @@ export async function openTable(
 ): Promise<{ format: TableFormat; kind: Kind; parser: Parser }> {
   const { cursor } = context;
   const head = await peekRows(input, cursor);
-  const declared = EXCEL_SEPARATOR.exec(head.text.split('\n', 1)[0])?.[1];
+  const declared = declaredDelimiter(head);
   const delimiter =
     options.delimiter ??
     declared ??
@@ -63,8 +63,13 @@ export async function openTable(
   return { format, kind: format === 'csv-log' ? 'log' : 'named', parser };
 }
 
+/** The delimiter that a first line such as `sep=;` names for Excel. */
+export function declaredDelimiter({ text }: Head): string | undefined {
+  return EXCEL_SEPARATOR.exec(text.split('\n', 1)[0])?.[1];
+}
+
 /** Enough text to judge by: a wide matrix needs a few whole lines, however long they are. */
-async function peekRows(input: TextInput, cursor: Cursor): Promise<Head> {
+export async function peekRows(input: TextInput, cursor: Cursor): Promise<Head> {
   for (let length = SAMPLE_LENGTH; ; length *= 4) {
     const wanted = Math.min(length, MAX_LINE_LENGTH + 1);
     const head = await input.peek((text) => text.length >= wanted);

@@ -15,7 +15,6 @@ const SQLITE_MAGIC = Buffer.from('SQLite format 3\0');
 const REASON_BY_CODE: Record<string, string | undefined> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
-  EISDIR: 'it is a directory, not a file',
   EACCES: 'permission to read it was denied',
   Z_BUF_ERROR: 'the gzip data ends early',
   Z_DATA_ERROR: 'the gzip data is damaged',
@@ -37,14 +36,13 @@ export async function sizeOf({ source, name }: NamedSource): Promise<number | un
   const stats = await stat(source).catch((error: unknown) => {
     throw unreadable(name, error);
   });
-  if (stats.isDirectory()) throw unreadable(name, { code: 'EISDIR' });
   return stats.isFile() ? stats.size : undefined;
 }
 
 /** The content of a source in bounded chunks, decompressed. The first holds any byte-order mark. */
 export async function* readBytes(
   named: NamedSource,
-  onRead: (bytes: number) => void,
+  onRead: (bytes: number) => void = () => {},
 ): AsyncGenerator<Buffer> {
   const stored = withWholeMagic(readStored(named, onRead));
   try {
@@ -124,7 +122,7 @@ async function* prepend(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenera
   yield* rest;
 }
 
-function unreadable(name: string, cause: unknown): CoverError {
+export function unreadable(name: string, cause: unknown): CoverError {
   if (cause instanceof CoverError) return cause;
   const code = (cause as { code?: string } | null | undefined)?.code ?? '';
   const reason = REASON_BY_CODE[code] ?? `it cannot be read: ${escapeControls(messageOf(cause))}`;

@@ -2,7 +2,7 @@ import { quote } from '../../model/text.js';
 import { byLine, Quota, words, type ParseContext, type Parser } from './parser.js';
 
 /** `edges vertices [fmt]`, one element per line, then vertex weights if fmt asks for them. */
-export function hmetisParser({ cursor, out }: ParseContext): Parser {
+export function hmetisParser({ cursor, out, costs }: ParseContext): Parser {
   let body: { elements: Quota; weights?: Quota; sets: number; weightLeads: boolean } | undefined;
   const readHeader = (fields: string[]): typeof body => {
     const [edges, vertices, fmt = '0'] = fields;
@@ -26,13 +26,16 @@ export function hmetisParser({ cursor, out }: ParseContext): Parser {
       if (!body) {
         body = readHeader(fields);
       } else if (body.elements.met && body.weights) {
-        body.weights.next();
-        cursor.cost(fields.join(' '));
+        costs.required(cursor, String(body.weights.next()), fields.join(' '));
       } else {
         const element = String(body.elements.next());
         if (body.weightLeads) {
           const weight = cursor.integer(fields.shift()!, 'a weight');
-          if (weight !== (firstEdgeWeight ??= weight)) cursor.warnOfCosts();
+          if (weight !== (firstEdgeWeight ??= weight))
+            cursor.warn(
+              'weights',
+              'weights of hyperedges are ignored: every element must be covered.',
+            );
         }
         const count = body.sets;
         out.insert(

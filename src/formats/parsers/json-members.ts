@@ -1,4 +1,5 @@
-import { quote } from '../../model/text.js';
+import { messageOf } from '../../model/errors.js';
+import { escapeControls, quote } from '../../model/text.js';
 import type { Cursor } from '../cursor.js';
 import { MAX_LINE_LENGTH } from '../limits.js';
 import type { Parser } from './parser.js';
@@ -112,5 +113,16 @@ export class JsonMembers implements Parser {
   #error(reason: string): Error {
     this.#cursor.line = this.#line;
     return this.#cursor.error(reason);
+  }
+}
+
+export function parseJson(cursor: Cursor, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const reason = escapeControls(
+      messageOf(error).replace(/( in JSON)? at position.*|, (\.{3})?".*/s, ''),
+    );
+    throw cursor.error(`${quote(text.trim())} is not valid JSON: ${reason}.`, 'BAD_FILE', error);
   }
 }

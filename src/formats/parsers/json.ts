@@ -1,11 +1,11 @@
-import { CoverError, messageOf } from '../../model/errors.js';
+import { CoverError } from '../../model/errors.js';
 import { MAX_ID_LENGTH } from '../../model/limits.js';
-import { escapeControls, quote } from '../../model/text.js';
+import { quote } from '../../model/text.js';
 import type { CheckedUpdate } from '../../model/update.js';
 import { checkId, checkUpdate } from '../../model/validate.js';
 import { checkFrequency } from '../collector.js';
 import type { Cursor } from '../cursor.js';
-import { JsonMembers } from './json-members.js';
+import { JsonMembers, parseJson } from './json-members.js';
 import { asUpdate, refuseWrapped } from './json-records.js';
 import { byLine, type ParseContext, type Parser } from './parser.js';
 
@@ -13,7 +13,8 @@ import { byLine, type ParseContext, type Parser } from './parser.js';
 export const NO_UPDATES = '[]';
 
 /** One update per line. */
-export function jsonlParser({ cursor, out }: ParseContext): Parser {
+export function jsonlParser(context: ParseContext): Parser {
+  const { cursor } = context;
   return byLine(cursor, {
     line(untrimmed) {
       const text = untrimmed.trim();
@@ -23,16 +24,17 @@ export function jsonlParser({ cursor, out }: ParseContext): Parser {
           'expected one whole update per line. Use `jq -c`, or --format json for an array or object.',
         );
       }
-      out.update(cursor, toUpdate(cursor, parseJson(cursor, text)));
+      readRecord(context, parseJson(cursor, text));
     },
   });
 }
 
 /** An array of updates, or an object from each element to its sets. */
-export function jsonParser({ cursor, out, transpose }: ParseContext): Parser {
+export function jsonParser(context: ParseContext): Parser {
+  const { cursor, out, transpose } = context;
   return new JsonMembers(cursor, (text, inObject) => {
     if (!inObject) {
-      out.update(cursor, toUpdate(cursor, parseJson(cursor, text)));
+      readRecord(context, parseJson(cursor, text));
       return;
     }
     const entry = parseJson(cursor, `{${text}}`) as object;
@@ -52,14 +54,18 @@ export function jsonParser({ cursor, out, transpose }: ParseContext): Parser {
   });
 }
 
-function parseJson(cursor: Cursor, text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const reason = escapeControls(
-      messageOf(error).replace(/( in JSON)? at position.*|, (\.{3})?".*/s, ''),
-    );
-    throw cursor.error(`${quote(text.trim())} is not valid JSON: ${reason}.`, 'BAD_FILE', error);
+/** An update, or the cost or rule of a set. */
+function readRecord({ cursor, out, costs }: ParseContext, record: unknown): void {
+  const { op, set, cost, rule } = Object(record) as Record<string, unknown>;
+  if (op === 'cost') {
+    const text = typeof cost === 'string' ? cost : JSON.stringify(cost);
+    costs.exported(cursor, toId(cursor, set), { cost: text || 'missing' });
+  } else if (op === 'rule') {
+    if (rule !== 'pinned' && rule !== 'banned')
+      throw cursor.error('expected a "rule" that is "pinned" or "banned".');
+    costs.exported(cursor, toId(cursor, set), { rule });
+  } else {
+    out.update(cursor, toUpdate(cursor, record));
   }
 }
 

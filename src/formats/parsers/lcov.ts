@@ -5,7 +5,7 @@ const LINE_HITS = /^DA:(\d+),(-?\d+(?:\.\d+)?(?:e\+?\d+)?)(?:,|$)/i;
 const OTHER_RECORD = /^(#|[A-Z]+:)/;
 
 /** Each test name, or else the file itself, is a set of the `path:line` elements that it hits. */
-export function lcovParser({ cursor, out }: ParseContext): Parser {
+export function lcovParser({ cursor, out, setName }: ParseContext): Parser {
   let test: string | undefined;
   let path: string | undefined;
   const checkClosed = (problem: string): void => {
@@ -20,7 +20,7 @@ export function lcovParser({ cursor, out }: ParseContext): Parser {
         if (!hit) throw cursor.error(`expected "DA:line,hits", found ${quote(text)}.`);
         if (path === undefined) throw cursor.error('a DA line needs an "SF:path" line before it.');
         if (Number(hit[2]) <= 0) return;
-        test ??= cursor.id(cursor.name);
+        test ??= cursor.id(setName);
         out.pair(cursor, cursor.id(`${path}:${hit[1]}`), test);
       } else if (text.startsWith('TN:')) {
         const name = text.slice(3).trim();

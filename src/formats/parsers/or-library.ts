@@ -8,13 +8,13 @@ import { byLine, words, type ParseContext, type Parser } from './parser.js';
 type Grammar = Generator<void, void, string>;
 
 /** `elements sets`, the cost of each set, then `k set…` for each element. */
-export function scpParser({ cursor, out }: ParseContext): Parser {
+export function scpParser({ cursor, out, costs }: ParseContext): Parser {
   let expected = 'its header';
   function* grammar(): Grammar {
     const elements = cursor.integer(yield, 'the number of elements');
     const sets = cursor.integer(yield, 'the number of sets');
     expected = `the costs of its ${counted(sets, 'set')}`;
-    for (let set = 1; set <= sets; set++) cursor.cost(yield);
+    for (let set = 1; set <= sets; set++) costs.required(cursor, String(set), yield);
     for (let element = 1; element <= elements; element++) {
       expected = `element ${element} of ${grouped(elements)}`;
       const frequency = cursor.integer(yield, 'a count of sets');
@@ -29,7 +29,7 @@ export function scpParser({ cursor, out }: ParseContext): Parser {
 }
 
 /** `elements sets`, then `cost k element…` for each set. */
-export function railParser({ cursor, out }: ParseContext): Parser {
+export function railParser({ cursor, out, costs }: ParseContext): Parser {
   const setsOf = new Map<number, string[]>();
   let expected = 'its header';
   let elements = 0;
@@ -42,7 +42,7 @@ export function railParser({ cursor, out }: ParseContext): Parser {
     for (let number = 1; number <= sets; number++) {
       const set = String(number);
       expected = `set ${set} of ${sets}`;
-      cursor.cost(yield);
+      costs.required(cursor, set, yield);
       for (let left = cursor.integer(yield, 'a count of elements'); left > 0; left--) {
         const element = cursor.numbered(yield, 'element', elements);
         const own = setsOf.get(element);

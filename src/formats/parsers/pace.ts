@@ -1,11 +1,13 @@
+import type { Rule } from '../../model/cost.js';
 import { quote } from '../../model/text.js';
 import { checkHeld } from '../collector.js';
 import type { Cursor } from '../cursor.js';
 import { byLine, Quota, words, type ParseContext, type Parser } from './parser.js';
 
-/** Starts the comments in which an export keeps ids that are not numbers. */
+/** Starts the comments in which an export keeps costs, rules, and ids that are not numbers. */
 export const NAME_COMMENT = 'c coverlog';
 const NAME = new RegExp(`^${NAME_COMMENT} (?:element|set (\\d+)) (".*")\\s*$`);
+const TERM = new RegExp(`^${NAME_COMMENT} (?:cost (\\S+)|(pinned|banned)) (.*)$`);
 const HEADER = '"p hs vertices edges" or "p ds vertices edges"';
 
 interface Body {
@@ -45,12 +47,15 @@ function startBody(context: ParseContext, fields: string[]): Body {
   return (problem === 'hs' ? hittingSet : dominatingSet)(context, vertices, edges);
 }
 
-function hittingSet({ cursor, out }: ParseContext, vertices: number, edges: Quota): Body {
+function hittingSet({ cursor, out, costs }: ParseContext, vertices: number, edges: Quota): Body {
   const setNames = new Map<number, string>();
   let nextElementName: string | undefined;
   let started = false;
   return {
     comment(text) {
+      const [, cost, rule, set] = TERM.exec(text) ?? [];
+      if (set !== undefined)
+        costs.exported(cursor, parseName(cursor, set), cost ? { cost } : { rule: rule as Rule });
       if (!text.startsWith(`${NAME_COMMENT} element `) && !text.startsWith(`${NAME_COMMENT} set `))
         return;
       const [, vertex, literal = ''] = NAME.exec(text) ?? [];
@@ -80,7 +85,7 @@ function hittingSet({ cursor, out }: ParseContext, vertices: number, edges: Quot
 function parseName(cursor: Cursor, literal: string): string {
   let name: string;
   try {
-    name = JSON.parse(literal) as string;
+    name = JSON.parse(/^".*"/.exec(literal)?.[0] ?? '') as string;
   } catch (error) {
     throw cursor.error(
       `a "${NAME_COMMENT}" comment must end with an id as a JSON string.`,

@@ -1,5 +1,6 @@
 import { counted, grouped } from '../../model/text.js';
 import type { Collector } from '../collector.js';
+import type { OwnCosts } from '../costs/own-costs.js';
 import type { Cursor } from '../cursor.js';
 import { MAX_LINE_LENGTH } from '../limits.js';
 
@@ -7,6 +8,9 @@ import { MAX_LINE_LENGTH } from '../limits.js';
 export interface ParseContext {
   cursor: Cursor;
   out: Collector;
+  costs: OwnCosts;
+  /** The set that this file is, unless it names its own. */
+  setName: string;
   transpose: boolean;
 }
 

@@ -1,0 +1,140 @@
+import { quote } from '../../model/text.js';
+import { readCell } from '../csv/cell.js';
+import { isCostName, listNames } from '../csv/header.js';
+import { byRow, filledCount, isComment, sampleRows, type Row } from '../csv/records.js';
+import { declaredDelimiter, peekRows, SAMPLE_ROWS } from '../csv/table.js';
+import type { Cursor } from '../cursor.js';
+import type { Head, TextInput } from '../input/text.js';
+import { byLine, type Parser } from '../parsers/parser.js';
+import { isNumber } from './numbers.js';
+
+/** In order of preference: `a;1,5` has a decimal comma, and `test 1,5` a space in its id. */
+const DELIMITERS = ['\t', ';', '|', ',', ' '];
+const SET_NAME = /^(set|test)?[\s_-]*(id|name|file|case)?$/i;
+/** What stands where a number could not be had. It is a bad cost, and never a column's name. */
+const FAILED_NUMBER = /^([^\p{L}]*$|[^\p{L}]*\d|[+-]?(nan|inf|infinity|n\/?a|null|none)$|#)/iu;
+const TOTAL = /^(grand )?(total|sum)s?:?$/i;
+
+/** Takes each cost as written, and each row that was taken for a header on a guess. */
+export interface CostRows {
+  cost(set: string, text: string): void;
+  guessedHeader(set: string, text: string): void;
+}
+
+interface CostColumns {
+  set: number;
+  cost: number;
+  width: number;
+  header?: Row;
+}
+
+/** A table of sets and costs, in either order, with or without a header. */
+export async function openCostTable(
+  input: TextInput,
+  cursor: Cursor,
+  out: CostRows,
+): Promise<Parser> {
+  const head = await peekRows(input, cursor);
+  const declared = declaredDelimiter(head);
+  const preamble = declared === undefined ? 0 : 1;
+  const [{ delimiter, rows }] = (declared === undefined ? DELIMITERS : [declared])
+    .map((delimiter) => {
+      const rows = sample(head, delimiter).filter(({ line }) => line > preamble);
+      return { delimiter, rows, fit: fitOf(rows) };
+    })
+    .toSorted((a, b) => b.fit - a.fit);
+  const { set, cost, width, header } = findCostColumns(cursor, rows, out);
+
+  const onRow = ({ cells, line }: Row): void => {
+    if (line <= (header?.line ?? preamble) || isComment(cells)) return;
+    if (header?.cells.every((name, at) => name === cells[at])) return;
+    const extra = cells.slice(width).find((cell) => cell !== '');
+    if (extra !== undefined && !/^#\s/.test(extra)) {
+      throw cursor.error(
+        `the cell ${quote(extra)} is beyond the last column. Write decimals with a point, and put quotes around an id that holds the delimiter.`,
+      );
+    }
+    const id = cursor.id(readCell(cells[set] ?? ''));
+    if (TOTAL.test(id)) cursor.warn('total', `${quote(id)} is read as a set.`);
+    out.cost(id, cells[cost] ?? '');
+  };
+  if (delimiter !== ' ') return byRow(cursor, delimiter, onRow);
+  return byLine(cursor, {
+    line(text) {
+      if (text.trim() !== '') onRow({ cells: splitAtSpace(text), line: cursor.line });
+    },
+  });
+}
+
+function sample(head: Head, delimiter: string): Row[] {
+  if (delimiter !== ' ') return sampleRows(head, delimiter, SAMPLE_ROWS);
+  return head.text
+    .split('\n', SAMPLE_ROWS)
+    .map((text, index) => ({ cells: splitAtSpace(text), line: index + 1 }))
+    .filter(({ cells }) => cells[0] !== '' && !isComment(cells));
+}
+
+/** The cost is the last word, or else the first, and the rest is the id. */
+function splitAtSpace(line: string): string[] {
+  const text = line.trim();
+  if (text.startsWith('#')) return [text];
+  const words = text.split(/\s+/);
+  if (words.length === 1) return words;
+  const [first, last] = [words[0], words.at(-1)!];
+  return isNumber(first) && !isNumber(last)
+    ? [first, text.slice(first.length).trim()]
+    : [text.slice(0, -last.length).trim(), last];
+}
+
+/** How well a delimiter does: by the rows that it splits, and more so if a number comes out. */
+function fitOf(rows: Row[]): number {
+  const split = rows.filter(({ cells }) => cells.length > 1);
+  return split.length + 2 * split.filter(({ cells }) => cells.some(isNumber)).length;
+}
+
+function findCostColumns(cursor: Cursor, rows: Row[], out: CostRows): CostColumns {
+  const firstData = rows.findIndex(({ cells }) => cells.some(isNumber));
+  const top = firstData < 0 ? rows : rows.slice(0, firstData);
+  const named = top.findLast(({ cells }) => filledCount(cells) > 1 && cells.some(isCostName));
+  if (named) return namedColumns(cursor, named);
+
+  const body = rows.slice(Math.max(firstData, 0));
+  const numbersIn = (at: number): number =>
+    body.filter(({ cells }) => isNumber(cells[at] ?? '')).length;
+  // A Markdown table starts with an empty column.
+  const first = rows.length > 0 && body.every(({ cells }) => cells[0] === '' && cells[2]) ? 1 : 0;
+  const costLeads = numbersIn(first) > 2 * numbersIn(first + 1);
+  const [set, cost] = costLeads ? [first + 1, first] : [first, first + 1];
+  const columns = { set, cost, width: first + 2 };
+
+  const header = firstData > 0 ? top.at(-1) : undefined;
+  if (!header || FAILED_NUMBER.test(header.cells[cost] ?? '')) return columns;
+  if (filledCount(header.cells) > 2) return namedColumns(cursor, header);
+  for (const { cells, line } of top) {
+    cursor.line = line;
+    if (filledCount(cells) > 1) out.guessedHeader(cells[set], cells[cost]);
+  }
+  return { ...columns, header };
+}
+
+function namedColumns(cursor: Cursor, header: Row): CostColumns {
+  const names = header.cells;
+  const used = [...names.keys()].filter((at) => names[at] !== '');
+  const sole = (columns: number[], test: (name: string) => boolean): number | undefined => {
+    const found = columns.filter((at) => test(names[at]));
+    return found.length === 1 ? found[0] : undefined;
+  };
+  const cost = sole(used, (name) => /^cost$/i.test(name)) ?? sole(used, isCostName);
+  const rest = used.filter((at) => at !== cost);
+  const set =
+    sole(rest, (name) => /^set$/i.test(name)) ??
+    sole(rest, (name) => SET_NAME.test(name)) ??
+    sole(rest, () => true) ??
+    // A data frame leaves its first column with no name.
+    (names[0] === '' && rest.length === 0 ? 0 : undefined);
+  if (cost !== undefined && set !== undefined) return { set, cost, width: names.length, header };
+  cursor.line = header.line;
+  throw cursor.error(
+    `cannot tell the sets and their costs in ${listNames(names)}. Name those columns "set" and "cost".`,
+  );
+}
