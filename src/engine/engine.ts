@@ -143,6 +143,7 @@ export class Engine implements CoverState {
 
   /** Changes the cover as part of the last event. If it cannot, it changes nothing and says false. */
   amend(shift: CoverShift): boolean {
+    if (shift.added.length + shift.removed.length === 0) return true;
     if (!this.#allows(shift)) return false;
     const before = new Set(this.cover());
     const after = new Set(before);
@@ -196,8 +197,24 @@ export class Engine implements CoverState {
     return this.#idsOf(this.#graph.sets.blocks());
   }
 
+  /** How many live elements a set holds. */
+  sizeOf(id: string): number {
+    const set = this.#graph.sets.find(id);
+    return set === 0 ? 0 : this.#graph.heap.words[set + SetField.Degree];
+  }
+
+  /** The most sets that the cover may have. Only with no costs or rules is there a limit. */
+  get sizeLimit(): number {
+    return this.#terms.cover ? Infinity : this.stats().matchedSets;
+  }
+
   costOf(set: string): number {
     return this.#terms.costOf(set);
+  }
+
+  /** The cost that a set was given, even if that is 1. */
+  givenCostOf(set: string): number | null {
+    return this.#terms.costs.get(set) ?? null;
   }
 
   costs(): [string, number][] {
@@ -338,6 +355,7 @@ export class Engine implements CoverState {
       frozenLists: frozenListsOf(words),
       matchingSteps: this.#matching.steps,
       coverSteps: this.served.steps,
+      costedSets: this.#terms.costs.size,
       queuedSets: words[Root.Queue + List.Size],
       randomDraws: this.parts.sampler.draws,
       cases: { ...this.parts.cases },

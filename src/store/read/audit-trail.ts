@@ -3,8 +3,8 @@ import type { CoverChange } from '../../model/update.js';
 import type { Chain } from '../record/chain.js';
 import type { Context } from '../context.js';
 import { type CoverEvent, type StoredEvent, toCoverEvent } from '../record/events.js';
-import { sameSets } from '../record/id-lists.js';
-import { NetChange } from '../record/net-change.js';
+import { sameSets } from '../../model/id-lists.js';
+import { NetChange } from '../../model/net-change.js';
 import { eventsOf, stateAt } from '../state/replay.js';
 
 /** What differs between two points. `added` and `removed` are sets of the cover; the rest, elements. */

@@ -1,7 +1,7 @@
 import type { EngineReport, Stats } from '../../model/reader.js';
 import type { Chain } from '../record/chain.js';
 import type { Context } from '../context.js';
-import { NetChange } from '../record/net-change.js';
+import { NetChange } from '../../model/net-change.js';
 import { eventsOf, stateAt } from '../state/replay.js';
 import { decodeSummary, newestSnapshot, readSnapshot, warnOfSkipping } from '../snapshots/codec.js';
 import { statusOf } from '../record/head-status.js';

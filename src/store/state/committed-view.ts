@@ -2,7 +2,7 @@ import type { Rules } from '../../model/cost.js';
 import { LargeMap } from '../../model/large-map.js';
 import type { CoverState, EngineReport, Stats } from '../../model/reader.js';
 import type { StoredEvent } from '../record/events.js';
-import { NetChange } from '../record/net-change.js';
+import { NetChange } from '../../model/net-change.js';
 import type { Status } from '../record/head-status.js';
 
 /**

@@ -4,7 +4,7 @@ import type { CoverState, Stats } from '../../model/reader.js';
 import { quote } from '../../model/text.js';
 import { damaged } from '../record/damage.js';
 import type { StoredEvent } from '../record/events.js';
-import { sameIds } from '../record/id-lists.js';
+import { sameIds } from '../../model/id-lists.js';
 
 export interface LedgerEntry {
   sets: readonly string[];

@@ -7,7 +7,7 @@ import { Chain } from '../record/chain.js';
 import type { Context } from '../context.js';
 import { damaged, damagedRecord } from '../record/damage.js';
 import { decodeEvents } from '../record/events.js';
-import { sameSets } from '../record/id-lists.js';
+import { sameSets } from '../../model/id-lists.js';
 import { Ledger } from '../state/ledger.js';
 import { tagSchema } from '../read/points.js';
 import { replayEvent } from '../write/recorder.js';

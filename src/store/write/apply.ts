@@ -6,7 +6,7 @@ import { atIndex, CoverError } from '../../model/errors.js';
 import { quote } from '../../model/text.js';
 import type { CheckedUpdate, CoverChange } from '../../model/update.js';
 import type { Draft } from './draft.js';
-import { NetChange } from '../record/net-change.js';
+import { NetChange } from '../../model/net-change.js';
 import type { WriteOptions } from '../options.js';
 import { recordUpdate } from './recorder.js';
 import { eventsOf } from '../state/replay.js';

@@ -6,7 +6,7 @@ import { unknownElement } from '../../model/refusals.js';
 import { counted, grouped, quote } from '../../model/text.js';
 import type { CheckedUpdate } from '../../model/update.js';
 import { tooManySets } from '../../model/validate.js';
-import { sameSets } from '../record/id-lists.js';
+import { sameSets } from '../../model/id-lists.js';
 
 // The ordinary updates behind `replace`, `put`, `addToSet`, `removeSet` and `sync`.
 

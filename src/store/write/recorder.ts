@@ -4,9 +4,9 @@ import type { CheckedUpdate } from '../../model/update.js';
 import type { Context } from '../context.js';
 import { damaged } from '../record/damage.js';
 import type { Effects, StoredEvent } from '../record/events.js';
-import { sameIds } from '../record/id-lists.js';
+import { sameIds } from '../../model/id-lists.js';
 import type { Ledger } from '../state/ledger.js';
-import { NetChange } from '../record/net-change.js';
+import { NetChange } from '../../model/net-change.js';
 
 // Running the engine and writing down what it did; and running it again against what was written.
 

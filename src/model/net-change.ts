@@ -1,5 +1,5 @@
-import { LargeMap } from '../../model/large-map.js';
-import type { CoverChange } from '../../model/update.js';
+import { LargeMap } from './large-map.js';
+import type { CoverChange } from './update.js';
 
 /** Nets out what enters and leaves a family over many events. */
 export class NetChange {

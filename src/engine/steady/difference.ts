@@ -1,0 +1,144 @@
+import { totalCost } from '../../model/cost.js';
+import { LargeMap } from '../../model/large-map.js';
+import type { CoverChange } from '../../model/update.js';
+import type { CoverShift, Engine } from '../engine.js';
+
+/** A set that is in just one of two covers, which are called the old and the new. */
+export interface Disputed {
+  readonly id: string;
+  readonly cost: number;
+  readonly isNew: boolean;
+  /** Whether the blend of the two covers has it. At first the blend is the old cover. */
+  isChosen: boolean;
+  readonly needs: Need[];
+}
+
+/** An element that no set of both covers holds, as the disputed sets that do. */
+type Need = Disputed[];
+
+/** Blends two covers, looking only at where they differ. It changes nothing in the engine. */
+export class Difference {
+  readonly sets: Disputed[] = [];
+  readonly #engine: Engine;
+  readonly #byId = new Map<string, Disputed>();
+  /** How the new cover differs from the engine's, where the old one agrees with it. */
+  readonly #agreed = new Map<string, boolean>();
+
+  /** Each cover is given as a shift from the engine's. */
+  constructor(engine: Engine, old: CoverShift, fresh: CoverShift) {
+    this.#engine = engine;
+    const [inOld, inNew] = [membership(old), membership(fresh)];
+    for (const id of [...new Set([...inOld.keys(), ...inNew.keys()])].sort()) {
+      const isNew = inNew.get(id) ?? engine.inCover(id);
+      if (isNew === (inOld.get(id) ?? engine.inCover(id))) {
+        this.#agreed.set(id, isNew);
+        continue;
+      }
+      const set = { id, cost: engine.costOf(id), isNew, isChosen: !isNew, needs: [] };
+      this.sets.push(set);
+      this.#byId.set(id, set);
+    }
+  }
+
+  /** Makes the blend cover these elements, with few new sets. Returns whether it had to add any. */
+  mend(elements: Iterable<string>): boolean {
+    for (const element of elements) {
+      const need = this.#needOf(element);
+      if (need.every((set) => set.isNew)) for (const set of need) set.needs.push(need);
+    }
+    const useful = this.sets.filter((set) => set.needs.length > 0);
+    useful.sort((one, other) => priceOf(one) - priceOf(other));
+    for (const set of useful) set.isChosen = set.needs.some((need) => !need.some(isChosen));
+    dropRedundant(useful.toReversed());
+    return useful.length > 0;
+  }
+
+  /** Reads every element of the disputed sets. Only then may old sets be dropped or traded. */
+  readAll(): void {
+    for (const set of this.sets) set.needs.length = 0;
+    const seen = new LargeMap<true>();
+    for (const { id } of this.sets) {
+      for (const element of this.#engine.elementsOf(id)) {
+        if (seen.get(element)) continue;
+        seen.set(element, true);
+        const need = this.#needOf(element);
+        for (const set of need) set.needs.push(need);
+      }
+    }
+  }
+
+  /** Drops what the blend can do without: the dearest first, and of equals a new set. */
+  prune(): void {
+    dropRedundant(
+      this.sets.toSorted((one, other) => other.cost - one.cost || +other.isNew - +one.isNew),
+    );
+  }
+
+  /** Groups of sets that share no need, so that each can follow either cover by itself. */
+  groups(): Disputed[][] {
+    const ungrouped = new Set(this.sets);
+    const groups: Disputed[][] = [];
+    for (const first of ungrouped) {
+      ungrouped.delete(first);
+      const group = [first];
+      for (const set of group) {
+        // Links between each set of a need and its first are enough to join them all.
+        for (const need of set.needs) {
+          for (const other of need[0] === set ? need : [need[0]]) {
+            if (ungrouped.delete(other)) group.push(other);
+          }
+        }
+      }
+      groups.push(group);
+    }
+    return groups;
+  }
+
+  /** The blend, as a shift from the engine's cover. */
+  blend(): CoverChange {
+    const change: CoverChange = { added: [], removed: [] };
+    const chosen = this.sets.map((set) => [set.id, set.isChosen] as const);
+    for (const [id, isIn] of [...this.#agreed, ...chosen]) {
+      if (isIn !== this.#engine.inCover(id)) (isIn ? change.added : change.removed).push(id);
+    }
+    return { added: change.added.sort(), removed: change.removed.sort() };
+  }
+
+  #needOf(element: string): Need {
+    const need: Need = [];
+    for (const id of this.#engine.setsOf(element)) {
+      const set = this.#byId.get(id);
+      if (set !== undefined) need.push(set);
+      else if (this.#agreed.get(id) ?? this.#engine.inCover(id)) return [];
+    }
+    return need;
+  }
+}
+
+/** What the blend would save if these sets followed the new cover. */
+export function gainOf(sets: readonly Disputed[]): number {
+  return totalCost(sets.map((set) => (+set.isChosen - +set.isNew) * set.cost));
+}
+
+function membership({ added, removed }: CoverShift): Map<string, boolean> {
+  return new Map([
+    ...added.map((id) => [id, true] as const),
+    ...removed.map((id) => [id, false] as const),
+  ]);
+}
+
+function isChosen(set: Disputed): boolean {
+  return set.isChosen;
+}
+
+function priceOf(set: Disputed): number {
+  return set.cost / set.needs.length;
+}
+
+function dropRedundant(sets: readonly Disputed[]): void {
+  for (const set of sets) {
+    if (!set.isChosen) continue;
+    set.isChosen = false;
+    set.isChosen = set.needs.some((need) => !need.some(isChosen));
+  }
+}

@@ -1,0 +1,94 @@
+import { CostTotal, totalCost } from '../../model/cost.js';
+import type { CoverChange } from '../../model/update.js';
+import type { CoverShift, Engine } from '../engine.js';
+import { Difference, type Disputed, gainOf } from './difference.js';
+
+/** A write may read this many elements of disputed sets: the first, and the second for each insert. */
+const READS_PER_WRITE = 1024;
+const READS_PER_INSERT = 16;
+
+const NO_SHIFT: CoverShift = { added: [], removed: [] };
+
+export interface SteadyOptions {
+  /** Every element that the write inserted. The former cover can miss no other. */
+  inserted: readonly string[];
+  /** The share of its cost that a cover must save to replace a valid one. The default is 0. */
+  tolerance?: number;
+  /** A whole valid cover, such as greedy's. The result is no dearer, but for the tolerance. */
+  rival?: readonly string[];
+}
+
+/**
+ * The change to amend, so that a write of several events moves no set for nothing. `net` is what the
+ * write's inserts, deletes and costs have done to the cover so far.
+ *
+ * The former cover comes back if it is valid and within the upper bound, unless the engine's or the
+ * rival is cheaper by more than the tolerance. Otherwise it changes only where it must, or gains.
+ * With no rival, the work is in proportion to the write.
+ */
+export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOptions): CoverChange {
+  const { inserted, tolerance = 0, rival } = options;
+  if (engine.settings.cover === 'matching') return { added: [], removed: [] };
+  const former = {
+    added: net.removed.filter((set) => engine.sizeOf(set) > 0),
+    removed: net.added,
+  };
+  const toRival = rival ? shiftTo(engine, rival) : NO_SHIFT;
+  const cheapest = costAfter(engine, toRival) < engine.stats().cost ? toRival : NO_SHIFT;
+  const difference = new Difference(engine, former, cheapest);
+  if (difference.sets.length === 0) return difference.blend();
+
+  const wasValid = !difference.mend(inserted);
+  const mended = difference.blend();
+  const cost = costAfter(engine, mended);
+  const isGoodEnough = cost <= engine.sizeLimit && gainOf(difference.sets) <= tolerance * cost;
+  if (wasValid && isGoodEnough) return mended;
+
+  const reads = difference.sets.reduce((sum, set) => sum + engine.sizeOf(set.id), 0);
+  if (!rival && reads > READS_PER_WRITE + READS_PER_INSERT * inserted.length) {
+    if (!isGoodEnough) followNew(difference.sets);
+    return difference.blend();
+  }
+
+  difference.readAll();
+  difference.prune();
+  // A cover that has to change anyway takes the largest gains only, until it is cheap enough.
+  const goal = Math.min(
+    wasValid ? 0 : costAfter(engine, cheapest) * (1 + tolerance),
+    rival ? costAfter(engine, toRival) : Infinity,
+    engine.sizeLimit,
+  );
+  takeGains(difference, costAfter(engine, difference.blend()), goal);
+  return difference.blend();
+}
+
+function takeGains(difference: Difference, cost: number, goal: number): void {
+  const total = new CostTotal();
+  total.add(cost);
+  const trades = difference.groups().map((sets) => ({ sets, gain: gainOf(sets) }));
+  for (const { sets, gain } of trades.sort((one, other) => other.gain - one.gain)) {
+    if (gain <= 0 || total.value <= goal) return;
+    followNew(sets);
+    total.subtract(gain);
+  }
+}
+
+function followNew(sets: readonly Disputed[]): void {
+  for (const set of sets) set.isChosen = set.isNew;
+}
+
+function shiftTo(engine: Engine, cover: readonly string[]): CoverShift {
+  const wanted = new Set(cover);
+  return {
+    added: cover.filter((set) => !engine.inCover(set)),
+    removed: engine.cover().filter((set) => !wanted.has(set)),
+  };
+}
+
+function costAfter(engine: Engine, { added, removed }: CoverShift): number {
+  return totalCost([
+    engine.stats().cost,
+    ...added.map((set) => engine.costOf(set)),
+    ...removed.map((set) => -engine.costOf(set)),
+  ]);
+}
