@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { CoverError, type CoverErrorCode, messageOf } from '../model/errors.js';
+import { escapeControls } from '../model/text.js';
 import { Interrupted } from './interrupt.js';
 import { tell } from './output.js';
 
@@ -20,6 +21,19 @@ const BAD_INPUT: ReadonlySet<CoverErrorCode> = new Set([
   'FILE_EXISTS',
 ]);
 
+/**
+ * The command worked, and its answer is no. Its results are printed only as the exit status is set,
+ * so that a reader which stops early, such as `head`, cannot turn the failure into a success.
+ */
+export class CheckFailed extends Error {
+  readonly results: readonly string[];
+
+  constructor(results: readonly string[], reasons: readonly string[]) {
+    super(reasons.map(escapeControls).join('\n'));
+    this.results = results;
+  }
+}
+
 /** Reports a failure, and gives 2 for bad arguments or input, 130 for Ctrl-C and 1 for the rest. */
 export function exitCodeFor(error: unknown): number {
   // Commander has printed its own message.
@@ -27,6 +41,11 @@ export function exitCodeFor(error: unknown): number {
   if (error instanceof Interrupted) {
     tell(error.message);
     return 130;
+  }
+  if (error instanceof CheckFailed) {
+    process.stdout.write(`${error.results.join('\n')}\n`);
+    error.message.split('\n').forEach(tell);
+    return 1;
   }
   // Our own messages quote a user's text, so their line breaks are ours.
   const message = `error: ${messageOf(error)}`;

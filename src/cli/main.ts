@@ -4,7 +4,7 @@ import { buildProgram } from './program.js';
 
 // A reader that has seen enough, such as `head`, is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  process.exit(error.code === 'EPIPE' ? 0 : exitCodeFor(error));
+  process.exit(error.code === 'EPIPE' ? process.exitCode : exitCodeFor(error));
 });
 process.stderr.on('error', () => {});
 

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { addCheck } from './commands/check.js';
 import { addHistory } from './commands/history.js';
 import { addImport } from './commands/import.js';
 import { addReads } from './commands/reads.js';
@@ -10,11 +11,21 @@ import { addUpkeep } from './commands/upkeep.js';
 import { addWrites } from './commands/writes.js';
 import { tell } from './output.js';
 
+const COMMANDS_BY_JOB = {
+  'Answer from files, with no store:': ['solve', 'check'],
+  'Keep a store up to date:': ['sync', 'import', 'insert', 'delete', 'replace', 'remove-set'],
+  'Steer its cover:': ['cost', 'pin', 'ban', 'release', 'optimize'],
+  'Ask it, now or at any past point:': ['cover', 'status', 'why', 'prove', 'choose', 'export'],
+  'Follow its history:': ['log', 'diff', 'tag', 'report'],
+  'Look after it:': ['verify', 'backup', 'copy', 'archive', 'snapshot'],
+  'Other:': ['simulate'],
+};
+
 const EXAMPLES = `
 Examples:
-  coverlog solve tests.csv                 a small cover of a file
-  coverlog import covers.db updates.jsonl  keep one as elements come and go
-  coverlog cover covers.db --at 1200       what it was after 1,200 events
+  coverlog solve lcov.info --costs junit.xml    the fastest tests that run every line
+  coverlog sync tests.db lcov.info --optimize   keep that choice as the code changes
+  coverlog cover tests.db --at 2030-01-31       what it was on that day
 
 Exit status: 0 done; 1 a check failed or the store could not be used;
 2 bad arguments or input.`;
@@ -25,7 +36,8 @@ export function buildProgram(): Command {
   };
   const program = new Command('coverlog')
     .description(
-      'Keeps a small family of sets that covers a changing universe, and its whole history.',
+      'Chooses cheap sets (say, tests) that cover every element (say, each line of code), keeps the ' +
+        'choice up to date, and remembers its whole history.',
     )
     .version(version)
     // Otherwise an id such as -Verbose would be taken for -V, and its command silently dropped.
@@ -43,18 +55,26 @@ export function buildProgram(): Command {
     })
     .addHelpText('after', EXAMPLES);
 
-  program.commandsGroup('Write:');
   addImport(program);
   addWrites(program);
-  program.commandsGroup('Read:');
   addReads(program);
   addHistory(program);
   addReport(program);
-  program.commandsGroup('Search:');
   addSearch(program);
-  program.commandsGroup('Upkeep:');
   addUpkeep(program);
-  program.commandsGroup('Other:');
+  addCheck(program);
   addSimulate(program);
+  groupByJob(program);
+  program.commandsGroup('Other:');
   return program.helpCommand('help [command]', 'show how a command is used');
+}
+
+// Help lists commands, and their groups, in the order of `program.commands`.
+function groupByJob(program: Command): void {
+  const order = Object.values(COMMANDS_BY_JOB).flat();
+  const commands = program.commands as Command[];
+  commands.sort((one, other) => order.indexOf(one.name()) - order.indexOf(other.name()));
+  for (const [job, names] of Object.entries(COMMANDS_BY_JOB)) {
+    for (const command of commands) if (names.includes(command.name())) command.helpGroup(job);
+  }
 }

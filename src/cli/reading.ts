@@ -44,11 +44,11 @@ export async function reading<Result>(
   return read(formats, sources, options).finally(() => progress.stop());
 }
 
-function sourceOf(file: string): Source {
+export function sourceOf(file: string): Source {
   return file === '-' ? process.stdin : file;
 }
 
-function nameOf(file: string): string {
+export function nameOf(file: string): string {
   return file === '-' ? 'standard input' : file;
 }
 

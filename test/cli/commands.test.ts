@@ -1,33 +1,9 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Auditor } from '../support/auditor.js';
-import { callCli } from '../support/call-cli.js';
-import { runCli } from '../support/cli.js';
-import { scratch } from '../support/scratch.js';
 import { insert, randomHistory, range, remove } from '../support/workloads.js';
-
-const jsonl = (updates) => `${updates.map((update) => JSON.stringify(update)).join('\n')}\n`;
-
-/** A scratch folder holding `files`, and ways to run the command line in it. */
-function session(files: Record<string, string | Buffer> = {}) {
-  const path = scratch();
-  for (const [name, content] of Object.entries(files)) writeFileSync(path(name), content);
-  const run = (line: string, input?: string) =>
-    input === undefined
-      ? callCli(line.split(' '), path())
-      : runCli(line.split(' '), { cwd: path(), input });
-  const json = async (line: string) => JSON.parse((await run(`${line} --json`)).stdout);
-  const transcript = async (...lines: string[]) => {
-    let text = '';
-    for (const line of lines) {
-      const { code, stdout, stderr } = await run(line);
-      text += `$ ${line}\n${stderr.replace(/^(?=.)/gm, '! ')}${stdout}${code === 0 ? '' : `exit ${code}\n`}`;
-    }
-    return text.replace(/\d{4}-\S+Z/g, 'TIME').replace(/\b[0-9a-f]{64}\b/g, 'HASH');
-  };
-  return { path, run, json, transcript };
-}
+import { jsonl, session } from './session.js';
 
 describe('transcripts', () => {
   test('a day with a store', async () => {
@@ -82,6 +58,7 @@ describe('transcripts', () => {
       'tag s.db --at 1',
       'log s.db --from 1 --to 0',
       'cover s.db --at 2001-01-01',
+      'insert s.db c s,t',
       'postgres://me:secret@localhost/db',
     );
     await expect(text).toMatchFileSnapshot('transcripts/mistakes.txt');
@@ -230,6 +207,12 @@ describe('other commands', () => {
     }
     await run('import t.db -', csv.stdout);
     expect((await json('cover t.db')).cover).toEqual(ids.toSorted());
+  });
+
+  test('--help groups every command by job', async () => {
+    await expect((await session().run('--help')).stdout).toMatchFileSnapshot(
+      'transcripts/help.txt',
+    );
   });
 
   test('every command is in the manual with all its flags, and takes --json', async () => {

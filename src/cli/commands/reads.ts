@@ -1,17 +1,20 @@
 import { type Command, Option } from 'commander';
 import { EXPORT_FORMATS, type ExportFormat } from '../../formats/options.js';
-import type { EngineReport, History, Summary } from '../../index.js';
-import { grouped, quote } from '../../model/text.js';
+import type { CoverView, EngineReport, History, Summary } from '../../index.js';
+import { counted, grouped, quote } from '../../model/text.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
-import { describeCover, print, showId, warn, write } from '../output.js';
+import { describeCover, print, showId, showWord, tell, warn, write } from '../output.js';
 import { withHistory } from '../stores.js';
+import { unusedSets } from '../unused.js';
 
 type Answer = Omit<Summary, 'headHash'> & { headHash?: string };
 
 export function addReads(program: Command): void {
   storeCommand(program, 'cover', 'print the sets of the cover')
     .addOption(atOption())
-    .action(async (location: string, flags: PointFlags) => {
+    .option('--unused', 'print the sets that it does not need, and say which are identical')
+    .action(async (location: string, flags: PointFlags & { unused?: boolean }) => {
+      if (flags.unused) return printUnused(location, flags);
       const { stats, cover, matching } = await withHistory(location, flags, (history) =>
         answerAt(history, flags.at),
       );
@@ -40,11 +43,25 @@ export function addReads(program: Command): void {
     )
     .action(async (location: string, flags: PointFlags & { format?: ExportFormat }) => {
       const { writeInstance } = await import('../../formats/index.js');
-      const view = await withHistory(location, flags, async (history) =>
-        history.at(await history.seqAt(flags.at)),
-      );
+      const view = await viewAt(location, flags);
       for (const chunk of writeInstance(view, flags.format ?? 'jsonl')) await write(chunk);
     });
+}
+
+async function printUnused(location: string, flags: PointFlags): Promise<void> {
+  const view = await viewAt(location, flags);
+  const result = unusedSets(view);
+  await print(flags, result, () => result.unused.map(showId));
+  if (flags.json) return;
+  const sets = counted(view.stats().sets, 'set');
+  tell(`The cover leaves out ${grouped(result.unused.length)} of ${sets}.`);
+  const show = (set: string): string =>
+    showWord(set) + (view.inCover(set) ? ' (in the cover)' : '');
+  for (const group of result.identical) tell(`Identical: ${group.map(show).join(' = ')}`);
+}
+
+function viewAt(location: string, flags: PointFlags): Promise<CoverView> {
+  return withHistory(location, flags, async (history) => history.at(await history.seqAt(flags.at)));
 }
 
 async function answerAt(history: History, point: string | undefined): Promise<Answer> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Store, WriteOptions, WriteResult } from '../../index.js';
-import { counted } from '../../model/text.js';
+import { counted, quote } from '../../model/text.js';
 import {
   finiteNumber,
   type ReadFlags,
@@ -35,6 +35,7 @@ export function addWrites(program: Command): void {
       sets: string[],
       flags: WriteFlags & { deleteAt?: number },
     ) => {
+      warnOfCommas(sets);
       const options = { ...writeOptionsOf(flags), deleteAt: flags.deleteAt };
       await printWrite(
         flags,
@@ -53,15 +54,21 @@ export function addWrites(program: Command): void {
   withWriteFlags(storeCommand(program, 'replace', 'give an element other sets'))
     .argument('<element>')
     .argument('<set...>')
-    .action((location: string, element: string, sets: string[], flags: WriteFlags) =>
-      runWrite(location, flags, (store, options) => store.replace(element, sets, options)),
-    );
+    .action((location: string, element: string, sets: string[], flags: WriteFlags) => {
+      warnOfCommas(sets);
+      return runWrite(location, flags, (store, options) => store.replace(element, sets, options));
+    });
 
   withWriteFlags(storeCommand(program, 'remove-set', 'take a set from all its elements'))
     .argument('<set>')
     .action((location: string, set: string, flags: WriteFlags) =>
       runWrite(location, flags, (store, options) => store.removeSet(set, options)),
     );
+}
+
+function warnOfCommas(sets: readonly string[]): void {
+  if (sets.length > 1 || !sets[0].includes(',')) return;
+  warn(`${quote(sets[0])} is taken as one set. To name several, put spaces between them.`);
 }
 
 async function runWrite(

@@ -3,7 +3,7 @@ import { CoverError } from '../../model/errors.js';
 import type { LargeMap } from '../../model/large-map.js';
 import { MAX_SETS_PER_ELEMENT } from '../../model/limits.js';
 import { unknownElement } from '../../model/refusals.js';
-import { counted, grouped, quote } from '../../model/text.js';
+import { counted, examples, quote } from '../../model/text.js';
 import type { CheckedUpdate } from '../../model/update.js';
 import { tooManySets } from '../../model/validate.js';
 import { sameSets } from '../../model/id-lists.js';
@@ -56,15 +56,10 @@ export function planRemoveSet(engine: Engine, set: string): CheckedUpdate[] {
   if (stranded.length === 0)
     return members.flatMap((element, at) => planReplace(engine, element, remaining[at]));
 
-  const named = stranded.slice(0, ELEMENTS_NAMED).map(quote).join(', ');
-  const more =
-    stranded.length > ELEMENTS_NAMED
-      ? ` and ${grouped(stranded.length - ELEMENTS_NAMED)} more`
-      : '';
   throw new CoverError(
     'UNCOVERABLE',
     `Removing set ${quote(set)} would leave ${counted(stranded.length, 'element')} in no set: ` +
-      `${named}${more}. Delete them, or give them another set, first.`,
+      `${examples(stranded, ELEMENTS_NAMED)}. Delete them, or give them another set, first.`,
   );
 }
 

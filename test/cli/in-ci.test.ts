@@ -1,0 +1,85 @@
+import { describe, expect, test } from 'vitest';
+import { respellings, sourceFileOf } from '../../src/cli/source-files.js';
+import { startCli } from '../support/cli.js';
+import { lcov, session } from './session.js';
+
+const SUITE = {
+  'auth.test': { 'src/auth.js': [1, 2, 3] },
+  'cart.test': { 'src/cart.js': [1, 2, 3], 'src/auth.js': [1] },
+  'copy.test': { 'src/cart.js': [1, 2] },
+  'paste.test': { 'src/cart.js': [1, 2] },
+};
+
+describe('check', () => {
+  test('names what a list misses, and what would cover it', async () => {
+    const { transcript } = session({
+      'lcov.info': lcov(SUITE),
+      'empty.jsonl': '',
+      'good.txt': 'auth.test\ncart.test\n',
+      'short.txt': './auth.test\ncopy.test\n',
+    });
+    const text = await transcript(
+      'check good.txt lcov.info',
+      'check short.txt lcov.info',
+      'check short.txt lcov.info --json',
+      'check absent.txt lcov.info',
+      'check good.txt empty.jsonl --format jsonl',
+      'check - -',
+      'sync s.db lcov.info --seed demo',
+      'cover s.db --unused',
+      'cover s.db --unused --json',
+    );
+    await expect(text).toMatchFileSnapshot('transcripts/check.txt');
+  });
+
+  test.each([
+    ['edited by hand', '# Keep sorted\r\n\r\n  auth.test \r\ncart.test'],
+    ['from PowerShell', Buffer.from('\ufeffauth.test\r\ncart.test\r\n', 'utf16le')],
+    ['from cover --json', '{"seq":6,"cover":["auth.test","cart.test"]}\n'],
+    ['as a JSON array', '[\n  "auth.test",\n  "cart.test"\n]\n'],
+  ])('reads a list %s', async (_, list) => {
+    const { json } = session({ 'lcov.info': lcov(SUITE), list });
+    expect(await json('check list lcov.info')).toMatchObject({ ok: true, unknown: [] });
+  });
+
+  test('fails even if nobody reads its output', async () => {
+    const { path } = session({ 'lcov.info': lcov(SUITE), list: 'auth.test\n' });
+    const { child, done } = startCli(['check', 'list', 'lcov.info'], { cwd: path() });
+    child.stdout.destroy();
+    expect((await done).code).toBe(1);
+  });
+
+  test('reads back every id that cover prints', async () => {
+    const ids = ['# one', ' two ', '"three"', 'fo\nur', '[5]'];
+    const { run, json, write } = session({
+      'all.json': JSON.stringify(Object.fromEntries(ids.map((id) => [id, [id]]))),
+    });
+    write('list', (await run('solve all.json')).stdout);
+    expect(await json('check list all.json')).toMatchObject({ ok: true, unknown: [] });
+  });
+});
+
+test.each([
+  ['src/a.js:12', 'src/a.js'],
+  ['a.py:12->14', 'a.py'],
+  ['C:\\src\\Makefile:3', 'C:\\src\\Makefile'],
+  ['pkg/a.go:10.2,12.16', 'pkg/a.go'],
+  ['src/a.js:12:0:1', 'src/a.js'],
+  ['10.0.0.1:80', undefined],
+  ['src/a.js', undefined],
+])('the source file of %s is %s', (element, file) => {
+  expect(sourceFileOf(element)).toBe(file);
+});
+
+test.each([
+  ['src/a.js', './src/a.js', true],
+  ['src\\a.js', 'src/a.js', true],
+  ['/home/ci/app/src/a.js', 'src/a.js', true],
+  ['src/a.js', 'C:\\app\\src\\a.js', true],
+  ['/build/1/src/a.js', '/build/2/src/a.js', true],
+  ['lib/a.js', 'src/a.js', false],
+  ['one/src/a.js', 'two/src/a.js', false],
+  ['src/a.js', 'src/data.js', false],
+])('%s and %s are one path: %s', (former, now, same) => {
+  expect(respellings([former], ['other.js', now])).toEqual(same ? [[former, now]] : []);
+});
