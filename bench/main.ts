@@ -11,6 +11,7 @@ export interface Options {
 const SECTIONS = [
   'bounds',
   'quality',
+  'served-cover',
   'peers',
   'writes',
   'opening',

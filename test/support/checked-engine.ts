@@ -14,6 +14,8 @@ export const settings = (overrides = {}) => ({
 
 export function applyTo(engine, update) {
   if (update.op === 'insert') engine.insert(update.element, update.sets, update.deleteAt);
+  else if (update.op === 'cost') engine.setCost(update.set, update.cost);
+  else if (update.op === 'rule') engine.setRule(update.set, update.rule);
   else engine.delete(update.element);
 }
 

@@ -1,0 +1,145 @@
+import { basename } from 'node:path';
+import { DynamicCover } from '../src/engine/index.js';
+import { openStore } from '../src/index.js';
+import { Auditor } from '../test/support/auditor.js';
+import {
+  cores,
+  costsFor,
+  idle,
+  outsideRoom,
+  repriced,
+  room,
+  sensors,
+  shards,
+  unpinned,
+} from '../test/support/cover-workloads.js';
+import { stepsPerUpdate } from '../test/support/steps.js';
+import { fifo, hubs, pinned, unroll } from '../test/support/workloads.js';
+import type { Options } from './main.js';
+import { applyTo, atMost, medians, timeMs } from './measure.js';
+import { readAll, STREAMS } from './public-data.js';
+import { printTable } from './table.js';
+
+const CHECKPOINTS = 10;
+
+export async function run({ data, full }: Options): Promise<void> {
+  if (data === undefined) console.log('\nThe streams with costs need --data, and were skipped.');
+  else await streamsWithCosts(data);
+  await stuckCovers();
+  flatSteps(full ? 100_000 : 10_000);
+}
+
+function coverWith(costs: { set: string; cost: number | null }[]): DynamicCover {
+  const cover = new DynamicCover({ seed: 'bench' });
+  cover.setCosts(costs.map(({ set, cost }) => [set, cost]));
+  return cover;
+}
+
+async function streamsWithCosts(data: string): Promise<void> {
+  const rows = [];
+  for (const { file } of STREAMS) {
+    const updates = await readAll(data, file);
+    const costs = costsFor(updates);
+    const [cover, auditor] = [coverWith(costs), new Auditor()];
+    for (const cost of costs) auditor.apply(cost);
+    const gap = Math.ceil(updates.length / (CHECKPOINTS + 1));
+    let [ratios, changes, worst] = [0, 0, 0];
+    for (const [at, update] of updates.entries()) {
+      const { added, removed } = applyTo(cover, update);
+      auditor.apply(update);
+      changes += added.length + removed.length;
+      worst = Math.max(worst, added.length + removed.length);
+      if ((at + 1) % gap !== 0 || at >= gap * CHECKPOINTS) continue;
+      auditor.check(cover);
+      ratios += cover.stats().cost / auditor.costOf(auditor.greedy());
+    }
+    const timeWith = (given: typeof costs) => () => {
+      const timed = coverWith(given);
+      return timeMs(() => updates.forEach((update) => applyTo(timed, update)));
+    };
+    const [costly, plain] = await medians(5, [timeWith(costs), timeWith([])], 2);
+    const [ratio, recourse] = [ratios / CHECKPOINTS, changes / updates.length];
+    const target = atMost(ratio, file.includes('005') ? 1.15 : 1);
+    rows.push([
+      basename(file),
+      ratio,
+      target,
+      recourse,
+      atMost(recourse, 1),
+      worst,
+      costly / plain,
+    ]);
+  }
+  printTable(
+    `Streams with seeded costs from 1 to 100, at ${CHECKPOINTS} checkpoints`,
+    ['File', "Cost / greedy's", 'Target', 'Recourse', 'Target', 'Worst', 'Time / time with none'],
+    rows,
+  );
+}
+
+/** The cover's size at the end of `updates`, and after `further`, each leaving out the room. */
+function follow(name: string, updates, further, slack: number, optimum?: number) {
+  const [cover, auditor] = [new DynamicCover({ seed: 'bench' }), new Auditor()];
+  let worst = 0;
+  const sizeAfter = (part): number => {
+    for (const update of part) {
+      const { added, removed } = applyTo(cover, update);
+      auditor.apply(update);
+      worst = Math.max(worst, added.length + removed.length);
+    }
+    auditor.check(cover);
+    return outsideRoom(cover.cover()).length;
+  };
+  const [atEnd, later] = [sizeAfter(updates), sizeAfter(further)];
+  const reference = optimum ?? outsideRoom(auditor.greedy()).length;
+  return [name, atEnd, later, reference, atMost(later / reference, slack), worst];
+}
+
+async function stuckCovers(): Promise<void> {
+  const window = (name: string, shape, optimum: number) => {
+    const { setup, turnover } = cores(shape);
+    return follow(name, [...room(1000), ...setup, ...turnover(1)], turnover(2), 1.05, optimum);
+  };
+  printTable(
+    'Covers that could get stuck. "Later" is a turnover on, or as many idle updates as elements',
+    ['Workload', 'At its end', 'Later', 'Greedy or optimum', 'Later / that', 'Worst recourse'],
+    [
+      follow('sensors, radius 5', sensors(5), idle(3600), 1.3),
+      follow('sensors, radius 8', sensors(8), idle(3600), 1.3),
+      window('cores', {}, 2),
+      window('cores, 100 for 2,000', { small: 2000, large: 100 }, 100),
+      follow('unpinned', [...room(), ...unpinned()], idle(100_000), 1.05, 1),
+      await shardsAfterSync(),
+    ],
+  );
+}
+
+async function shardsAfterSync() {
+  const { before, after } = shards();
+  const store = await openStore(':memory:', { seed: 'bench' });
+  await store.sync([...room(), ...before]);
+  const { added, removed } = await store.sync([...room(), ...after]);
+  const size = outsideRoom(store.cover()).length;
+  await store.close();
+  return ['shards, by sync', size, size, 4, atMost(size / 4, 1), added.length + removed.length];
+}
+
+function flatSteps(largest: number): void {
+  const sizes = [largest / 100, largest / 10, largest];
+  const rows = [];
+  for (const make of [pinned, hubs, fifo, repriced]) {
+    for (const hasCosts of make === repriced ? [true] : [false, true]) {
+      const steps = sizes.map((d) => {
+        const workload = make(d);
+        const costs = hasCosts ? costsFor(unroll(workload, d)) : [];
+        return stepsPerUpdate({ ...workload, setup: [...costs, ...workload.setup] }, d);
+      });
+      rows.push([make.name, hasCosts ? 'yes' : 'no', ...steps, atMost(steps[2] / steps[0], 1.5)]);
+    }
+  }
+  printTable(
+    'Steps per update, of the matching and the cover together',
+    ['Workload', 'Costs', ...sizes.map((d) => `d = ${d}`), 'Growth'],
+    rows,
+  );
+}
