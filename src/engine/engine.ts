@@ -6,11 +6,11 @@ import { type SavedTerms, Terms } from './cover/terms.js';
 import { CompactCover } from './cover/compact-cover.js';
 import { CubicRepair } from './matching/cubic.js';
 import { Graph } from './memory/graph.js';
-import type { HeapMeta } from './memory/heap.js';
-import { idOf } from './memory/id-table.js';
 import { Incidence } from './matching/incidence.js';
-import { Element, Forecast, List, Role, Root, SetField } from './memory/layout.js';
-import { Handles } from './memory/lists.js';
+import { Role } from './memory/layout.js';
+import { Stack } from './memory/lists.js';
+import { loadGraph, saveGraph } from './memory/saving.js';
+import type { Table } from './memory/table.js';
 import { Matching, type Repair } from './matching/matching.js';
 import type { MatchingContext } from './matching/context.js';
 import { QuadraticRepair } from './matching/quadratic.js';
@@ -23,17 +23,11 @@ import {
   matchedElements,
 } from './queries.js';
 import { isWorthRepacking, repack } from './memory/repack.js';
-import {
-  forecastOf,
-  type GeneratorState,
-  OfflineSampler,
-  RandomSampler,
-  setForecast,
-} from './matching/sampler.js';
+import { type GeneratorState, OfflineSampler, RandomSampler } from './matching/sampler.js';
 import { MatchedSets, type ServedCover } from './cover/served-cover.js';
 
 /** Raise this with any change to the engine's choices, its step counts or its memory layout. */
-export const ENGINE_VERSION = 1;
+export const ENGINE_VERSION = 2;
 
 /** Sets that enter and leave the cover. */
 export interface CoverShift {
@@ -41,13 +35,9 @@ export interface CoverShift {
   readonly removed: readonly string[];
 }
 
-/** The state that is not in the heaps. */
+/** The state that is not in the graph. */
 interface Meta {
   seq: number;
-  elements: number;
-  sets: number;
-  heap: HeapMeta;
-  upperHeap: HeapMeta;
   matchingSteps: number;
   coverSteps: number;
   credit: number;
@@ -78,22 +68,26 @@ export class Engine implements CoverState {
   constructor(settings: Settings, saved?: readonly Uint8Array[]) {
     const meta = saved && (JSON.parse(new TextDecoder().decode(saved[0])) as Meta);
     const graph = new Graph(settings.seed);
+    if (settings.offline) {
+      graph.elements.enable('deleteAt');
+      graph.elements.enable('insertedAt');
+    }
     const incidence = new Incidence(graph);
     const matching = new Matching(graph, incidence);
     const sampler = settings.offline
-      ? new OfflineSampler(graph.heap)
+      ? new OfflineSampler(graph.elements)
       : new RandomSampler(settings.seed, meta?.generator ?? null);
     this.settings = settings;
     this.parts = { graph, incidence, matching, sampler, cases: meta?.cases ?? noCases() };
     this.served =
       settings.cover === 'compact'
-        ? new CompactCover(graph, incidence, matching)
-        : new MatchedSets(graph.heap, matching);
+        ? new CompactCover(graph, matching)
+        : new MatchedSets(graph, matching);
     this.#graph = graph;
     this.#matching = matching;
     this.#repair = new (settings.algorithm === 'cubic' ? CubicRepair : QuadraticRepair)(this.parts);
     this.#terms = new Terms(this, meta?.terms);
-    if (saved && meta) this.#load(meta, saved[1], saved[2]);
+    if (saved && meta) this.#load(meta, saved.slice(1));
   }
 
   /** Returns the number of distinct sets. */
@@ -102,18 +96,16 @@ export class Engine implements CoverState {
     const { offline } = this.settings;
     if (deleteAt !== undefined && !offline) throw notOffline(id);
     if (graph.elements.find(id) !== 0) throw duplicateElement(id);
-    const top = graph.heap.top;
-    const element = graph.addElement(id, sets, offline ? Forecast.Words : 0);
-    const words = graph.heap.words;
+    const element = graph.addElement(sets);
     if (offline) {
-      setForecast(words, element, Forecast.DeleteAt, deleteAt ?? Infinity);
-      setForecast(words, element, Forecast.InsertedAt, this.seq);
+      // Adding 0 turns -0 into 0, as the log's JSON will.
+      graph.elements.deleteAt[element] = (deleteAt ?? Infinity) + 0;
+      graph.elements.insertedAt[element] = this.seq;
     }
     this.#matching.place(element);
     this.served.inserted(element);
     this.#closeEvent();
-    const width = words[element + Element.Width];
-    if (isWorthRepacking(graph, graph.heap.top > top)) repack(graph);
+    const width = graph.widthOf(element);
     if (this.#terms.cover) this.#followTerms([id], []);
     return width;
   }
@@ -194,13 +186,17 @@ export class Engine implements CoverState {
   }
 
   sets(): string[] {
-    return this.#idsOf(this.#graph.sets.blocks());
+    const { sets } = this.#graph;
+    return idsOf(
+      sets,
+      sets.rows((set) => sets.degree[set] > 0),
+    );
   }
 
   /** How many live elements a set holds. */
   sizeOf(id: string): number {
     const set = this.#graph.sets.find(id);
-    return set === 0 ? 0 : this.#graph.heap.words[set + SetField.Degree];
+    return set === 0 ? 0 : this.#graph.sets.degree[set];
   }
 
   /** The most sets that the cover may have. Only with no costs or rules is there a limit. */
@@ -287,26 +283,26 @@ export class Engine implements CoverState {
     const sets = new Set(cover.toSorted().map((id) => this.#graph.sets.find(id)));
     const current = coverSets(this.#graph).sort((one, other) => one - other);
     this.served.adopt(sets, current);
-    this.served.journal.close(this.#graph.heap.words, false);
+    this.served.journal.close(false);
   }
 
   cover(): string[] {
     if (this.#terms.cover) return [...this.#terms.cover];
-    return this.#idsOf(coverSets(this.#graph));
+    return idsOf(this.#graph.sets, coverSets(this.#graph));
   }
 
   matching(): string[] {
-    return this.#idsOf(matchedElements(this.#graph));
+    return idsOf(this.#graph.elements, matchedElements(this.#graph));
   }
 
   elements(): string[] {
-    return this.#idsOf(this.#graph.elements.blocks());
+    return idsOf(this.#graph.elements, this.#graph.elements.rows());
   }
 
   inCover(id: string): boolean {
     if (this.#terms.cover) return this.#terms.cover.has(id);
     const set = this.#graph.sets.find(id);
-    return set !== 0 && (this.#graph.heap.words[set + SetField.Role] as Role) !== Role.Out;
+    return set !== 0 && this.#graph.sets.role[set] !== Role.Out;
   }
 
   has(id: string): boolean {
@@ -321,42 +317,42 @@ export class Engine implements CoverState {
   /** The live elements of a set. */
   elementsOf(id: string): string[] {
     const set = this.#graph.sets.find(id);
-    const members = new Handles();
-    if (set !== 0) this.parts.incidence.gatherElements(set, members);
-    return this.#idsOf(members.toArray());
+    const members = new Stack();
+    if (set !== 0) this.#graph.members.gather(set, members);
+    return idsOf(this.#graph.elements, members.toArray());
   }
 
   /** The forecast that a live element was inserted with. */
   deleteAtOf(id: string): number | undefined {
     if (!this.settings.offline) return undefined;
-    const deleteAt = forecastOf(this.#graph.heap.words, this.#find(id), Forecast.DeleteAt);
+    const deleteAt = this.#graph.elements.deleteAt[this.#find(id)];
     return deleteAt === Infinity ? undefined : deleteAt;
   }
 
   stats(): Stats {
-    const { heap, elements, sets, frequencies } = this.#graph;
+    const { totals, elements, occupiedSets, frequencies } = this.#graph;
     return {
       seq: this.seq,
       elements: elements.size,
-      sets: sets.size,
+      sets: occupiedSets,
       maxFrequency: frequencies.max,
-      coverSize: this.#terms.cover?.size ?? heap.words[Root.CoverSize],
-      lowerBound: heap.words[Root.MatchedElements],
-      matchedSets: heap.words[Root.MatchedSets],
-      cost: this.#terms.cover ? this.#terms.total() : heap.words[Root.CoverSize],
+      coverSize: this.#terms.cover?.size ?? totals.coverSize,
+      lowerBound: totals.matchedElements,
+      matchedSets: totals.matchedSets,
+      cost: this.#terms.cover ? this.#terms.total() : totals.coverSize,
       uncovered: this.#terms.cover ? this.uncovered().length : 0,
     };
   }
 
   inspect(): EngineReport {
-    const words = this.#graph.heap.words;
     return {
-      levels: levelsOf(words),
-      frozenLists: frozenListsOf(words),
+      levels: levelsOf(this.#graph.totals),
+      frozenLists: frozenListsOf(this.#graph.totals),
       matchingSteps: this.#matching.steps,
       coverSteps: this.served.steps,
       costedSets: this.#terms.costs.size,
-      queuedSets: words[Root.Queue + List.Size],
+      queuedSets: this.#graph.totals.queuedSets,
+      memberships: this.#graph.livePins,
       randomDraws: this.parts.sampler.draws,
       cases: { ...this.parts.cases },
     };
@@ -364,18 +360,13 @@ export class Engine implements CoverState {
 
   /** About how many bytes `save` would give. */
   get sizeInBytes(): number {
-    return (this.#graph.heap.top + this.#graph.upperHeap.top) * 4;
+    return this.#graph.liveBytes;
   }
 
   /** The whole state. These are views of live memory, valid until the next update. */
   save(): Uint8Array[] {
-    const { heap, upperHeap, elements, sets } = this.#graph;
     const meta: Meta = {
       seq: this.seq,
-      elements: elements.size,
-      sets: sets.size,
-      heap: heap.meta(),
-      upperHeap: upperHeap.meta(),
       matchingSteps: this.#matching.steps,
       coverSteps: this.served.steps,
       credit: this.served.credit,
@@ -384,15 +375,11 @@ export class Engine implements CoverState {
       cases: this.parts.cases,
       terms: this.#terms.cover && this.#terms.save(),
     };
-    return [new TextEncoder().encode(JSON.stringify(meta)), heap.bytes(), upperHeap.bytes()];
+    return [new TextEncoder().encode(JSON.stringify(meta)), ...saveGraph(this.#graph)];
   }
 
-  #load(meta: Meta, heap: Uint8Array, upperHeap: Uint8Array): void {
-    const graph = this.#graph;
-    graph.heap.load(heap, meta.heap);
-    graph.upperHeap.load(upperHeap, meta.upperHeap);
-    if (graph.heap.words[Root.ByteOrder] !== 1) throw new Error('it is in another byte order');
-    graph.reindex(meta.elements, meta.sets);
+  #load(meta: Meta, graph: readonly Uint8Array[]): void {
+    loadGraph(this.#graph, graph);
     this.seq = meta.seq;
     this.#matching.steps = meta.matchingSteps;
     this.served.steps = meta.coverSteps;
@@ -409,28 +396,26 @@ export class Engine implements CoverState {
   #delete(element: number): void {
     const graph = this.#graph;
     const suspects = this.#terms.cover && graph.setIdsOf(element);
-    graph.retireElement(element);
+    graph.removeElement(element);
     this.#matching.remove(element, this.#repair);
     this.served.deleted(element);
     this.#closeEvent();
-    graph.freeElement(element);
-    if (isWorthRepacking(graph, false)) repack(graph);
+    graph.dropEmptiedSets();
+    if (isWorthRepacking(graph)) repack(graph);
     if (suspects) this.#followTerms([], suspects);
   }
 
   #closeEvent(): void {
-    const words = this.#graph.heap.words;
-    this.served.journal.close(words, true);
-    this.#matching.journal.close(words, this.reportsMatching);
+    this.served.journal.close(true);
+    this.#matching.journal.close(this.reportsMatching);
     this.#matching.holdRank();
     this.#shift = undefined;
     this.seq++;
   }
+}
 
-  #idsOf(blocks: ArrayLike<number>): string[] {
-    const words = this.#graph.heap.words;
-    return Array.from({ length: blocks.length }, (_, at) => idOf(words, blocks[at]));
-  }
+function idsOf(table: Table, rows: readonly number[]): string[] {
+  return rows.map((row) => table.idOf(row));
 }
 
 function shiftBetween(before: ReadonlySet<string>, after: ReadonlySet<string>): CoverShift {

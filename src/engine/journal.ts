@@ -1,6 +1,5 @@
-import { idOf } from './memory/id-table.js';
-import { Block, Tag } from './memory/layout.js';
-import { Handles } from './memory/lists.js';
+import { Stack } from './memory/lists.js';
+import type { Table } from './memory/table.js';
 
 const NONE: readonly string[] = Object.freeze([]);
 
@@ -11,34 +10,34 @@ export class Journal {
   left = NONE;
   /** How many have changed sides so far in this one. */
   netFlips = 0;
-  readonly #flipped = new Handles();
-  readonly #field: number;
-  readonly #isMember: (value: number) => boolean;
+  readonly #flipped = new Stack();
+  readonly #table: Table;
+  readonly #isMember: (row: number) => boolean;
 
-  /** `isMember` tells from a block's `field` which side it is on. */
-  constructor(field: number, isMember: (value: number) => boolean) {
-    this.#field = field;
+  constructor(table: Table, isMember: (row: number) => boolean) {
+    this.#table = table;
     this.#isMember = isMember;
   }
 
-  flip(words: Int32Array, block: number): void {
-    this.netFlips += ((words[block + Block.Tag] ^= Tag.Flipped) & Tag.Flipped) === 0 ? -1 : 1;
-    this.#flipped.push(block);
+  /** Notes that an element or set has joined, or left. */
+  flip(row: number): void {
+    this.netFlips += (this.#table.isFlipped[row] ^= 1) === 0 ? -1 : 1;
+    this.#flipped.push(row);
   }
 
   /** Ends the update. Spelling out ids costs time, so it is done only if they are `wanted`. */
-  close(words: Int32Array, wanted: boolean): void {
+  close(wanted: boolean): void {
     let joined: string[] | undefined;
     let left: string[] | undefined;
+    const table = this.#table;
     const { items, length } = this.#flipped;
     for (let at = 0; at < length; at++) {
-      const block = items[at];
-      if ((words[block + Block.Tag] & Tag.Flipped) === 0) continue;
-      words[block + Block.Tag] ^= Tag.Flipped;
+      const row = items[at];
+      if (table.isFlipped[row] === 0) continue;
+      table.isFlipped[row] = 0;
       if (!wanted) continue;
-      const id = idOf(words, block);
-      if (this.#isMember(words[block + this.#field])) joined = withId(joined, id);
-      else left = withId(left, id);
+      if (this.#isMember(row)) joined = withId(joined, table.idOf(row));
+      else left = withId(left, table.idOf(row));
     }
     this.joined = sorted(joined);
     this.left = sorted(left);

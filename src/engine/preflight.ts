@@ -16,7 +16,7 @@ export function preflight(
     const update = updates[index];
     const { element } = update;
     let isLive = elements.find(element) !== 0;
-    let slot = elements.lastHash & mask;
+    let slot = elements.key.hash & mask;
     for (; latest[slot] !== 0; slot = (slot + 1) & mask) {
       const earlier = updates[latest[slot] - 1];
       if (earlier.element !== element) continue;

@@ -1,56 +1,41 @@
 import type { NamedInstance } from '../model/instance.js';
 import type { EngineReport } from '../model/reader.js';
 import type { Graph } from './memory/graph.js';
-import { idOf } from './memory/id-table.js';
-import {
-  Element,
-  HANDLE_SHIFT,
-  Limit,
-  Pin,
-  pinsEnd,
-  Role,
-  Root,
-  SetField,
-  Tag,
-} from './memory/layout.js';
+import { IdBytes } from './memory/ids.js';
+import { Limit, Role, type Totals } from './memory/layout.js';
+import { repack } from './memory/repack.js';
 
-/** In an order that must steer nothing. */
-export function coverSets({ heap: { words }, sets }: Graph): number[] {
-  const blocks = sets.blocks();
-  const cover: number[] = [];
-  for (let at = 0; at < blocks.length; at++) {
-    if ((words[blocks[at] + SetField.Role] as Role) !== Role.Out) cover.push(blocks[at]);
-  }
-  return cover;
+/** Oldest first. */
+export function coverSets({ sets }: Graph): number[] {
+  return sets.rows((set) => sets.role[set] !== Role.Out);
 }
 
-/** Each is named by all its sets, so sorting brings the repeats together. */
-export function matchedElements({ heap: { words }, sets }: Graph): Int32Array {
-  const mates = sets.blocks();
-  for (let at = 0; at < mates.length; at++) mates[at] = words[mates[at] + SetField.Mate];
-  return mates.sort().filter((mate, at) => mate !== (at === 0 ? 0 : mates[at - 1]));
+/** Found through their first sets, since there are usually far fewer sets than elements. */
+export function matchedElements({ elements, sets }: Graph): number[] {
+  const { mate } = sets;
+  return sets.rows((set) => elements.owner[mate[set]] === set).map((set) => mate[set]);
 }
 
 /** The levels from 0 up to the highest in use. */
-export function levelsOf(words: Int32Array): EngineReport['levels'] {
+export function levelsOf(totals: Totals): EngineReport['levels'] {
   let top = Limit.Levels - 1;
-  while (top > 0 && words[Root.MatchedAt + top] === 0) top--;
+  while (top > 0 && totals.matchedAt[top] === 0) top--;
   const levels: EngineReport['levels'] = [];
   for (let level = 0; level <= top; level++) {
     levels.push({
       level,
-      matched: words[Root.MatchedAt + level],
-      unmatched: words[Root.UnmatchedAt + level],
-      frozen: words[Root.FrozenAt + level],
+      matched: totals.matchedAt[level],
+      unmatched: totals.unmatchedAt[level],
+      frozen: totals.frozenAt[level],
     });
   }
   return levels;
 }
 
-export function frozenListsOf(words: Int32Array): EngineReport['frozenLists'] {
+export function frozenListsOf(totals: Totals): EngineReport['frozenLists'] {
   const lists: EngineReport['frozenLists'] = [];
   for (let bit = 0, minSize = 1; bit < Limit.SizeBits; bit++, minSize *= 2) {
-    const count = words[Root.FrozenListsOfBits + bit];
+    const count = totals.frozenListsOfBits[bit];
     if (count > 0) lists.push({ minSize, maxSize: minSize * 2 - 1, count });
   }
   return lists;
@@ -61,38 +46,18 @@ export interface Extract extends NamedInstance {
   cover: number[];
 }
 
-export function extractInstance({ heap, elements }: Graph): Extract {
-  const words = heap.words;
-  const numberOf = new Int32Array((heap.top >> HANDLE_SHIFT) + 1);
-  const setIds: string[] = [];
-  const cover: number[] = [];
-  let pins = 0;
-  heap.forEach((set, kind) => {
-    if (kind !== Tag.Set) return;
-    if ((words[set + SetField.Role] as Role) !== Role.Out) cover.push(setIds.length);
-    numberOf[set >> HANDLE_SHIFT] = setIds.length;
-    setIds.push(idOf(words, set));
-    pins += words[set + SetField.Degree];
-  });
-
-  const offsets = new Int32Array(elements.size + 1);
-  const members = new Int32Array(pins);
-  const elementIds: string[] = [];
-  let copied = 0;
-  let filled = 0;
-  heap.forEach((element, kind) => {
-    if (kind !== Tag.Element) return;
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      members[filled++] = numberOf[words[pin + Pin.Set] >> HANDLE_SHIFT];
-    }
-    elementIds.push(idOf(words, element));
-    offsets[++copied] = filled;
-  });
+export function extractInstance(graph: Graph): Extract {
+  repack(graph);
+  const { elements, sets } = graph;
+  const offsets = new Int32Array(elements.firstPin.subarray(1, elements.end + 1));
+  const members = graph.pins.slice(0, graph.livePins);
+  for (let pin = 0; pin < members.length; pin++) members[pin]--;
+  const ids = new IdBytes(elements.ids.bytes.slice(0, elements.liveIdBytes + IdBytes.PADDING));
+  const firstByte = elements.firstByte.slice(1, elements.end + 1);
   return {
-    instance: { setCount: setIds.length, offsets, members },
-    setIds,
-    cover,
-    elementId: (element) => elementIds[element],
+    instance: { setCount: sets.size, offsets, members },
+    setIds: sets.rows().map((set) => sets.idOf(set)),
+    cover: coverSets(graph).map((set) => set - 1),
+    elementId: (at) => ids.read(firstByte[at], firstByte[at + 1] - firstByte[at]),
   };
 }

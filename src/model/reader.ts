@@ -49,6 +49,8 @@ export interface EngineReport {
   coverSteps: number;
   /** Sets that wait for the compact cover's attention. At 0, no set of the cover is redundant. */
   queuedSets: number;
+  /** The sum of the live elements' frequencies. */
+  memberships: number;
   /** How many sets were given a cost. */
   costedSets: number;
   randomDraws: number;

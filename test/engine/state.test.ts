@@ -69,7 +69,7 @@ describe('state is a function of the seed and the updates', () => {
     expect(() => engine.insert(element, ['new set'])).toThrow(/already live/);
     expect(() => engine.insert('new', ['new set'], 5)).toThrow(/offline/);
     expect(() => engine.delete('missing')).toThrow(/not live/);
-    engine.parts.graph.maxLiveWords = 1000;
+    engine.parts.graph.maxLiveBytes = 4000;
     expect(() => engine.insert('new', ['new set'])).toThrow(
       expect.objectContaining({ code: 'LIMIT_EXCEEDED' }),
     );

@@ -52,7 +52,7 @@ describe('writes made without awaiting', () => {
   test('fail alone at a limit, even half-way through a batch', async () => {
     const create = (settings, saved) => {
       const engine = currentEngine.create(settings, saved);
-      engine.parts.graph.maxLiveWords = 5000;
+      engine.parts.graph.maxLiveBytes = 20_000;
       return engine;
     };
     const { store } = await open(undefined, {}, { engine: { ...currentEngine, create } });

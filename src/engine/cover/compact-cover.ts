@@ -1,8 +1,7 @@
 import { Coverage } from './coverage.js';
 import type { Graph } from '../memory/graph.js';
-import type { Incidence } from '../matching/incidence.js';
 import type { Journal } from '../journal.js';
-import { Element, Link, List, Pin, pinsEnd, Role, Root, SetField } from '../memory/layout.js';
+import { Role } from '../memory/layout.js';
 import type { Matching } from '../matching/matching.js';
 import type { ServedCover } from './served-cover.js';
 import { SwapFinder } from './moves.js';
@@ -28,11 +27,11 @@ export class CompactCover implements ServedCover {
   readonly #coverage: Coverage;
   readonly #swaps: SwapFinder;
 
-  constructor(graph: Graph, incidence: Incidence, matching: Matching) {
+  constructor(graph: Graph, matching: Matching) {
     this.#graph = graph;
     this.#matching = matching;
-    this.#coverage = new Coverage(graph.heap, incidence);
-    this.#swaps = new SwapFinder(graph.heap, this.#coverage);
+    this.#coverage = new Coverage(graph);
+    this.#swaps = new SwapFinder(graph, this.#coverage);
     this.journal = this.#coverage.journal;
   }
 
@@ -46,85 +45,84 @@ export class CompactCover implements ServedCover {
 
   inserted(element: number): void {
     if (!this.#coverage.addElement(element)) {
-      this.#coverage.give(element, largestSetOf(this.#graph.heap.words, element));
+      this.#coverage.give(element, largestSetOf(this.#graph, element));
     }
     this.#finishUpdate(element);
   }
 
   deleted(element: number): void {
-    const words = this.#graph.heap.words;
+    const { elements, sets, pins } = this.#graph;
     this.#coverage.removeElement(element);
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      const set = words[pin + Pin.Set];
-      const inCover = (words[set + SetField.Role] as Role) !== Role.Out;
-      if (inCover && words[set + SetField.Degree] === 0) this.#coverage.leave(set);
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      const set = pins[pin];
+      const inCover = sets.role[set] !== Role.Out;
+      if (inCover && sets.degree[set] === 0) this.#coverage.leave(set);
     }
     this.#finishUpdate(element);
   }
 
-  adopt(sets: ReadonlySet<number>, current: readonly number[]): boolean {
-    const words = this.#graph.heap.words;
-    for (const set of sets) {
-      if ((words[set + SetField.Role] as Role) === Role.Out) this.#coverage.join(set);
-      if ((words[set + SetField.Role] as Role) === Role.Provisional) this.#coverage.count(set);
+  adopt(wanted: ReadonlySet<number>, current: readonly number[]): boolean {
+    const { sets, totals } = this.#graph;
+    for (const set of wanted) {
+      if (sets.role[set] === Role.Out) this.#coverage.join(set);
+      if (sets.role[set] === Role.Provisional) this.#coverage.count(set);
     }
     for (const set of current) {
-      if (sets.has(set)) continue;
-      if (words[set + SetField.Private + List.Size] > 0) return false;
+      if (wanted.has(set)) continue;
+      if (sets.privateCount[set] > 0) return false;
       this.#coverage.leave(set);
     }
-    return sets.size <= words[Root.MatchedSets];
+    return wanted.size <= totals.matchedSets;
   }
 
   #finishUpdate(element: number): void {
-    const words = this.#graph.heap.words;
+    const { totals, heldSets } = this.#graph;
     const changed = this.#matching.changedSets;
     for (let at = 0; at < changed.length; at++) this.#coverage.noteMate(changed.items[at]);
     changed.length = 0;
 
-    this.#earn(CREDIT_PER_UPDATE + CREDIT_PER_SET * words[element + Element.Width]);
-    if (words[Root.Queue + List.Head] !== 0) this.#workThroughQueue();
-    while (words[Root.CoverSize] > words[Root.MatchedSets]) {
-      this.#replaceStray(cheapestStray(words));
+    this.#earn(CREDIT_PER_UPDATE + CREDIT_PER_SET * this.#graph.widthOf(element));
+    if (heldSets.firstQueued !== 0) this.#workThroughQueue();
+    while (totals.coverSize > totals.matchedSets) {
+      this.#replaceStray(cheapestStray(this.#graph));
     }
   }
 
   // While a set waits to be counted, half of all earnings are put by, so cheap work cannot starve it.
   #earn(steps: number): void {
-    const words = this.#graph.heap.words;
-    const set = words[Root.SavingFor];
+    const { sets, totals, heldSets } = this.#graph;
+    const set = heldSets.savingFor;
     const putBy = set === 0 ? 0 : steps >> 1;
-    words[Root.Saved] += putBy;
+    totals.saved += putBy;
     this.credit = Math.min(this.credit + steps - putBy, BASE_SAVINGS + this.#graph.elements.size);
     if (set !== 0) {
-      if (this.credit + words[Root.Saved] < words[set + SetField.Degree]) return;
+      if (this.credit + totals.saved < sets.degree[set]) return;
       this.#coverage.queueFirst(set);
     }
-    this.credit += words[Root.Saved];
-    words[Root.Saved] = words[Root.SavingFor] = 0;
+    this.credit += totals.saved;
+    totals.saved = heldSets.savingFor = 0;
   }
 
   #workThroughQueue(): void {
-    const words = this.#graph.heap.words;
+    const { sets, heldSets } = this.#graph;
     const coverage = this.#coverage;
     let putOff = 0;
-    for (let set; (set = words[Root.Queue + List.Head]) !== 0;) {
+    for (let set; (set = heldSets.firstQueued) !== 0;) {
       if (this.journal.netFlips >= MAX_FLIPS) return;
-      if (words[set + SetField.Private + List.Size] === 0) {
+      if (sets.privateCount[set] === 0) {
         coverage.leave(set);
         continue;
       }
       if (this.credit <= 0) return;
 
       const stepsBefore = coverage.steps++;
-      if ((words[set + SetField.Role] as Role) === Role.Counted) {
+      if (sets.role[set] === Role.Counted) {
         coverage.dequeue(set);
         this.#trySwap(set, stepsBefore + this.credit);
-      } else if (words[set + SetField.Degree] <= this.credit) {
+      } else if (sets.degree[set] <= this.credit) {
         coverage.count(set);
       } else {
-        words[Root.SavingFor] ||= set;
+        heldSets.savingFor ||= set;
         coverage.dequeue(set);
         coverage.queueLast(set);
         putOff++;
@@ -135,8 +133,8 @@ export class CompactCover implements ServedCover {
   }
 
   #trySwap(set: number, stepLimit: number): void {
-    const words = this.#graph.heap.words;
-    if (words[Root.CoverSize] === words[Root.MatchedElements]) return;
+    const { totals } = this.#graph;
+    if (totals.coverSize === totals.matchedElements) return;
     const replacement = this.#swaps.find(set, stepLimit);
     if (replacement === 0) return;
     this.#coverage.join(replacement);
@@ -147,35 +145,34 @@ export class CompactCover implements ServedCover {
   // Each private element goes to its owner, which is matched. That set cannot become a stray without
   // the matching visiting the element too, which pays for moving it again.
   #replaceStray(stray: number): void {
-    const words = this.#graph.heap.words;
+    const { elements, sets } = this.#graph;
     const coverage = this.#coverage;
-    if ((words[stray + SetField.Role] as Role) === Role.Counted) coverage.uncount(stray);
-    for (let element; (element = words[stray + SetField.Private + List.Head]) !== 0;) {
+    if (sets.role[stray] === Role.Counted) coverage.uncount(stray);
+    for (let element; (element = sets.firstPrivate[stray]) !== 0;) {
       coverage.steps++;
       coverage.takeBack(element);
-      coverage.give(element, words[words[element + Element.Owner] + Pin.Set]);
+      coverage.give(element, elements.owner[element]);
     }
     coverage.leave(stray);
   }
 }
 
 // A stray with many private elements may need as many sets in its place.
-function cheapestStray(words: Int32Array): number {
-  const privates = (set: number): number => words[set + SetField.Private + List.Size];
-  let cheapest = words[Root.Strays + List.Head];
+function cheapestStray({ sets, heldSets }: Graph): number {
+  const privates = (set: number): number => sets.privateCount[set];
+  let cheapest = heldSets.firstStray;
   for (let set = cheapest, seen = 0; set !== 0 && seen < STRAYS_COMPARED; seen++) {
     if (privates(set) < privates(cheapest)) cheapest = set;
-    set = words[set + SetField.Stray + Link.Next];
+    set = sets.nextStray[set];
   }
   return cheapest;
 }
 
-function largestSetOf(words: Int32Array, element: number): number {
-  let largest = words[element + Element.Pins + Pin.Set];
-  const end = pinsEnd(words, element);
-  for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-    const set = words[pin + Pin.Set];
-    if (words[set + SetField.Degree] > words[largest + SetField.Degree]) largest = set;
+function largestSetOf({ elements, sets, pins }: Graph, element: number): number {
+  let largest = pins[elements.firstPin[element]];
+  for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    const set = pins[pin];
+    if (sets.degree[set] > sets.degree[largest]) largest = set;
   }
   return largest;
 }

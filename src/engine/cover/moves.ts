@@ -1,26 +1,26 @@
 import type { Coverage } from './coverage.js';
-import type { Heap } from '../memory/heap.js';
-import { Element, Link, List, Pin, pinsEnd, Role, SetField } from '../memory/layout.js';
-import { Handles } from '../memory/lists.js';
+import type { Graph } from '../memory/graph.js';
+import { Role } from '../memory/layout.js';
+import { Stack } from '../memory/lists.js';
 
 /** How many private elements are intersected to find the candidates. */
 const WITNESSES = 3;
 
 /** Looks for a set outside the compact cover that can replace a given set and at least one more. */
 export class SwapFinder {
-  readonly #heap: Heap;
+  readonly #graph: Graph;
   readonly #coverage: Coverage;
-  readonly #candidates = new Handles();
-  readonly #holders = new Handles();
+  readonly #candidates = new Stack();
+  readonly #holders = new Stack();
 
-  constructor(heap: Heap, coverage: Coverage) {
-    this.#heap = heap;
+  constructor(graph: Graph, coverage: Coverage) {
+    this.#graph = graph;
     this.#coverage = coverage;
   }
 
   /** The replacement for a counted set that frees most others, or 0. Stops near `stepLimit`. */
   find(set: number, stepLimit: number): number {
-    const words = this.#heap.words;
+    const { sets } = this.#graph;
     const coverage = this.#coverage;
     this.#findCandidates(set, stepLimit);
     const { items, length } = this.#candidates;
@@ -28,11 +28,11 @@ export class SwapFinder {
     let bestFreed = 0;
     for (let at = 0; at < length; at++) {
       const candidate = items[at];
-      const degree = words[candidate + SetField.Degree];
+      const degree = sets.degree[candidate];
       if (coverage.steps + degree > stepLimit) continue;
       const freed = this.#othersFreed(set, candidate, stepLimit);
       if (freed === 0 || freed < bestFreed) continue;
-      if (freed === bestFreed && degree <= words[best + SetField.Degree]) continue;
+      if (freed === bestFreed && degree <= sets.degree[best]) continue;
       best = candidate;
       bestFreed = freed;
     }
@@ -41,46 +41,42 @@ export class SwapFinder {
 
   // A replacement must hold every private element, so it is in the intersection of any few of them.
   #findCandidates(set: number, stepLimit: number): void {
-    const words = this.#heap.words;
+    const { elements, sets, pins } = this.#graph;
     const candidates = this.#candidates;
-    const privates = words[set + SetField.Private + List.Size];
-    let element = words[set + SetField.Private + List.Head];
+    const privates = sets.privateCount[set];
+    let element = sets.firstPrivate[set];
     let witnesses = 0;
     candidates.length = 0;
     for (let seen = 0; seen < WITNESSES && element !== 0; seen++) {
-      if (this.#coverage.steps + words[element + Element.Width] <= stepLimit) {
-        this.#coverage.steps += words[element + Element.Width];
-        const end = pinsEnd(words, element);
-        for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-          const other = words[pin + Pin.Set];
+      if (this.#coverage.steps + this.#graph.widthOf(element) <= stepLimit) {
+        this.#coverage.steps += this.#graph.widthOf(element);
+        for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+          const other = pins[pin];
           if (witnesses > 0) {
-            if (words[other + SetField.Mark] !== 0) words[other + SetField.Mark]++;
-          } else if (
-            words[other + SetField.Degree] > privates &&
-            (words[other + SetField.Role] as Role) === Role.Out
-          ) {
-            words[other + SetField.Mark] = 1;
+            if (sets.mark[other] !== 0) sets.mark[other]++;
+          } else if (sets.degree[other] > privates && sets.role[other] === Role.Out) {
+            sets.mark[other] = 1;
             candidates.push(other);
           }
         }
         witnesses++;
         if (candidates.length === 0) return;
       }
-      element = words[element + Element.Private + Link.Next];
+      element = elements.nextPrivate[element];
     }
 
     let kept = 0;
     for (let at = 0; at < candidates.length; at++) {
       const candidate = candidates.items[at];
-      if (words[candidate + SetField.Mark] === witnesses) candidates.items[kept++] = candidate;
-      words[candidate + SetField.Mark] = 0;
+      if (sets.mark[candidate] === witnesses) candidates.items[kept++] = candidate;
+      sets.mark[candidate] = 0;
     }
     candidates.length = kept;
   }
 
   /** How many other sets could each leave together with `set`, if `candidate` joined. */
   #othersFreed(set: number, candidate: number, stepLimit: number): number {
-    const words = this.#heap.words;
+    const { elements, sets } = this.#graph;
     const coverage = this.#coverage;
     const holders = this.#holders;
     holders.length = 0;
@@ -90,48 +86,47 @@ export class SwapFinder {
     let freed = 0;
     for (let at = 0; at < coverage.members.length; at++) {
       const element = coverage.members.items[at];
-      if (words[element + Element.Covers] > 1) continue;
-      const holder = words[element + Element.Holder];
-      if (words[holder + SetField.Mark]++ === 0) holders.push(holder);
-      if (holder !== set && isFreed(words, holder)) freed++;
+      if (elements.covers[element] > 1) continue;
+      const holder = elements.holder[element];
+      if (sets.mark[holder]++ === 0) holders.push(holder);
+      if (holder !== set && isFreed(this.#graph, holder)) freed++;
     }
-    const affordable = coverage.steps + words[set + SetField.Degree] <= stepLimit;
-    if (!affordable || !isFreed(words, set)) freed = 0;
+    const affordable = coverage.steps + sets.degree[set] <= stepLimit;
+    if (!affordable || !isFreed(this.#graph, set)) freed = 0;
     if (freed > 0) freed -= this.#countTied(set, candidate);
 
-    for (let at = 0; at < holders.length; at++) words[holders.items[at] + SetField.Mark] = 0;
+    for (let at = 0; at < holders.length; at++) sets.mark[holders.items[at]] = 0;
     return freed;
   }
 
   /** How many freed sets must stay after all, for an element that they share with `set` alone. */
   #countTied(set: number, candidate: number): number {
-    const words = this.#heap.words;
+    const { elements, sets } = this.#graph;
     const coverage = this.#coverage;
     let tied = 0;
     coverage.gather(set);
     for (let at = 0; at < coverage.members.length; at++) {
       const element = coverage.members.items[at];
-      if (words[element + Element.Covers] !== 2) continue;
-      const other = words[element + Element.Holder] ^ set;
-      if (!isFreed(words, other)) continue;
-      coverage.steps += words[element + Element.Width];
-      if (holds(words, candidate, element)) continue;
-      words[other + SetField.Mark] = 0;
+      if (elements.covers[element] !== 2) continue;
+      const other = elements.holder[element] ^ set;
+      if (!isFreed(this.#graph, other)) continue;
+      coverage.steps += this.#graph.widthOf(element);
+      if (holds(this.#graph, candidate, element)) continue;
+      sets.mark[other] = 0;
       tied++;
     }
     return tied;
   }
 }
 
-function isFreed(words: Int32Array, set: number): boolean {
-  const covered = words[set + SetField.Mark];
-  return covered > 0 && covered === words[set + SetField.Private + List.Size];
+function isFreed({ sets }: Graph, set: number): boolean {
+  const covered = sets.mark[set];
+  return covered > 0 && covered === sets.privateCount[set];
 }
 
-function holds(words: Int32Array, set: number, element: number): boolean {
-  const end = pinsEnd(words, element);
-  for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-    if (words[pin + Pin.Set] === set) return true;
+function holds({ elements, pins }: Graph, set: number, element: number): boolean {
+  for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    if (pins[pin] === set) return true;
   }
   return false;
 }

@@ -1,6 +1,6 @@
-import type { Heap } from '../memory/heap.js';
+import type { Graph } from '../memory/graph.js';
 import { Journal } from '../journal.js';
-import { Role, Root, SetField } from '../memory/layout.js';
+import { Role } from '../memory/layout.js';
 import type { Matching } from '../matching/matching.js';
 
 /** The cover that the engine serves. It is told of each update once the matching is repaired. */
@@ -16,21 +16,22 @@ export interface ServedCover {
   adopt(sets: ReadonlySet<number>, current: readonly number[]): boolean;
 }
 
-export function coverJournal(): Journal {
-  return new Journal(SetField.Role, (role: Role) => role !== Role.Out);
+export function coverJournal({ sets }: Graph): Journal {
+  return new Journal(sets, (set) => sets.role[set] !== Role.Out);
 }
 
 /** `cover: 'matching'`: exactly the matched sets, as in the paper. */
 export class MatchedSets implements ServedCover {
-  readonly journal = coverJournal();
+  readonly journal: Journal;
   steps = 0;
   credit = 0;
-  readonly #heap: Heap;
+  readonly #graph: Graph;
   readonly #matching: Matching;
 
-  constructor(heap: Heap, matching: Matching) {
-    this.#heap = heap;
+  constructor(graph: Graph, matching: Matching) {
+    this.#graph = graph;
     this.#matching = matching;
+    this.journal = coverJournal(graph);
   }
 
   inserted(): void {
@@ -46,16 +47,16 @@ export class MatchedSets implements ServedCover {
   }
 
   #follow(): void {
-    const words = this.#heap.words;
+    const { sets, totals } = this.#graph;
     const changed = this.#matching.changedSets;
     for (let at = 0; at < changed.length; at++) {
       const set = changed.items[at];
-      const role = words[set + SetField.Mate] === 0 ? Role.Out : Role.Counted;
-      if ((words[set + SetField.Role] as Role) === role) continue;
-      words[set + SetField.Role] = role;
-      this.journal.flip(words, set);
+      const role = sets.mate[set] === 0 ? Role.Out : Role.Counted;
+      if (sets.role[set] === role) continue;
+      sets.role[set] = role;
+      this.journal.flip(set);
     }
     changed.length = 0;
-    words[Root.CoverSize] = words[Root.MatchedSets];
+    totals.coverSize = totals.matchedSets;
   }
 }

@@ -1,4 +1,3 @@
-import { SetField } from '../memory/layout.js';
 import type { Repair } from './matching.js';
 import type { MatchingContext } from './context.js';
 
@@ -12,11 +11,10 @@ export class CubicRepair implements Repair {
 
   run(): void {
     const { graph, matching } = this.#parts;
-    const words = graph.heap.words;
     for (let group; (group = matching.groups.at(-1)) !== undefined;) {
       const set = group.sets.pop();
       if (set === undefined) matching.groups.pop();
-      else if (words[set + SetField.Group] === group.id) this.#handleFree(set, group.level);
+      else if (graph.sets.group[set] === group.id) this.#handleFree(set, group.level);
     }
   }
 
@@ -28,12 +26,11 @@ export class CubicRepair implements Repair {
   }
 
   #randomSettle(set: number): void {
-    const { incidence, matching, sampler, cases } = this.#parts;
+    const { matching, sampler, cases } = this.#parts;
     const { level, owned } = matching.raiseToFit(set);
     const element = sampler.pick(owned);
     const sets = matching.setsOf(element);
-    const overload = matching.alphaTo(level + 1);
-    const crowded = sets.find((other) => incidence.ownedCountAt(other, level) >= overload);
+    const crowded = sets.find((other) => matching.isOverloadedAt(other, level));
     matching.steps += sets.length;
 
     if (crowded === undefined) {

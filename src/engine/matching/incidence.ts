@@ -1,184 +1,102 @@
 import type { Graph } from '../memory/graph.js';
-import { type Heap, sizeOf } from '../memory/heap.js';
-import {
-  Element,
-  Limit,
-  Link,
-  List,
-  Pin,
-  pinsEnd,
-  Root,
-  SetField,
-  State,
-  Tag,
-} from '../memory/layout.js';
-import { type Handles, pushFront, unlink } from '../memory/lists.js';
+import { State } from '../memory/layout.js';
+import { pushFront, Stack, unlink } from '../memory/lists.js';
+import { LevelIndex } from './level-index.js';
+
+export type Owned = State.Strong | State.Weak;
 
 /**
- * Each set's lists of pins: S(v), W(v), A(v, ℓ) and the frozen ones. An element's state, level and
- * owner say which list each of its pins is in, and change only while it is detached, or here.
+ * Where each unmatched element is: in its owner's S(v) or W(v), and in A(v, ℓ) of its other sets.
+ * An element's state, level and owner say so, and change only while it is detached, or here.
  */
 export class Incidence {
-  readonly #heap: Heap;
-  readonly #upperHeap: Heap;
+  readonly #graph: Graph;
+  readonly #levels: LevelIndex;
+  readonly #scratch = new Stack();
 
   constructor(graph: Graph) {
-    this.#heap = graph.heap;
-    this.#upperHeap = graph.upperHeap;
+    this.#graph = graph;
+    this.#levels = new LevelIndex(graph);
   }
 
-  /** Lists a detached element as strong, weak or frozen at `level`. */
-  attach(element: number, state: State, level: number): void {
-    const words = this.#heap.words;
-    words[element + Element.State] = state;
-    words[element + Element.Level] = level;
-    words[(state === State.Frozen ? Root.FrozenAt : Root.UnmatchedAt) + level]++;
-    const owner = words[element + Element.Owner];
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      if (pin !== owner && state !== State.Frozen) this.#listAtLevel(words, pin, level);
-      else pushFront(words, words, words[pin + Pin.Set] + listOf(state), pin, Pin.Link);
-    }
+  /** Gives a detached element to `owner`, at the owner's level. */
+  attach(element: number, owner: number, state: Owned): void {
+    this.#attach(element, owner, state);
+    this.#levels.noteFall(element);
+  }
+
+  /** Gives an unmatched element to a set that has risen above it. */
+  lift(element: number, owner: number): void {
+    this.detach(element);
+    this.#attach(element, owner, State.Weak);
   }
 
   detach(element: number): void {
-    const words = this.#heap.words;
-    const state: State = words[element + Element.State];
-    const level = words[element + Element.Level];
-    words[element + Element.State] = State.Detached;
-    words[(state === State.Frozen ? Root.FrozenAt : Root.UnmatchedAt) + level]--;
-    const owner = words[element + Element.Owner];
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      if (pin !== owner && state !== State.Frozen) this.#unlistAtLevel(words, pin, level);
-      else unlink(words, words, words[pin + Pin.Set] + listOf(state), pin, Pin.Link);
-    }
+    const { elements, totals, candidates } = this.#graph;
+    this.#unlist(element);
+    elements.state[element] = State.Detached;
+    totals.unmatchedAt[elements.level[element]]--;
+    candidates.clear(element);
   }
 
   /** The paper's set-owner when the level stays: only the two owners' lists change. */
-  setOwner(element: number, pin: number, state: State): void {
-    const words = this.#heap.words;
-    const old = words[element + Element.Owner];
-    const oldList = words[old + Pin.Set] + listOf(words[element + Element.State]);
-    unlink(words, words, oldList, old, Pin.Link);
-    if (pin !== old) {
-      const level = words[element + Element.Level];
-      this.#listAtLevel(words, old, level);
-      this.#unlistAtLevel(words, pin, level);
-      moveToFront(words, element, pin);
-    }
-    words[element + Element.State] = state;
-    pushFront(words, words, words[pin + Pin.Set] + listOf(state), pin, Pin.Link);
+  setOwner(element: number, owner: number, state: Owned): void {
+    this.#unlist(element);
+    this.#list(element, owner, state);
   }
 
   /** o(v). */
   ownedCount(set: number): number {
-    const words = this.#heap.words;
-    return words[set + SetField.Strong + List.Size] + words[set + SetField.Weak + List.Size];
+    const { sets } = this.#graph;
+    return sets.strongCount[set] + sets.weakCount[set];
   }
 
-  /** õ(v, ℓ): how many unmatched elements the set would own if it rose to `level`. */
-  ownedCountAt(set: number, level: number): number {
-    const words = this.#heap.words;
-    const upper = this.#upperHeap.words;
-    const block = words[set + SetField.Upper];
-    let count = this.ownedCount(set) + (level > 0 ? words[set + SetField.Ground + List.Size] : 0);
-    for (let below = Math.min(level - 1, topLevel(upper, block)); below > 0; below--) {
-      count += upper[upperList(block, below) + List.Size];
-    }
-    return count;
+  /** Appends the set's S(v) or W(v). */
+  collectOwned(set: number, state: Owned, into: Stack): void {
+    const { elements, sets } = this.#graph;
+    const { next } = elements;
+    const first = state === State.Strong ? sets.firstStrong[set] : sets.firstWeak[set];
+    for (let element = first; element !== 0; element = next[element]) into.push(element);
   }
 
-  /** Appends the pins of the set's S(v), W(v) or frozen list. */
-  collect(set: number, list: SetField, into: Handles): void {
-    const words = this.#heap.words;
-    collectFrom(words, words, set + list, into);
+  /**
+   * õ(v, ℓ), or `limit` if that is less, in O(limit) time: how many unmatched elements the set would
+   * own if it rose to `level`.
+   */
+  countBelow(set: number, level: number, limit: number): number {
+    return this.#levels.count(set, level, limit, this.#scratch);
   }
 
-  /** Appends the pins of O(v), and of A(v, ℓ) for every ℓ below `level`. */
-  collectBelow(set: number, level: number, into: Handles): void {
-    this.collect(set, SetField.Strong, into);
-    this.collect(set, SetField.Weak, into);
-    if (level > 0) this.collect(set, SetField.Ground, into);
-    const words = this.#heap.words;
-    const upper = this.#upperHeap.words;
-    const block = words[set + SetField.Upper];
-    for (let below = Math.min(level - 1, topLevel(upper, block)); below > 0; below--) {
-      collectFrom(words, upper, upperList(block, below), into);
-    }
+  /** Replaces the content of `into` with those elements, oldest first. */
+  collectBelow(set: number, level: number, into: Stack): void {
+    this.#levels.collect(set, level, into);
   }
 
-  /** N(v): replaces the content of `into` with all the elements of a set. */
-  gatherElements(set: number, into: Handles): void {
-    const words = this.#heap.words;
-    into.length = 0;
-    this.collectBelow(set, Limit.Levels, into);
-    this.collect(set, SetField.Frozen, into);
-    const { items, length } = into;
-    for (let at = 0; at < length; at++) items[at] = words[items[at] + Pin.Element];
-    if (words[set + SetField.Mate] !== 0) into.push(words[set + SetField.Mate]);
+  #attach(element: number, owner: number, state: Owned): void {
+    const { elements, sets, totals } = this.#graph;
+    const level = sets.level[owner];
+    elements.level[element] = level;
+    totals.unmatchedAt[level]++;
+    this.#list(element, owner, state);
   }
 
-  #listAtLevel(words: Int32Array, pin: number, level: number): void {
-    const set = words[pin + Pin.Set];
-    if (level === 0) return pushFront(words, words, set + SetField.Ground, pin, Pin.Link);
-    if (level > topLevel(this.#upperHeap.words, words[set + SetField.Upper])) {
-      this.#extendUpper(words, set, level);
-    }
-    const list = upperList(words[set + SetField.Upper], level);
-    pushFront(words, this.#upperHeap.words, list, pin, Pin.Link);
+  #list(element: number, owner: number, state: Owned): void {
+    const { elements, sets } = this.#graph;
+    const first = state === State.Strong ? sets.firstStrong : sets.firstWeak;
+    const count = state === State.Strong ? sets.strongCount : sets.weakCount;
+    elements.state[element] = state;
+    elements.owner[element] = owner;
+    first[owner] = pushFront(elements.previous, elements.next, first[owner], element);
+    count[owner]++;
   }
 
-  #unlistAtLevel(words: Int32Array, pin: number, level: number): void {
-    const set = words[pin + Pin.Set];
-    if (level === 0) return unlink(words, words, set + SetField.Ground, pin, Pin.Link);
-    const list = upperList(words[set + SetField.Upper], level);
-    unlink(words, this.#upperHeap.words, list, pin, Pin.Link);
+  #unlist(element: number): void {
+    const { elements, sets } = this.#graph;
+    const isStrong = elements.state[element] === State.Strong;
+    const first = isStrong ? sets.firstStrong : sets.firstWeak;
+    const count = isStrong ? sets.strongCount : sets.weakCount;
+    const owner = elements.owner[element];
+    first[owner] = unlink(elements.previous, elements.next, first[owner], element);
+    count[owner]--;
   }
-
-  #extendUpper(words: Int32Array, set: number, level: number): void {
-    const old = words[set + SetField.Upper];
-    const block = this.#upperHeap.allocate(1 + level * List.Words, Tag.Set);
-    words[set + SetField.Upper] = block;
-    if (old === 0) return;
-    const upper = this.#upperHeap.words;
-    upper.copyWithin(block + 1, old + 1, old + sizeOf(upper, old));
-    this.#upperHeap.free(old);
-  }
-}
-
-/** Puts a pin first in P(e), which makes its set the owner. */
-export function moveToFront(words: Int32Array, element: number, pin: number): void {
-  const first = words[element + Element.Owner];
-  if (first === pin) return;
-  let newer = first;
-  while (words[newer + Pin.Older] !== pin) newer = words[newer + Pin.Older];
-  words[newer + Pin.Older] = words[pin + Pin.Older];
-  words[pin + Pin.Older] = first;
-  words[element + Element.Owner] = pin;
-}
-
-/** Where A(v, ℓ) is, in a set's block of the upper heap. */
-export function upperList(block: number, level: number): number {
-  return block + 1 + (level - 1) * List.Words;
-}
-
-/** The highest level that a block of the upper heap has a list for. No block has none. */
-export function topLevel(upper: Int32Array, block: number): number {
-  return (sizeOf(upper, block) - 1) >> 1;
-}
-
-function listOf(state: State): SetField {
-  if (state === State.Weak) return SetField.Weak;
-  return state === State.Strong ? SetField.Strong : SetField.Frozen;
-}
-
-function collectFrom(words: Int32Array, heads: Int32Array, list: number, into: Handles): void {
-  let pin = heads[list + List.Head];
-  if (pin === 0) return;
-  into.reserve(heads[list + List.Size]);
-  const items = into.items;
-  let length = into.length;
-  for (; pin !== 0; pin = words[pin + Pin.Link + Link.Next]) items[length++] = pin;
-  into.length = length;
 }

@@ -1,16 +1,15 @@
 import type { Graph } from '../memory/graph.js';
-import type { Heap } from '../memory/heap.js';
-import { type Incidence, moveToFront } from './incidence.js';
+import type { Incidence, Owned } from './incidence.js';
 import { Journal } from '../journal.js';
-import { Element, Limit, List, Pin, pinsEnd, Root, SetField, State } from '../memory/layout.js';
-import { Handles, pushFront, unlink } from '../memory/lists.js';
+import { Limit, State } from '../memory/layout.js';
+import { Stack, unlink } from '../memory/lists.js';
 
 /**
  * The pending sets of one element that has just left the matching, or was refused a place in it.
  * They keep their level and do not count as free. A set leaves when a new match takes it.
  */
 export interface Group {
-  /** A set is still a member while its `Group` field has this value. */
+  /** A set is still a member while its `group` field has this value. */
   readonly id: number;
   readonly level: number;
   /** The frequency of that element. */
@@ -36,26 +35,26 @@ export class Matching {
   steps = 0;
   /** A stack: the last group is handled first. */
   readonly groups: Group[] = [];
-  readonly journal = new Journal(Element.State, (state: State) => state === State.Matched);
+  readonly journal: Journal;
   /** Sets that were matched or unmatched in this update. The cover reads and clears it. */
-  readonly changedSets = new Handles();
+  readonly changedSets = new Stack();
   readonly #graph: Graph;
-  readonly #heap: Heap;
   readonly #incidence: Incidence;
   /** Evicted and thawed elements, to be reinserted at the end of the update. */
-  readonly #waiting = new Handles();
-  readonly #pins = new Handles();
+  readonly #waiting = new Stack();
+  readonly #found = new Stack();
   #lastGroupId = 0;
 
   constructor(graph: Graph, incidence: Incidence) {
+    const { elements } = graph;
     this.#graph = graph;
-    this.#heap = graph.heap;
     this.#incidence = incidence;
+    this.journal = new Journal(elements, (element) => elements.state[element] === State.Matched);
   }
 
   /** The paper's r. */
   get rank(): number {
-    return Math.max(2, this.#heap.words[Root.Rank], this.#graph.frequencies.typical);
+    return Math.max(2, this.#graph.totals.rank, this.#graph.frequencies.typical);
   }
 
   /**
@@ -63,12 +62,12 @@ export class Matching {
    * Otherwise matches could be made over and over at a low r, and their ends paid for at a high one.
    */
   holdRank(): void {
-    const words = this.#heap.words;
-    if (words[Root.RankHeldFor]-- <= 0) {
-      words[Root.Rank] = 0;
-      words[Root.RankHeldFor] = this.#graph.elements.size;
+    const { totals, elements } = this.#graph;
+    if (totals.rankHeldFor-- <= 0) {
+      totals.rank = 0;
+      totals.rankHeldFor = elements.size;
     }
-    words[Root.Rank] = this.rank;
+    totals.rank = this.rank;
   }
 
   /** α^exponent, with α = 4r. Multiplied out, since `**` may round differently between machines. */
@@ -81,48 +80,42 @@ export class Matching {
 
   /**
    * Places a detached element, or an unmatched one whose owner has fallen. If no set can be above
-   * some `ceiling`, the search through P(e) ends at the first that is there.
+   * some `ceiling`, the search through its sets ends at the first that is there.
    */
   place(element: number, ceiling: number = Limit.Levels): void {
-    const words = this.#heap.words;
-    let probes = 0;
+    const { elements, sets, pins } = this.#graph;
+    const levels = sets.level;
+    const start = elements.firstPin[element];
+    const end = elements.firstPin[element + 1];
+    let pin = start;
     let level = -1;
     let owner = 0;
-    let partner = 0;
-    for (let pin = words[element + Element.Owner]; pin !== 0; pin = words[pin + Pin.Older]) {
-      const candidate = words[words[pin + Pin.Set] + SetField.Level];
-      probes++;
-      if (candidate > level) {
-        level = candidate;
-        owner = pin;
-        partner = 0;
-        if (level === ceiling) break;
-      } else if (candidate === level && partner === 0) {
-        partner = pin;
-      }
+    let state: Owned = State.Weak;
+    while (pin < end && level !== ceiling) {
+      const set = pins[pin++];
+      if (levels[set] === level) state = State.Strong;
+      if (levels[set] <= level) continue;
+      level = levels[set];
+      owner = set;
+      state = State.Weak;
     }
-    this.steps += probes;
+    this.steps += pin - start;
 
-    if ((words[element + Element.State] as State) !== State.Detached) {
-      if (level === words[element + Element.Level]) {
-        // A former owner is the likeliest set to be at this level next time.
-        this.#incidence.setOwner(element, owner, State.Strong);
-        return;
+    if (elements.state[element] !== State.Detached) {
+      if (level === elements.level[element]) {
+        return this.#incidence.setOwner(element, owner, State.Strong);
       }
       this.#incidence.detach(element);
     }
-    if (level < 0) return this.#enter(element, 0);
-    if (partner !== 0) moveToFront(words, element, partner);
-    moveToFront(words, element, owner);
-    this.#incidence.attach(element, partner === 0 ? State.Weak : State.Strong, level);
+    if (level < 0) this.#enter(element, 0);
+    else this.#incidence.attach(element, owner, state);
   }
 
   /** Takes out a deleted element, and has `repair` make the matching maximal again. */
   remove(element: number, repair: Repair): void {
-    const words = this.#heap.words;
-    const state: State = words[element + Element.State];
+    const state = this.#graph.elements.state[element];
     if (state !== State.Matched) {
-      this.steps += words[element + Element.Width];
+      this.steps += this.#graph.widthOf(element);
       if (state === State.Frozen) this.#thaw(element);
       else this.#incidence.detach(element);
       return;
@@ -138,17 +131,18 @@ export class Matching {
    * deterministic-settle: frees pending sets together, then places again what they owned. Given
    * their `level` it is section 5's, in which a strong element stops at its first potential owner.
    */
-  settle(sets: readonly number[], level?: number): void {
-    const words = this.#heap.words;
-    const pins = this.#pins;
-    pins.length = 0;
-    for (const set of sets) {
-      words[set + SetField.Level] = -1;
-      words[set + SetField.Group] = 0;
-      this.#incidence.collectBelow(set, 0, pins);
+  settle(pending: readonly number[], level?: number): void {
+    const { sets } = this.#graph;
+    const owned = this.#found;
+    owned.length = 0;
+    for (const set of pending) {
+      sets.level[set] = -1;
+      sets.group[set] = sets.announced[set] = 0;
+      this.#incidence.collectOwned(set, State.Strong, owned);
+      this.#incidence.collectOwned(set, State.Weak, owned);
     }
-    this.steps += sets.length;
-    for (let at = 0; at < pins.length; at++) this.place(words[pins.items[at] + Pin.Element], level);
+    this.steps += pending.length;
+    for (let at = 0; at < owned.length; at++) this.place(owned.items[at], level);
   }
 
   /**
@@ -156,147 +150,153 @@ export class Matching {
    * how many came up. A set that is already there stays as it is.
    */
   raise(set: number, level: number): number {
-    const words = this.#heap.words;
+    const { sets } = this.#graph;
     this.steps++;
-    if (words[set + SetField.Level] >= level) return 0;
-    const mate = words[set + SetField.Mate];
+    if (sets.level[set] >= level) return 0;
+    const mate = sets.mate[set];
     if (mate !== 0) {
       this.#waiting.push(mate);
       this.#leave(mate);
     }
-    words[set + SetField.Level] = level;
-    const pins = this.#pins;
-    pins.length = 0;
-    this.#incidence.collectBelow(set, level, pins);
-    for (let at = 0; at < pins.length; at++) {
-      const element = words[pins.items[at] + Pin.Element];
-      this.steps += words[element + Element.Width];
-      this.#incidence.detach(element);
-      moveToFront(words, element, pins.items[at]);
-      this.#incidence.attach(element, State.Weak, level);
+    sets.level[set] = level;
+    sets.announced[set] = 0;
+    const below = this.#found;
+    this.#incidence.collectBelow(set, level, below);
+    for (let at = 0; at < below.length; at++) {
+      // Each of its sets will have to move it between two of its A(v, ℓ).
+      this.steps += this.#graph.widthOf(below.items[at]);
+      this.#incidence.lift(below.items[at], set);
     }
-    return pins.length;
+    return below.length;
   }
 
   /** Raises a pending set to the lowest level that would not overload it, and gives its O(v). */
   raiseToFit(set: number): { level: number; owned: number[] } {
-    let level = this.#heap.words[set + SetField.Level] + 1;
-    while (this.#incidence.ownedCountAt(set, level) >= this.alphaTo(level + 1)) level++;
+    let level = this.#graph.sets.level[set] + 1;
+    while (this.isOverloadedAt(set, level)) level++;
     this.raise(set, level);
-    return { level, owned: this.elementsIn(set, SetField.Weak) };
+    return { level, owned: this.elementsIn(set, State.Weak) };
+  }
+
+  /** Whether õ(v, ℓ) ≥ α^(ℓ+1). */
+  isOverloadedAt(set: number, level: number): boolean {
+    const overload = this.alphaTo(level + 1);
+    if (this.#graph.sets.degree[set] < overload) return false;
+    return this.#incidence.countBelow(set, level, overload) === overload;
   }
 
   /** The elements of the set's S(v) or W(v). */
-  elementsIn(set: number, list: SetField.Strong | SetField.Weak): number[] {
-    const words = this.#heap.words;
-    this.#pins.length = 0;
-    this.#incidence.collect(set, list, this.#pins);
-    return this.#pins.toArray().map((pin) => words[pin + Pin.Element]);
+  elementsIn(set: number, list: Owned): number[] {
+    this.#found.length = 0;
+    this.#incidence.collectOwned(set, list, this.#found);
+    return this.#found.toArray();
   }
 
   /** The element's sets. */
   setsOf(element: number): number[] {
-    const words = this.#heap.words;
-    const sets: number[] = [];
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      sets.push(words[pin + Pin.Set]);
-    }
-    return sets;
+    return this.#graph.setsOf(element);
   }
 
   /** Matches an element whose sets have all risen to its level. The rest of `sample` is its D(e). */
   matchSampled(element: number, sample: readonly number[]): void {
-    const words = this.#heap.words;
-    const level = words[element + Element.Level];
     this.#incidence.detach(element);
-    this.#enter(element, level);
+    this.#enter(element, this.#graph.elements.level[element]);
     for (const other of sample) {
-      this.steps += words[other + Element.Width];
-      if (other === element) continue;
-      this.#incidence.detach(other);
-      this.#incidence.attach(other, State.Frozen, level);
-      words[other + Element.Keeper] = element;
-      pushFront(words, words, element + Element.Frozen, other, Element.Frozen);
+      this.steps += this.#graph.widthOf(other);
+      if (other !== element) this.#freeze(other, element);
     }
-    tallyFrozenList(words, element, 1);
   }
 
   /** Makes a group of an element's unmatched sets. Those that own nothing are free at once. */
   release(element: number): void {
-    const words = this.#heap.words;
-    let sets: number[] | undefined;
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      const set = words[pin + Pin.Set];
-      words[set + SetField.Group] = 0;
-      if (this.#incidence.ownedCount(set) === 0) words[set + SetField.Level] = -1;
-      else (sets ??= []).push(set);
+    const { elements, sets, pins } = this.#graph;
+    const start = elements.firstPin[element];
+    const end = elements.firstPin[element + 1];
+    let pending: number[] | undefined;
+    for (let pin = start; pin < end; pin++) {
+      const set = pins[pin];
+      sets.group[set] = sets.announced[set] = 0;
+      if (this.#incidence.ownedCount(set) === 0) sets.level[set] = -1;
+      else (pending ??= []).push(set);
     }
-    const width = words[element + Element.Width];
-    this.steps += width;
-    if (sets !== undefined) this.pushGroup(sets, width);
+    this.steps += end - start;
+    if (pending !== undefined) this.pushGroup(pending, end - start);
   }
 
   /** Makes a group of unmatched sets that share a level. */
-  pushGroup(sets: number[], width: number): void {
-    const words = this.#heap.words;
+  pushGroup(pending: number[], width: number): void {
+    const { sets } = this.#graph;
     const id = ++this.#lastGroupId;
-    for (const set of sets) words[set + SetField.Group] = id;
-    this.groups.push({ id, level: words[sets[0] + SetField.Level], width, sets });
+    for (const set of pending) sets.group[set] = id;
+    this.groups.push({ id, level: sets.level[pending[0]], width, sets: pending });
   }
 
   #enter(element: number, level: number): void {
-    const words = this.#heap.words;
-    words[element + Element.State] = State.Matched;
-    words[element + Element.Level] = level;
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      const set = words[pin + Pin.Set];
-      words[set + SetField.Level] = level;
-      words[set + SetField.Mate] = element;
-      words[set + SetField.Group] = 0;
+    const { elements, sets, pins } = this.#graph;
+    elements.state[element] = State.Matched;
+    elements.level[element] = level;
+    elements.owner[element] = pins[elements.firstPin[element]];
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      const set = pins[pin];
+      sets.level[set] = level;
+      sets.mate[set] = element;
+      sets.group[set] = sets.announced[set] = 0;
       this.changedSets.push(set);
     }
-    this.#countMatch(words, element, 1);
+    this.#countMatch(element, 1);
   }
 
   #leave(element: number): void {
-    const words = this.#heap.words;
-    for (let frozen; (frozen = words[element + Element.Frozen + List.Head]) !== 0;) {
-      this.steps += words[frozen + Element.Width];
+    const { elements, sets, pins } = this.#graph;
+    for (let frozen; (frozen = elements.next[element]) !== 0;) {
+      this.steps += this.#graph.widthOf(frozen);
       this.#thaw(frozen);
       this.#waiting.push(frozen);
     }
-    words[element + Element.State] = State.Detached;
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      words[words[pin + Pin.Set] + SetField.Mate] = 0;
-      this.changedSets.push(words[pin + Pin.Set]);
+    elements.state[element] = State.Detached;
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      sets.mate[pins[pin]] = 0;
+      this.changedSets.push(pins[pin]);
     }
-    this.#countMatch(words, element, -1);
+    this.#countMatch(element, -1);
     this.release(element);
   }
 
-  #countMatch(words: Int32Array, element: number, sign: 1 | -1): void {
-    words[Root.MatchedElements] += sign;
-    words[Root.MatchedSets] += sign * words[element + Element.Width];
-    words[Root.MatchedAt + words[element + Element.Level]] += sign;
-    this.journal.flip(words, element);
+  #countMatch(element: number, sign: 1 | -1): void {
+    const { elements, totals } = this.#graph;
+    totals.matchedElements += sign;
+    totals.matchedSets += sign * this.#graph.widthOf(element);
+    totals.matchedAt[elements.level[element]] += sign;
+    this.journal.flip(element);
+  }
+
+  /** The element's owner must be a set of `keeper`. */
+  #freeze(element: number, keeper: number): void {
+    const { state, level, previous, next } = this.#graph.elements;
+    this.#incidence.detach(element);
+    state[element] = State.Frozen;
+    level[element] = level[keeper];
+    previous[element] = keeper;
+    next[element] = next[keeper];
+    if (next[keeper] !== 0) previous[next[keeper]] = element;
+    next[keeper] = element;
+    this.#countFrozen(keeper, 1);
   }
 
   #thaw(element: number): void {
-    const words = this.#heap.words;
-    const keeper = words[element + Element.Keeper];
-    tallyFrozenList(words, keeper, -1);
-    unlink(words, words, keeper + Element.Frozen, element, Element.Frozen);
-    tallyFrozenList(words, keeper, 1);
-    words[element + Element.Keeper] = 0;
-    this.#incidence.detach(element);
+    const { elements, sets } = this.#graph;
+    const keeper = sets.mate[elements.owner[element]];
+    unlink(elements.previous, elements.next, keeper, element);
+    elements.state[element] = State.Detached;
+    this.#countFrozen(keeper, -1);
   }
-}
 
-function tallyFrozenList(words: Int32Array, keeper: number, sign: 1 | -1): void {
-  const size = words[keeper + Element.Frozen + List.Size];
-  if (size > 0) words[Root.FrozenListsOfBits + 31 - Math.clz32(size)] += sign;
+  #countFrozen(keeper: number, change: 1 | -1): void {
+    const { elements, sets, totals } = this.#graph;
+    const before = sets.frozenCount[elements.owner[keeper]];
+    const after = (sets.frozenCount[elements.owner[keeper]] += change);
+    totals.frozenAt[elements.level[keeper]] += change;
+    if (before > 0) totals.frozenListsOfBits[31 - Math.clz32(before)]--;
+    if (after > 0) totals.frozenListsOfBits[31 - Math.clz32(after)]++;
+  }
 }

@@ -1,5 +1,6 @@
 import { findConflicting, findNeighbours } from './conflicts.js';
-import { Element, Link, List, Pin, SetField, State } from '../memory/layout.js';
+import { type Sets, State } from '../memory/layout.js';
+import type { Owned } from './incidence.js';
 import type { Group, Repair } from './matching.js';
 import type { MatchingContext } from './context.js';
 
@@ -7,8 +8,6 @@ import type { MatchingContext } from './context.js';
 const K = 1;
 /** How many potential owners a strong element may always probe. */
 const MIN_PROBES = 3;
-
-type OwnedList = SetField.Strong | SetField.Weak;
 
 /** What is left of Case 3 while the groups that it made are handled. */
 interface Case3 {
@@ -31,13 +30,12 @@ export class QuadraticRepair implements Repair {
   // A handler that has more to do puts its group back before it makes new ones, which so go first.
   run(): void {
     const { graph, matching } = this.#parts;
-    const words = graph.heap.words;
     this.#refusalsLeft = graph.sets.size;
     for (let group; (group = matching.groups.pop()) !== undefined;) {
       const case3 = this.#inCase3.size === 0 ? undefined : this.#inCase3.get(group);
       if (case3 !== undefined) this.#continueCase3(group, case3);
       else if (this.#inCase4.size === 0 || !this.#continueCase4(group)) {
-        dropLeavers(words, group);
+        dropLeavers(graph.sets, group);
         matching.steps += group.sets.length;
         if (group.sets.length > 0) this.#handleHyperedge(group);
       }
@@ -50,23 +48,21 @@ export class QuadraticRepair implements Repair {
     const { graph, matching, cases } = this.#parts;
     const budget = this.#budget(group.level, group.width);
     const rank = this.#rankFor(group.width);
-    const strong = this.#total(group, SetField.Strong);
+    const strong = this.#total(group, State.Strong);
     if (strong >= budget) {
       cases.case2++;
-      return this.#raiseAndSample(group, this.#fullest(group, SetField.Strong));
+      return this.#raiseAndSample(group, this.#fullest(group, State.Strong));
     }
 
     // If even the worst case is cheap, there is no need to tell strong from weak.
-    if (rank * (strong + this.#total(group, SetField.Weak)) >= budget) this.#handOverStrong(group);
-    if (rank * this.#total(group, SetField.Weak) < budget) {
+    if (rank * (strong + this.#total(group, State.Weak)) >= budget) this.#handOverStrong(group);
+    if (rank * this.#total(group, State.Weak) < budget) {
       cases.case1++;
       return matching.settle(group.sets, group.level);
     }
 
-    const fullest = this.#fullest(group, SetField.Weak);
-    if (
-      graph.heap.words[fullest + SetField.Weak + List.Size] >= matching.alphaTo(group.level + 1)
-    ) {
+    const fullest = this.#fullest(group, State.Weak);
+    if (graph.sets.weakCount[fullest] >= matching.alphaTo(group.level + 1)) {
       cases.case4++;
       this.#inCase4.set(group, [...group.sets]);
       return this.#raiseAndSample(group, fullest);
@@ -77,12 +73,11 @@ export class QuadraticRepair implements Repair {
   /** Runs the loop of Case 4 up to its next sample. Returns false once it is over. */
   #continueCase4(group: Group): boolean {
     const { graph, matching, cases } = this.#parts;
-    const words = graph.heap.words;
     const unvisited = this.#inCase4.get(group) ?? [];
     for (let set; (set = unvisited.pop()) !== undefined;) {
       matching.steps++;
-      if (words[set + SetField.Group] !== group.id) continue;
-      if (words[set + SetField.Weak + List.Size] < matching.alphaTo(group.level + 1)) continue;
+      if (graph.sets.group[set] !== group.id) continue;
+      if (graph.sets.weakCount[set] < matching.alphaTo(group.level + 1)) continue;
       cases.case4++;
       this.#raiseAndSample(group, set);
       return true;
@@ -102,17 +97,16 @@ export class QuadraticRepair implements Repair {
   /** Takes Case 3(a) if it can, and otherwise lines up the group's sets for Case 3(b). */
   #startCase3(group: Group): void {
     const { graph, matching, sampler, cases } = this.#parts;
-    const words = graph.heap.words;
     const enough = matching.alphaTo(group.level + 1);
-    const weak = group.sets.flatMap((set) => matching.elementsIn(set, SetField.Weak));
-    const pins = weak.reduce((sum, element) => sum + words[element + Element.Width], 0);
-    let conflicting = findConflicting(words, weak, K * enough);
+    const weak = group.sets.flatMap((set) => matching.elementsIn(set, State.Weak));
+    const pins = weak.reduce((sum, element) => sum + graph.widthOf(element), 0);
+    let conflicting = findConflicting(graph, weak, K * enough);
     matching.steps += 3 * pins;
     matching.groups.push(group);
 
     if (conflicting.length >= K * enough) {
       const element = sampler.pick(conflicting);
-      const neighbours = findNeighbours(words, weak, element);
+      const neighbours = findNeighbours(graph, weak, element);
       matching.steps += pins;
       // Case 3(b) would only hand on a strong element, and leave the next group the same work.
       if (neighbours.length >= enough || this.#findHeir(group, element, Infinity) !== 0) {
@@ -130,16 +124,16 @@ export class QuadraticRepair implements Repair {
   #continueCase3(group: Group, { unvisited, conflicting }: Case3): void {
     const { graph, matching, sampler } = this.#parts;
     for (let set; (set = unvisited.pop()) !== undefined;) {
-      if (graph.heap.words[set + SetField.Group] !== group.id) continue;
+      if (graph.sets.group[set] !== group.id) continue;
       // A sample at this level must be truly weak, or it would evict an equal.
-      this.#handOver(group, set, SetField.Weak, Infinity);
-      const sample = matching.elementsIn(set, SetField.Weak).filter((one) => !conflicting.has(one));
+      this.#handOver(group, set, State.Weak, Infinity);
+      const sample = matching.elementsIn(set, State.Weak).filter((one) => !conflicting.has(one));
       if (sample.length <= matching.alphaTo(group.level)) continue;
       matching.groups.push(group);
       return this.#insertHyperedge(sampler.pick(sample), sample, group.level);
     }
     this.#inCase3.delete(group);
-    dropLeavers(graph.heap.words, group);
+    dropLeavers(graph.sets, group);
     matching.steps += group.sets.length;
     this.#handOverStrong(group);
     matching.settle(group.sets, group.level);
@@ -148,7 +142,7 @@ export class QuadraticRepair implements Repair {
   /** Brings the sets of a sampled element to `level`, evicting their lower mates, and tests it. */
   #insertHyperedge(element: number, sample: readonly number[], level: number): void {
     const { graph, matching } = this.#parts;
-    let unsampled = graph.heap.words[element + Element.Level] < level ? -sample.length : 0;
+    let unsampled = graph.elements.level[element] < level ? -sample.length : 0;
     for (const set of matching.setsOf(element)) unsampled += matching.raise(set, level);
     this.#testAndInsert(element, sample, level, unsampled);
   }
@@ -160,7 +154,7 @@ export class QuadraticRepair implements Repair {
     unsampled: number,
   ): void {
     const { graph, matching, cases } = this.#parts;
-    const width = graph.heap.words[element + Element.Width];
+    const width = graph.widthOf(element);
     const affordable = this.#rankFor(width) * unsampled < this.#budget(level, width);
     // Without refusals every eviction buys a higher match, so capping them makes each update end.
     if (affordable || this.#refusalsLeft === 0) return matching.matchSampled(element, sample);
@@ -171,35 +165,33 @@ export class QuadraticRepair implements Repair {
 
   // The strong elements share the budget between them, so a few may each probe far.
   #handOverStrong(group: Group): void {
-    const strong = this.#total(group, SetField.Strong);
+    const strong = this.#total(group, State.Strong);
     if (strong === 0) return;
     const probes = Math.max(MIN_PROBES, this.#budget(group.level, group.width) / strong);
-    for (const set of group.sets) this.#handOver(group, set, SetField.Strong, probes);
+    for (const set of group.sets) this.#handOver(group, set, State.Strong, probes);
   }
 
   /** Gives each element of a list to its heir. Those without one are weak. */
-  #handOver(group: Group, set: number, list: OwnedList, probes: number): void {
-    const { graph, incidence } = this.#parts;
-    const words = graph.heap.words;
-    for (let pin = words[set + list + List.Head], next; pin !== 0; pin = next) {
-      next = words[pin + Pin.Link + Link.Next];
-      const element = words[pin + Pin.Element];
+  #handOver(group: Group, set: number, list: Owned, probes: number): void {
+    const { matching, incidence } = this.#parts;
+    for (const element of matching.elementsIn(set, list)) {
       const heir = this.#findHeir(group, element, probes);
       if (heir !== 0) incidence.setOwner(element, heir, State.Strong);
-      else if (list === SetField.Strong) incidence.setOwner(element, pin, State.Weak);
+      else if (list === State.Strong) incidence.setOwner(element, set, State.Weak);
     }
   }
 
-  /** The pin of a set at the group's level but outside it, among the first `probes` of P(e), or 0. */
+  /** A set at the group's level but outside it, among the element's first `probes`, or 0. */
   #findHeir(group: Group, element: number, probes: number): number {
     const { graph, matching } = this.#parts;
-    const words = graph.heap.words;
-    let pin = words[words[element + Element.Owner] + Pin.Older];
-    for (let probed = 1; pin !== 0 && probed <= probes; probed++, pin = words[pin + Pin.Older]) {
-      const set = words[pin + Pin.Set];
+    const { elements, sets, pins } = graph;
+    const start = elements.firstPin[element];
+    const end = Math.min(elements.firstPin[element + 1], start + 1 + probes);
+    for (let pin = start; pin < end; pin++) {
+      const set = pins[pin];
+      if (set === elements.owner[element]) continue;
       matching.steps++;
-      const isOutside = words[set + SetField.Group] !== group.id;
-      if (isOutside && words[set + SetField.Level] === group.level) return pin;
+      if (sets.group[set] !== group.id && sets.level[set] === group.level) return set;
     }
     return 0;
   }
@@ -215,22 +207,25 @@ export class QuadraticRepair implements Repair {
     return Math.max(this.#parts.matching.rank, width);
   }
 
-  #total(group: Group, list: OwnedList): number {
-    const words = this.#parts.graph.heap.words;
+  #total(group: Group, list: Owned): number {
+    const counts = this.#countsOf(list);
     let total = 0;
-    for (const set of group.sets) total += words[set + list + List.Size];
+    for (const set of group.sets) total += counts[set];
     return total;
   }
 
-  #fullest(group: Group, list: OwnedList): number {
-    const words = this.#parts.graph.heap.words;
-    return group.sets.reduce((best, set) =>
-      words[set + list + List.Size] > words[best + list + List.Size] ? set : best,
-    );
+  #fullest(group: Group, list: Owned): number {
+    const counts = this.#countsOf(list);
+    return group.sets.reduce((best, set) => (counts[set] > counts[best] ? set : best));
+  }
+
+  #countsOf(list: Owned): Int32Array {
+    const { sets } = this.#parts.graph;
+    return list === State.Strong ? sets.strongCount : sets.weakCount;
   }
 }
 
-function dropLeavers(words: Int32Array, group: Group): void {
-  const isMember = (set: number): boolean => words[set + SetField.Group] === group.id;
+function dropLeavers(sets: Sets, group: Group): void {
+  const isMember = (set: number): boolean => sets.group[set] === group.id;
   if (!group.sets.every(isMember)) group.sets = group.sets.filter(isMember);
 }

@@ -1,6 +1,5 @@
 import seedrandom from 'seedrandom';
-import type { Heap } from '../memory/heap.js';
-import { Forecast, pinsEnd } from '../memory/layout.js';
+import type { Elements } from '../memory/layout.js';
 
 /** Opaque, so that the published types do not need those of seedrandom. */
 export type GeneratorState = object;
@@ -38,50 +37,21 @@ export class RandomSampler implements Sampler {
 /** Picks the element that will be deleted last and, of equals, the one inserted last. */
 export class OfflineSampler implements Sampler {
   draws = 0;
-  readonly #heap: Heap;
+  readonly #elements: Elements;
 
-  constructor(heap: Heap) {
-    this.#heap = heap;
+  constructor(elements: Elements) {
+    this.#elements = elements;
   }
 
   pick(elements: readonly number[]): number {
-    const words = this.#heap.words;
+    const { deleteAt, insertedAt } = this.#elements;
     return elements.reduce((best, element) => {
-      const [ours, theirs] = [element, best].map((one) =>
-        forecastOf(words, one, Forecast.DeleteAt),
-      );
-      if (ours !== theirs) return ours > theirs ? element : best;
-      const later =
-        forecastOf(words, element, Forecast.InsertedAt) >
-        forecastOf(words, best, Forecast.InsertedAt);
-      return later ? element : best;
+      const order = deleteAt[element] === deleteAt[best] ? insertedAt : deleteAt;
+      return order[element] > order[best] ? element : best;
     });
   }
 
   state(): null {
     return null;
   }
-}
-
-const float = new Float64Array(1);
-const halves = new Int32Array(float.buffer);
-
-export function forecastOf(words: Int32Array, element: number, field: Forecast): number {
-  const at = pinsEnd(words, element) + field;
-  halves[0] = words[at];
-  halves[1] = words[at + 1];
-  return float[0];
-}
-
-export function setForecast(
-  words: Int32Array,
-  element: number,
-  field: Forecast,
-  value: number,
-): void {
-  // Adding 0 turns -0 into 0, as the log's JSON will.
-  float[0] = value + 0;
-  const at = pinsEnd(words, element) + field;
-  words[at] = halves[0];
-  words[at + 1] = halves[1];
 }

@@ -1,128 +1,162 @@
 import { CoverError } from '../../model/errors.js';
+import { Candidates } from './candidates.js';
+import { capacityFor, resized } from './columns.js';
 import { Frequencies } from './frequencies.js';
-import { Heap } from './heap.js';
-import { IdTable, idOf, idWordsAtMost, mix } from './id-table.js';
-import { Element, Pin, pinsEnd, Root, SetField, Tag } from './layout.js';
-import { Handles } from './lists.js';
+import { MAX_BYTES_PER_UNIT } from './ids.js';
+import { Elements, HeldElements, HeldSets, Sets, Totals } from './layout.js';
+import { Stack } from './lists.js';
+import { Members } from './members.js';
 
-/** 2 GiB. With as much garbage again, handles still fit a signed 32-bit word. */
-const MAX_LIVE_WORDS = 2 ** 29;
+/** With the garbage on top, every offset still fits 32 bits. */
+const MAX_LIVE_BYTES = 2 ** 31;
+const PIN_BYTES = 4;
 
-/** The live elements and sets, and which is in which. It knows nothing of matchings or covers. */
+/** The live elements and sets, and which is in which. It makes no choices. */
 export class Graph {
-  readonly heap = new Heap(Root.Words);
-  /** Holds A(v, ℓ) for ℓ ≥ 1. It is apart so that the main heap never moves during a repair. */
-  readonly upperHeap = new Heap(1);
-  readonly elements: IdTable;
-  readonly sets: IdTable;
-  frequencies = new Frequencies();
-  maxLiveWords = MAX_LIVE_WORDS;
-  readonly #members = new Handles();
+  readonly elements: Elements;
+  readonly sets: Sets;
+  /** Each element's sets, in the order given, from `firstPin[element]` to `firstPin[element + 1]`. */
+  pins: Int32Array = new Int32Array(0);
+  /** How many of those belong to live elements. */
+  livePins = 0;
+  /** How many sets have an element. */
+  occupiedSets = 0;
+  readonly members = new Members(this);
+  readonly candidates = new Candidates();
+  readonly frequencies = new Frequencies();
+  readonly totals = new Totals();
+  readonly heldSets = new HeldSets();
+  readonly heldElements = new HeldElements();
+  /** Called after each repacking, by whatever holds numbers that the layout does not declare. */
+  readonly onRepack: ((newSetNumbers: Int32Array | undefined) => void)[] = [];
+  maxLiveBytes = MAX_LIVE_BYTES;
+  readonly #emptied = new Stack();
 
   constructor(seed: string) {
-    // Salted, so that ids cannot be chosen to collide without knowing the seed.
-    let salt = 0;
-    for (let at = 0; at < seed.length; at++) salt = mix(salt, seed.charCodeAt(at));
-    this.elements = new IdTable(this.heap, Tag.Element, salt);
-    this.sets = new IdTable(this.heap, Tag.Set, salt);
-    this.heap.words[Root.ByteOrder] = 1;
+    this.elements = new Elements(seed).open();
+    this.sets = new Sets(seed).open();
+  }
+
+  /** What the live elements and sets take, without the indexes that can be derived from them. */
+  get liveBytes(): number {
+    return this.elements.liveBytes + this.sets.liveBytes + this.livePins * PIN_BYTES;
+  }
+
+  /** With the garbage. */
+  get usedBytes(): number {
+    const { elements, sets } = this;
+    return elements.usedBytes + sets.usedBytes + elements.firstPin[elements.end] * PIN_BYTES;
+  }
+
+  /** An element's frequency: how many sets it has. */
+  widthOf(element: number): number {
+    return this.elements.firstPin[element + 1] - this.elements.firstPin[element];
   }
 
   /** Makes the element that `elements.find` has just missed, and any of its sets that are new. */
-  addElement(id: string, setIds: readonly string[], extraWords: number): number {
-    this.#refuseIfFull(id, setIds, extraWords);
-    const members = this.#members;
-    members.length = 0;
+  addElement(setIds: readonly string[]): number {
+    const { elements, sets } = this;
+    this.#refuseIfFull(elements.rowBytes + elements.key.length, setIds);
+    const start = elements.firstPin[elements.end];
+    if (start + setIds.length > this.pins.length) {
+      this.pins = resized(this.pins, capacityFor(this.livePins, start + setIds.length));
+    }
+    const { pins } = this;
     for (let at = 0; at < setIds.length; at++) {
-      const set = this.sets.find(setIds[at]) || this.#addSet();
-      const words = this.heap.words;
-      if (words[set + SetField.Mark] !== 0) continue;
-      words[set + SetField.Mark] = 1;
-      members.push(set);
+      pins[start + at] = sets.find(setIds[at]) || this.#addSet();
     }
+    const end = this.#dropRepeats(start, start + setIds.length);
+    const { degree } = sets;
+    for (let pin = start; pin < end; pin++) if (degree[pins[pin]]++ === 0) this.occupiedSets++;
 
-    const width = members.length;
-    const element = this.elements.add(Element.Pins + width * Pin.Words + extraWords);
-    const words = this.heap.words;
-    let pin = element + Element.Pins;
-    words[element + Element.Width] = width;
-    words[element + Element.Owner] = pin;
-    for (let at = 0; at < width; at++, pin += Pin.Words) {
-      const set = members.items[at];
-      words[set + SetField.Mark] = 0;
-      words[set + SetField.Degree]++;
-      words[pin + Pin.Set] = set;
-      words[pin + Pin.Element] = element;
-      if (at + 1 < width) words[pin + Pin.Older] = pin + Pin.Words;
-    }
-    this.frequencies.add(width);
+    const element = elements.add();
+    elements.firstPin[element + 1] = end;
+    this.livePins += end - start;
+    this.frequencies.add(end - start);
     return element;
   }
 
-  /** Stops counting a deleted element. Its block stays readable until `freeElement`. */
-  retireElement(element: number): void {
-    const words = this.heap.words;
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      words[words[pin + Pin.Set] + SetField.Degree]--;
+  /** Its fields stay readable, and the sets that it leaves empty stay until `dropEmptiedSets`. */
+  removeElement(element: number): void {
+    const { elements, pins } = this;
+    const { degree } = this.sets;
+    const start = elements.firstPin[element];
+    const end = elements.firstPin[element + 1];
+    for (let pin = start; pin < end; pin++) {
+      if (--degree[pins[pin]] > 0) continue;
+      this.#emptied.push(pins[pin]);
+      this.occupiedSets--;
     }
-    this.frequencies.remove(words[element + Element.Width]);
+    elements.remove(element);
+    this.livePins -= end - start;
+    this.frequencies.remove(end - start);
   }
 
-  /** Frees a retired element and the sets that it leaves empty. */
-  freeElement(element: number): void {
-    const words = this.heap.words;
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      const set = words[pin + Pin.Set];
-      if (words[set + SetField.Degree] > 0) continue;
-      if (words[set + SetField.Upper] !== 0) this.upperHeap.free(words[set + SetField.Upper]);
-      this.sets.remove(set);
-    }
-    this.elements.remove(element);
+  dropEmptiedSets(): void {
+    const emptied = this.#emptied;
+    while (emptied.length > 0) this.dropSetIfUnused(emptied.items[--emptied.length]);
   }
 
-  /** The ids of an element's sets, in the order given. */
+  /** For a set that is to be kept without elements. */
+  findOrAddSet(id: string): number {
+    const set = this.sets.find(id);
+    if (set !== 0) return set;
+    this.#refuseIfFull(0, [id]);
+    return this.#addSet();
+  }
+
+  dropSetIfUnused(set: number): void {
+    const { sets } = this;
+    if (sets.degree[set] === 0 && sets.isKept[set] === 0 && sets.isLive[set] !== 0)
+      sets.remove(set);
+  }
+
+  /** An element's sets, in the order given. */
+  setsOf(element: number): number[] {
+    const { firstPin } = this.elements;
+    const sets: number[] = [];
+    for (let pin = firstPin[element]; pin < firstPin[element + 1]; pin++) sets.push(this.pins[pin]);
+    return sets;
+  }
+
   setIdsOf(element: number): string[] {
-    const words = this.heap.words;
+    const { firstPin } = this.elements;
     const ids: string[] = [];
-    const end = pinsEnd(words, element);
-    for (let pin = element + Element.Pins; pin < end; pin += Pin.Words) {
-      ids.push(idOf(words, words[pin + Pin.Set]));
+    for (let pin = firstPin[element]; pin < firstPin[element + 1]; pin++) {
+      ids.push(this.sets.idOf(this.pins[pin]));
     }
     return ids;
   }
 
-  /** Rebuilds all that is derived from the heap, after it was loaded or packed. */
-  reindex(elementCount: number, setCount: number): void {
-    const words = this.heap.words;
-    this.elements.reset(elementCount);
-    this.sets.reset(setCount);
-    this.frequencies = new Frequencies();
-    this.heap.forEach((block, kind) => {
-      if (kind === Tag.Set) return this.sets.restore(block);
-      this.elements.restore(block);
-      this.frequencies.add(words[block + Element.Width]);
-    });
-  }
-
   #addSet(): number {
-    const set = this.sets.add(SetField.Words);
-    this.heap.words[set + SetField.Level] = -1;
+    const set = this.sets.add();
+    this.sets.level[set] = -1;
     return set;
   }
 
+  /** Keeps the first of each set in a run of pins, and gives the run's new end. */
+  #dropRepeats(start: number, end: number): number {
+    const { pins } = this;
+    const { isNamed } = this.sets;
+    let kept = start;
+    for (let pin = start; pin < end; pin++) {
+      const set = pins[pin];
+      if (isNamed[set] === 0) pins[kept++] = set;
+      isNamed[set] = 1;
+    }
+    for (let pin = start; pin < kept; pin++) isNamed[pins[pin]] = 0;
+    return kept;
+  }
+
   // Assumes that every set is new, so that it can refuse before anything has changed.
-  #refuseIfFull(id: string, setIds: readonly string[], extraWords: number): void {
-    let characters = id.length;
-    for (let at = 0; at < setIds.length; at++) characters += setIds[at].length;
-    const fields = Element.Pins + extraWords + setIds.length * (Pin.Words + SetField.Words + 1);
-    const live = this.heap.top - this.heap.garbage;
-    if (characters < 2 ** 29 && live + fields + idWordsAtMost(characters) <= this.maxLiveWords)
-      return;
+  #refuseIfFull(elementBytes: number, setIds: readonly string[]): void {
+    let units = 0;
+    for (let at = 0; at < setIds.length; at++) units += setIds[at].length;
+    const setBytes = setIds.length * (PIN_BYTES + this.sets.rowBytes) + units * MAX_BYTES_PER_UNIT;
+    if (this.liveBytes + elementBytes + setBytes <= this.maxLiveBytes) return;
     throw new CoverError(
       'LIMIT_EXCEEDED',
-      `The live elements and sets would pass the limit of ${this.maxLiveWords / 2 ** 18} MiB of ` +
+      `The live elements and sets would pass the limit of ${this.maxLiveBytes / 2 ** 20} MiB of ` +
         'engine state. Delete elements, or split the instance across stores.',
     );
   }

@@ -1,54 +1,41 @@
-import { Link, List } from './layout.js';
+// Doubly linked lists of rows. Two columns hold the links, and the caller keeps the first row.
 
-// Intrusive lists. Nodes live in `words`, with their `Link` at offset `link`. The `List` itself is
-// at `heads[list]`, where `heads` is `words` for all but the upper levels' lists.
-
+/** Puts `row` in front of `first`, and returns it as the new first. */
 export function pushFront(
-  words: Int32Array,
-  heads: Int32Array,
-  list: number,
-  node: number,
-  link: number,
-): void {
-  const next = heads[list + List.Head];
-  words[node + link + Link.Previous] = 0;
-  words[node + link + Link.Next] = next;
-  if (next !== 0) words[next + link + Link.Previous] = node;
-  heads[list + List.Head] = node;
-  heads[list + List.Size]++;
+  previous: Int32Array,
+  next: Int32Array,
+  first: number,
+  row: number,
+): number {
+  previous[row] = 0;
+  next[row] = first;
+  if (first !== 0) previous[first] = row;
+  return row;
 }
 
-/** Leaves the node's link zeroed. */
-export function unlink(
-  words: Int32Array,
-  heads: Int32Array,
-  list: number,
-  node: number,
-  link: number,
-): void {
-  const previous = words[node + link + Link.Previous];
-  const next = words[node + link + Link.Next];
-  if (previous === 0) heads[list + List.Head] = next;
-  else words[previous + link + Link.Next] = next;
-  if (next !== 0) words[next + link + Link.Previous] = previous;
-  words[node + link + Link.Previous] = 0;
-  words[node + link + Link.Next] = 0;
-  heads[list + List.Size]--;
+/** Takes `row` out, zeroes its links, and returns the new first. */
+export function unlink(previous: Int32Array, next: Int32Array, first: number, row: number): number {
+  const before = previous[row];
+  const after = next[row];
+  if (before !== 0) next[before] = after;
+  if (after !== 0) previous[after] = before;
+  previous[row] = next[row] = 0;
+  return before === 0 ? after : first;
 }
 
-/** For a link that only this list uses. */
-export function isListed(words: Int32Array, list: number, node: number, link: number): boolean {
-  return words[node + link + Link.Previous] !== 0 || words[list + List.Head] === node;
+/** For links that only this list uses. */
+export function isListed(previous: Int32Array, first: number, row: number): boolean {
+  return previous[row] !== 0 || first === row;
 }
 
-/** A reusable stack of handles, so that hot paths allocate nothing. */
-export class Handles {
+/** A reusable stack of elements or sets, so that hot paths allocate nothing. */
+export class Stack {
   items = new Int32Array(64);
   length = 0;
 
-  push(handle: number): void {
+  push(row: number): void {
     if (this.length === this.items.length) this.reserve(1);
-    this.items[this.length++] = handle;
+    this.items[this.length++] = row;
   }
 
   /** Makes room for `count` more. */
@@ -60,6 +47,8 @@ export class Handles {
   }
 
   toArray(): number[] {
-    return Array.from(this.items.subarray(0, this.length));
+    const rows: number[] = [];
+    for (let at = 0; at < this.length; at++) rows.push(this.items[at]);
+    return rows;
   }
 }

@@ -29,7 +29,7 @@ const partSizesSchema = z
       .nonnegative()
       .max(2 ** 32),
   )
-  .max(8);
+  .max(256);
 const summarySchema = z.object({ cover: z.array(z.string()), matching: z.array(z.string()) });
 
 /** Stores the engine as it is at the end of the row whose hash is `logHash`. */
