@@ -4,6 +4,7 @@ import { Argument, Command } from 'commander';
 export interface Options {
   full: boolean;
   data?: string;
+  baseline?: string;
   dynsc?: string;
   dynmatch?: string;
 }
@@ -12,6 +13,7 @@ const SECTIONS = [
   'bounds',
   'quality',
   'served-cover',
+  'engine',
   'peers',
   'writes',
   'opening',
@@ -25,6 +27,7 @@ const command = new Command('npm run bench --')
   .addArgument(new Argument('[section...]', 'default: all').choices(SECTIONS))
   .option('--full', 'the sizes that the docs report; the default is smaller and quick', false)
   .option('--data <dir>', 'the public data files listed in docs/performance.md')
+  .option('--baseline <dir>', 'a built checkout of an earlier release, to take turns with')
   .option('--dynsc <binary>', "DynamicSetCover's dynsc_benchmark")
   .option('--dynmatch <binary>', "DynMatch's dynmatch")
   .parse();

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { type CoverOptions, DynamicCover } from '../src/engine/index.js';
+import type { CoverOptions } from '../src/engine/index.js';
+import { entryPoint, NO_BASELINE, releases } from './baseline.js';
 import type { Options } from './main.js';
 import { applyTo, atLeast, inChild, inScratch, medians, timeMs } from './measure.js';
 import { DIGG, readAll, STREAMS } from './public-data.js';
@@ -13,7 +14,9 @@ export async function ourMicros(
   data: string,
   file: string,
   options: CoverOptions,
+  baseline?: string,
 ): Promise<number> {
+  const { DynamicCover } = await entryPoint('engine/index', baseline);
   const updates = await readAll(data, file);
   const once = (): Promise<number> =>
     timeMs(() => {
@@ -59,7 +62,7 @@ function dynmatchSeconds(binary: string, file: string, folder: string): number {
   return Number(/^\d+\s+([\d.e-]+)$/m.exec(output)?.[1]);
 }
 
-export async function run({ data, dynsc, dynmatch, full }: Options): Promise<void> {
+export async function run({ data, dynsc, dynmatch, baseline, full }: Options): Promise<void> {
   if (data === undefined)
     return console.log('\nThe comparison with peers needs --data, and was skipped.');
   const compare = async (
@@ -68,10 +71,17 @@ export async function run({ data, dynsc, dynmatch, full }: Options): Promise<voi
     target: number,
     peer?: () => number,
   ) => {
-    const ours = (): number => inChild(import.meta.url, 'ourMicros', data, file, options);
-    if (peer === undefined) return [basename(file), ours(), 'no binary given'];
-    const [our, their] = await medians(full ? 9 : 3, [ours, peer], 0);
-    return [basename(file), our, their, their / our, atLeast(their / our, target)];
+    const measures = releases(baseline).map(
+      (release) => (): number =>
+        inChild(import.meta.url, 'ourMicros', data, file, options, release),
+    );
+    const [their, our, earlier] = await medians(full ? 9 : 3, [peer ?? (() => 0), ...measures], 0);
+    return [
+      basename(file),
+      our,
+      ...(peer ? [their, their / our, atLeast(their / our, target)] : ['no binary given', '', '']),
+      ...(baseline ? [earlier, earlier / our] : [NO_BASELINE]),
+    ];
   };
 
   const rows = await inScratch(async (folder) => {
@@ -90,7 +100,7 @@ export async function run({ data, dynsc, dynmatch, full }: Options): Promise<voi
   });
   printTable(
     'The engine beside C++ peers',
-    ['File', 'Our µs', "Peer's µs", 'Times as fast', 'Target'],
+    ['File', 'Our µs', "Peer's µs", 'Times as fast', 'Target', "Baseline's µs", 'Times as fast'],
     rows,
   );
 }
