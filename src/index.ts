@@ -5,6 +5,8 @@ export { CoverError, type CoverErrorCode } from './model/errors.js';
 export type { CoverView, EngineReport, Stats } from './model/reader.js';
 export type { CoverOptions } from './model/settings.js';
 export type { CoverChange, Id, Ids, Update, UpdateInput } from './model/update.js';
+export type { Choice, Goal } from './search/choose.js';
+export type { Certificate, Proof } from './search/prove.js';
 export type { OptimizeOptions, SearchProgress } from './search/options.js';
 export { type Solution, solve, type SolveOptions } from './search/solve.js';
 export type { Diff, Explanation } from './store/read/audit-trail.js';

@@ -1,4 +1,5 @@
 import type { Instance, ReadOptions, ReadSummary, Source } from '../formats/index.js';
+import type { NumberedFile } from '../formats/instance.js';
 import { CoverError } from '../model/errors.js';
 import { counted, grouped } from '../model/text.js';
 import type { CostFlags, ReadFlags } from './flags.js';
@@ -91,6 +92,19 @@ export function readElements(
     const costsFor = await openCosts(flags);
     const instance = await formats.readInstance(sources, options);
     return { ...instance, costs: costsFor(setsIn(instance.elements), instance.costs) };
+  });
+}
+
+/** As `readElements`, into integers. */
+export function readNumbered(
+  files: readonly string[],
+  flags: ReadFlags & CostFlags,
+): Promise<NumberedFile> {
+  return reading(files, flags, async (_, sources, options) => {
+    const costsFor = await openCosts(flags);
+    const formats = await import('../formats/instance.js');
+    const read = await formats.readNumbered(sources, options);
+    return { ...read, costs: costsFor(read.named.setIds, read.costs) };
   });
 }
 

@@ -1,4 +1,6 @@
 import { CoverError, type CoverErrorCode } from '../model/errors.js';
+import { InstanceBuilder } from '../model/instance-builder.js';
+import type { NamedInstance } from '../model/instance.js';
 import { counted, quote } from '../model/text.js';
 import { distinct } from './collector.js';
 import { MAX_HELD_ELEMENTS } from './limits.js';
@@ -19,15 +21,40 @@ export interface Instance {
   banned?: string[];
 }
 
+/** An instance that is read into integers, in a fraction of the memory. */
+export interface NumberedFile extends Omit<Instance, 'elements'> {
+  named: NamedInstance;
+}
+
+/** Where the live elements are kept while a file is read. */
+type Holder = Pick<InstanceBuilder, 'size' | 'has' | 'set' | 'delete'>;
+
 /** Reads files to their end, and refuses the updates that a store would refuse. */
 export async function readInstance(
   source: Source | readonly Source[],
   options?: ReadOptions,
 ): Promise<Instance> {
+  const live = new LiveElements();
+  const rest = await readInto(live, source, options);
+  return { elements: live.toMap(), ...rest };
+}
+
+/** As `readInstance`, for `solve`. */
+export async function readNumbered(
+  source: Source | readonly Source[],
+  options?: ReadOptions,
+): Promise<NumberedFile> {
+  const builder = new InstanceBuilder();
+  const rest = await readInto(builder, source, options);
+  return { named: builder.build(), ...rest };
+}
+
+async function readInto(
+  live: Holder,
+  source: Source | readonly Source[],
+  options?: ReadOptions,
+): Promise<Omit<Instance, 'elements'>> {
   const reader = readUpdates(source, options);
-  // Deleting and re-adding a key of a large Map takes linear time, so dead keys stay until a sweep.
-  let known = new Map<string, string[] | undefined>();
-  let live = 0;
   let index = 0;
   let sawForecast = false;
   const refusal = (code: CoverErrorCode, reason: string): CoverError =>
@@ -35,7 +62,7 @@ export async function readInstance(
 
   for await (const updates of reader) {
     for (const update of updates) {
-      const isLive = known.get(update.element) !== undefined;
+      const isLive = live.has(update.element);
       if (update.op === 'insert' && isLive) {
         const { format } = reader.summary();
         const canDelete = format !== 'csv-rows' && format !== 'csv-matrix';
@@ -56,9 +83,9 @@ export async function readInstance(
           `${reader.locate(index)}: deleteAt is ignored, since only the elements left live are read.`,
         );
       }
-      known.set(update.element, update.op === 'insert' ? distinct(update.sets) : undefined);
-      live += update.op === 'insert' ? 1 : -1;
-      if (live > MAX_HELD_ELEMENTS) {
+      if (update.op === 'insert') live.set(update.element, update.sets);
+      else live.delete(update.element);
+      if (live.size > MAX_HELD_ELEMENTS) {
         throw refusal(
           'LIMIT_EXCEEDED',
           `an instance read whole is limited to ${counted(MAX_HELD_ELEMENTS, 'element')}.`,
@@ -66,15 +93,35 @@ export async function readInstance(
       }
       index++;
     }
-    if (known.size - live > Math.max(DEAD_KEYS_KEPT, live / 2)) known = withoutDead(known);
   }
-  const elements = known.size === live ? (known as Map<string, string[]>) : withoutDead(known);
-  const instance = { elements, summary: reader.summary() };
-  return isWeighted(options) ? { ...instance, costs: reader.costs(), ...reader.rules() } : instance;
+  const summary = reader.summary();
+  return isWeighted(options) ? { summary, costs: reader.costs(), ...reader.rules() } : { summary };
 }
 
-function withoutDead(known: Map<string, string[] | undefined>): Map<string, string[]> {
-  const live = new Map<string, string[]>();
-  for (const [element, sets] of known) if (sets) live.set(element, sets);
-  return live;
+/** Deleting and re-adding a key of a large Map takes linear time, so dead keys stay until a sweep. */
+class LiveElements implements Holder {
+  size = 0;
+  #known = new Map<string, string[] | undefined>();
+
+  has(element: string): boolean {
+    return this.#known.get(element) !== undefined;
+  }
+
+  set(element: string, sets: string[]): void {
+    this.#known.set(element, distinct(sets));
+    this.size++;
+  }
+
+  delete(element: string): void {
+    this.#known.set(element, undefined);
+    const dead = this.#known.size - --this.size;
+    if (dead > Math.max(DEAD_KEYS_KEPT, this.size / 2)) this.#known = this.toMap();
+  }
+
+  toMap(): Map<string, string[]> {
+    if (this.#known.size === this.size) return this.#known as Map<string, string[]>;
+    const live = new Map<string, string[]>();
+    for (const [element, sets] of this.#known) if (sets) live.set(element, sets);
+    return live;
+  }
 }

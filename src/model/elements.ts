@@ -12,29 +12,41 @@ export type Elements =
 /** Checks and copies an instance. With no deletes, the map keeps the order given. */
 export function checkElements(elements: unknown): LargeMap<readonly string[]> {
   const checked = new LargeMap<readonly string[]>();
+  for (const [element, sets] of eachElement(elements, (id) => checked.get(id) !== undefined)) {
+    checked.set(element, [...sets]);
+  }
+  return checked;
+}
+
+/** Checks an instance one element at a time. `isKnown` says whether an id has come before. */
+export function* eachElement(
+  elements: unknown,
+  isKnown: (element: string) => boolean,
+): Generator<[element: string, sets: readonly string[]]> {
+  let index = 0;
   for (const entry of entriesOf(elements)) {
     try {
       const { element, sets } = Array.isArray(entry)
         ? { element: entry[0] as unknown, sets: entry[1] as unknown }
         : (Object(entry) as Record<string, unknown>);
       const id = checkId(element);
-      if (checked.get(id) !== undefined) {
+      if (isKnown(id)) {
         throw new CoverError(
           'DUPLICATE_ELEMENT',
           `Element ${quote(id)} is listed twice. List it once.`,
         );
       }
-      checked.set(id, copyOfSets(id, sets));
+      yield [id, checkSetsOf(id, sets)];
     } catch (error) {
-      throw atIndex(error, checked.size);
+      throw atIndex(error, index);
     }
+    index++;
   }
-  return checked;
 }
 
-function copyOfSets(element: string, sets: unknown): string[] {
+function checkSetsOf(element: string, sets: unknown): readonly string[] {
   try {
-    return [...checkSets(sets)];
+    return checkSets(sets);
   } catch (error) {
     if (error instanceof CoverError) error.message = `Element ${quote(element)}: ${error.message}`;
     throw error;

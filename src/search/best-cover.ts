@@ -1,19 +1,34 @@
+import type { Selection } from './selection.js';
+
+/** Some sets, with their number and their cost in ticks. */
+export interface Sets {
+  cost: number;
+  size: number;
+  /** 1 for each of the sets. */
+  readonly chosen: Uint8Array;
+}
+
 /**
- * The smallest cover seen by a search that has since moved on. Saving a new one costs only the
+ * The best selection seen by a search that has since moved on. Saving a new one costs only the
  * sets that moved, where a copy would make a long descent on a large cover quadratic.
  */
-export class BestCover {
-  size = 0;
-  /** 1 for each set of the cover. */
+export class BestCover implements Sets {
+  cost: number;
+  size: number;
   readonly chosen: Uint8Array;
+  readonly #current: Selection;
   readonly #moved: Int32Array;
   readonly #hasMoved: Uint8Array;
   #movedCount = 0;
 
-  constructor(setCount: number) {
-    this.chosen = new Uint8Array(setCount);
-    this.#moved = new Int32Array(setCount);
-    this.#hasMoved = new Uint8Array(setCount);
+  /** Starts as `current`, every later move of which must be noted. */
+  constructor(current: Selection) {
+    this.cost = current.cost;
+    this.size = current.size;
+    this.chosen = current.chosen.slice();
+    this.#current = current;
+    this.#moved = new Int32Array(this.chosen.length);
+    this.#hasMoved = new Uint8Array(this.chosen.length);
   }
 
   noteMove(set: number): void {
@@ -22,13 +37,13 @@ export class BestCover {
     this.#moved[this.#movedCount++] = set;
   }
 
-  /** Becomes `current`, every change to which was noted. */
-  save(current: Uint8Array): void {
+  save(): void {
     while (this.#movedCount > 0) {
       const set = this.#moved[--this.#movedCount];
-      this.size += current[set] - this.chosen[set];
-      this.chosen[set] = current[set];
+      this.chosen[set] = this.#current.chosen[set];
       this.#hasMoved[set] = 0;
     }
+    this.cost = this.#current.cost;
+    this.size = this.#current.size;
   }
 }

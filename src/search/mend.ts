@@ -1,39 +1,39 @@
-import type { Extract } from '../engine/queries.js';
+import type { NamedInstance, NumberedInstance } from '../model/instance.js';
+import { openSets, withPinned } from './answers.js';
+import { coverGreedily } from './greedy.js';
+import { nearestCover } from './nearest.js';
+import { complete, Pace } from './pace.js';
+import { openProblem } from './problem.js';
+
+// Quick covers, made in one go. Each has the pinned sets and no banned one.
 
 /**
- * Fits a cover of an earlier instance to the present one: drops the sets that are gone, covers new
- * elements as the present cover does, and drops the sets that are then redundant.
+ * Fits an earlier cover to the instance: covers greedily what it leaves uncovered, and drops the
+ * sets that are then redundant. With no earlier sets, this is the greedy algorithm.
  */
+export function mend(instance: NumberedInstance, earlier: readonly number[] = []): number[] {
+  const pace = new Pace();
+  const problem = complete(openProblem(instance, pace));
+  return withPinned(instance, complete(coverGreedily(problem, pace, openSets(problem, earlier))));
+}
+
+/** As `mend`, by id. Sets that are gone are passed over. */
 export function mendCover(
-  { instance, setIds, cover }: Extract,
+  { instance, setIds }: Pick<NamedInstance, 'instance' | 'setIds'>,
   earlier: readonly string[],
 ): string[] {
-  const { offsets, members } = instance;
   const wanted = new Set(earlier);
-  const chosen = setIds.map((id) => wanted.has(id));
-  const served = new Set(cover);
-  const elements = offsets.length - 1;
-  const setsOf = (element: number): Int32Array =>
-    members.subarray(offsets[element], offsets[element + 1]);
+  const kept = [...setIds.keys()].filter((set) => wanted.has(setIds[set]));
+  return mend(instance, kept).map((set) => setIds[set]);
+}
 
-  for (let element = 0; element < elements; element++) {
-    const sets = setsOf(element);
-    if (!sets.some((set) => chosen[set]))
-      chosen[sets.find((set) => served.has(set)) ?? sets[0]] = true;
-  }
-
-  const covers = new Int32Array(elements);
-  const elementsOf = chosen.map((): number[] => []);
-  for (let element = 0; element < elements; element++) {
-    for (const set of setsOf(element)) {
-      if (!chosen[set]) continue;
-      covers[element]++;
-      elementsOf[set].push(element);
-    }
-  }
-  return setIds.filter((_, set) => {
-    if (elementsOf[set].some((element) => covers[element] === 1)) return true;
-    for (const element of elementsOf[set]) covers[element]--;
-    return false;
-  });
+/** A cover that is no dearer than `cover`, and as near to `home` as a short search finds. */
+export function bringNearer(
+  instance: NumberedInstance,
+  cover: readonly number[],
+  home: readonly number[],
+): number[] {
+  const problem = complete(openProblem(instance, new Pace()));
+  const [from, to] = [openSets(problem, cover), openSets(problem, home)];
+  return withPinned(instance, complete(nearestCover(problem, from, to, problem.unit)));
 }

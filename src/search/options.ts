@@ -5,6 +5,10 @@ export interface SearchProgress {
   /** The size of the best cover so far. */
   coverSize: number;
   lowerBound: number;
+  /** The cost of the best cover so far. */
+  cost: number;
+  /** The lower bound on cost so far. Only the last one of a search has been through the checker. */
+  bound: number;
   steps: number;
   elapsedMs: number;
 }
@@ -21,7 +25,7 @@ export interface OptimizeOptions {
 }
 
 export interface SearchReport {
-  /** No cover is smaller. The search may prove more than the matching does. */
+  /** No cover has fewer sets. Where sets have no costs, this may be more than the matching proves. */
   lowerBound: number;
   steps: number;
   stopped: 'optimal' | 'time' | 'steps' | 'aborted';

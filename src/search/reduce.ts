@@ -1,14 +1,19 @@
-import type { NumberedInstance } from '../model/instance.js';
-import { countOf, lengthOf, transpose, type Bipartite } from './lists.js';
+import { countOf, lengthOf, transpose } from './lists.js';
 import type { Pace, Task } from './pace.js';
+import type { Problem } from './problem.js';
 import { ShrinkingLists } from './shrinking-lists.js';
 
 /** What is left of an instance. Its optimum plus the forced sets is the optimum of the whole. */
-export interface Kernel extends Bipartite {
+export interface Kernel extends Problem {
   forced: number[];
+  /**
+   * For an element that forced a set, the cost of that set; otherwise 0. With any valid prices of
+   * the elements that are left, these are valid prices of the whole.
+   */
+  prices: Float64Array;
   droppedElements: Uint8Array;
   droppedSets: Uint8Array;
-  /** Among the sets not dropped, marks a cover that, with `forced`, is no larger than the start. */
+  /** Among the sets not dropped, marks a cover that, with `forced`, is no dearer than the start. */
   chosen: Uint8Array;
 }
 
@@ -20,31 +25,33 @@ const EARNED_PER_MEMBER = 50;
 const LOOK_UP_WORK = 4;
 
 /**
- * Applies three rules until none fits:
+ * Takes the sets that cost nothing, and then applies three rules until none fits:
  *
  * - an element with one set forces that set, whose elements are then covered;
  * - an element that is in every set of another is covered along with it, and is dropped;
- * - a set whose elements all lie in another can be replaced by it, and is dropped.
+ * - a set whose elements all lie in another that is no dearer can be replaced by it, and is dropped.
  *
  * The first is linear and goes on when the budget is spent.
  */
 export function* reduce(
-  instance: NumberedInstance,
-  start: readonly number[],
+  problem: Problem,
+  start: Uint8Array,
   pace: Pace,
   budget: number = OPENING_BUDGET,
 ): Task<Kernel> {
-  // Transposing twice sorts each element's sets.
-  const elementsOf = yield* transpose(instance, instance.setCount, pace);
-  const setsOf = yield* transpose(elementsOf, countOf(instance), pace);
+  const { elementsOf, costs } = problem;
+  // Transposing sorts each element's sets.
+  const setsOf = yield* transpose(elementsOf, countOf(problem.setsOf), pace);
   const elements = yield* ShrinkingLists.of(setsOf, pace);
   const sets = yield* ShrinkingLists.of(elementsOf, pace);
-  const reducer = new Reducer(elements, sets, pace);
-  yield* reducer.run(start, budget);
-  const { forced, chosen } = reducer;
+  const reducer = new Reducer(elements, sets, costs, start, pace);
+  yield* reducer.run(budget);
+  const { forced, prices, chosen } = reducer;
   return {
     setsOf,
     elementsOf,
+    costs,
+    prices,
     forced,
     chosen,
     droppedElements: elements.dropped,
@@ -54,7 +61,9 @@ export function* reduce(
 
 class Reducer {
   readonly forced: number[] = [];
+  readonly prices: Float64Array;
   readonly chosen: Uint8Array;
+  readonly #costs: Float64Array;
   readonly #elements: ShrinkingLists;
   readonly #sets: ShrinkingLists;
   readonly #pace: Pace;
@@ -65,19 +74,27 @@ class Reducer {
   /** The reading of `#pace.spent` at which the budget runs out. */
   #limit = 0;
 
-  constructor(elements: ShrinkingLists, sets: ShrinkingLists, pace: Pace) {
+  constructor(
+    elements: ShrinkingLists,
+    sets: ShrinkingLists,
+    costs: Float64Array,
+    start: Uint8Array,
+    pace: Pace,
+  ) {
     this.#elements = elements;
     this.#sets = sets;
     this.#pace = pace;
-    this.chosen = new Uint8Array(sets.degree.length);
+    this.#costs = costs;
+    this.prices = new Float64Array(elements.degree.length);
+    this.chosen = start.slice();
     this.#gathered = new Int32Array(Math.max(elements.degree.length, sets.degree.length));
   }
 
-  *run(start: readonly number[], budget: number): Task {
+  *run(budget: number): Task {
     const [elements, sets, pace] = [this.#elements, this.#sets, this.#pace];
-    yield* pace.each(start.length, (index) => {
-      this.chosen[start[index]] = 1;
-    });
+    for (let set = 0; set < sets.degree.length; set++) {
+      if (this.#costs[set] === 0 && sets.degree[set] > 0) yield* this.#take(set);
+    }
     yield* pace.each(elements.degree.length, (element) => {
       if (elements.degree[element] === 1) this.#forcing.push(element);
     });
@@ -99,6 +116,11 @@ class Reducer {
     if (this.#elements.dropped[element]) return;
     this.#elements.gather(element, this.#sets, this.#gathered);
     const set = this.#gathered[0];
+    this.prices[element] = this.#costs[set];
+    yield* this.#take(set);
+  }
+
+  *#take(set: number): Task {
     this.forced.push(set);
     this.#sets.dropped[set] = 1;
     const { offsets, members } = this.#sets.lists;
@@ -119,7 +141,12 @@ class Reducer {
     const { offsets, members } = opposite.lists;
     for (let at = offsets[rarest]; at < offsets[rarest + 1]; at++) {
       const outer = members[at];
-      if (side.mayContain(outer, row) && this.#holdsGathered(side, outer, side.degree[row])) {
+      const isDearer = side === this.#sets && this.#costs[outer] > this.#costs[row];
+      if (
+        !isDearer &&
+        side.mayContain(outer, row) &&
+        this.#holdsGathered(side, outer, side.degree[row])
+      ) {
         if (side === this.#sets) return this.#replaceSet(row, outer);
         this.#dropElement(outer);
       }

@@ -1,68 +1,102 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { NumberedInstance } from '../model/instance.js';
+import { checkedPrices, costOf, openSets, withPinned } from './answers.js';
+import { Clock, type Standing } from './clock.js';
+import { coverGreedily } from './greedy.js';
+import { nearestCover } from './nearest.js';
+import type { OptimizeOptions, SearchReport } from './options.js';
+import { Pace, type Task } from './pace.js';
+import { type OpenProblem, openProblem, ticksOf } from './problem.js';
 import { Search } from './search.js';
-import type { SearchProgress } from './options.js';
 
 /** With no limit and no signal, a search ends only if it proves its cover optimal. */
-export interface SearchLimits {
+export interface SearchLimits extends OptimizeOptions {
   seed: string;
-  timeMs?: number;
-  /** Moves of the local search. Under this limit alone, the outcome is reproducible. */
-  steps?: number;
-  signal?: AbortSignal;
-  /** Called at most ten times a second, and once at the end. */
-  onProgress?: (progress: SearchProgress) => void;
 }
 
-export interface SearchOutcome {
+export interface SearchOutcome extends SearchReport {
   cover: number[];
-  lowerBound: number;
-  steps: number;
-  stopped: 'optimal' | 'time' | 'steps' | 'aborted';
+  cost: number;
+  /** No cover costs less. */
+  bound: number;
 }
-
-const SLICE_MS = 4;
-const PROGRESS_INTERVAL_MS = 100;
 
 /**
- * Looks for a cover smaller than `start`, in slices that leave the event loop its turns. The result
- * is `start` itself or a smaller cover with no redundant set. The inputs are only read, and must
- * not change before the promise settles.
+ * Looks for the cheapest cover, in slices that leave the event loop its turns. However early it
+ * stops, the result is no dearer than greedy's. It is `start` itself if that is a cover and nothing
+ * cheaper was found, and otherwise is as near to `start` as its cost allows.
+ *
+ * The inputs are only read, and must not change before the promise settles.
  */
 export async function runSearch(
   instance: NumberedInstance,
   start: readonly number[],
-  knownLowerBound: number,
+  matchingSize: number,
   limits: SearchLimits,
 ): Promise<SearchOutcome> {
-  const { seed, timeMs = Infinity, steps: maxSteps = Infinity, signal, onProgress } = limits;
-  const startedAt = performance.now();
-  const elapsedMs = (): number => performance.now() - startedAt;
-  const search = new Search(instance, start, knownLowerBound, seed);
-  const task = search.run(maxSteps);
-
-  const report = (): void => {
-    const { coverSize, lowerBound, steps } = search;
-    onProgress?.({ coverSize, lowerBound, steps, elapsedMs: elapsedMs() });
-  };
-  const finish = (limit: SearchOutcome['stopped']): SearchOutcome => {
-    report();
-    const { lowerBound, steps, isOptimal } = search;
-    return { cover: search.cover(), lowerBound, steps, stopped: isOptimal ? 'optimal' : limit };
+  const pace = new Pace(limits.steps);
+  const { costs, pinned = [], banned = [] } = instance;
+  const countsSets = costs?.every((cost) => cost === 1) ?? true;
+  // A matching says nothing of costs, and may hold elements that bans leave uncovered.
+  const knownBound = countsSets && banned.length === 0 ? matchingSize : 0;
+  const standing = (coverSize: number, cost: number, proved: number): Standing => {
+    const bound = Math.max(proved, knownBound);
+    const lowerBound = countsSets ? Math.ceil(bound) : Math.min(matchingSize, coverSize);
+    return { coverSize, lowerBound, cost, bound, steps: pace.steps };
   };
 
-  let reportAtMs = PROGRESS_INTERVAL_MS;
-  for (;;) {
-    if (signal?.aborted) return finish('aborted');
-    if (elapsedMs() >= timeMs) return finish('time');
-    if (elapsedMs() >= reportAtMs) {
-      report();
-      reportAtMs = elapsedMs() + PROGRESS_INTERVAL_MS;
-    }
-    const sliceEndMs = Math.min(elapsedMs() + SLICE_MS, timeMs);
-    do {
-      if (task.next().done) return finish('steps');
-    } while (elapsedMs() < sliceEndMs);
-    await nextTurn();
+  const before =
+    start.length > 0 ? start : Array.from({ length: instance.setCount }, (_, at) => at);
+  const opening = standing(before.length, costOf(instance, before), 0);
+  const clock = new Clock(limits, () => opening);
+  const problem = await clock.finish(openProblem(instance, pace));
+  const home = openSets(problem, start);
+  const { first, isCover } = await clock.finish(firstCover(problem, home, pace));
+
+  const search = new Search(problem, problem.unit, first, limits.seed, pace);
+  const pinnedCost = costOf(instance, pinned);
+  clock.standing = () => {
+    const { size, cost, bound } = search.standing();
+    const inCosts = (ticks: number): number => pinnedCost + ticks / problem.scale;
+    return standing(pinned.length + size, inCosts(cost), inCosts(bound));
+  };
+  const isSettled = clock.standing().cost <= knownBound;
+  const ending = isSettled ? 'done' : await clock.run(search.run());
+
+  let found = search.cover();
+  if (found.some((mark, set) => mark && problem.costs[set] === 0)) {
+    found = await clock.finish(coverGreedily(problem, pace, found));
   }
+  const isWhole = isCover && sameSets(withPinned(instance, home), start);
+  const startCost = isWhole ? costOf(instance, start) : Infinity;
+  if (start.length > 0 && costOf(instance, withPinned(instance, found)) < startCost) {
+    found = await clock.finish(nearestCover(problem, found, home, problem.unit));
+  }
+  const candidate = withPinned(instance, found);
+  const cover = costOf(instance, candidate) < startCost ? candidate : [...start];
+
+  const checked = await clock.finish(checkedPrices(instance, problem, search.prices()));
+  const last = standing(cover.length, costOf(instance, cover), checked.bound);
+  clock.report(last);
+  const { cost, bound, lowerBound, steps } = last;
+  const limit = ending === 'done' ? 'steps' : ending;
+  return { cover, cost, bound, lowerBound, steps, stopped: cost <= bound ? 'optimal' : limit };
+}
+
+/** The cheaper of greedy's cover and what greedy makes of `home`; and whether `home` is a cover. */
+function* firstCover(
+  problem: OpenProblem,
+  home: Uint8Array,
+  pace: Pace,
+): Task<{ first: Uint8Array; isCover: boolean }> {
+  const greedy = yield* coverGreedily(problem, pace);
+  const mended = home.includes(1) ? yield* coverGreedily(problem, pace, home) : greedy;
+  return {
+    first: ticksOf(problem, greedy) < ticksOf(problem, mended) ? greedy : mended,
+    isCover: mended.every((mark, set) => mark <= home[set]),
+  };
+}
+
+function sameSets(one: readonly number[], other: readonly number[]): boolean {
+  const sets = new Set(one);
+  return one.length === other.length && other.every((set) => sets.has(set));
 }

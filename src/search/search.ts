@@ -1,108 +1,98 @@
 import seedrandom from 'seedrandom';
-import type { NumberedInstance } from '../model/instance.js';
-import { countOf } from './lists.js';
-import { Pace, type Task } from './pace.js';
-import { packingBound } from './packing.js';
-import { reduce } from './reduce.js';
+import type { Sets } from './best-cover.js';
+import { marksOf } from './lists.js';
+import { type Pace, takeTurns, type Task, until } from './pace.js';
+import { PartSearch } from './part-search.js';
+import { type Problem, sizeOf, ticksOf } from './problem.js';
+import { type Kernel, reduce } from './reduce.js';
+import type { Relaxation } from './relaxation.js';
 import { split } from './split.js';
-import { WeightingSearch } from './weighting.js';
 
-interface PartSearch {
-  search: WeightingSearch;
-  originalSets: Int32Array;
-  lowerBound: number;
-  /** Its share of each round, in steps. */
-  turnSteps: number;
-}
+/** Each part's turn is this many times its size. */
+const PASSES_PER_TURN = 20;
 
 /**
- * The whole search, with no clock: reduce, split, bound, then improve the parts in turn. Its
+ * The whole search, with no clock: reduce, split, then improve and bound the parts in turn. Its
  * answers are valid at every pause of `run`.
  */
 export class Search {
-  steps = 0;
-  lowerBound: number;
-  readonly #instance: NumberedInstance;
-  readonly #start: readonly number[];
+  readonly #problem: Problem;
+  readonly #unit: number;
+  readonly #start: Sets;
   readonly #random: () => number;
-  readonly #pace = new Pace();
-  #forced: readonly number[] = [];
-  readonly #parts: PartSearch[] = [];
-  /** The forced sets plus the best cover of each part, once every part has one. */
-  #foundSize = Infinity;
+  readonly #pace: Pace;
+  /** Set once every part has a cover. */
+  #reduced?: { kernel: Kernel; forcedCost: number; parts: PartSearch[] };
 
-  constructor(
-    instance: NumberedInstance,
-    start: readonly number[],
-    lowerBound: number,
-    seed: string,
-  ) {
-    this.#instance = instance;
-    this.#start = start;
-    this.lowerBound = lowerBound;
+  /** `start` marks a cover, and every cost is a multiple of `unit`. */
+  constructor(problem: Problem, unit: number, start: Uint8Array, seed: string, pace: Pace) {
+    this.#problem = problem;
+    this.#unit = unit;
+    const size = start.reduce((count, mark) => count + mark, 0);
+    this.#start = { chosen: start, size, cost: ticksOf(problem, start) };
     this.#random = seedrandom.alea(seed);
+    this.#pace = pace;
   }
 
-  get coverSize(): number {
-    return Math.min(this.#start.length, this.#foundSize);
-  }
-
-  get isOptimal(): boolean {
-    return this.coverSize <= this.lowerBound;
-  }
-
-  /** The start, unless a smaller cover was found: an equal one would be change for no gain. */
-  cover(): number[] {
-    if (this.#foundSize >= this.#start.length) return [...this.#start];
-    const cover = [...this.#forced];
-    for (const { search, originalSets } of this.#parts) {
-      const { chosen } = search.best;
-      for (let set = 0; set < chosen.length; set++) if (chosen[set]) cover.push(originalSets[set]);
+  /** The size and cost of the best cover, and the bound. Costs are in ticks. */
+  standing(): { size: number; cost: number; bound: number } {
+    if (this.#reduced === undefined) return { ...this.#start, bound: 0 };
+    const { kernel, forcedCost, parts } = this.#reduced;
+    const total = { size: kernel.forced.length, cost: forcedCost, bound: forcedCost };
+    for (const { best, relaxation } of parts) {
+      total.size += best.cover.size;
+      total.cost += best.cover.cost;
+      total.bound += relaxation.bound;
     }
-    return cover;
+    return total;
+  }
+
+  /** Marks the best cover. It is no dearer than the start, and only free sets are ever redundant. */
+  cover(): Uint8Array {
+    if (this.#reduced === undefined) return this.#start.chosen;
+    const chosen = marksOf(this.#reduced.kernel.forced, this.#start.chosen.length);
+    for (const { best } of this.#reduced.parts) {
+      best.sets.forEach((set, index) => (chosen[set] = best.cover.chosen[index]));
+    }
+    return chosen;
+  }
+
+  /** Valid prices that prove the bound. */
+  prices(): Float64Array | undefined {
+    return this.#reduced && joinPrices(this.#reduced.kernel, this.#reduced.parts);
   }
 
   /** Ends when the cover is optimal or the steps are spent. */
-  *run(maxSteps: number): Task {
-    if (this.isOptimal) return;
-    yield* this.#prepare();
-    const isOver = (): boolean => this.isOptimal || this.steps >= maxSteps;
-    for (let open = this.#parts; !isOver(); open = open.filter(mayImprove)) {
-      for (const part of open) {
-        for (let left = part.turnSteps; left > 0 && mayImprove(part) && !isOver(); left--) {
-          this.#step(part.search);
-          if (this.#pace.pauseIsDue()) yield;
-        }
-      }
-    }
-  }
-
-  *#prepare(): Task {
+  *run(): Task {
     const pace = this.#pace;
-    const kernel = yield* reduce(this.#instance, this.#start, pace);
-    this.#forced = kernel.forced;
-    let size = kernel.forced.length;
-    let bound = kernel.forced.length;
+    const kernel = yield* reduce(this.#problem, this.#start.chosen, pace);
+    const parts: PartSearch[] = [];
     for (const part of yield* split(kernel, pace)) {
-      const lowerBound = yield* packingBound(part, pace);
-      const search = yield* WeightingSearch.from(part, part.chosen, this.#random, pace);
-      const turnSteps = countOf(part.setsOf);
-      this.#parts.push({ search, originalSets: part.originalSets, lowerBound, turnSteps });
-      size += search.best.size;
-      bound += lowerBound;
+      parts.push(yield* PartSearch.of(part, this.#unit, this.#random, pace));
     }
-    this.#foundSize = size;
-    this.lowerBound = Math.max(this.lowerBound, bound);
-  }
-
-  #step(search: WeightingSearch): void {
-    const before = search.best.size;
-    search.step();
-    this.steps++;
-    this.#foundSize -= before - search.best.size;
+    const forcedCost = kernel.forced.reduce((sum, set) => sum + kernel.costs[set], 0);
+    this.#reduced = { kernel, forcedCost, parts };
+    const strands = parts.map((search) => ({
+      task: search.run(),
+      share: turnOf(search.part),
+    }));
+    yield* until(() => !pace.hasStepsLeft, takeTurns(strands, pace));
   }
 }
 
-function mayImprove(part: PartSearch): boolean {
-  return part.search.best.size > part.lowerBound;
+/** The work that a part may do before the next has its turn. */
+export function turnOf(part: Problem): number {
+  return PASSES_PER_TURN * sizeOf(part);
+}
+
+/** The prices of the whole problem, from those of the reductions and of each part. */
+export function joinPrices(
+  kernel: Kernel,
+  parts: readonly { part: { elements: Int32Array }; relaxation: Relaxation }[],
+): Float64Array {
+  const prices = kernel.prices.slice();
+  for (const { part, relaxation } of parts) {
+    part.elements.forEach((element, index) => (prices[element] = relaxation.prices[index]));
+  }
+  return prices;
 }

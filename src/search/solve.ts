@@ -1,52 +1,170 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Engine } from '../engine/engine.js';
-import { checkElements, type Elements } from '../model/elements.js';
+import * as z from 'zod';
+import { checkCosts, type Costs } from '../model/cost.js';
+import { eachElement, type Elements } from '../model/elements.js';
+import { CoverError } from '../model/errors.js';
+import { InstanceBuilder, type Terms, withTerms } from '../model/instance-builder.js';
+import type { NamedInstance, NumberedInstance } from '../model/instance.js';
 import type { Stats } from '../model/reader.js';
-import { withDefaults } from '../model/settings.js';
-import { checkOption, labelSchema } from '../model/validate.js';
+import { quote } from '../model/text.js';
+import type { Ids } from '../model/update.js';
+import { checkIds, checkOption, labelSchema } from '../model/validate.js';
+import { type Choice, checkGoal, type Goal, goalSchema, searchForGoal } from './choose.js';
+import { countOf, marksOf } from './lists.js';
 import {
   limitsOf,
   type OptimizeOptions,
   optimizeOptionsSchema,
   type SearchReport,
 } from './options.js';
-import { runSearch } from './run.js';
+import { runSearch, type SearchLimits } from './run.js';
 
 export interface SolveOptions extends OptimizeOptions {
   /** The default is fixed, so that runs agree. */
   seed?: string;
+  /** A set that has none costs 1. */
+  costs?: Costs;
+  /** Sets that must be in the cover, even if they are empty. */
+  pinned?: Ids;
+  /** Sets that must not be. An element that has no other set is left uncovered. */
+  banned?: Ids;
+  /** Cover as many elements as this cost allows. */
+  budget?: number;
+  /** Cover at least this share of the elements, from 0 to 1, as cheaply as possible. */
+  share?: number;
 }
 
-/** `lowerBound` is the size of `matching`, as everywhere; `search` may have proved more. */
-export interface Solution extends Stats {
-  /** Sorted. */
+/**
+ * `lowerBound` is the size of `matching`, as everywhere; `search` may have proved more. `covered`
+ * and `curve` come with a `budget` or a `share`.
+ */
+export interface Solution extends Stats, Partial<Pick<Choice, 'covered' | 'curve'>> {
+  /** Sorted; or in order of gain, with a `budget` or a `share`. */
   cover: string[];
+  /** No cover costs less. For a choice that covers less than it could, it is the pinned sets' cost. */
+  bound: number;
   matching: string[];
+  /** The elements whose sets are all banned, sorted. */
+  uncoveredElements: string[];
   search: SearchReport;
 }
 
-const solveOptionsSchema = optimizeOptionsSchema.extend({ seed: labelSchema.default('coverlog') });
-const INSERTS_PER_TURN = 4096;
+const solveOptionsSchema = optimizeOptionsSchema.extend({
+  ...goalSchema.shape,
+  seed: labelSchema.default('coverlog'),
+  costs: z.unknown().optional(),
+  pinned: z.unknown().optional(),
+  banned: z.unknown().optional(),
+});
 
-/** Finds a small cover of a fixed instance, with no store. */
+interface Request {
+  terms: Terms;
+  goal?: Goal;
+  limits: SearchLimits;
+}
+
+/**
+ * Finds a cheap cover of a fixed instance, with no store, and proves how good it is.
+ *
+ * @example
+ * const lines = { 'a.js:1': ['unit', 'e2e'], 'a.js:2': ['api', 'e2e'] };
+ * const { cover, cost, bound } = await solve(lines, { costs: { unit: 0.2, api: 3, e2e: 40 } });
+ * // cover is ['api', 'unit'], and cost and bound are both 3.2
+ */
 export async function solve(elements: Elements, options: SolveOptions = {}): Promise<Solution> {
-  const { seed, ...limits } = checkOption('options', solveOptionsSchema, options);
-  const engine = new Engine(withDefaults({ seed }));
-  for (const [element, sets] of checkElements(elements)) {
-    engine.insert(element, sets);
-    if (engine.seq % INSERTS_PER_TURN === 0) await nextTurn();
+  const request = checkRequest(options);
+  // All is read before the first pause, so that the caller may change it as soon as this returns.
+  const builder = new InstanceBuilder();
+  for (const [id, sets] of eachElement(elements, (id) => builder.has(id))) builder.set(id, sets);
+  return answer(builder.build(), request);
+}
+
+/** As `solve`, for an instance that is numbered already, and whose sets all hold elements. */
+export async function solveNumbered(
+  named: NamedInstance,
+  options: SolveOptions = {},
+): Promise<Solution> {
+  return answer(named, checkRequest(options));
+}
+
+function checkRequest(options: SolveOptions): Request {
+  const given = checkOption('options', solveOptionsSchema, options);
+  const { seed, budget, share } = given;
+  const pinned = checkIds('pinned', given.pinned ?? []);
+  const banned = checkIds('banned', given.banned ?? []);
+  const isBanned = new Set(banned);
+  const both = pinned.find((set) => isBanned.has(set));
+  if (both !== undefined) {
+    throw new CoverError('INVALID_OPTION', `Set ${quote(both)} is both pinned and banned.`);
   }
-  const stats = engine.stats();
-  const { instance, setIds, cover: start } = engine.extract();
-  const { cover, ...search } = await runSearch(instance, start, stats.lowerBound, {
-    ...limitsOf(limits),
-    seed,
-  });
   return {
-    ...stats,
-    coverSize: cover.length,
-    cover: cover.map((set) => setIds[set]).sort(),
-    matching: engine.matching().sort(),
-    search,
+    terms: { costs: checkCosts(given.costs ?? []), pinned, banned },
+    goal: (budget ?? share) === undefined ? undefined : checkGoal({ budget, share }),
+    limits: { ...limitsOf(given), seed },
   };
+}
+
+async function answer(plain: NamedInstance, { terms, goal, limits }: Request): Promise<Solution> {
+  const named = withTerms(plain, terms);
+  const { instance, setIds, elementId } = named;
+  await nextTurn();
+  const { matching, uncovered, ...counts } = survey(instance);
+  const lowerBound = matching.length;
+  const finish = (
+    cover: string[],
+    cost: number,
+    bound: number,
+    search: SearchReport,
+  ): Solution => ({
+    seq: countOf(instance),
+    elements: countOf(instance),
+    sets: plain.setIds.length,
+    maxFrequency: counts.maxFrequency,
+    coverSize: cover.length,
+    lowerBound,
+    matchedSets: counts.matchedSets,
+    cost,
+    bound,
+    uncovered: uncovered.length,
+    cover,
+    matching: matching.map(elementId).sort(),
+    uncoveredElements: uncovered.map(elementId).sort(),
+    search,
+  });
+
+  if (goal === undefined) {
+    const { cover, cost, bound, ...search } = await runSearch(instance, [], lowerBound, limits);
+    return finish(cover.map((set) => setIds[set]).sort(), cost, bound, search);
+  }
+  const { choice, bound, steps, stopped } = await searchForGoal(named, goal, limits);
+  const { cover, cost, covered, curve } = choice;
+  const search = { lowerBound: instance.pinned?.length ?? 0, steps, stopped };
+  return { ...finish(cover, cost, bound, search), covered, curve };
+}
+
+/** What a store would say of these inserts. Its matching is first-fit when nothing is deleted. */
+function survey({ offsets, members, setCount, banned = [] }: NumberedInstance): {
+  matching: number[];
+  uncovered: number[];
+  matchedSets: number;
+  maxFrequency: number;
+} {
+  const [matching, uncovered]: number[][] = [[], []];
+  const [isMatched, isBanned] = [new Uint8Array(setCount), marksOf(banned, setCount)];
+  let [matchedSets, maxFrequency] = [0, 0];
+  for (let element = 0; element < offsets.length - 1; element++) {
+    const [begin, end] = [offsets[element], offsets[element + 1]];
+    let [fits, isUsable] = [true, false];
+    for (let at = begin; at < end; at++) {
+      fits &&= !isMatched[members[at]];
+      isUsable ||= !isBanned[members[at]];
+    }
+    maxFrequency = Math.max(maxFrequency, end - begin);
+    if (!isUsable) uncovered.push(element);
+    if (!fits) continue;
+    matching.push(element);
+    matchedSets += end - begin;
+    for (let at = begin; at < end; at++) isMatched[members[at]] = 1;
+  }
+  return { matching, uncovered, matchedSets, maxFrequency };
 }

@@ -1,11 +1,10 @@
-import { countOf, lengthOf, transpose, type Bipartite } from './lists.js';
+import { countOf, lengthOf } from './lists.js';
 import type { Pace, Task } from './pace.js';
+import { restrict, type Subproblem } from './problem.js';
 import type { Kernel } from './reduce.js';
 
 /** Whole connected components of a kernel, with their elements and sets numbered afresh. */
-export interface Part extends Bipartite {
-  /** The number of each set in the original instance. */
-  originalSets: Int32Array;
+export interface Part extends Subproblem {
   /** Marks a cover of the part. */
   chosen: Uint8Array;
 }
@@ -41,7 +40,6 @@ export function* split(kernel: Kernel, pace: Pace): Task<Part[]> {
 class PartFinder {
   elementCount = 0;
   #setCount = 0;
-  #memberCount = 0;
   readonly #kernel: Kernel;
   readonly #pace: Pace;
   /** Elements in the order met, which is also the queue of the walk. */
@@ -80,26 +78,12 @@ class PartFinder {
 
   *takePart(): Task<Part> {
     const kernel = this.#kernel;
-    const originalSets = this.#sets.slice(0, this.#setCount);
-    const chosen = new Uint8Array(this.#setCount);
-    const offsets = new Int32Array(this.#setCount + 1);
-    const members = new Int32Array(this.#memberCount);
-    yield* this.#pace.each(this.#setCount, (set) => {
-      const original = originalSets[set];
-      const from = kernel.elementsOf;
-      let end = offsets[set];
-      for (let at = from.offsets[original]; at < from.offsets[original + 1]; at++) {
-        const rank = this.#elementRank[from.members[at]];
-        if (rank > 0) members[end++] = rank - 1;
-      }
-      offsets[set + 1] = end;
-      chosen[set] = kernel.chosen[original];
-      return lengthOf(from, original);
-    });
-    const elementsOf = { offsets, members };
-    const setsOf = yield* transpose(elementsOf, this.elementCount, this.#pace);
-    this.elementCount = this.#setCount = this.#memberCount = 0;
-    return { setsOf, elementsOf, originalSets, chosen };
+    const elements = this.#elements.slice(0, this.elementCount);
+    const sets = this.#sets.slice(0, this.#setCount);
+    const part = yield* restrict(kernel, elements, sets, this.#pace, this.#elementRank);
+    this.elementCount = this.#setCount = 0;
+    const chosen = new Uint8Array(sets.length).map((_, set) => kernel.chosen[sets[set]]);
+    return { ...part, chosen };
   }
 
   #addElement(element: number): void {
@@ -108,14 +92,12 @@ class PartFinder {
   }
 
   #addSet(set: number): void {
-    const { elementsOf, droppedElements } = this.#kernel;
+    const { elementsOf } = this.#kernel;
     this.#setIsMet[set] = 1;
     this.#sets[this.#setCount++] = set;
     for (let at = elementsOf.offsets[set]; at < elementsOf.offsets[set + 1]; at++) {
       const element = elementsOf.members[at];
-      if (droppedElements[element]) continue;
-      this.#memberCount++;
-      if (this.#elementRank[element] === 0) this.#addElement(element);
+      if (this.isNew(element)) this.#addElement(element);
     }
     this.#pace.spend(lengthOf(elementsOf, set));
   }

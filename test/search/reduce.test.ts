@@ -1,20 +1,19 @@
 import { describe, expect, it } from 'vitest';
-import { Pace } from '../../src/search/pace.js';
+import { marksOf } from '../../src/search/lists.js';
+import { complete, Pace } from '../../src/search/pace.js';
 import { reduce } from '../../src/search/reduce.js';
 import { split } from '../../src/search/split.js';
 import { range } from '../support/workloads.js';
-import {
-  auditorOf,
-  complete,
-  cycle,
-  everySet,
-  instanceOf,
-  smallRows,
-  type Rows,
-} from './instances.js';
+import { auditorOf, cycle, everySet, problemOf, smallRows, type Rows } from './instances.js';
 
-function reduced(rows: Rows, { start = everySet(rows), budget = Infinity } = {}) {
-  const kernel = complete(reduce(instanceOf(rows), start, new Pace(), budget));
+function reduced(
+  rows: Rows,
+  { start = everySet(rows), budget = Infinity, costs = undefined } = {},
+) {
+  const problem = problemOf(rows, { costs });
+  const kernel = complete(
+    reduce(problem, marksOf(start, problem.costs.length), new Pace(), budget),
+  );
   const left = rows
     .filter((_, element) => !kernel.droppedElements[element])
     .map((row) => row.filter((set) => !kernel.droppedSets[set]));
@@ -47,6 +46,16 @@ describe('reduce', () => {
     expect(left).toEqual(cycle(3));
     expect(chosen).toHaveLength(2);
     auditorOf(rows).checkCover(chosen.map(String));
+  });
+
+  it('keeps a set that is cheaper than the one that contains it', () => {
+    const rows = [[0, 1, 3], ...cycle(3).slice(1)];
+    expect(reduced(rows, { costs: [2, 2, 2, 1] }).left).toEqual(rows);
+  });
+
+  it('takes a set that costs nothing', () => {
+    const { forced, left } = reduced([...cycle(5), [5, 0], [5, 2]], { costs: [1, 1, 1, 1, 1, 0] });
+    expect([forced, left]).toEqual([[5], cycle(5)]);
   });
 
   it('leaves domination alone without a budget', () => {
@@ -82,7 +91,7 @@ describe('split', () => {
 
   it('separates components that only a covered element joined', () => {
     const parts = partsOf([...cycle(3), ...cycle(4, 3), [7], [7, 0, 3]]);
-    expect(parts.map((part) => Array.from(part.originalSets.toSorted()))).toEqual([
+    expect(parts.map((part) => Array.from(part.sets.toSorted()))).toEqual([
       [0, 1, 2],
       [3, 4, 5, 6],
     ]);
@@ -91,6 +100,6 @@ describe('split', () => {
   it('bundles tiny components when there are many', () => {
     const parts = partsOf(range(2500).flatMap((index) => cycle(3, 3 * index)));
     expect(parts.length).toBeLessThanOrEqual(1024);
-    expect(new Set(parts.flatMap((part) => [...part.originalSets])).size).toBe(7500);
+    expect(new Set(parts.flatMap((part) => [...part.sets])).size).toBe(7500);
   });
 });

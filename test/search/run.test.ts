@@ -5,9 +5,12 @@ import { range } from '../support/workloads.js';
 import {
   auditorOf,
   cycle,
+  everySelection,
   everySet,
   instanceOf,
+  isAtMost,
   randomRows,
+  smallCase,
   smallRows,
   steinerTriples,
   type Rows,
@@ -36,6 +39,42 @@ describe('the cover', () => {
       expect(cover.length).toBe(auditor.optimum());
       expect(lowerBound).toBeLessThanOrEqual(cover.length);
       expect(stopped).toBe(lowerBound === cover.length ? 'optimal' : 'steps');
+    }
+  });
+
+  it('is the cheapest, with costs of every kind, pins and bans, and the bound is sound', async () => {
+    for (const { named, auditor, kind } of range(400).map(smallCase)) {
+      const found = await runSearch(named.instance, [], 0, { seed: 'test', steps: 300 });
+      const [cover, optimum] = [found.cover.map(String), auditor.optimum()];
+      auditor.checkCover(cover);
+      expect(auditor.redundantSets(cover)).toEqual([]);
+      expect(isAtMost(auditor.costOf(cover), optimum), kind).toBe(true);
+      expect(isAtMost(found.bound, optimum) && isAtMost(optimum, found.cost), kind).toBe(true);
+      expect(found.stopped === 'optimal').toBe(found.bound === found.cost);
+    }
+  });
+
+  it('is the nearest to the start of all the cheapest', async () => {
+    const cases = range(600).map(smallCase);
+    for (const { named, rows, terms, kind } of cases) {
+      if (!['unit', 'whole', 'often zero'].includes(kind)) continue;
+      const all = everySelection(rows, terms);
+      const covers = all.filter(({ covered }) => covered === all.at(-1)!.covered);
+      const start = range(12).filter(
+        (set) =>
+          (covers[covers.length >> 1].mask >> set) & 1 &&
+          (rows.flat().includes(set) || terms.pinned.includes(set)),
+      );
+      const distance = (isIn) =>
+        range(12).filter((set) => isIn(set) !== start.includes(set)).length;
+      const { cover, cost } = await runSearch(named.instance, start, 0, {
+        seed: 'test',
+        steps: 300,
+      });
+      const equals = covers.filter((other) => other.cost === cost);
+      expect(distance((set) => cover.includes(set))).toBe(
+        Math.min(...equals.map(({ mask }) => distance((set) => ((mask >> set) & 1) === 1))),
+      );
     }
   });
 
@@ -81,13 +120,27 @@ describe('the cover', () => {
 
 describe('stopping', () => {
   it('has nothing to do on an empty instance', async () => {
-    expect(await search([])).toEqual({ cover: [], lowerBound: 0, steps: 0, stopped: 'optimal' });
+    expect(await search([])).toEqual({
+      cover: [],
+      cost: 0,
+      bound: 0,
+      lowerBound: 0,
+      steps: 0,
+      stopped: 'optimal',
+    });
   });
 
-  it('stops at the known lower bound', async () => {
-    const outcome = await search(hard, { steps: 10_000 }, { lowerBound: 61 });
-    expect(outcome).toMatchObject({ lowerBound: 61, stopped: 'optimal' });
-    expect(outcome.steps).toBeLessThan(10_000);
+  it('does not search when the matching proves the start optimal', async () => {
+    const { cover: start } = await search(hard, { steps: 10_000 });
+    const outcome = await search(hard, { steps: 10_000 }, { start, lowerBound: 61 });
+    expect(outcome).toMatchObject({ cover: start, bound: 61, steps: 0, stopped: 'optimal' });
+  });
+
+  it('stops when the bound meets the cover, with no limit', async () => {
+    const costs = range(60).map((set) => (13 + ((set * 7) % 10)) / 1000);
+    const rows = randomRows('sides', 400, 30, 2).map(([left, right = 0]) => [left, 30 + right]);
+    const outcome = await runSearch(instanceOf(rows, { costs }), [], 0, { seed: 'test' });
+    expect(outcome).toMatchObject({ bound: outcome.cost, stopped: 'optimal' });
   });
 
   it('proves a cover optimal by reductions alone', async () => {
@@ -113,15 +166,16 @@ describe('stopping', () => {
     expect([stopped, cover.length]).toEqual(['aborted', 61]);
   });
 
-  it('does nothing when aborted beforehand', async () => {
-    const outcome = await search(hard, { signal: AbortSignal.abort() }, { lowerBound: 7 });
-    expect(outcome).toEqual({ cover: everySet(hard), lowerBound: 7, steps: 0, stopped: 'aborted' });
-  });
-
-  it('runs out of time during preprocessing', async () => {
-    fakeClock(1);
-    const outcome = await search(large, { timeMs: 20 });
-    expect(outcome).toEqual({ cover: everySet(large), lowerBound: 0, steps: 0, stopped: 'time' });
+  it.each([
+    ['aborted', { signal: AbortSignal.abort() }],
+    ['time', { timeMs: 0 }],
+    ['steps', { steps: 0 }],
+  ])('is no worse than greedy when stopped at once: %s', async (stopped, limits) => {
+    const outcome = await search(hard, limits, { lowerBound: 7 });
+    expect(outcome).toMatchObject({ steps: 0, stopped });
+    auditorOf(hard).checkCover(outcome.cover.map(String));
+    expect(outcome.cost).toBeLessThanOrEqual(65);
+    expect(outcome.lowerBound).toBeGreaterThanOrEqual(7);
   });
 });
 

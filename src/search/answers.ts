@@ -1,0 +1,38 @@
+import { DEFAULT_COST, totalCost } from '../model/cost.js';
+import type { NumberedInstance } from '../model/instance.js';
+import { checkCertificate } from './checker.js';
+import { countOf, lengthOf, marked } from './lists.js';
+import type { Task } from './pace.js';
+import type { OpenProblem } from './problem.js';
+
+// Between an instance, with its rules and its own costs, and the open problem that the searches see.
+
+/** The exact cost of some sets. */
+export function costOf({ costs }: NumberedInstance, sets: readonly number[]): number {
+  return costs ? totalCost(sets.map((set) => costs[set])) : DEFAULT_COST * sets.length;
+}
+
+/** Marks those of `sets` that are of use in the open problem. */
+export function openSets(problem: OpenProblem, sets: readonly number[]): Uint8Array {
+  const chosen = new Uint8Array(problem.costs.length);
+  for (const set of sets) if (lengthOf(problem.elementsOf, set) > 0) chosen[set] = 1;
+  return chosen;
+}
+
+/** The pinned sets, and the marked ones. */
+export function withPinned({ pinned = [] }: NumberedInstance, chosen: Uint8Array): number[] {
+  return pinned.concat(marked(chosen));
+}
+
+/** The prices of the open problem by element of the instance, with the bound that the checker gives. */
+export function* checkedPrices(
+  instance: NumberedInstance,
+  problem: OpenProblem,
+  open: Float64Array | undefined,
+): Task<{ prices: Float64Array; bound: number }> {
+  const prices = new Float64Array(countOf(instance));
+  open?.forEach((price, index) => (prices[problem.elements[index]] = price));
+  const bound = yield* checkCertificate(instance, problem.scale, prices);
+  if (bound === undefined) throw new Error('The checker refused a certificate. This is a bug.');
+  return { prices, bound };
+}

@@ -1,0 +1,63 @@
+import { indexesWhere, sumOf } from './lists.js';
+import type { Pace, Task } from './pace.js';
+import { type Estimate, estimateFor, refine } from './primal-dual.js';
+import { type Problem, restrict } from './problem.js';
+import { Selection } from './selection.js';
+
+/** How much chance may add to a set's amount, so that no two dives are alike. */
+const NOISE = 0.3;
+/** Each stage takes up to this fraction of the sets still needed, if they rank high enough. */
+const FRACTION_PER_STAGE = 0.08;
+const LEAST_RANK = 0.55;
+const RUNS_PER_STAGE = 2;
+const ITERATIONS_PER_RUN = 50;
+
+/**
+ * Marks a cover that follows the linear relaxation: take the sets with the largest amounts, solve
+ * the relaxation of what they leave uncovered, and repeat.
+ */
+export function* dive(
+  whole: Problem,
+  start: Estimate,
+  random: () => number,
+  pace: Pace,
+): Task<Uint8Array> {
+  const cover = new Uint8Array(whole.costs.length);
+  let [problem, estimate] = [whole, start];
+  let setsInWhole = indexesWhere(cover.length, () => true);
+  for (;;) {
+    const taken = yield* Selection.of(problem, pace);
+    for (const set of surestSets(estimate.amounts, random)) {
+      if (taken.score[set] === 0) continue;
+      taken.add(set);
+      cover[setsInWhole[set]] = 1;
+      if (pace.pauseIsDue()) yield;
+    }
+    if (taken.uncoveredCount === 0) return cover;
+
+    const elements = indexesWhere(estimate.prices.length, (element) => !taken.isCovered(element));
+    const sets = indexesWhere(
+      estimate.amounts.length,
+      (set) => !taken.chosen[set] && taken.score[set] > 0,
+    );
+    const rest = yield* restrict(problem, elements, sets, pace);
+    [problem, estimate] = [rest, estimateFor(rest, estimate)];
+    setsInWhole = sets.map((set) => setsInWhole[set]);
+    for (let run = 0; run < RUNS_PER_STAGE; run++) {
+      yield* refine(problem, estimate, ITERATIONS_PER_RUN, pace);
+    }
+  }
+}
+
+/** At least one set. */
+function surestSets(amounts: Float64Array, random: () => number): Int32Array {
+  const ranks = amounts.map((amount) => amount && amount * (1 + NOISE * random()));
+  const least = Math.min(
+    LEAST_RANK,
+    ranks.reduce((highest, rank) => Math.max(highest, rank)),
+  );
+  const wanted = Math.max(1, Math.ceil(FRACTION_PER_STAGE * sumOf(amounts)));
+  return indexesWhere(ranks.length, (set) => ranks[set] >= least)
+    .sort((one, other) => ranks[other] - ranks[one])
+    .subarray(0, wanted);
+}

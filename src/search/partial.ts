@@ -1,0 +1,151 @@
+import { addGreedily } from './greedy.js';
+import { countOf, lengthOf } from './lists.js';
+import type { Pace, Task } from './pace.js';
+import type { Problem } from './problem.js';
+import { Selection } from './selection.js';
+import { NONE } from './set-heap.js';
+
+/** Cover as many elements as can be, up to `needed`, within `budget` ticks; and then spend least. */
+export interface Target {
+  needed: number;
+  budget: number;
+}
+
+const MOST_REMOVED = 3;
+/** A set to add is sought among those of this many elements just uncovered, and as many others. */
+const ELEMENTS_TRIED = 8;
+/** The search ends after this many moves without a gain, and some more for each chosen set. */
+const LEAST_PATIENCE = 3000;
+const PATIENCE_PER_SET = 50;
+
+/**
+ * Local search for a selection that need not cover everything. A move takes a few sets out, forces
+ * one in, and repairs greedily. It is undone if it made things worse, so the selection is the best yet.
+ */
+export class PartialSearch {
+  readonly selection: Selection;
+  readonly #target: Target;
+  readonly #random: () => number;
+  /** The sets that the current move has taken in or out, in order. */
+  readonly #moved: number[] = [];
+
+  private constructor(selection: Selection, target: Target, random: () => number) {
+    this.selection = selection;
+    this.#target = target;
+    this.#random = random;
+  }
+
+  /** Starts from the sets that `start` marks: cuts them down to the target, and fills up greedily. */
+  static *from(
+    problem: Problem,
+    start: Uint8Array | undefined,
+    target: Target,
+    random: () => number,
+    pace: Pace,
+  ): Task<PartialSearch> {
+    const selection = yield* Selection.of(problem, pace, start);
+    const search = new PartialSearch(selection, target, random);
+    while (search.#removeExcess(NONE)) if (pace.pauseIsDue()) yield;
+    yield* addGreedily(selection, { allows: (set) => search.missing > 0 && search.#affords(set) });
+    while (search.#removeExcess(NONE)) if (pace.pauseIsDue()) yield;
+    return search;
+  }
+
+  /** How many more elements are needed. */
+  get missing(): number {
+    return Math.max(0, -this.#surplus);
+  }
+
+  /** Negative if this search is ahead of the other, and positive if it is behind. */
+  compare(missing: number, cost: number): number {
+    return this.missing - missing || this.selection.cost - cost;
+  }
+
+  *run(): Task {
+    const { selection } = this;
+    for (let idle = 0; idle < LEAST_PATIENCE + PATIENCE_PER_SET * selection.size; idle++) {
+      const [missing, cost] = [this.missing, selection.cost];
+      this.#move();
+      const change = this.compare(missing, cost);
+      if (change < 0) idle = 0;
+      if (change > 0) for (const set of this.#moved.toReversed()) this.#flip(set);
+      selection.pace.step();
+      if (selection.pace.pauseIsDue()) yield;
+    }
+  }
+
+  get #surplus(): number {
+    const { problem, uncoveredCount } = this.selection;
+    return countOf(problem.setsOf) - uncoveredCount - this.#target.needed;
+  }
+
+  #move(): void {
+    const { selection } = this;
+    this.#moved.length = 0;
+    for (let left = this.#below(MOST_REMOVED + 1); left > 0 && selection.size > 0; left--) {
+      this.#flip(selection.chosenAt(this.#random()));
+    }
+    const forced = this.#randomUsefulSet();
+    if (forced !== NONE) this.#flip(forced);
+    while (this.#removeExcess(forced));
+    for (let set; this.missing > 0 && (set = this.#bestAffordable()) !== NONE;) {
+      this.#flip(set);
+      while (this.#removeExcess(NONE));
+    }
+    while (this.#removeExcess(NONE));
+  }
+
+  /** Removes the weakest set if the budget is overspent, or the target does not need it. */
+  #removeExcess(spared: number): boolean {
+    const { selection } = this;
+    const set = selection.weakest(spared);
+    if (set === NONE) return false;
+    const isNeeded = selection.score[set] > Math.max(0, this.#surplus);
+    if (isNeeded && selection.cost <= this.#target.budget) return false;
+    this.#flip(set);
+    return true;
+  }
+
+  #randomUsefulSet(): number {
+    const { selection } = this;
+    if (selection.uncoveredCount === 0) return NONE;
+    const { setsOf, costs } = selection.problem;
+    const element = selection.uncoveredAt(this.#below(selection.uncoveredCount));
+    const set = setsOf.members[setsOf.offsets[element] + this.#below(lengthOf(setsOf, element))];
+    return costs[set] <= this.#target.budget ? set : NONE;
+  }
+
+  #bestAffordable(): number {
+    const { selection, missing } = this;
+    const { uncoveredCount, score, problem, pace } = selection;
+    const { offsets, members } = problem.setsOf;
+    let [best, bestValue] = [NONE, 0];
+    for (let tried = 0; tried < Math.min(2 * ELEMENTS_TRIED, uncoveredCount); tried++) {
+      // Those that were uncovered last are at the end of the list.
+      const isRecent = tried < ELEMENTS_TRIED || uncoveredCount <= 2 * ELEMENTS_TRIED;
+      const index = isRecent ? uncoveredCount - 1 - tried : this.#below(uncoveredCount);
+      const element = selection.uncoveredAt(index);
+      for (let at = offsets[element]; at < offsets[element + 1]; at++) {
+        const set = members[at];
+        const value = Math.min(score[set], missing) / problem.costs[set];
+        if (value > bestValue && this.#affords(set)) [best, bestValue] = [set, value];
+      }
+      pace.spend(lengthOf(problem.setsOf, element));
+    }
+    return best;
+  }
+
+  #affords(set: number): boolean {
+    return this.selection.cost + this.selection.problem.costs[set] <= this.#target.budget;
+  }
+
+  #flip(set: number): void {
+    if (this.selection.chosen[set]) this.selection.remove(set);
+    else this.selection.add(set);
+    this.#moved.push(set);
+  }
+
+  #below(count: number): number {
+    return Math.floor(this.#random() * count);
+  }
+}

@@ -1,0 +1,184 @@
+import {
+  addOver,
+  countOf,
+  indexesWhere,
+  leastOver,
+  lengthOf,
+  sumOf,
+  sumOver,
+  valuesAt,
+} from './lists.js';
+import type { Pace, Task } from './pace.js';
+import { type Problem, restrict, sizeOf, type Subproblem } from './problem.js';
+
+/**
+ * A point on the way to the optimum of the linear relaxation, where a cover may take part of a set.
+ * Neither half need be feasible yet.
+ */
+export interface Estimate {
+  /** x: how much of each set is taken. */
+  amounts: Float64Array;
+  /** u: the price of each element, in ticks. */
+  prices: Float64Array;
+  /** w: how far prices move in an iteration, against how far amounts do. */
+  balance: number;
+}
+
+/** With this many sets for each element, most are of no use, and a core stands in for them all. */
+const WIDE = 3;
+const CORE_SETS_PER_ELEMENT = 5;
+
+/** No amounts, and each element at its share of the set that is cheapest for its size. */
+export function* firstEstimate(problem: Problem, pace: Pace): Task<Estimate> {
+  const { setsOf, elementsOf, costs } = problem;
+  const shares = costs.map((cost, set) => cost / lengthOf(elementsOf, set));
+  const prices = new Float64Array(countOf(setsOf));
+  yield* pace.each(prices.length, (element) => {
+    prices[element] = leastOver(setsOf, element, shares);
+    return lengthOf(setsOf, element);
+  });
+  const balance = (4 * sumOf(prices)) / prices.length;
+  return { amounts: new Float64Array(costs.length), prices, balance };
+}
+
+/** The estimate, for a part of its problem. */
+export function estimateFor({ elements, sets }: Subproblem, whole: Estimate): Estimate {
+  const [amounts, prices] = [valuesAt(whole.amounts, sets), valuesAt(whole.prices, elements)];
+  return { amounts, prices, balance: whole.balance };
+}
+
+export function isWide({ setsOf, elementsOf }: Problem): boolean {
+  return countOf(elementsOf) > WIDE * countOf(setsOf);
+}
+
+/** Improves an estimate in place, by one run of iterations between restarts. */
+export function* refine(problem: Problem, estimate: Estimate, count: number, pace: Pace): Task {
+  if (!isWide(problem)) return yield* iterate(problem, estimate, count, pace);
+  const core = yield* coreOf(problem, estimate, CORE_SETS_PER_ELEMENT, pace);
+  const inCore = estimateFor(core, estimate);
+  yield* iterate(core, inCore, count, pace);
+  core.sets.forEach((set, index) => (estimate.amounts[set] = inCore.amounts[index]));
+  estimate.prices.set(inCore.prices);
+  estimate.balance = inCore.balance;
+}
+
+/**
+ * Every element, with the sets that have an amount, and each element's `perElement` sets of lowest
+ * reduced cost. A set's reduced cost is its cost less the prices of its elements.
+ */
+export function* coreOf(
+  problem: Problem,
+  { amounts, prices }: Estimate,
+  perElement: number,
+  pace: Pace,
+): Task<Subproblem> {
+  const { setsOf, elementsOf, costs } = problem;
+  const reduced = new Float64Array(costs.length);
+  yield* pace.eachRange(costs.length, (from, to) => {
+    for (let set = from; set < to; set++) {
+      reduced[set] = costs[set] - sumOver(elementsOf, set, prices);
+    }
+    return elementsOf.offsets[to] - elementsOf.offsets[from];
+  });
+
+  const inCore = new Uint8Array(costs.length);
+  const lowest = new Int32Array(perElement);
+  const { offsets, members } = setsOf;
+  yield* pace.each(prices.length, (element) => {
+    // An insertion sort that keeps only its first few.
+    let kept = 0;
+    for (let at = offsets[element], end = offsets[element + 1]; at < end; at++) {
+      const set = members[at];
+      if (kept === perElement && reduced[set] >= reduced[lowest[kept - 1]]) continue;
+      let place = kept < perElement ? kept++ : kept - 1;
+      for (; place > 0 && reduced[lowest[place - 1]] > reduced[set]; place--) {
+        lowest[place] = lowest[place - 1];
+      }
+      lowest[place] = set;
+    }
+    while (kept > 0) inCore[lowest[--kept]] = 1;
+    return lengthOf(setsOf, element);
+  });
+  const sets = indexesWhere(costs.length, (set) => inCore[set] || amounts[set] > 0);
+  const elements = indexesWhere(prices.length, () => true);
+  return yield* restrict(problem, elements, sets, pace);
+}
+
+/**
+ * The primal-dual hybrid gradient method, with step sizes by degree. Each iteration is reflected,
+ * and then drawn towards the anchor, the point that the run began at (Halpern's iteration).
+ */
+function* iterate(problem: Problem, estimate: Estimate, count: number, pace: Pace): Task {
+  const anchor = {
+    ...estimate,
+    amounts: estimate.amounts.slice(),
+    prices: estimate.prices.slice(),
+  };
+  const coverage = new Float64Array(estimate.prices.length);
+  for (let done = 0; done < count; done++) {
+    // The last iteration is a plain one, which leaves no number negative.
+    const pull = done === count - 1 ? 0 : 1 / (done + 2);
+    yield* pace.eachRange(estimate.amounts.length, (from, to) =>
+      moveAmounts(problem, estimate, anchor, coverage, pull, from, to),
+    );
+    yield* pace.eachRange(estimate.prices.length, (from, to) =>
+      movePrices(problem, estimate, anchor, coverage, pull, from, to),
+    );
+  }
+  rebalance(problem, estimate, anchor);
+  pace.spend(sizeOf(problem));
+}
+
+/** Takes more of the sets whose elements pay for them, and adds up how far each element is covered. */
+function moveAmounts(
+  { elementsOf, costs }: Problem,
+  { amounts, prices, balance }: Estimate,
+  anchor: Estimate,
+  coverage: Float64Array,
+  pull: number,
+  from: number,
+  to: number,
+): number {
+  for (let set = from; set < to; set++) {
+    const reduced = costs[set] - sumOver(elementsOf, set, prices);
+    const next = Math.max(0, amounts[set] - reduced / (balance * lengthOf(elementsOf, set)));
+    const reflected = 2 * next - amounts[set];
+    if (reflected !== 0) addOver(elementsOf, set, coverage, reflected);
+    amounts[set] = pull === 0 ? next : reflected + pull * (anchor.amounts[set] - reflected);
+  }
+  return elementsOf.offsets[to] - elementsOf.offsets[from];
+}
+
+/** Raises the prices of the elements that are covered less than once, and lowers the others. */
+function movePrices(
+  { setsOf }: Problem,
+  { prices, balance }: Estimate,
+  anchor: Estimate,
+  coverage: Float64Array,
+  pull: number,
+  from: number,
+  to: number,
+): void {
+  for (let element = from; element < to; element++) {
+    const change = (balance * (1 - coverage[element])) / lengthOf(setsOf, element);
+    const next = Math.max(0, prices[element] + change);
+    const reflected = 2 * next - prices[element];
+    prices[element] = pull === 0 ? next : reflected + pull * (anchor.prices[element] - reflected);
+    coverage[element] = 0;
+  }
+}
+
+/** Gives longer steps to the half that had further to go. */
+function rebalance({ setsOf, elementsOf }: Problem, estimate: Estimate, anchor: Estimate): void {
+  let [byAmounts, byPrices] = [0, 0];
+  for (let set = 0; set < estimate.amounts.length; set++) {
+    byAmounts += lengthOf(elementsOf, set) * (estimate.amounts[set] - anchor.amounts[set]) ** 2;
+  }
+  for (let element = 0; element < estimate.prices.length; element++) {
+    const change = estimate.prices[element] - anchor.prices[element];
+    byPrices += lengthOf(setsOf, element) * change ** 2;
+  }
+  const ratio = Math.sqrt(byPrices / byAmounts) / estimate.balance;
+  // A half that has not moved at all says little, so one run may change the balance only so much.
+  if (!Number.isNaN(ratio)) estimate.balance *= Math.min(4, Math.max(1 / 4, Math.sqrt(ratio)));
+}

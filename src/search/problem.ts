@@ -1,0 +1,123 @@
+import type { NumberedInstance } from '../model/instance.js';
+import {
+  countOf,
+  indexesWhere,
+  lengthOf,
+  type Lists,
+  marksOf,
+  memberCountOf,
+  transpose,
+  valuesAt,
+} from './lists.js';
+import type { Pace, Task } from './pace.js';
+import { type Ticks, toTicks } from './ticks.js';
+
+/** What the searches work on: no pins, no bans, and a set for every element. */
+export interface Problem {
+  setsOf: Lists;
+  /** Each list is in rising order, unless this is a `Subproblem`. */
+  elementsOf: Lists;
+  /** In ticks, which are whole numbers. */
+  costs: Float64Array;
+}
+
+/** Some of the elements and sets of a problem, numbered afresh. */
+export interface Subproblem extends Problem {
+  /** The number that each element, and each set, has in the whole. */
+  elements: Int32Array;
+  sets: Int32Array;
+}
+
+/** What pins and bans leave open. Sets keep their numbers, and those with a rule are empty. */
+export interface OpenProblem extends Problem, Ticks {
+  /** The number that each element has in the instance. */
+  elements: Int32Array;
+  /** The elements of the instance whose sets are all banned. */
+  uncoverable: number[];
+}
+
+export function* openProblem(instance: NumberedInstance, pace: Pace): Task<OpenProblem> {
+  const { setsOf, elements, uncoverable } = yield* applyRules(instance, pace);
+  const elementsOf = yield* transpose(setsOf, instance.setCount, pace);
+  const ticks = yield* toTicks(instance.costs, setsOf, elementsOf, pace);
+  return { setsOf, elementsOf, elements, uncoverable, ...ticks };
+}
+
+function* applyRules(
+  instance: NumberedInstance,
+  pace: Pace,
+): Task<Pick<OpenProblem, 'setsOf' | 'elements' | 'uncoverable'>> {
+  const { offsets, members, setCount, pinned = [], banned = [] } = instance;
+  const elements = indexesWhere(countOf(instance), () => true);
+  const uncoverable: number[] = [];
+  if (pinned.length + banned.length === 0) {
+    return { setsOf: { offsets, members }, elements, uncoverable };
+  }
+
+  const [isPinned, isBanned] = [marksOf(pinned, setCount), marksOf(banned, setCount)];
+  const open = { offsets: new Int32Array(offsets.length), members: new Int32Array(members.length) };
+  let count = 0;
+  yield* pace.each(countOf(instance), (element) => {
+    let end = open.offsets[count];
+    for (let at = offsets[element]; at < offsets[element + 1]; at++) {
+      if (isPinned[members[at]]) return at - offsets[element];
+      if (!isBanned[members[at]]) open.members[end++] = members[at];
+    }
+    if (end === open.offsets[count]) {
+      uncoverable.push(element);
+    } else {
+      elements[count++] = element;
+      open.offsets[count] = end;
+    }
+    return lengthOf(instance, element);
+  });
+  const setsOf = { offsets: open.offsets.subarray(0, count + 1), members: open.members };
+  return { setsOf, elements: elements.subarray(0, count), uncoverable };
+}
+
+/**
+ * The problem with only these elements and sets. `ranks` holds one more than each element's place
+ * in `elements`, and 0 for the other elements of `sets`; a caller that has it already can pass it.
+ */
+export function* restrict(
+  problem: Problem,
+  elements: Int32Array,
+  sets: Int32Array,
+  pace: Pace,
+  ranks: Int32Array = ranksOf(elements, countOf(problem.setsOf)),
+): Task<Subproblem> {
+  const whole = problem.elementsOf;
+  const offsets = new Int32Array(sets.length + 1);
+  const members = new Int32Array(sets.reduce((sum, set) => sum + lengthOf(whole, set), 0));
+  yield* pace.each(sets.length, (index) => {
+    const set = sets[index];
+    let end = offsets[index];
+    for (let at = whole.offsets[set]; at < whole.offsets[set + 1]; at++) {
+      const rank = ranks[whole.members[at]];
+      if (rank > 0) members[end++] = rank - 1;
+    }
+    offsets[index + 1] = end;
+    return lengthOf(whole, set);
+  });
+  const elementsOf = { offsets, members };
+  const setsOf = yield* transpose(elementsOf, elements.length, pace);
+  return { setsOf, elementsOf, costs: valuesAt(problem.costs, sets), elements, sets };
+}
+
+function ranksOf(elements: Int32Array, count: number): Int32Array {
+  const ranks = new Int32Array(count);
+  for (let at = 0; at < elements.length; at++) ranks[elements[at]] = at + 1;
+  return ranks;
+}
+
+/** The number of memberships. */
+export function sizeOf(problem: Problem): number {
+  return memberCountOf(problem.setsOf);
+}
+
+/** The cost of the marked sets, in ticks. */
+export function ticksOf({ costs }: Problem, chosen: Uint8Array): number {
+  let total = 0;
+  for (let set = 0; set < chosen.length; set++) total += chosen[set] * costs[set];
+  return total;
+}

@@ -1,0 +1,206 @@
+import { addOver, countOf, lengthOf, type Lists } from './lists.js';
+import type { Pace, Task } from './pace.js';
+import type { Problem } from './problem.js';
+import { NONE, SetHeap } from './set-heap.js';
+
+/**
+ * Some sets of a problem, and the books on what they cover. Every search counts coverage here.
+ * Each element has a weight, which is 1 unless a search raises it.
+ */
+export class Selection {
+  readonly problem: Problem;
+  readonly pace: Pace;
+  /** In ticks. */
+  cost = 0;
+  uncoveredCount = 0;
+
+  // By set.
+  readonly chosen: Uint8Array;
+  /** For a chosen set its loss, the weight that only it covers; for another, what it would gain. */
+  readonly score: Float64Array;
+  /** The number of the move that last took it in or out. */
+  readonly movedAt: Float64Array;
+  /** 1 if it was taken out, and none of its elements has been covered or uncovered since. */
+  readonly justLeft: Uint8Array;
+
+  // By element. Weights and their sums are doubles, since a long run outgrows 32 bits.
+  readonly #weight: Float64Array;
+  readonly #coverCount: Int32Array;
+  /** The xor of the chosen sets that hold it: the set itself, when there is one. */
+  readonly #coverXor: Int32Array;
+  readonly #uncovered: Int32Array;
+  readonly #uncoveredAt: Int32Array;
+
+  readonly #setsOf: Lists;
+  readonly #elementsOf: Lists;
+  /** The chosen sets, in the order that they should leave. */
+  readonly #members: SetHeap;
+  #moves = 0;
+
+  private constructor(problem: Problem, pace: Pace, weights?: Float64Array) {
+    const [elementCount, setCount] = [countOf(problem.setsOf), countOf(problem.elementsOf)];
+    this.problem = problem;
+    this.pace = pace;
+    this.chosen = new Uint8Array(setCount);
+    this.score = new Float64Array(setCount);
+    this.movedAt = new Float64Array(setCount);
+    this.justLeft = new Uint8Array(setCount);
+    this.#weight = weights?.slice() ?? new Float64Array(elementCount).fill(1);
+    this.#coverCount = new Int32Array(elementCount);
+    this.#coverXor = new Int32Array(elementCount);
+    this.#uncovered = new Int32Array(elementCount);
+    this.#uncoveredAt = new Int32Array(elementCount);
+    this.#setsOf = problem.setsOf;
+    this.#elementsOf = problem.elementsOf;
+    this.#members = new SetHeap(setCount);
+  }
+
+  /** The sets that `chosen` marks, or none. Weights must be whole numbers. */
+  static *of(
+    problem: Problem,
+    pace: Pace,
+    chosen?: Uint8Array,
+    weights?: Float64Array,
+  ): Task<Selection> {
+    const selection = new Selection(problem, pace, weights);
+    if (chosen !== undefined) selection.chosen.set(chosen);
+    yield* pace.each(countOf(problem.setsOf), (element) => selection.#count(element));
+    yield* pace.each(selection.chosen.length, (set) => {
+      if (selection.chosen[set]) selection.#enter(set);
+    });
+    return selection;
+  }
+
+  get size(): number {
+    return this.#members.size;
+  }
+
+  /** A chosen set. `fraction` is at least 0 and below 1, and says which. */
+  chosenAt(fraction: number): number {
+    return this.#members.at(Math.floor(fraction * this.size));
+  }
+
+  /** An uncovered element, for an `index` below `uncoveredCount`. */
+  uncoveredAt(index: number): number {
+    return this.#uncovered[index];
+  }
+
+  isCovered(element: number): boolean {
+    return this.#coverCount[element] > 0;
+  }
+
+  /**
+   * The chosen set, other than `spared`, that loses least for what it saves, or `NONE`. Redundant
+   * sets come first, the dearest of them first. Of equals, it is the one chosen longest ago.
+   */
+  weakest(spared: number = NONE): number {
+    return this.#members.first(spared);
+  }
+
+  /** The weakest set, if it covers no element alone; otherwise `NONE`. */
+  redundant(spared: number = NONE): number {
+    const set = this.#members.first(spared);
+    return set !== NONE && this.score[set] === 0 ? set : NONE;
+  }
+
+  // A set's gain before it is added is its loss afterwards, so a move leaves its own score alone.
+  add(set: number): void {
+    const { offsets, members } = this.#elementsOf;
+    const coverCount = this.#coverCount;
+    const coverXor = this.#coverXor;
+    const gain = this.score[set];
+    for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
+      const element = members[at];
+      const count = ++coverCount[element];
+      if (count === 1) {
+        const last = this.#uncovered[--this.uncoveredCount];
+        this.#uncovered[this.#uncoveredAt[element]] = last;
+        this.#uncoveredAt[last] = this.#uncoveredAt[element];
+        this.#changeGains(element, -this.#weight[element]);
+      } else if (count === 2) {
+        this.#changeLoss(coverXor[element], -this.#weight[element]);
+      }
+      coverXor[element] ^= set;
+    }
+    this.score[set] = gain;
+    this.#noteMove(set, 1);
+    this.#enter(set);
+  }
+
+  remove(set: number): void {
+    const { offsets, members } = this.#elementsOf;
+    const coverCount = this.#coverCount;
+    const coverXor = this.#coverXor;
+    const loss = this.score[set];
+    this.#members.delete(set);
+    for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
+      const element = members[at];
+      const count = --coverCount[element];
+      coverXor[element] ^= set;
+      if (count === 0) this.#uncover(element);
+      else if (count === 1) this.#changeLoss(coverXor[element], this.#weight[element]);
+    }
+    this.score[set] = loss;
+    this.justLeft[set] = 1;
+    this.cost -= this.problem.costs[set];
+    this.#noteMove(set, 0);
+  }
+
+  /** Adds 1 to the weight of an uncovered element. */
+  raiseWeight(element: number): void {
+    this.#weight[element]++;
+    addOver(this.#setsOf, element, this.score, 1);
+    this.pace.spend(lengthOf(this.#setsOf, element));
+  }
+
+  #count(element: number): number {
+    const { offsets, members } = this.#setsOf;
+    for (let at = offsets[element]; at < offsets[element + 1]; at++) {
+      if (!this.chosen[members[at]]) continue;
+      this.#coverCount[element]++;
+      this.#coverXor[element] ^= members[at];
+    }
+    const count = this.#coverCount[element];
+    if (count === 0) this.#uncover(element);
+    else if (count === 1) this.score[this.#coverXor[element]] += this.#weight[element];
+    return lengthOf(this.#setsOf, element);
+  }
+
+  #enter(set: number): void {
+    this.cost += this.problem.costs[set];
+    this.#members.push(set, this.#weakness(set), this.movedAt[set]);
+  }
+
+  #noteMove(set: number, chosen: 0 | 1): void {
+    this.chosen[set] = chosen;
+    this.movedAt[set] = ++this.#moves;
+    this.pace.spend(lengthOf(this.#elementsOf, set));
+  }
+
+  #weakness(set: number): number {
+    const loss = this.score[set];
+    return loss === 0 ? -this.problem.costs[set] : loss / this.problem.costs[set];
+  }
+
+  #changeLoss(set: number, change: number): void {
+    this.score[set] += change;
+    this.#members.update(set, this.#weakness(set));
+  }
+
+  #uncover(element: number): void {
+    this.#uncoveredAt[element] = this.uncoveredCount;
+    this.#uncovered[this.uncoveredCount++] = element;
+    this.#changeGains(element, this.#weight[element]);
+  }
+
+  /** Tells the sets of an element that it has become covered or uncovered. */
+  #changeGains(element: number, change: number): void {
+    const { offsets, members } = this.#setsOf;
+    const { score, justLeft } = this;
+    for (let at = offsets[element], end = offsets[element + 1]; at < end; at++) {
+      score[members[at]] += change;
+      justLeft[members[at]] = 0;
+    }
+    this.pace.spend(lengthOf(this.#setsOf, element));
+  }
+}

@@ -1,0 +1,49 @@
+import { expect, it } from 'vitest';
+import { bringNearer, mend, mendCover } from '../../src/search/mend.js';
+import { seeded } from '../support/random.js';
+import { range } from '../support/workloads.js';
+import { cycle, instanceOf, namedOf, smallCase } from './instances.js';
+
+it('drops only one of two sets that make each other redundant', () => {
+  expect(mendCover(namedOf([[0, 1]]), ['0', '1'])).toHaveLength(1);
+});
+
+it('drops the dearer of them, and passes over sets that are gone', () => {
+  expect(mendCover(namedOf([[0, 1]], { costs: [5, 2] }), ['0', '1', 'gone'])).toEqual(['1']);
+});
+
+it('keeps an earlier set that is still needed, though a cheaper one has come', () => {
+  expect(
+    mend(
+      instanceOf(
+        [
+          [0, 1],
+          [2, 3],
+        ],
+        { costs: [5, 2, 4, 3] },
+      ),
+      [0],
+    ),
+  ).toEqual([0, 3]);
+});
+
+it('makes a cover with no redundant set of any earlier sets, under any costs and rules', () => {
+  const random = seeded('earlier');
+  for (const { named, auditor } of range(200).map(smallCase)) {
+    const cover = mendCover(
+      named,
+      named.setIds.filter(() => random.chance(0.5)),
+    );
+    auditor.checkCover(cover);
+    expect(auditor.redundantSets(cover)).toEqual([]);
+  }
+});
+
+it('brings a large cover home wherever that costs nothing', () => {
+  // Each square has two cheapest covers. At home, the first square has a set too many.
+  const squares = range(4000);
+  const instance = instanceOf(squares.flatMap((square) => cycle(4, 4 * square)));
+  const even = squares.flatMap((square) => [4 * square, 4 * square + 2]);
+  const odd = even.map((set) => set + 1);
+  expect(bringNearer(instance, odd, [1, ...even])).toEqual(even);
+});
