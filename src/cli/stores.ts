@@ -52,7 +52,7 @@ export async function withStoreOrNew<Result>(
   const staged = new StagedFile(location);
   try {
     const result = await withStore(staged.path, flags, use, true);
-    if (staged.publish()) return result;
+    if (staged.publish(warn)) return result;
     return await withHistory(staged.path, flags, (firstRun) =>
       withStore(location, flags, (store) => use(store, firstRun), true),
     );
@@ -66,6 +66,7 @@ export async function withStoreOrNew<Result>(
 }
 
 function isNewFile(location: string): boolean {
-  const isFile = !isPostgresUrl(location) && location !== ':memory:' && /[^/\\\s]$/.test(location);
+  const isFile =
+    !isPostgresUrl(location) && location !== ':memory:' && /[^/\\\s]\s*$/.test(location);
   return isFile && !StagedFile.isTaken(location);
 }

@@ -82,6 +82,8 @@ export interface LogWriter extends LogReader {
 export interface Log extends LogReader {
   /** Where it is, for messages: quoted, and with no password. */
   readonly label: string;
+  /** Its path, if it is a file. */
+  readonly file?: string;
   readonly settings: SettingsRecord;
   /**
    * Runs `body` under the store's write lock and commits durably, or rolls back and throws. Only
@@ -110,6 +112,10 @@ export interface LogOptions {
   durability: 'full' | 'normal';
   /** How long to wait for the write lock, or for a lost server. */
   busyTimeoutMs: number;
+  /** For `createFilled`: a new file is as private as this one. */
+  like?: string;
+  /** For `createFilled`: hears of trouble that came after the store was made. */
+  warn?: (message: string) => void;
 }
 
 /** One kind of database. */

@@ -3,6 +3,7 @@ import { access, constants, open, realpath, rename, rm, stat } from 'node:fs/pro
 import { basename, dirname, join } from 'node:path';
 import { CoverError, messageOf } from '../model/errors.js';
 import { quotePath } from '../model/text.js';
+import { createAsPrivateAs, pathOf } from '../store/locations.js';
 
 const SQLITE_MAGIC = 'SQLite format 3\0';
 const STORE_SUFFIXES = ['', '-wal', '-shm', '-journal'];
@@ -16,7 +17,7 @@ export async function checkDestination(path: string, storeFile?: string): Promis
   const real = await resolveLinks(path).catch((error: unknown) => {
     throw refusal('its folder does not exist', error);
   });
-  const store = storeFile && (await resolveLinks(storeFile).catch(() => undefined));
+  const store = storeFile && (await resolveLinks(pathOf(storeFile)).catch(() => undefined));
   if (store && STORE_SUFFIXES.some((suffix) => real === store + suffix)) {
     throw refusal('that would overwrite the store');
   }
@@ -29,11 +30,16 @@ export async function checkDestination(path: string, storeFile?: string): Promis
   return real;
 }
 
-/** A reader sees the old file or the new one, never a part. */
-export async function writeAtomically(path: string, text: string): Promise<void> {
+/** A reader sees the old file or the new one, never a part. It stays as private as it and the store are. */
+export async function writeAtomically(
+  path: string,
+  text: string,
+  storeFile?: string,
+): Promise<void> {
   const partial = join(dirname(path), `.coverlog-${randomBytes(4).toString('hex')}.partial`);
   try {
-    const file = await open(partial, 'wx');
+    createAsPrivateAs(partial, storeFile && pathOf(storeFile), path);
+    const file = await open(partial, 'r+');
     try {
       await file.writeFile(text);
       await file.sync();

@@ -1,3 +1,4 @@
+import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { Connection } from '../../src/log/sqlite/connection.js';
 import { enterWal } from '../../src/log/sqlite/file-format.js';
@@ -10,7 +11,7 @@ test.each([
   'durability %s holds after a write, in a new or a shared file',
   async (durability, level) => {
     const path = newPath();
-    const connections = [0, 1].map(() => new Connection(path, 'test', 0, {}));
+    const connections = [0, 1].map(() => new Connection(new Database(path), 'test', 0));
     for (const connection of connections) {
       const { database } = connection;
       await enterWal(connection, durability);

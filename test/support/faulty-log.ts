@@ -36,6 +36,7 @@ export class Faults {
   wrapLog = (log: Log): Log => ({
     ...this.#watched(log, [...READS, 'checkIntegrity']),
     label: log.label,
+    file: log.file,
     settings: log.settings,
     awaitChange: (seq, signal) => log.awaitChange(seq, signal),
     close: () => log.close(),

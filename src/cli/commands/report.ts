@@ -46,7 +46,9 @@ async function runReport(location: string, flags: ReportFlags): Promise<void> {
     }),
   ).finally(() => progress.stop());
   const page = reports.renderPage(report);
-  await (destination === undefined ? write(page) : reports.writeAtomically(destination, page));
+  await (destination === undefined
+    ? write(page)
+    : reports.writeAtomically(destination, page, file));
 
   const { check, data } = report;
   const result = {

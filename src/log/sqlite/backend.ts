@@ -1,14 +1,15 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { CoverError } from '../../model/errors.js';
 import { quote, quotePath } from '../../model/text.js';
 import type { Backend, Log, LogOptions, SettingsRecord } from '../log.js';
 import { alreadyExists, notFound } from '../refusals.js';
 import { Connection } from './connection.js';
+import { loadDriver } from './driver.js';
 import { translate } from './errors.js';
-import { enterWal, FORMAT_VERSION, upgrade } from './file-format.js';
+import { enterWal, FORMAT_VERSION, identify, upgrade } from './file-format.js';
+import { OpenFile, statOf } from './open-file.js';
+import { pathOf } from './path.js';
 import { type Connect, probe } from './probe.js';
-import { SqliteLog } from './sqlite-log.js';
+import { type Handle, SqliteLog } from './sqlite-log.js';
 import { StagedFile } from './staged-file.js';
 
 const IN_MEMORY = ':memory:';
@@ -27,9 +28,10 @@ export const sqlite: Backend = {
     if (StagedFile.isTaken(location)) throw alreadyExists(label);
     const staged = new StagedFile(location);
     try {
+      staged.create(options.like);
       const log = await open(staged.path, label, options);
       await log.transact(fill).finally(() => log.close());
-      if (!staged.publish()) throw alreadyExists(label);
+      if (!staged.publish(options.warn)) throw alreadyExists(label);
     } finally {
       staged.discard();
     }
@@ -41,20 +43,49 @@ async function open(location: string, label: string, options: LogOptions): Promi
     const message = `A SQLite file holds one store, so it takes no name. Leave out ${quote(options.name)}.`;
     throw new CoverError('INVALID_OPTION', message);
   }
-  const path = location === IN_MEMORY ? location : resolve(location);
+  const path = location === IN_MEMORY ? location : pathOf(location);
+  const { settings, handle } = await connectTo(path, label, options);
+  return new SqliteLog(
+    settings,
+    handle,
+    async () => (await connectTo(path, label, options)).handle,
+  );
+}
+
+async function connectTo(
+  path: string,
+  label: string,
+  options: LogOptions,
+): Promise<{ settings: SettingsRecord; handle: Handle }> {
+  const Database = await loadDriver();
   const opened: Connection[] = [];
-  const connect: Connect = (mode) => {
-    opened.push(new Connection(path, label, options.busyTimeoutMs, mode));
+  const connect: Connect = (mode, image) => {
+    // No busy handler: it would block the thread, and the lock may be held in this very process.
+    const database = new Database(image ?? path, { ...mode, timeout: 0 });
+    opened.push(new Connection(database, label, options.busyTimeoutMs));
     return opened[opened.length - 1];
   };
 
   try {
+    OpenFile.closeLost();
+    const before = path === IN_MEMORY ? undefined : statOf(path);
+    const hold = async (reader: Connection, writer?: Connection): ReturnType<typeof connectTo> => ({
+      settings: await settingsOf(reader),
+      handle:
+        path === IN_MEMORY
+          ? { reader, writer, hasMissedWriter: false, close: () => void reader.database.close() }
+          : new OpenFile(path, before, opened, { reader, writer }),
+    });
     let version = 0;
-    if (path !== IN_MEMORY && existsSync(path)) {
+    if (before !== undefined) {
       const { connection, version: found } = await probe(path, label, connect, options.readOnly);
       version = found;
-      if (version > 0 && options.readOnly)
-        return new SqliteLog(await settingsOf(connection), connection, undefined);
+      if (version > 0 && options.readOnly) {
+        // A lost file can be let go safely only while a read-only connection has it open too.
+        if (!connection.database.readonly)
+          await identify(connect({ readonly: true })).catch(() => {});
+        return await hold(connection);
+      }
       connection.database.close();
     }
     if (version === 0 && options.create === undefined) throw notFound(label);
@@ -62,10 +93,9 @@ async function open(location: string, label: string, options: LogOptions): Promi
     const writer = connect({});
     await enterWal(writer, options.durability);
     if (version < FORMAT_VERSION) await upgrade(writer, options.create);
-    const reader = path === IN_MEMORY ? writer : connect({ fileMustExist: true });
-    return new SqliteLog(await settingsOf(reader), reader, writer);
+    return await hold(path === IN_MEMORY ? writer : connect({ readonly: true }), writer);
   } catch (error) {
-    for (const connection of opened) connection.database.close();
+    for (const connection of opened.toReversed()) connection.database.close();
     throw translate(error, label);
   }
 }

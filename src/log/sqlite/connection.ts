@@ -1,31 +1,35 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'better-sqlite3';
+import type Database from 'better-sqlite3';
 import { Kysely, SqliteDialect } from 'kysely';
+import { CoverError, hasCode } from '../../model/errors.js';
 import { busy } from '../refusals.js';
 import type { Run } from '../sql-access.js';
 import { type Statement, type StatementName, statementsFor, type Tables } from '../statements.js';
-import { codeOf, commitUnknown, translate } from './errors.js';
+import { codeOf, commitAstray, commitUnknown, translate } from './errors.js';
 
 const MAX_PAUSE_MS = 8;
+
+/** Knows whether a connection's files are still the ones that others would open. */
+export interface Guard {
+  /** The error to give if they are not. */
+  lost(): CoverError | undefined;
+  hasKeptWal(): boolean;
+}
 
 /** One connection to a file, with its prepared statements. */
 export class Connection {
   readonly database: Database.Database;
   readonly kysely: Kysely<Tables>;
   readonly label: string;
+  guard: Guard | undefined;
   readonly #busyTimeoutMs: number;
   readonly #statement: (name: StatementName) => Statement;
   readonly #prepared = new Map<string, Database.Statement>();
 
-  constructor(path: string, label: string, busyTimeoutMs: number, options: Database.Options) {
+  constructor(database: Database.Database, label: string, busyTimeoutMs: number) {
+    this.database = database;
     this.label = label;
     this.#busyTimeoutMs = busyTimeoutMs;
-    try {
-      // No busy handler: it would block the thread, and the lock may be held in this very process.
-      this.database = new Database(path, { ...options, timeout: 0 });
-    } catch (error) {
-      throw translate(error, label);
-    }
     this.kysely = new Kysely({ dialect: new SqliteDialect({ database: this.database }) });
     this.#statement = statementsFor(this.kysely, false);
   }
@@ -50,8 +54,16 @@ export class Connection {
     } catch (error) {
       // After a full disk SQLite may have rolled back by itself.
       if (this.database.inTransaction) await this.patiently(() => this.#prepare('rollback').run());
+      // What was read from a lost file may have looked like damage.
+      if (!hasCode(error, 'COMMIT_UNKNOWN')) this.checkFile();
       throw error;
     }
+  }
+
+  /** Throws if the file has been removed or replaced. */
+  checkFile(): void {
+    const loss = this.guard?.lost();
+    if (loss !== undefined) throw loss;
   }
 
   /** Repeats `attempt` while the file is locked, for as long as we may wait. */
@@ -61,6 +73,7 @@ export class Connection {
         return attempt();
       } catch (error) {
         if (!/^SQLITE_(BUSY|PROTOCOL|READONLY_RECOVERY)/.test(codeOf(error))) {
+          if (!(error instanceof CoverError)) this.checkFile();
           throw translate(error, this.label);
         }
         deadline ??= performance.now() + this.#busyTimeoutMs;
@@ -71,6 +84,7 @@ export class Connection {
   }
 
   #commit(): void {
+    this.checkFile();
     try {
       this.#prepare('commit').run();
     } catch (error) {
@@ -79,6 +93,7 @@ export class Connection {
         throw commitUnknown(this.label, error);
       throw error;
     }
+    if (this.guard?.hasKeptWal() === false) throw commitAstray(this.label, this.guard.lost());
   }
 
   #prepare(sql: string): Database.Statement {

@@ -17,6 +17,13 @@ export function commitUnknown(label: string, cause: unknown): CoverError {
   return new CoverError('COMMIT_UNKNOWN', message, { cause });
 }
 
+export function commitAstray(label: string, cause: unknown): CoverError {
+  const message =
+    `The write-ahead log of ${label} was removed during a commit, which may have been lost with ` +
+    'it. Open the store again, then retry with the same idempotency key.';
+  return new CoverError('COMMIT_UNKNOWN', message, { cause });
+}
+
 export function translate(cause: unknown, label: string): CoverError {
   if (cause instanceof CoverError) return cause;
   const code = codeOf(cause);
@@ -28,6 +35,6 @@ export function translate(cause: unknown, label: string): CoverError {
   }
   const remedy = /FULL|IOERR|ENOSPC/.test(code)
     ? 'Check the disk and its free space, then try again.'
-    : 'Check the path, and the permissions of the file and its folder.';
+    : 'Check the path, and the permissions of the file, its folder and any -wal and -shm files.';
   return new CoverError('STORAGE', `Cannot use ${label}: ${reason}. ${remedy}`, { cause });
 }

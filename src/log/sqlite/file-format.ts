@@ -1,3 +1,4 @@
+import { existsSync, realpathSync, rmSync } from 'node:fs';
 import { sqliteMigrations } from '../../../migrations/sqlite/index.js';
 import type { LogOptions, NewLog } from '../log.js';
 import { migrate } from '../migrate.js';
@@ -64,6 +65,7 @@ export async function enterWal(
     // If WAL is not to be had here, the third try leaves a rollback journal: slower, and as safe.
     for (let tries = 0; !database.memory && mode() !== 'wal'; tries++) {
       if (tries === 3) return void database.pragma('journal_mode = delete');
+      removeStrayIndex(connection, mode);
       database.pragma('journal_mode = memory');
       database.pragma('journal_mode = wal');
     }
@@ -72,10 +74,33 @@ export async function enterWal(
   });
 }
 
-export function leaveWal({ database }: Connection): void {
+// Out of WAL mode, an index of the WAL belongs to a file that had this name before, and whoever has
+// that open may still be using it. The transaction keeps others from entering WAL mode meanwhile.
+function removeStrayIndex({ database }: Connection, mode: () => unknown): void {
+  const path = realpathSync.native(database.name);
+  if (!existsSync(`${path}-shm`)) return;
+  database.transaction(() => {
+    if (mode() === 'wal') return;
+    for (const suffix of ['-shm', '-wal']) rmSync(path + suffix, { force: true });
+  })();
+}
+
+/** Rolls back any open transaction. If others keep WAL mode on, the file still gets every commit. */
+export function leaveWal(connection: Connection): void {
   try {
-    database.pragma('journal_mode = memory');
+    if (connection.database.inTransaction) connection.database.exec('rollback');
+    connection.database.pragma('journal_mode = memory');
   } catch {
-    // Another connection is open, or the disk is full. The file is as good in WAL mode.
+    emptyWal(connection);
+  }
+}
+
+/** Moves the commits in the WAL into the file, as far as readers and the disk allow. */
+export function emptyWal({ database }: Connection): void {
+  try {
+    if (database.inTransaction) database.exec('rollback');
+    database.pragma('wal_checkpoint(truncate)');
+  } catch {
+    // They are as safe in the WAL.
   }
 }

@@ -37,6 +37,7 @@ export async function copyLog(
     for (const tag of tags) await writer.putTag(tag);
   };
   const create = { settings: source.settings, head };
-  await target.backend.createFilled(target.location, { ...target.options, create }, fill);
+  const options = { ...target.options, create, like: source.file, warn: context.warn };
+  await target.backend.createFilled(target.location, options, fill);
   return { seq: head.seq, headHash: head.hash };
 }

@@ -1,0 +1,155 @@
+import { type BigIntStats, realpathSync, statSync } from 'node:fs';
+import { CoverError } from '../../model/errors.js';
+import type { Connection, Guard } from './connection.js';
+import { codeOf } from './errors.js';
+import { emptyWal, leaveWal } from './file-format.js';
+import { isSameFile, readHeader } from './header.js';
+import type { Handle } from './sqlite-log.js';
+
+/** Each way in which the files that we hold open can part from those at the path. */
+const LOSSES = {
+  moved: 'was removed or replaced while it was open',
+  overwritten: 'was overwritten while it was open',
+  sideFile:
+    'lost a side file (-wal or -shm) while it was open. Another process removes them if this one ' +
+    "has read or copied the store's files, which cancels its locks; use backup for that",
+};
+
+type Loss = keyof typeof LOSSES;
+
+const stillOpen = new Set<OpenFile>();
+
+// A forgotten `close` would leave the file in WAL mode. Readers go first: a writer can switch that
+// off only when it is alone.
+process.on('exit', () => {
+  for (const file of stillOpen) if (file.writer === undefined) file.close();
+  for (const file of stillOpen) file.close();
+});
+
+/**
+ * The connections of one log to a file. SQLite goes on using a file that has lost its name, and
+ * commits into it, so this checks that the path still leads to the files that were opened.
+ */
+export class OpenFile implements Guard, Handle {
+  /** With links resolved, which is where SQLite puts the side files. */
+  readonly path: string;
+  readonly reader: Connection;
+  readonly writer: Connection | undefined;
+  readonly #connections: Connection[];
+  readonly #isInWal: boolean;
+  /** As the last check found it. */
+  #database: BigIntStats | undefined;
+  readonly #wal: BigIntStats | undefined;
+  readonly #shm: BigIntStats | undefined;
+  #loss: CoverError | undefined;
+
+  /**
+   * `connections` are all that are open, and have read the file. If any is writable, another must
+   * be read-only. `before` is the file as it was before they opened it.
+   */
+  constructor(
+    path: string,
+    before: BigIntStats | undefined,
+    connections: Connection[],
+    { reader, writer }: { reader: Connection; writer?: Connection },
+  ) {
+    this.path = realpathSync.native(path);
+    this.reader = reader;
+    this.writer = writer;
+    this.#connections = connections;
+    this.#isInWal = reader.database.pragma('journal_mode', { simple: true }) === 'wal';
+    this.#database = before ?? statOf(this.path);
+    this.#wal = statOf(`${this.path}-wal`);
+    this.#shm = statOf(`${this.path}-shm`);
+    for (const connection of connections) connection.guard = this;
+    stillOpen.add(this);
+  }
+
+  /** All connections of a process to one file share a view of its WAL, so none may keep a lost one. */
+  static closeLost(): void {
+    for (const file of stillOpen) file.lost();
+  }
+
+  get hasMissedWriter(): boolean {
+    if (this.#isInWal || this.writer !== undefined || !stillOpen.has(this)) return false;
+    return unlessHidden(false, () => {
+      const [database, wal] = [statOf(this.path), statOf(`${this.path}-wal`)];
+      const isAsFound = isUnchanged(database, this.#database) && isUnchanged(wal, this.#wal);
+      return isSameFile(database, this.#database) && !isAsFound;
+    });
+  }
+
+  /** The error for a loss, if there has been one. Then every connection has been closed. */
+  lost(): CoverError | undefined {
+    const loss = stillOpen.has(this) ? unlessHidden(undefined, () => this.#findLoss()) : undefined;
+    if (loss !== undefined) this.#abandon(loss);
+    return this.#loss;
+  }
+
+  /** The least check that shows a commit to have gone where others will look for it. */
+  hasKeptWal(): boolean {
+    return (
+      !this.#isInWal || unlessHidden(true, () => isSameFile(statOf(`${this.path}-wal`), this.#wal))
+    );
+  }
+
+  close(): void {
+    if (this.lost() !== undefined || !stillOpen.delete(this)) return;
+    this.#closeWhere(({ readonly }) => readonly);
+    if (this.writer !== undefined) leaveWal(this.writer);
+    this.#closeWhere(() => true);
+  }
+
+  #findLoss(): Loss | undefined {
+    const database = statOf(this.path);
+    if (!isSameFile(database, this.#database)) return 'moved';
+    if (!this.#isInWal) return undefined;
+    if (!this.hasKeptWal() || !isSameFile(statOf(`${this.path}-shm`), this.#shm)) return 'sideFile';
+    // A checkpoint changes the file too, but leaves it in WAL mode.
+    if (!isUnchanged(database, this.#database) && readHeader(this.path)?.usesWal !== true)
+      return 'overwritten';
+    this.#database = database;
+    return undefined;
+  }
+
+  #abandon(loss: Loss): void {
+    stillOpen.delete(this);
+    this.#loss = new CoverError('STORAGE', `${this.reader.label} ${LOSSES[loss]}. Open it again.`);
+    // Commits that are only in our WAL are saved into our file, unless that has gone its own way.
+    // Emptying the WAL also keeps it from being applied to a file that has taken the name.
+    const isLeftAlone =
+      statOf(`${this.path}-wal`) === undefined && isUnchanged(statOf(this.path), this.#database);
+    if (this.writer !== undefined && (loss === 'moved' || isLeftAlone)) emptyWal(this.writer);
+    // The last writable connection would merge our WAL, and delete whichever has the name now. One
+    // that is read-only can do neither, and while it is open no other can.
+    this.#closeWhere(({ readonly }) => !readonly);
+    this.#closeWhere(() => true);
+  }
+
+  #closeWhere(matches: (database: Connection['database']) => boolean): void {
+    for (const { database } of this.#connections) if (matches(database)) database.close();
+  }
+}
+
+/** Inode numbers can be too large for a `number`. */
+export function statOf(path: string): BigIntStats | undefined {
+  try {
+    return statSync(path, { bigint: true, throwIfNoEntry: false });
+  } catch (error) {
+    if (codeOf(error) === 'ENOTDIR') return undefined;
+    throw error;
+  }
+}
+
+// A process that gave up privileges after opening its store may use the files, and not see them.
+function unlessHidden<Answer>(otherwise: Answer, look: () => Answer): Answer {
+  try {
+    return look();
+  } catch {
+    return otherwise;
+  }
+}
+
+function isUnchanged(now: BigIntStats | undefined, then: BigIntStats | undefined): boolean {
+  return isSameFile(now, then) && now?.mtimeNs === then?.mtimeNs && now?.size === then?.size;
+}
