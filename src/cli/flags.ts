@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Format } from '../formats/index.js';
 import { FORMATS } from '../formats/options.js';
 import type { CoverOptions, WriteOptions } from '../index.js';
+import { COST_RULE, isCost } from '../model/cost.js';
 
 // The groups of flags that several commands share, each beside the type that it parses to.
 
@@ -140,6 +141,21 @@ export function wholeNumber(least: number): (text: string) => number {
 export function finiteNumber(text: string): number {
   if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
   throw new InvalidArgumentError('Expected a number.');
+}
+
+const DECIMAL = /^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+export function cost(text: string): number {
+  if (DECIMAL.test(text) && isCost(Number(text))) return Number(text);
+  throw new InvalidArgumentError(`Expected a cost such as 30 or 0.5; ${COST_RULE}.`);
+}
+
+/** From 0 to 1, written as `0.95` or as `95%`. */
+export function share(text: string): number {
+  // Shifting the point in the text is exact, where dividing by 100 is not.
+  const decimal = text.replace(/%$/, 'e-2');
+  if (DECIMAL.test(decimal) && Number(decimal) <= 1) return Number(decimal);
+  throw new InvalidArgumentError('Expected a share from 0 to 1, such as 0.95 or 95%.');
 }
 
 export function seconds(text: string): number {

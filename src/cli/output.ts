@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import type { Stats, WriteResult } from '../index.js';
-import { counted, escapeControls, grouped, hidePasswords } from '../model/text.js';
+import type { WriteResult } from '../index.js';
+import { escapeControls, hidePasswords } from '../model/text.js';
 
 /** Writes results to standard output, waiting if its reader is slow. */
 export async function write(text: string): Promise<void> {
@@ -50,16 +50,4 @@ export function changeLines({ added, removed }: { added: string[]; removed: stri
 
 export function printWrite(flags: { json?: boolean }, result: WriteResult): Promise<void> {
   return print(flags, result, () => [`seq ${result.seq}`, ...changeLines(result)]);
-}
-
-/** The cover's size, and what is proved about it. */
-export function describeCover({
-  coverSize,
-  lowerBound,
-}: Pick<Stats, 'coverSize' | 'lowerBound'>): string {
-  const size = counted(coverSize, 'set');
-  if (coverSize === lowerBound) return `${size}, optimal (lower bound ${grouped(lowerBound)})`;
-  // Rounded up, so that the claim stays true.
-  const ratio = (Math.ceil((coverSize * 100) / lowerBound) / 100).toFixed(2);
-  return `${size}, at most ${ratio} times the optimum (lower bound ${grouped(lowerBound)})`;
 }

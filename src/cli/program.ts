@@ -7,6 +7,8 @@ import { addReads } from './commands/reads.js';
 import { addReport } from './commands/report.js';
 import { addSearch } from './commands/search.js';
 import { addSimulate } from './commands/simulate.js';
+import { addSolve } from './commands/solve.js';
+import { addStatus } from './commands/status.js';
 import { addUpkeep } from './commands/upkeep.js';
 import { addWrites } from './commands/writes.js';
 import { tell } from './output.js';
@@ -62,6 +64,8 @@ export function buildProgram(): Command {
   addReport(program);
   addSearch(program);
   addUpkeep(program);
+  addStatus(program);
+  addSolve(program);
   addCheck(program);
   addSimulate(program);
   groupByJob(program);

@@ -1,5 +1,13 @@
-import { type ConnectOptions, type History, openHistory, openStore, type Store } from '../index.js';
+import {
+  type ConnectOptions,
+  type History,
+  openHistory,
+  openStore,
+  type Store,
+  type Summary,
+} from '../index.js';
 import { CoverError } from '../model/errors.js';
+import { quote } from '../model/text.js';
 import { isPostgresUrl, StagedFile } from '../store/locations.js';
 import type { StoreFlags, WriteFlags } from './flags.js';
 import { warn } from './output.js';
@@ -16,6 +24,20 @@ export async function withHistory<Result>(
 ): Promise<Result> {
   const history = await openHistory(location, connectOptionsOf(flags));
   return use(history).finally(() => history.close());
+}
+
+export type Answer = Omit<Summary, 'headHash'> & { headHash?: string };
+
+export async function summaryAt(history: History, point: string | undefined): Promise<Answer> {
+  if (point === undefined) return history.summary();
+  const view = await history.at(point);
+  if (view.stats().seq === 0 && point !== '0') warn(`${quote(point)} is before the first event.`);
+  return {
+    stats: view.stats(),
+    cover: view.cover(),
+    matching: view.matching(),
+    engine: view.inspect(),
+  };
 }
 
 export async function withStore<Result>(

@@ -23,7 +23,7 @@ export function counted(count: number, noun: string): string {
 
 /** `1,234`. Not `toLocaleString`, whose first call loads locale data and slows start-up. */
 export function grouped(count: number): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+  return String(count).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
 /** A path for a message. It is never cut, since its end matters most. */

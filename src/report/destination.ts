@@ -8,10 +8,14 @@ import { createAsPrivateAs, pathOf } from '../store/locations.js';
 const SQLITE_MAGIC = 'SQLite format 3\0';
 const STORE_SUFFIXES = ['', '-wal', '-shm', '-journal'];
 
-/** The real path that a report may be written to. `storeFile` is the store's, if it has one. */
-export async function checkDestination(path: string, storeFile?: string): Promise<string> {
+/** The real path that a report or a proof may be written to. `storeFile` is the store's, if it has one. */
+export async function checkDestination(
+  path: string,
+  storeFile?: string,
+  what = 'the report',
+): Promise<string> {
   const refusal = (reason: string, cause?: unknown): CoverError => {
-    const message = `Cannot write the report to ${quotePath(path)}: ${reason}. Choose another file.`;
+    const message = `Cannot write ${what} to ${quotePath(path)}: ${reason}. Choose another file.`;
     return new CoverError('INVALID_OPTION', message, { cause });
   };
   const real = await resolveLinks(path).catch((error: unknown) => {

@@ -11,6 +11,10 @@ import type { Id } from '../model/update.js';
 import { callbackSchema, checkId, checkOption, signalSchema } from '../model/validate.js';
 import { View } from '../model/view.js';
 import { type Diff, diff, eventsBetween, explain, type Explanation } from './read/audit-trail.js';
+import type { Choice } from '../search/choose.js';
+import { chooseAt, type ChooseOptions } from './read/choose.js';
+import { copyOfPoint, type CopySource } from './read/extract.js';
+import { type Proof, proveAt, type ProveOptions } from './read/prove.js';
 import { Chain } from './record/chain.js';
 import type { Context } from './context.js';
 import { copyLog } from './upkeep/backup.js';
@@ -58,6 +62,21 @@ export interface History {
   changes(options?: ChangesOptions): AsyncIterable<CoverEvent>;
   /** The event that brought a set into the cover, and the elements that only it covers. */
   why(set: Id, point?: Point): Promise<Explanation>;
+  /**
+   * Proves a lower bound on the cost of every cover at a point. It writes nothing.
+   *
+   * @example
+   * const { cost, bound, optimal, certificate } = await store.prove({ at: 'v1' });
+   */
+  prove(options?: ProveOptions): Promise<Proof>;
+  /**
+   * The sets that cover most elements within a `budget`, or the cheapest that cover a `share` of
+   * them, best first. It writes nothing.
+   *
+   * @example
+   * const { cover, covered, elements } = await store.choose({ budget: 30 });
+   */
+  choose(options: ChooseOptions): Promise<Choice>;
   /** In order of seq. */
   tags(): Promise<Tag[]>;
   /** Checks the whole store, and throws at the first fault. */
@@ -183,6 +202,19 @@ export class LogHistory implements History {
       explain(this.#context, chain, checkId(set), await resolvePoint(chain, point)),
     );
   }
+
+  prove(options: ProveOptions = {}, copyAt = this.copyAt): Promise<Proof> {
+    return this.#read(() => proveAt(copyAt, options, this.#closing.signal));
+  }
+
+  choose(options: ChooseOptions, copyAt = this.copyAt): Promise<Choice> {
+    return this.#read(() => chooseAt(copyAt, options, this.#closing.signal));
+  }
+
+  readonly copyAt: CopySource = async (point) => {
+    const seq = await resolvePoint(this.#chain, point);
+    return copyOfPoint((await stateAt(this.#context, this.#chain, seq)).state);
+  };
 
   tags(): Promise<Tag[]> {
     return this.#read(async ({ log }) => {

@@ -17,6 +17,10 @@ import {
 import { View } from '../model/view.js';
 import type { OptimizeOptions } from '../search/options.js';
 import type { Diff, Explanation } from './read/audit-trail.js';
+import type { Choice } from '../search/choose.js';
+import type { ChooseOptions } from './read/choose.js';
+import { copyOfPoint, type PointCopy } from './read/extract.js';
+import type { Proof, ProveOptions } from './read/prove.js';
 import type { Context } from './context.js';
 import type { CoverEvent } from './record/events.js';
 import { type ChangesOptions, closedError, type History, LogHistory, type Tag } from './history.js';
@@ -239,6 +243,14 @@ export class LogStore extends View implements Store {
     return this.#history.why(set, point);
   }
 
+  prove(options?: ProveOptions): Promise<Proof> {
+    return this.#history.prove(options, (point) => this.#copyAt(point));
+  }
+
+  choose(options: ChooseOptions): Promise<Choice> {
+    return this.#history.choose(options, (point) => this.#copyAt(point));
+  }
+
   tags(): Promise<Tag[]> {
     return this.#history.tags();
   }
@@ -252,6 +264,15 @@ export class LogStore extends View implements Store {
     options?: { name?: string },
   ): Promise<{ seq: number; headHash: string }> {
     return this.#history.backup(location, options);
+  }
+
+  /** The head is in memory already. It is copied in its turn, after the writes already made. */
+  #copyAt(point: Point | undefined): Promise<PointCopy> {
+    if (point !== undefined) return this.#history.copyAt(point);
+    return this.#queue.alone(async () => {
+      await this.#head.catchUp();
+      return copyOfPoint(this.#head.view);
+    });
   }
 
   #update(updates: readonly CheckedUpdate[], options: unknown): Promise<WriteResult> {

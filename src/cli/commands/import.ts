@@ -20,8 +20,9 @@ import {
   writeOptionsOf,
 } from '../flags.js';
 import { interruptibly, untilAborted } from '../interrupt.js';
-import { describeCover, print, tell, warn } from '../output.js';
+import { print, tell, warn } from '../output.js';
 import { reading, tellRead } from '../reading.js';
+import { describeCover } from '../verdict.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
 interface ImportFlags extends WriteFlags, ReadFlags {

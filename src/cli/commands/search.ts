@@ -1,95 +1,94 @@
 import type { Command } from 'commander';
-import { type OptimizeOptions, type Solution, solve } from '../../index.js';
-import { counted, grouped } from '../../model/text.js';
+import { CoverError } from '../../index.js';
+import { counted, quotePath } from '../../model/text.js';
+import { isPostgresUrl } from '../../store/locations.js';
+import { atOption, type PointFlags, storeCommand, type StoreFlags } from '../flags.js';
+import { changeLines, jsonLine, print, printLines, showId, tell } from '../output.js';
 import {
-  plainCommand,
-  type ReadFlags,
-  seconds,
-  storeCommand,
-  type StoreFlags,
-  wholeNumber,
-  withReadFlags,
-} from '../flags.js';
-import { interruptibly } from '../interrupt.js';
-import { changeLines, describeCover, print, showId, tell } from '../output.js';
-import { startProgress } from '../progress.js';
-import { readElements, tellRead } from '../reading.js';
-import { withStore } from '../stores.js';
+  describeChoice,
+  type GoalFlags,
+  type LimitFlags,
+  searching,
+  whyStopped,
+  withGoalFlags,
+  withLimits,
+} from '../searching.js';
+import { summaryAt, withHistory, withStore } from '../stores.js';
+import { describeProved, showCost, warnOfUncovered } from '../verdict.js';
 
-interface SearchFlags extends StoreFlags {
-  time?: number;
-  steps?: number;
+interface ProveFlags extends PointFlags, LimitFlags {
+  output?: string;
 }
 
-const DEFAULT_SECONDS = 2;
-
-const STOPPED: Record<Solution['search']['stopped'], string> = {
-  optimal: 'The search proved its cover optimal',
-  time: 'The search used its time',
-  steps: 'The search used its steps',
-  aborted: 'The search was interrupted',
-};
-
 export function addSearch(program: Command): void {
-  withLimits(storeCommand(program, 'optimize', 'search for a smaller cover, and adopt it')).action(
-    async (location: string, flags: SearchFlags) => {
-      const result = await withStore(location, flags, (store) =>
-        searching(flags, (options) => store.optimize(options)),
-      );
-      const saved = result.removed.length - result.added.length;
-      const outcome = saved > 0 ? `saved ${counted(saved, 'set')}` : 'found nothing smaller';
-      tell(
-        `${STOPPED[result.stopped]}, and ${outcome}. The cover at seq ${result.seq} has ${describeCover(result)}.`,
-      );
-      await print(flags, result, () => changeLines(result));
-    },
+  withLimits(storeCommand(program, 'optimize', 'search for a cheaper cover, and adopt it')).action(
+    runOptimize,
   );
 
-  const command = withLimits(
-    plainCommand(program, 'solve', 'print a small cover of files, with no store'),
-  );
-  withReadFlags(
-    command.option('--seed <text>', 'the seed of the search (default: "coverlog")'),
-  ).action(async (files: string[], flags: SearchFlags & ReadFlags & { seed?: string }) => {
-    const { elements, summary } = await readElements(files, flags);
-    const solution = await searching(flags, (options) => {
-      tellRead(summary);
-      return solve(elements, { ...options, seed: flags.seed });
-    });
-    const { search, ...answer } = solution;
-    const proved = { coverSize: answer.coverSize, lowerBound: search.lowerBound };
-    tell(`${STOPPED[search.stopped]}. The cover has ${describeCover(proved)}.`);
-    await print(flags, answer, () => answer.cover.map(showId));
+  withLimits(storeCommand(program, 'prove', 'prove how near the cover is to the cheapest possible'))
+    .addOption(atOption())
+    .option('-o, --output <file>', 'write the proof as JSON, for anyone to check')
+    .action(runProve);
+
+  withGoalFlags(storeCommand(program, 'choose', 'print the best sets for a budget, or for a share'))
+    .addOption(atOption())
+    .action(runChoose);
+}
+
+function runOptimize(location: string, flags: StoreFlags & LimitFlags): Promise<void> {
+  return withStore(location, flags, async (store) => {
+    const before = store.stats();
+    const result = await searching(flags, (options) => store.optimize(options));
+    const { added, removed, lowerBound: bound, stopped } = result;
+    const saved =
+      before.cost === before.coverSize && store.stats().cost === result.coverSize
+        ? counted(removed.length - added.length, 'set')
+        : showCost(sumOfCosts(removed) - sumOfCosts(added));
+    const outcome = removed.length > 0 ? `Saved ${saved}` : 'Found nothing cheaper';
+    tell(`${describeProved(store.stats(), bound)}. ${outcome}.${whyStopped(stopped)}`);
+    warnOfUncovered(store.uncovered());
+    await print(flags, result, () => changeLines(result));
+
+    function sumOfCosts(sets: readonly string[]): number {
+      return sets.reduce((sum, set) => sum + store.costOf(set), 0);
+    }
   });
 }
 
-function withLimits(command: Command): Command {
-  return command
-    .option(
-      '--time <seconds>',
-      `stop after this long (default: ${DEFAULT_SECONDS}, unless --steps is given)`,
-      seconds,
-    )
-    .option(
-      '--steps <n>',
-      'stop after n steps, for the same result on any machine',
-      wholeNumber(0),
-    );
+async function runProve(location: string, flags: ProveFlags): Promise<void> {
+  const { output } = flags;
+  const { checkDestination, writeAtomically } = await import('../../report/destination.js');
+  const storeFile = isPostgresUrl(location) ? undefined : location;
+  const destination =
+    output === undefined || output === '-'
+      ? undefined
+      : await checkDestination(output, storeFile, 'the proof');
+  const { stats, proof } = await withHistory(location, flags, async (history) => {
+    const summary = await summaryAt(history, flags.at);
+    const at = summary.stats.seq;
+    return {
+      stats: summary.stats,
+      proof: await searching(flags, (limits) => history.prove({ ...limits, at })),
+    };
+  });
+  warnOfUncovered(stats.uncovered);
+  if (output !== undefined && destination !== undefined) {
+    await writeAtomically(destination, `${jsonLine(proof)}\n`);
+    tell(`Wrote the proof to ${quotePath(output)}.`);
+  }
+  const verdict = `seq ${proof.seq}: ${describeProved(stats, proof.bound)}`;
+  await printLines([flags.json || output === '-' ? jsonLine(proof) : verdict]);
 }
 
-/** Runs a search with a progress line. Ctrl-C stops it and keeps its best. */
-async function searching<Result>(
-  flags: SearchFlags,
-  search: (options: OptimizeOptions) => Promise<Result>,
-): Promise<Result> {
-  const { steps, time = steps === undefined ? DEFAULT_SECONDS : Infinity } = flags;
-  const progress = await startProgress();
-  const onProgress: OptimizeOptions['onProgress'] = (now) =>
-    progress.update(
-      Math.max(now.elapsedMs / 1000 / time, now.steps / (steps ?? Infinity)),
-      `cover ${grouped(now.coverSize)}, lower bound ${grouped(now.lowerBound)}`,
-    );
-  return interruptibly((signal) =>
-    search({ timeMs: time * 1000, steps, signal, onProgress }),
-  ).finally(() => progress.stop());
+async function runChoose(location: string, flags: PointFlags & GoalFlags): Promise<void> {
+  const { budget, share } = flags;
+  const goal = budget === undefined ? share !== undefined && { share } : { budget };
+  if (!goal) throw new CoverError('INVALID_OPTION', 'Give --budget COST or --share SHARE.');
+  const choice = await withHistory(location, flags, async (history) => {
+    const { stats } = await summaryAt(history, flags.at);
+    warnOfUncovered(stats.uncovered);
+    return history.choose({ ...goal, at: stats.seq });
+  });
+  tell(describeChoice(choice, goal));
+  await print(flags, choice, () => choice.cover.map(showId));
 }

@@ -12,8 +12,9 @@ import {
   writeOptionsOf,
 } from '../flags.js';
 import { interruptibly } from '../interrupt.js';
-import { changeLines, describeCover, print, printWrite, tell, warn } from '../output.js';
+import { changeLines, print, printWrite, tell, warn } from '../output.js';
 import { readElements, tellRead } from '../reading.js';
+import { describeCover } from '../verdict.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
 export function addWrites(program: Command): void {

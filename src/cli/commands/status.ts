@@ -1,0 +1,101 @@
+import type { Command } from 'commander';
+import type { EngineReport, History, Stats } from '../../index.js';
+import { grouped } from '../../model/text.js';
+import { atOption, type PointFlags, storeCommand } from '../flags.js';
+import { print, showId } from '../output.js';
+import { type Answer, summaryAt, withHistory } from '../stores.js';
+import {
+  describeProved,
+  describeUnproved,
+  matchingBound,
+  QUICK_PROOF_MEMBERSHIPS,
+} from '../verdict.js';
+
+type Row = [label: string, value: string];
+
+export function addStatus(program: Command): void {
+  storeCommand(program, 'status', 'show what the cover costs, and how good that is')
+    .addOption(atOption())
+    .option('--engine', "add the store's options and the engine's figures")
+    .action((location: string, flags: PointFlags & { engine?: boolean }) =>
+      withHistory(location, flags, (history) => showStatus(history, flags)),
+    );
+}
+
+async function showStatus(
+  history: History,
+  flags: PointFlags & { engine?: boolean },
+): Promise<void> {
+  const summary = await summaryAt(history, flags.at);
+  const { stats, engine } = summary;
+  const { options } = history;
+  const quickBound = matchingBound(stats, engine);
+  const proof =
+    quickBound < stats.cost && isQuickToProve(stats, engine)
+      ? await history.prove({ at: stats.seq })
+      : undefined;
+  const more = flags.engine ? { options, engine: engine ?? null } : {};
+  await print(flags, { ...stats, bound: proof?.bound ?? quickBound, ...more }, () => {
+    const rows: Row[] = [
+      ['Cover', proof ? describeProved(stats, proof.bound) : describeUnproved(stats, engine)],
+      ...userRows(summary),
+      ...(flags.engine ? [...optionRows(stats, options), ...engineRows(engine)] : []),
+    ];
+    const width = Math.max(...rows.map(([label]) => label.length)) + 2;
+    return rows.map(([label, value]) => label.padEnd(width) + value);
+  });
+}
+
+function isQuickToProve(stats: Stats, engine: EngineReport | undefined): boolean {
+  // Release 1.0 did not record the number, so for its points the most that it can be has to do.
+  const memberships =
+    engine?.memberships ?? stats.elements * Math.min(stats.maxFrequency, stats.sets);
+  return memberships <= QUICK_PROOF_MEMBERSHIPS;
+}
+
+function userRows({ stats, headHash }: Answer): Row[] {
+  const rows: Row[] = [['Elements', grouped(stats.elements)]];
+  if (stats.uncovered > 0) {
+    const which = 'all their sets are banned; `coverlog cover --uncovered` lists them';
+    rows.push(['Uncovered', `${grouped(stats.uncovered)} (${which})`]);
+  }
+  rows.push(['Seq', String(stats.seq)]);
+  if (headHash !== undefined) rows.push(['Head hash', headHash]);
+  return rows;
+}
+
+function optionRows(stats: Stats, options: History['options']): Row[] {
+  const { seed, algorithm, offline, cover } = options;
+  return [
+    ['Matching', grouped(stats.lowerBound)],
+    ['Matched sets', grouped(stats.matchedSets)],
+    ['Largest frequency', grouped(stats.maxFrequency)],
+    ['Seed', showId(seed)],
+    ['Engine', `${algorithm}, ${offline ? 'offline' : 'online'}, ${cover} cover`],
+  ];
+}
+
+function engineRows(engine: EngineReport | undefined): Row[] {
+  if (engine === undefined) return [['', 'another version wrote this point']];
+  const sizes = engine.frozenLists.map(({ minSize, maxSize, count }) => {
+    const range = minSize === maxSize ? '1' : `${grouped(minSize)} to ${grouped(maxSize)}`;
+    return `${grouped(count)} of size ${range}`;
+  });
+  const cases = Object.entries(engine.cases).flatMap(([name, count]: [string, number]) =>
+    count === 0 ? [] : [`${name}: ${grouped(count)}`],
+  );
+  return [
+    ...engine.levels.map(({ level, matched, unmatched, frozen }): Row => [
+      `  Level ${level}`,
+      `${grouped(matched)} matched, ${grouped(unmatched)} unmatched, ${grouped(frozen)} frozen in D(e)`,
+    ]),
+    ['  D(e) lists', sizes.join('; ') || 'none'],
+    [
+      '  Steps',
+      `${grouped(engine.matchingSteps)} on the matching, ${grouped(engine.coverSteps)} on the cover`,
+    ],
+    ['  Cases run', cases.join('; ') || 'none'],
+    ['  Random draws', grouped(engine.randomDraws)],
+    ['  Queued sets', grouped(engine.queuedSets)],
+  ];
+}

@@ -1,0 +1,26 @@
+import { checkOption, signalSchema } from '../../model/validate.js';
+import { checkGoal, type Choice, choose, type Goal, goalSchema } from '../../search/choose.js';
+import { type CopySource, orOnClosing } from './extract.js';
+import { type Point, pointSchema } from './points.js';
+
+export type ChooseOptions = Goal & {
+  /** The default is the head. */
+  at?: Point;
+  /** Stops the search, which keeps its best. */
+  signal?: AbortSignal;
+};
+
+const chooseOptionsSchema = goalSchema.extend({
+  at: pointSchema.optional(),
+  signal: signalSchema.optional(),
+});
+
+export async function chooseAt(
+  copyAt: CopySource,
+  given: ChooseOptions,
+  closing: AbortSignal,
+): Promise<Choice> {
+  const { at, signal, ...rest } = checkOption('options', chooseOptionsSchema, given);
+  const goal = checkGoal(rest);
+  return choose(await copyAt(at), goal, { signal: orOnClosing(signal, closing) });
+}
