@@ -5,6 +5,7 @@ import { databaseTests } from './database.js';
 import { describePostgres, newName } from './fixture.js';
 import { lostConnectionTests } from './lost-connection.js';
 import { processTests } from './processes.js';
+import { remedyTests } from './remedies.js';
 import { standbyTests } from './standby.js';
 
 // One file, so that they share a cluster: starting one takes longer than most of them do.
@@ -13,6 +14,7 @@ describePostgres('PostgreSQL', (cluster) => {
   describe('a lost connection', () => lostConnectionTests(cluster));
   describe('several processes', () => processTests(cluster));
   describe('a database', () => databaseTests(cluster));
+  describe('setting up', () => remedyTests(cluster));
 
   test.each(seedsToRun(1, 6))(
     'the simulator passes with seed %s',

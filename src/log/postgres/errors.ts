@@ -2,6 +2,7 @@ import { CoverError, messageOf } from '../../model/errors.js';
 import { escapeControls } from '../../model/text.js';
 import { busy } from '../refusals.js';
 import { TransientError } from '../transient.js';
+import { isPoolerRefusal, remedyFor } from './remedies.js';
 import type { Target } from './target.js';
 
 const READ_ONLY_SERVER = '25006';
@@ -29,7 +30,9 @@ export function isFromServer(error: unknown): boolean {
 }
 
 export function isPassing(error: unknown): boolean {
-  if (isFromServer(error)) return PASSING_STATE.test(codeOf(error));
+  if (isFromServer(error)) {
+    return PASSING_STATE.test(codeOf(error)) && !isPoolerRefusal(codeOf(error), messageOf(error));
+  }
   return (
     error instanceof ConnectionLost ||
     SOCKET_FAULT.test(codeOf(error)) ||
@@ -71,7 +74,8 @@ export function translate(cause: unknown, { label, busyTimeoutMs }: Target): Cov
     const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
     return new CoverError('LOG_DAMAGED', message, { cause });
   }
-  return new CoverError('STORAGE', `Cannot use ${label}: ${reason}. ${remedyFor(code)}`, { cause });
+  const remedy = remedyFor(code, reason) ?? "Check the URL, and the server's log.";
+  return new CoverError('STORAGE', `Cannot use ${label}: ${reason}. ${remedy}`, { cause });
 }
 
 /** What a passing failure becomes once we have stopped waiting for it to pass. */
@@ -80,10 +84,13 @@ export function lasting({ cause }: TransientError, { label }: Target): CoverErro
     const message = `${label} is on a standby or a read-only server. Write to the primary.`;
     return new CoverError('READ_ONLY', message, { cause });
   }
-  const remedy = 'Check that the server is running, and the host and port in the URL.';
-  return new CoverError('STORAGE', `Cannot reach ${label}: ${reasonOf(cause)}. ${remedy}`, {
-    cause,
-  });
+  const reason = reasonOf(cause);
+  const remedy = remedyFor(codeOf(cause), reason);
+  const message =
+    remedy === undefined
+      ? `Cannot reach ${label}: ${reason}. Check that the server is running, and the host and port in the URL.`
+      : `Cannot use ${label}: ${reason}. ${remedy}`;
+  return new CoverError('STORAGE', message, { cause });
 }
 
 export function commitUnknown({ label }: Target, cause: unknown): CoverError {
@@ -93,12 +100,4 @@ export function commitUnknown({ label }: Target, cause: unknown): CoverError {
       'When the server is back, look at the log, or repeat the write with the same idempotencyKey.',
     { cause },
   );
-}
-
-function remedyFor(code: string): string {
-  if (code === '42501') return 'Grant the privileges that docs/scaling.md lists.';
-  if (code === '3D000') return 'Check the name of the database, or create it.';
-  if (code.startsWith('53')) return "Check the server's disk and memory, then try again.";
-  if (code === '57014') return "Try again, or raise the server's statement_timeout.";
-  return "Check the URL, its user and password, and the server's log.";
 }
