@@ -1,10 +1,8 @@
-import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/index.js';
 import { runCli } from '../support/cli.js';
+import { installWith } from '../support/installation.js';
 import { scratch } from '../support/scratch.js';
 
 // These need no server. However a URL is read, its host is an empty folder of the test's own.
@@ -42,20 +40,8 @@ test('the command line names the server that it cannot reach, without the passwo
   expect(stderr).not.toContain('hunter2');
 });
 
-test('without pg, a URL says what to install and SQLite still works', () => {
-  const path = scratch();
-  cpSync('dist', path('dist'), { recursive: true });
-  cpSync('package.json', path('package.json'));
-  mkdirSync(path('node_modules'));
-  for (const name of Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies)) {
-    symlinkSync(resolve('node_modules', name), path('node_modules', name), 'junction');
-  }
-  const script = `import { openStore } from './dist/src/index.js';
-    await openStore(':memory:');
-    await openStore('postgres:///db?host=${path()}').catch((error) => console.log(error.code, error.message));`;
-  const { stdout } = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
-    cwd: path(),
-    encoding: 'utf8',
-  });
-  expect(stdout).toMatch(/^MISSING_DRIVER .*npm install pg/);
+test('without pg, a URL says what to install and SQLite still works', async () => {
+  const url = `postgres:///db?host=${scratch()()}`;
+  const output = await installWith({})(`await openStore(':memory:'); await openStore('${url}');`);
+  expect(output).toMatch(/^MISSING_DRIVER .*npm install pg/);
 });
