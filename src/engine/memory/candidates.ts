@@ -1,3 +1,5 @@
+import type { Renumbering } from './renumbering.js';
+
 /** P(e): for each element, sets that may be at its level. Only the few that have any pay for it. */
 export class Candidates {
   #setsOf = new Map<number, number[]>();
@@ -23,14 +25,14 @@ export class Candidates {
   }
 
   /** Follows a repacking. A table that kept its numbers is undefined. */
-  renumber(newElements: Int32Array | undefined, newSets: Int32Array | undefined): void {
+  renumber(ofElements: Renumbering | undefined, ofSets: Renumbering | undefined): void {
     const old = this.#setsOf;
     this.#setsOf = new Map();
     for (const [element, sets] of old) {
       if (sets.length === 0) continue;
       this.#setsOf.set(
-        newElements?.[element] ?? element,
-        newSets ? sets.map((set) => newSets[set]) : sets,
+        ofElements?.newNumberOf(element) ?? element,
+        ofSets ? sets.map((set) => ofSets.newNumberOf(set)) : sets,
       );
     }
   }

@@ -10,6 +10,8 @@ import { Members } from './members.js';
 /** With the garbage on top, every offset still fits 32 bits. */
 const MAX_LIVE_BYTES = 2 ** 31;
 const PIN_BYTES = 4;
+/** So few pins are compared with each other sooner than their sets are fetched from memory. */
+const FEW_PINS = 8;
 
 /** The live elements and sets, and which is in which. It makes no choices. */
 export class Graph {
@@ -137,6 +139,7 @@ export class Graph {
   /** Keeps the first of each set in a run of pins, and gives the run's new end. */
   #dropRepeats(start: number, end: number): number {
     const { pins } = this;
+    if (end - start <= FEW_PINS && !hasRepeats(pins, start, end)) return end;
     const { isNamed } = this.sets;
     let kept = start;
     for (let pin = start; pin < end; pin++) {
@@ -160,4 +163,11 @@ export class Graph {
         'engine state. Delete elements, or split the instance across stores.',
     );
   }
+}
+
+function hasRepeats(pins: Int32Array, start: number, end: number): boolean {
+  for (let pin = start + 1; pin < end; pin++) {
+    for (let other = start; other < pin; other++) if (pins[other] === pins[pin]) return true;
+  }
+  return false;
 }

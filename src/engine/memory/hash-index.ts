@@ -1,87 +1,122 @@
+import { hashOf, type Key } from './ids.js';
+import type { Renumbering } from './renumbering.js';
+
+/** A slot holds the digest of an id, and its row. An empty one has row 0. */
+const enum Slot {
+  Low,
+  High,
+  Row,
+  Words,
+}
+
 const MIN_SLOTS = 64;
-const MAX_LOAD = 0.6;
+/** The index grows at the first share of slots in use, to the second. */
+const MAX_LOAD = 0.7;
+const FRESH_LOAD = 0.47;
+/** A small index takes little memory, so it grows further, and keeps its runs shorter. */
+const SMALL_SIZE = 1 << 16;
 
 /**
- * Rows by the hash of their id, with linear probing. It is our own because a large `Map` is slow
- * when one key comes and goes, and has a size cap. A slot is two words: the hash, then the row.
+ * Rows by the digest of their id, with linear probing. It is our own because a large `Map` is slow
+ * when one key comes and goes, and has a size cap.
  */
 export class HashIndex {
-  #slots: Int32Array;
-  #mask: number;
+  #slots = new Int32Array(0);
+  /** Turns 31 bits of a hash into the number of a slot. */
+  #scale = 0;
   #size = 0;
+  #maxSize = 0;
+  readonly #salt: number;
 
-  constructor(expected = 0) {
-    this.#slots = slotsFor(expected);
-    this.#mask = this.#slots.length - 2;
+  constructor(salt: number, expected = 0) {
+    this.#salt = salt;
+    this.#resize(expected);
   }
 
-  /** The first slot that has this hash or is empty. */
-  first(hash: number): number {
-    return this.next((hash << 1) - 2, hash);
+  /** The first slot that has the key's digest, or is empty. */
+  first({ low, high }: Key): number {
+    return this.#seek(this.#homeOf(low, high), low, high);
   }
 
   /** The next such slot. */
-  next(after: number, hash: number): number {
-    const slots = this.#slots;
-    let slot = (after + 2) & this.#mask;
-    while (slots[slot] !== hash && slots[slot + 1] !== 0) slot = (slot + 2) & this.#mask;
-    return slot;
+  next(slot: number, { low, high }: Key): number {
+    return this.#seek(this.#after(slot), low, high);
   }
 
   /** 0 if the slot is empty. */
   rowAt(slot: number): number {
-    return this.#slots[slot + 1];
+    return this.#slots[slot + Slot.Row];
   }
 
-  add(hash: number, row: number): void {
-    if (++this.#size * 2 > this.#slots.length * MAX_LOAD) this.#resize();
-    this.#place(hash, row);
+  add({ low, high }: Key, row: number): void {
+    if (++this.#size > this.#maxSize) this.#resize(this.#size);
+    this.#place(low, high, row);
   }
 
-  remove(hash: number, row: number): void {
+  removeAt(emptied: number): void {
     const slots = this.#slots;
-    const mask = this.#mask;
-    let gap = (hash << 1) & mask;
-    while (slots[gap + 1] !== row) gap = (gap + 2) & mask;
+    let gap = emptied;
     // Close the gap with later entries of the run, so that churn leaves no tombstones.
-    for (let slot = (gap + 2) & mask; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
-      const displacement = (slot - (slots[slot] << 1)) & mask;
-      if (displacement < ((slot - gap) & mask)) continue;
-      slots[gap] = slots[slot];
-      slots[gap + 1] = slots[slot + 1];
+    for (let slot = this.#after(gap); slots[slot + Slot.Row] !== 0; slot = this.#after(slot)) {
+      const home = this.#homeOf(slots[slot + Slot.Low], slots[slot + Slot.High]);
+      if (gap < slot ? gap < home && home <= slot : gap < home || home <= slot) continue;
+      slots[gap + Slot.Low] = slots[slot + Slot.Low];
+      slots[gap + Slot.High] = slots[slot + Slot.High];
+      slots[gap + Slot.Row] = slots[slot + Slot.Row];
       gap = slot;
     }
-    slots[gap + 1] = 0;
+    slots[gap + Slot.Row] = 0;
     this.#size--;
   }
 
   /** Follows a repacking, and shrinks if most slots are empty. */
-  renumber(newNumbers: Int32Array): void {
+  renumber(renumbering: Renumbering): void {
     const slots = this.#slots;
-    for (let slot = 1; slot < slots.length; slot += 2) slots[slot] = newNumbers[slots[slot]];
-    if (slots.length > 16 * Math.max(this.#size, MIN_SLOTS)) this.#resize();
+    for (let at: number = Slot.Row; at < slots.length; at += Slot.Words) {
+      slots[at] = renumbering.newNumberOf(slots[at]);
+    }
+    if (slots.length > 2 * slotsFor(this.#size) * Slot.Words) this.#resize(this.#size);
   }
 
-  #place(hash: number, row: number): void {
-    const slots = this.#slots;
-    let slot = (hash << 1) & this.#mask;
-    while (slots[slot + 1] !== 0) slot = (slot + 2) & this.#mask;
-    slots[slot] = hash;
-    slots[slot + 1] = row;
+  // Slots are in the order of their hashes, so that growing reads and writes memory in order.
+  #homeOf(low: number, high: number): number {
+    return (((hashOf(this.#salt, low, high) >>> 1) * this.#scale) | 0) * Slot.Words;
   }
 
-  #resize(): void {
+  #after(slot: number): number {
+    return slot + Slot.Words === this.#slots.length ? 0 : slot + Slot.Words;
+  }
+
+  #seek(start: number, low: number, high: number): number {
+    const slots = this.#slots;
+    for (let slot = start; ; slot = this.#after(slot)) {
+      if (slots[slot + Slot.Low] === low && slots[slot + Slot.High] === high) return slot;
+      if (slots[slot + Slot.Row] === 0) return slot;
+    }
+  }
+
+  #place(low: number, high: number, row: number): void {
+    const slots = this.#slots;
+    let slot = this.#homeOf(low, high);
+    while (slots[slot + Slot.Row] !== 0) slot = this.#after(slot);
+    slots[slot + Slot.Low] = low;
+    slots[slot + Slot.High] = high;
+    slots[slot + Slot.Row] = row;
+  }
+
+  #resize(rows: number): void {
     const old = this.#slots;
-    this.#slots = slotsFor(this.#size);
-    this.#mask = this.#slots.length - 2;
-    for (let slot = 0; slot < old.length; slot += 2) {
-      if (old[slot + 1] !== 0) this.#place(old[slot], old[slot + 1]);
+    const count = slotsFor(rows);
+    this.#slots = new Int32Array(count * Slot.Words);
+    this.#scale = count / 2 ** 31;
+    this.#maxSize = Math.floor(count * (rows < SMALL_SIZE ? FRESH_LOAD : MAX_LOAD));
+    for (let slot = 0; slot < old.length; slot += Slot.Words) {
+      const row = old[slot + Slot.Row];
+      if (row !== 0) this.#place(old[slot + Slot.Low], old[slot + Slot.High], row);
     }
   }
 }
 
-function slotsFor(rows: number): Int32Array {
-  let count = MIN_SLOTS;
-  while (count * MAX_LOAD < rows) count *= 2;
-  return new Int32Array(count * 2);
+function slotsFor(rows: number): number {
+  return Math.max(MIN_SLOTS, Math.ceil((rows + 2 * Math.min(rows, SMALL_SIZE / 2)) / FRESH_LOAD));
 }

@@ -1,6 +1,7 @@
-import { capacityFor, GARBAGE_SHARE, isTooLong, resized } from './columns.js';
+import { capacityFor, GARBAGE_SHARE, resized } from './columns.js';
 import type { Graph } from './graph.js';
 import type { Stack } from './lists.js';
+import type { Renumbering } from './renumbering.js';
 
 /** Each set has three words in `#runs`, which say where its run is in the pool. */
 const enum Run {
@@ -13,6 +14,8 @@ const enum Run {
 
 /** The pool has this much more room than the runs take, for those that outgrow their place. */
 const SPARE_SHARE = 0.125;
+/** A small pool takes little memory, so it has more. */
+const SMALL_SPARE = 1 << 18;
 
 /**
  * N(v): each set's elements, oldest first, as an append-only run in one pool. A delete costs nothing
@@ -21,11 +24,11 @@ const SPARE_SHARE = 0.125;
  */
 export class Members {
   readonly #graph: Graph;
-  #pool = new Int32Array(0);
+  #pool: Int32Array = new Int32Array(0);
   #poolEnd = 0;
   #runs = new Int32Array(0);
-  /** The elements from this one on are in no run yet. 0 if the runs must be laid out afresh. */
-  #firstUnfiled = 0;
+  /** The elements from this one on are in no run yet. */
+  #firstUnfiled = 1;
 
   constructor(graph: Graph) {
     this.#graph = graph;
@@ -35,7 +38,7 @@ export class Members {
   gather(set: number, into: Stack): void {
     this.#catchUp();
     const run = set * Run.Words;
-    this.#shed(set);
+    if (this.#lengthOf(set) > this.#graph.sets.degree[set]) this.#shed(set);
     const pool = this.#pool;
     const start = this.#runs[run + Run.Start];
     const length = this.#runs[run + Run.End] - start;
@@ -51,7 +54,7 @@ export class Members {
     this.#catchUp();
     const { elements, sets } = this.#graph;
     const [pool, runs, run] = [this.#pool, this.#runs, set * Run.Words];
-    if (runs[run + Run.End] - runs[run + Run.Start] > 2 * sets.degree[set]) this.#shed(set);
+    if (this.#lengthOf(set) > 2 * sets.degree[set]) this.#shed(set);
     const end = runs[run + Run.End];
     let at = runs[run + Run.Start];
     for (let high = after === 0 ? at : end; at < high;) {
@@ -65,30 +68,61 @@ export class Members {
     }
   }
 
-  /** After a repacking. */
-  forget(): void {
-    this.#firstUnfiled = 0;
-    if (isTooLong(this.#pool.length, 2 * this.#graph.livePins)) this.#pool = new Int32Array(0);
-    if (isTooLong(this.#runs.length, this.#graph.sets.end * Run.Words))
-      this.#runs = new Int32Array(0);
+  /** Follows a repacking. A table that kept its numbers is undefined. */
+  renumber(ofElements: Renumbering | undefined, ofSets: Renumbering | undefined): void {
+    const { sets, livePins } = this.#graph;
+    if (this.#pool.length === 0) return;
+    if (ofSets) {
+      const old = this.#runs;
+      this.#runs = new Int32Array(capacityFor(sets.end * Run.Words));
+      for (let set = 1; set < sets.end; set++) {
+        const from = ofSets.oldNumbers[set] * Run.Words;
+        if (from + Run.Words > old.length) break;
+        for (let at = 0; at < (Run.Words as number); at++)
+          this.#runs[set * Run.Words + at] = old[from + at];
+      }
+    }
+    this.#growRuns();
+    if (ofElements) {
+      this.#firstUnfiled = ofElements.newNumberOf(this.#firstUnfiled - 1) + 1;
+      for (let set = 1; set < sets.end; set++) this.#renumberRun(set, ofElements);
+    }
+    if (this.#pool.length > 3 * (livePins + sets.end) + 2 * SMALL_SPARE) this.#layOut();
+  }
+
+  #renumberRun(set: number, renumbering: Renumbering): void {
+    const pool = this.#pool;
+    const run = set * Run.Words;
+    let kept = this.#runs[run + Run.Start];
+    for (let at = kept, end = this.#runs[run + Run.End]; at < end; at++) {
+      const element = pool[at];
+      pool[kept] = renumbering.newNumberOf(element);
+      kept += renumbering.keeps(element);
+    }
+    this.#runs[run + Run.End] = kept;
+  }
+
+  #lengthOf(set: number): number {
+    return this.#runs[set * Run.Words + Run.End] - this.#runs[set * Run.Words + Run.Start];
+  }
+
+  #growRuns(): void {
+    const words = this.#graph.sets.end * Run.Words;
+    if (words > this.#runs.length) this.#runs = resized(this.#runs, capacityFor(words));
   }
 
   #catchUp(): void {
-    const { elements, sets, pins } = this.#graph;
-    const runWords = sets.end * Run.Words;
-    if (runWords > this.#runs.length) this.#runs = resized(this.#runs, capacityFor(runWords));
+    this.#growRuns();
+    const { elements, pins } = this.#graph;
     const { firstPin, isLive, end } = elements;
-    if (this.#firstUnfiled === end) return;
-    if (this.#firstUnfiled * 2 < end) this.#layOut();
-
-    const [pool, runs] = [this.#pool, this.#runs];
+    const runs = this.#runs;
+    let pool = this.#pool;
     for (let element = this.#firstUnfiled; element < end; element++) {
       if (isLive[element] === 0) continue;
       for (let pin = firstPin[element], last = firstPin[element + 1]; pin < last; pin++) {
         const run = pins[pin] * Run.Words;
         if (runs[run + Run.End] === runs[run + Run.Limit] && !this.#makeRoom(pins[pin])) {
-          this.#firstUnfiled = 0;
-          return this.#catchUp();
+          pool = this.#layOut();
         }
         pool[runs[run + Run.End]++] = element;
       }
@@ -96,37 +130,38 @@ export class Members {
     this.#firstUnfiled = end;
   }
 
-  /** Gives each set an empty run with room for its elements, and for some churn. */
-  #layOut(): void {
+  /** Moves the runs to a new pool, where each has room for all its elements and for some churn. */
+  #layOut(): Int32Array {
     const { degree, end } = this.#graph.sets;
-    const runs = this.#runs.fill(0);
+    const [old, runs] = [this.#pool, this.#runs];
+    let needed = 0;
+    for (let set = 1; set < end; set++) needed += roomFor(degree[set]);
+    // Filling the spare room pays for the next laying out, which visits the empty sets too.
+    const spare = Math.max((needed + end) * SPARE_SHARE, Math.min(3 * needed, SMALL_SPARE));
+    const pool = new Int32Array(Math.ceil(needed + spare) + 64);
     let top = 0;
-    for (let set = 1, run = Run.Words; set < end; set++, run += Run.Words) {
-      runs[run + Run.Start] = runs[run + Run.End] = top;
-      if (degree[set] > 0) top += degree[set] + Math.ceil(degree[set] * GARBAGE_SHARE) + 1;
-      runs[run + Run.Limit] = top;
+    for (let set = 1, run: number = Run.Words; set < end; set++, run += Run.Words) {
+      if (this.#lengthOf(set) > degree[set]) this.#shed(set);
+      const [start, length] = [runs[run + Run.Start], this.#lengthOf(set)];
+      for (let at = 0; at < length; at++) pool[top + at] = old[start + at];
+      runs[run + Run.Start] = top;
+      runs[run + Run.End] = top + length;
+      runs[run + Run.Limit] = top += roomFor(degree[set]);
     }
-    // The spare room also pays for the next laying out, which visits the dead rows too.
-    const spare = Math.max(
-      (top + end + this.#graph.elements.end) * SPARE_SHARE,
-      Math.min(2 * top, 1 << 18),
-    );
-    if (top + spare * 0.75 > this.#pool.length)
-      this.#pool = new Int32Array(Math.ceil(top + spare) + 64);
     this.#poolEnd = top;
-    this.#firstUnfiled = 1;
+    return (this.#pool = pool);
   }
 
   /** Sheds a full run, and moves it to a larger place if need be. False if the pool has none. */
   #makeRoom(set: number): boolean {
     const [runs, run] = [this.#runs, set * Run.Words];
-    this.#shed(set);
+    if (this.#lengthOf(set) >= this.#graph.sets.degree[set]) this.#shed(set);
     const [start, end] = [runs[run + Run.Start], runs[run + Run.End]];
     if (runs[run + Run.Limit] - end > (end - start) >> 3) return true;
     const room = 2 * this.#graph.sets.degree[set] + 2;
     const top = this.#poolEnd;
     if (top + room > this.#pool.length) return false;
-    this.#pool.copyWithin(top, start, end);
+    for (let at = start; at < end; at++) this.#pool[top + at - start] = this.#pool[at];
     runs[run + Run.Start] = top;
     runs[run + Run.End] = top + end - start;
     runs[run + Run.Limit] = this.#poolEnd = top + room;
@@ -144,4 +179,8 @@ export class Members {
     }
     runs[run + Run.End] = kept;
   }
+}
+
+function roomFor(degree: number): number {
+  return degree === 0 ? 0 : degree + Math.ceil(degree * GARBAGE_SHARE) + 1;
 }

@@ -1,6 +1,6 @@
 import { capacityFor, GARBAGE_SHARE, isTooLong, resized } from './columns.js';
 import type { Graph } from './graph.js';
-import type { Renumbering } from './table.js';
+import type { Renumbering } from './renumbering.js';
 
 /** Less garbage than this is never worth a pass. */
 const MIN_GARBAGE_BYTES = 1 << 20;
@@ -25,14 +25,14 @@ export function repack(graph: Graph): void {
   }
   if (ofSets) {
     sets.closeGaps(ofSets);
-    const { pins, livePins } = graph;
-    for (let pin = 0; pin < livePins; pin++) pins[pin] = ofSets.newNumbers[pins[pin]];
+    ofSets.apply(graph.pins, 0, graph.livePins);
   }
   if (ofElements) follow(graph, 'elements', graph.heldElements, ofElements);
   if (ofSets) follow(graph, 'sets', graph.heldSets, ofSets);
-  graph.candidates.renumber(ofElements?.newNumbers, ofSets?.newNumbers);
-  graph.members.forget();
-  for (const listener of graph.onRepack) listener(ofSets?.newNumbers);
+  graph.candidates.renumber(ofElements, ofSets);
+  graph.members.renumber(ofElements, ofSets);
+  const newSetNumbers = ofSets?.toArray();
+  for (const listener of graph.onRepack) listener(newSetNumbers);
 }
 
 function movePins(graph: Graph, { oldNumbers }: Renumbering): void {
@@ -52,6 +52,6 @@ function follow(graph: Graph, kind: 'elements' | 'sets', held: object, change: R
   graph.elements.follow(kind, change);
   graph.sets.follow(kind, change);
   for (const [name, row] of Object.entries(held)) {
-    Reflect.set(held, name, change.newNumbers[row as number]);
+    Reflect.set(held, name, change.newNumberOf(row as number));
   }
 }

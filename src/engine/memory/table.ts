@@ -12,14 +12,7 @@ import {
 } from './columns.js';
 import { HashIndex } from './hash-index.js';
 import { IdBytes, Key } from './ids.js';
-
-/** How repacking renumbers a table's rows. */
-export interface Renumbering {
-  /** For each new number, the old one. */
-  oldNumbers: Int32Array;
-  /** For each old number, the new one. A removed row gets that of the live row before it. */
-  newNumbers: Int32Array;
-}
+import { Renumbering } from './renumbering.js';
 
 /**
  * Rows with an id and some columns. They are numbered from 1 in order of arrival, and 0 means none.
@@ -44,11 +37,14 @@ export class Table {
   rowBytes = 0;
   /** The id that was last looked for. */
   readonly key: Key;
-  #index = new HashIndex();
+  #index: HashIndex;
+  /** Where the last search ended. */
+  #lastSlot = 0;
   readonly #contents = new Map<string, Contents>();
 
   constructor(seed: string) {
     this.key = new Key(seed);
+    this.#index = new HashIndex(this.key.salt);
   }
 
   /** Finds the columns that the subclass declares. Call it once, before any other method. */
@@ -72,15 +68,8 @@ export class Table {
 
   /** The live row with this id, or 0. */
   find(id: string): number {
-    const { key, firstByte } = this;
-    const index = this.#index;
-    key.set(id);
-    for (let slot = index.first(key.hash); ; slot = index.next(slot, key.hash)) {
-      const row = index.rowAt(slot);
-      if (row === 0) return 0;
-      const start = firstByte[row];
-      if (firstByte[row + 1] - start === key.length && this.ids.holds(start, key)) return row;
-    }
+    this.key.set(id);
+    return this.#search(this.key);
   }
 
   /** Adds a row, all 0, for the id that `find` has just missed. */
@@ -93,10 +82,10 @@ export class Table {
     if (needed > this.ids.bytes.length) {
       this.ids = this.ids.resized(capacityFor(this.liveIdBytes, needed));
     }
-    this.ids.write(start, key);
+    key.writeTo(this.ids, start);
     this.firstByte[row + 1] = start + key.length;
     this.isLive[row] = 1;
-    this.#index.add(key.hash, row);
+    this.#index.add(key, row);
     this.liveIdBytes += key.length;
     this.size++;
     this.end++;
@@ -104,10 +93,11 @@ export class Table {
   }
 
   remove(row: number): void {
-    const key = this.#keyOf(row);
-    this.#index.remove(key.hash, row);
+    // Usually it has just been found.
+    if (this.#index.rowAt(this.#lastSlot) !== row) this.#search(this.#keyOf(row));
+    this.#index.removeAt(this.#lastSlot);
     this.isLive[row] = 0;
-    this.liveIdBytes -= key.length;
+    this.liveIdBytes -= this.firstByte[row + 1] - this.firstByte[row];
     this.size--;
   }
 
@@ -136,20 +126,12 @@ export class Table {
   /** Undefined if no row was removed. */
   planRenumbering(): Renumbering | undefined {
     const { isLive, end, size } = this;
-    if (end === size + 1) return undefined;
-    const oldNumbers = new Int32Array(size + 2);
-    const newNumbers = new Int32Array(end);
-    // With no branch, since it would often be guessed wrong.
-    for (let row = 1, count = 0; row < end; row++) {
-      oldNumbers[count + 1] = row;
-      count += isLive[row];
-      newNumbers[row] = count;
-    }
-    return { oldNumbers: oldNumbers.subarray(0, size + 1), newNumbers };
+    return end === size + 1 ? undefined : new Renumbering(isLive, end, size);
   }
 
   /** Moves the live rows together. The runs of a subclass's offsets must have been moved already. */
-  closeGaps({ oldNumbers, newNumbers }: Renumbering): void {
+  closeGaps(renumbering: Renumbering): void {
+    const { oldNumbers } = renumbering;
     const { ids, firstByte } = this;
     const end = oldNumbers.length;
     for (let row = 1; row < end; row++) {
@@ -161,23 +143,20 @@ export class Table {
     for (const [name, contents] of this.#contents) {
       const column = this.#column(name);
       if (contents === 'offsets' || column.length === 0) continue;
-      for (let row = 1; row < end; row++) column[row] = column[oldNumbers[row]];
+      closeGapsOf(column, oldNumbers);
       column.fill(0, end, this.end);
     }
     this.end = end;
-    this.#index.renumber(newNumbers);
+    this.#index.renumber(renumbering);
     if (isTooLong(this.isLive.length, end)) this.#resize(capacityFor(end));
     const idBytes = this.liveIdBytes + IdBytes.PADDING;
     if (isTooLong(ids.bytes.length, idBytes)) this.ids = ids.resized(capacityFor(idBytes));
   }
 
   /** Rewrites the columns that hold elements, or sets, after those were renumbered. */
-  follow(renumbered: 'elements' | 'sets', { newNumbers }: Renumbering): void {
-    const { end } = this;
+  follow(renumbered: 'elements' | 'sets', renumbering: Renumbering): void {
     for (const [name, contents] of this.#contents) {
-      if (contents !== renumbered) continue;
-      const column = this.#column(name);
-      for (let row = 1; row < end; row++) column[row] = newNumbers[column[row]];
+      if (contents === renumbered) renumbering.apply(this.#column(name) as Int32Array, 1, this.end);
     }
   }
 
@@ -199,8 +178,19 @@ export class Table {
     this.end = this.isLive.length - 1;
     this.size = this.end - 1;
     this.liveIdBytes = this.firstByte[this.end];
-    this.#index = new HashIndex(this.size);
-    for (let row = 1; row < this.end; row++) this.#index.add(this.#keyOf(row).hash, row);
+    this.#index = new HashIndex(this.key.salt, this.size);
+    for (let row = 1; row < this.end; row++) this.#index.add(this.#keyOf(row), row);
+  }
+
+  #search(key: Key): number {
+    const index = this.#index;
+    for (let slot = index.first(key); ; slot = index.next(slot, key)) {
+      const row = index.rowAt(slot);
+      if (row === 0 || key.isShort || key.isAt(this.ids, this.firstByte[row])) {
+        this.#lastSlot = slot;
+        return row;
+      }
+    }
   }
 
   #keyOf(row: number): Key {
@@ -231,5 +221,17 @@ export class Table {
 
   #setColumn(name: string, column: Column): void {
     Reflect.set(this, name, column);
+  }
+}
+
+// One loop for each kind of array, since a loop that sees several is compiled for none.
+function closeGapsOf(column: Column, oldNumbers: Int32Array): void {
+  const end = oldNumbers.length;
+  if (column instanceof Int32Array) {
+    for (let row = 1; row < end; row++) column[row] = column[oldNumbers[row]];
+  } else if (column instanceof Int8Array) {
+    for (let row = 1; row < end; row++) column[row] = column[oldNumbers[row]];
+  } else {
+    for (let row = 1; row < end; row++) column[row] = column[oldNumbers[row]];
   }
 }
