@@ -86,6 +86,11 @@ export interface ReadFlags {
   setColumn?: string;
   opColumn?: string;
   listSeparator?: string;
+  include?: string[];
+  exclude?: string[];
+  branches?: boolean;
+  setPerFile?: boolean;
+  skipUncovered?: boolean;
 }
 
 export function withReadFlags(command: Command): Command {
@@ -94,6 +99,12 @@ export function withReadFlags(command: Command): Command {
     .optionsGroup('Reading files:')
     .addOption(new Option('--format <format>', 'default: detected, where certain').choices(FORMATS))
     .option('--transpose', 'swap elements and sets')
+    .option('--no-transpose', 'do not swap them, where the direction must be given')
+    .option('--include <glob>', 'read only these source files; may be repeated', repeated)
+    .option('--exclude <glob>', 'leave out these source files; may be repeated', repeated)
+    .option('--branches', 'coverage: branches are elements too')
+    .option('--set-per-file', 'each file is one set: its coverage, or an element a line')
+    .option('--skip-uncovered', 'pass over elements that no set holds')
     .option('--encoding <name>', 'for a file with no byte-order mark (default: UTF-8)')
     .option('--delimiter <character>', 'CSV: the character between cells, or "tab"')
     .option('--header', 'CSV: the first row names the columns')

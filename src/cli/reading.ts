@@ -1,7 +1,7 @@
 import type { Instance, ReadOptions, ReadSummary, Source } from '../formats/index.js';
 import type { NumberedFile } from '../formats/instance.js';
 import { CoverError } from '../model/errors.js';
-import { counted, grouped } from '../model/text.js';
+import { counted, grouped, quote } from '../model/text.js';
 import type { CostFlags, ReadFlags } from './flags.js';
 import { tell, warn } from './output.js';
 import { startProgress } from './progress.js';
@@ -21,6 +21,7 @@ export async function reading<Result>(
   const progress = await startProgress();
   const { format, transpose, encoding, delimiter, header, listSeparator } = flags;
   const { elementColumn, setColumn, opColumn, costColumn, weighted } = flags;
+  const { include, exclude, branches, setPerFile, skipUncovered } = flags;
   const sources = files.map(sourceOf);
   const options: ReadOptions = {
     format,
@@ -34,6 +35,12 @@ export async function reading<Result>(
     opColumn,
     costColumn,
     weighted,
+    include,
+    exclude,
+    branches,
+    setPerFile,
+    skipUncovered,
+    onNote: tell,
     name: files.map(nameOf),
     onWarning: warn,
     onProgress: ({ bytesRead, totalBytes }) =>
@@ -119,6 +126,7 @@ export function tellRead({
   sets,
   setsExact,
   maxFrequency,
+  examples,
 }: ReadSummary): void {
   const elements =
     deletes === 0
@@ -128,4 +136,9 @@ export function tellRead({
   tell(
     `Read ${format ?? 'nothing'}: ${elements}, ${setCount}, largest frequency ${grouped(maxFrequency)}.`,
   );
+  if (inserts === 0) return;
+  const [someElements, someSets] = [examples.elements, examples.sets].map((ids) =>
+    ids.map(quote).join(' and '),
+  );
+  tell(`It has elements such as ${someElements}, sets such as ${someSets}.`);
 }

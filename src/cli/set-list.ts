@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import { Cursor } from '../formats/cursor.js';
-import { readBytes } from '../formats/input/bytes.js';
-import { TextInput } from '../formats/input/text.js';
+import { withText } from '../formats/input/text.js';
 import { MAX_LINE_LENGTH } from '../formats/limits.js';
 import { nameSources } from '../formats/options.js';
 import { grouped } from '../model/text.js';
@@ -32,22 +31,19 @@ export async function readSetList(file: string, isSet: (id: string) => boolean):
   return [...new Set(sets)];
 }
 
-async function readText(file: string): Promise<string> {
+function readText(file: string): Promise<string> {
   const [named] = nameSources(sourceOf(file), nameOf(file));
   const cursor = new Cursor(named.name);
-  const input = new TextInput(
-    readBytes(named, () => {}),
-    cursor,
-    undefined,
-  );
-  let text = '';
-  for await (const chunk of input.chunks()) {
-    text += chunk;
-    if (text.length <= MAX_LINE_LENGTH) continue;
-    const reason = `a list of sets holds up to ${grouped(MAX_LINE_LENGTH)} characters.`;
-    throw cursor.error(reason, 'LIMIT_EXCEEDED');
-  }
-  return text;
+  return withText(named, cursor, undefined, async (input) => {
+    let text = '';
+    for await (const chunk of input.chunks()) {
+      text += chunk;
+      if (text.length <= MAX_LINE_LENGTH) continue;
+      const reason = `a list of sets holds up to ${grouped(MAX_LINE_LENGTH)} characters.`;
+      throw cursor.error(reason, 'LIMIT_EXCEEDED');
+    }
+    return text;
+  });
 }
 
 function parseJson(text: string): unknown {

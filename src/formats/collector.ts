@@ -21,20 +21,39 @@ interface HeldElement {
   line: number;
 }
 
+interface CollectorSettings {
+  /** With several files, a later one may add sets to a row of an earlier one. */
+  mergesRows?: boolean;
+  skipsUncovered?: boolean;
+  /** Whether an element is wanted at all. */
+  filter?: (cursor: Cursor, element: string) => boolean;
+}
+
 /** Takes what parsers find, and gives it out as batches of updates. */
 export class Collector {
   readonly mergesRows: boolean;
+  /** Elements that were passed over, as no set holds them. */
+  readonly skipped = new Set<string>();
+  readonly #skipsUncovered: boolean;
+  readonly #filter: CollectorSettings['filter'];
   #held = new Map<string, HeldElement>();
   #batches: Batch[] = [];
   #charactersInLastBatch = 0;
 
-  /** With several files, a later one may add sets to a row of an earlier one. */
-  constructor(mergesRows: boolean) {
+  constructor({ mergesRows = false, skipsUncovered = false, filter }: CollectorSettings) {
     this.mergesRows = mergesRows;
+    this.#skipsUncovered = skipsUncovered;
+    this.#filter = filter;
   }
 
   /** An update whose ids have been checked. */
   update(cursor: Cursor, update: CheckedUpdate): void {
+    if (this.#filter?.(cursor, update.element) === false) return;
+    // An element that was passed over was never inserted, so there is nothing to delete.
+    if (this.skipped.size > 0 && this.skipped.has(update.element)) {
+      if (update.op === 'delete') return;
+      this.skipped.delete(update.element);
+    }
     let batch = this.#batches.at(-1);
     if (
       batch?.name !== cursor.name ||
@@ -52,16 +71,33 @@ export class Collector {
       for (const set of update.sets) this.#charactersInLastBatch += set.length;
   }
 
-  insert(cursor: Cursor, element: string, sets: string[]): void {
+  insert(cursor: Cursor, element: string, sets: string[], deleteAt?: number): void {
+    if (sets.length === 0) return this.uncovered(cursor, element);
     checkFrequency(cursor, element, sets.length);
-    this.update(cursor, { op: 'insert', element, sets });
+    this.update(
+      cursor,
+      deleteAt === undefined
+        ? { op: 'insert', element, sets }
+        : { op: 'insert', element, sets, deleteAt },
+    );
+  }
+
+  /** An element that is named with no set. */
+  uncovered(cursor: Cursor, element: string): void {
+    if (this.#filter?.(cursor, element) === false) return;
+    if (!this.#skipsUncovered) {
+      throw cursor.error(
+        `element ${quote(element)} is in no set, so nothing could cover it. To pass over such elements, pass --skip-uncovered.`,
+      );
+    }
+    checkHeld(cursor, this.skipped.add(element).size);
   }
 
   /** An element with all the sets that this file gives it. */
   row(cursor: Cursor, element: string, sets: string[]): void {
+    if (!this.mergesRows || sets.length === 0) return this.insert(cursor, element, sets);
     checkFrequency(cursor, element, sets.length);
-    if (this.mergesRows) for (const set of sets) this.pair(cursor, element, set);
-    else this.update(cursor, { op: 'insert', element, sets });
+    for (const set of sets) this.pair(cursor, element, set);
   }
 
   /** One set of an element. The element is held back until `release`. */
@@ -113,9 +149,6 @@ export function distinct(ids: readonly string[]): string[] {
 }
 
 export function checkFrequency(cursor: Cursor, element: string, sets: number): void {
-  if (sets === 0) {
-    throw cursor.error(`element ${quote(element)} is in no set, so nothing could cover it.`);
-  }
   if (sets > MAX_SETS_PER_ELEMENT) {
     const reason = `element ${quote(element)} names ${counted(sets, 'set')}; the limit is ${grouped(MAX_SETS_PER_ELEMENT)}.`;
     throw cursor.error(reason, 'LIMIT_EXCEEDED');

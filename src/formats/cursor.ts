@@ -1,8 +1,11 @@
 import { CoverError, type CoverErrorCode } from '../model/errors.js';
 import { MAX_ID_LENGTH } from '../model/limits.js';
-import { escapeControls, grouped, quote } from '../model/text.js';
+import { escapeCharacter, escapeControls, grouped, quote } from '../model/text.js';
 import { MAX_LINE_LENGTH } from './limits.js';
+import type { ReadOptions } from './options.js';
 
+/** No-break spaces, soft hyphens and characters of no width, other than the joiners that scripts need. */
+export const INVISIBLE = /[\u00a0\u00ad\u2007\u202f\u200b\u2060\ufeff]/;
 const SHORTEST_SLICE = 13;
 
 /** `data.csv line 12`, or the name alone for line 0. */
@@ -15,12 +18,14 @@ export class Cursor {
   readonly name: string;
   /** From 1. It is 0 while a message would concern the file as a whole. */
   line = 0;
-  readonly #onWarning: ((message: string) => void) | undefined;
+  /** Set once the file's text has shown such a character, so that most files never test their ids. */
+  mayHoldInvisibles = false;
+  readonly #listeners: Pick<ReadOptions, 'onWarning' | 'onNote'>;
   readonly #warned = new Set<string>();
 
-  constructor(name: string, onWarning?: (message: string) => void) {
+  constructor(name: string, listeners: Pick<ReadOptions, 'onWarning' | 'onNote'> = {}) {
     this.name = name;
-    this.#onWarning = onWarning;
+    this.#listeners = listeners;
   }
 
   error(reason: string, code: CoverErrorCode = 'BAD_FILE', cause?: unknown): CoverError {
@@ -36,7 +41,11 @@ export class Cursor {
   warn(kind: string, message: string, line = this.line): void {
     if (this.#warned.has(kind)) return;
     this.#warned.add(kind);
-    this.#onWarning?.(`${place(this.name, line)}: ${message}`);
+    this.#listeners.onWarning?.(`${place(this.name, line)}: ${message}`);
+  }
+
+  note(message: string): void {
+    this.#listeners.onNote?.(`${place(this.name, 0)}: ${message}`);
   }
 
   id(text: string): string {
@@ -46,6 +55,11 @@ export class Cursor {
     }
     if (text === '') throw this.error('an id is empty.');
     if (!text.isWellFormed()) throw this.error(`the id ${quote(text)} is not well-formed Unicode.`);
+    if (this.mayHoldInvisibles && INVISIBLE.test(text)) {
+      const shown = quote(text).replace(new RegExp(INVISIBLE, 'g'), escapeCharacter);
+      const message = `the id ${shown} holds a no-break space or an invisible character, so it differs from one that looks the same.`;
+      this.warn('invisible', message);
+    }
     // V8 keeps a long substring as a view that pins the whole chunk. Joining forces a copy.
     return text.length < SHORTEST_SLICE ? text : ` ${text}`.slice(1);
   }

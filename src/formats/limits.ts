@@ -9,3 +9,6 @@ export const MAX_COSTS = 10_000_000;
 
 /** The most files that a folder may hold, with those of its subfolders. */
 export const MAX_FOLDER_FILES = 1_000_000;
+
+/** The largest database of coverage.py that is piped or gzipped, and so must be held in memory. */
+export const MAX_STREAMED_DATABASE_BYTES = 1_000_000_000;

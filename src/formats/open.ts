@@ -1,8 +1,22 @@
-import { detectFormat, firstContent } from './detect.js';
+import {
+  announcedFormat,
+  CONVINCING_LINES,
+  detectFormat,
+  firstContent,
+  firstLines,
+  refuseForeign,
+  SHORT_LOOK,
+} from './detect.js';
+import { describeForeign } from './foreign.js';
 import type { TextInput } from './input/text.js';
-import { describesTable, type Format, type ReadOptions } from './options.js';
-import { TEXT_FORMATS, type Kind, type TextFormat } from './parsers/by-format.js';
+import { describesTable, refuseUnusedOptions, type Format } from './options.js';
+import { bitMatrixParser, looksLikeBits } from './parsers/bit-matrix.js';
+import { isTextFormat, TEXT_FORMATS, type Kind, type TextFormat } from './parsers/by-format.js';
+import { edgeDelimiter } from './parsers/edges.js';
+import { jsonListsParser } from './parsers/json.js';
 import type { ParseContext, Parser } from './parsers/parser.js';
+import { labelledLinesParser, looksLabelled } from './parsers/plain-lists.js';
+import { LONG_LOOK, tryCountedFormats } from './trials.js';
 
 /** A file whose format is settled. */
 export interface OpenFile {
@@ -11,30 +25,71 @@ export interface OpenFile {
   parser: Parser;
 }
 
+/** Formats whose parsers take almost any text, so that a file of another format would pass. */
+const LENIENT = /^(lines|edges|list|hmetis|[ct]sv.*)$/;
+
 /** Settles the format of a file, and refuses options that it would have to ignore. */
-export async function openFile(
-  input: TextInput,
-  context: ParseContext,
-  options: ReadOptions,
-): Promise<OpenFile> {
-  const { cursor } = context;
-  const format =
-    options.format ?? (describesTable(options) ? 'csv' : await detectFormat(input, cursor));
+export async function openFile(input: TextInput, context: ParseContext): Promise<OpenFile> {
+  const { cursor, options } = context;
+  const format = await settleFormat(input, context);
   const file = isTextFormat(format)
     ? await openText(input, context, format)
     : // Loaded on demand: the CSV library would slow the start of every other command.
       await (await import('./csv/table.js')).openTable(input, context, { ...options, format });
-
-  if (isTextFormat(format) && describesTable(options)) {
-    const reason = `the options for columns, delimiters and headers apply to CSV, not to ${format}.`;
-    throw cursor.error(reason, 'INVALID_OPTION');
-  }
-  const transposable = format === 'lines' || (file.kind === 'named' && format !== 'lcov');
-  if (context.transpose && !transposable) {
-    const what = format === 'json' ? 'a JSON array of updates' : file.format;
-    throw cursor.error(`--transpose does not apply to ${what}.`, 'INVALID_OPTION');
-  }
+  refuseUnusedOptions(cursor, options, { format: options.format ?? format, kind: file.kind });
   return file;
+}
+
+async function settleFormat(input: TextInput, context: ParseContext): Promise<Format> {
+  const { cursor, options } = context;
+  const { format } = options;
+  if (format === undefined) {
+    if (!options.setPerFile && !describesTable(options)) return detectFormat(input, cursor);
+    const announced = options.setPerFile ? await announcedFormat(input) : undefined;
+    if (announced === undefined || announced === 'json') await refuseForeign(input, cursor);
+    return announced ?? (options.setPerFile ? 'list' : 'csv');
+  }
+  if (format === 'json') {
+    const announced = await announcedFormat(input);
+    if (announced === 'coverage-py' || announced === 'stryker') return announced;
+    await refuseForeign(input, cursor);
+  }
+  if (format === 'pace' && (await announcedFormat(input)) === 'dimacs') return 'dimacs';
+  if (!LENIENT.test(format)) return format;
+
+  const announced = await announcedFormat(input);
+  if (format === 'edges' && announced === 'dimacs') {
+    cursor.warn('format', 'this is a DIMACS graph, and is read as one. Leave out --format edges.');
+    return announced;
+  }
+  if (
+    format === 'csv-matrix' &&
+    options.header === false &&
+    !/[,;|]/.test(await firstContent(input)) &&
+    looksLikeBits(await firstLines(input))
+  )
+    return 'matrix';
+  const foreign = describeForeign((await input.peek(() => true)).text);
+  const other =
+    announced ?? (isTextFormat(format) ? await otherCountedFormat(input, format) : undefined);
+  if (foreign !== undefined) cursor.warn('format', `read as ${format}, but ${foreign}`);
+  else if (other !== undefined)
+    cursor.warn('format', `read as ${format}, but the content fits --format ${other}.`);
+  return format;
+}
+
+/** A format other than the one named whose header the file bears out. */
+async function otherCountedFormat(input: TextInput, named: Format): Promise<Format | undefined> {
+  if (!/^\s*\d+(\s+\d+){1,3}$/.test(await firstContent(input))) return undefined;
+  // Only a whole file can convince, and a live pipe is not kept waiting.
+  const head = await input.peek((seen) => input.isStream || seen.length >= LONG_LOOK);
+  if (!head.complete || head.text.slice(0, SHORT_LOOK).trim().split('\n').length < CONVINCING_LINES)
+    return undefined;
+  const fitting = (await tryCountedFormats(head))
+    .filter(({ fault }) => !fault)
+    .map(({ format }) => format);
+  if (fitting.includes('metis')) return 'metis';
+  return named === 'hmetis' ? undefined : fitting[0];
 }
 
 async function openText(
@@ -43,10 +98,53 @@ async function openText(
   format: TextFormat,
 ): Promise<OpenFile> {
   const { kind, createParser } = TEXT_FORMATS[format];
-  const isJsonArray = format === 'json' && (await firstContent(input)).startsWith('[');
-  return { format, kind: isJsonArray ? 'log' : kind, parser: createParser(context) };
+  const special =
+    format === 'json'
+      ? await openJson(input, context)
+      : format === 'lines'
+        ? await openLines(input, context)
+        : format === 'edges'
+          ? await openEdges(input, context)
+          : undefined;
+  return { format, kind, ...special, parser: special?.parser ?? createParser(context) };
 }
 
-function isTextFormat(format: Format): format is TextFormat {
-  return format in TEXT_FORMATS;
+async function openJson(input: TextInput, context: ParseContext): Promise<Partial<OpenFile>> {
+  const { cursor, options } = context;
+  if (!(await firstContent(input)).startsWith('[')) {
+    if (options.transpose === undefined)
+      cursor.note('each key is read as an element. If the keys are sets, pass --transpose.');
+    return {};
+  }
+  const opening = /^[ \t]*\[\s*(\S)/m;
+  const { text } = await input.peek((seen) => seen.length >= LONG_LOOK || opening.test(seen));
+  if (opening.exec(text)?.[1] !== '[') return { kind: 'log' };
+  if (options.transpose !== undefined)
+    return { kind: 'numbered', parser: jsonListsParser(context) };
+  throw cursor.error(
+    'this is a list of lists, which could be elements or sets. Pass one of:\n  --transpose (a list is a set, holding its elements)\n  --no-transpose (a list is an element, holding its sets)',
+    'UNKNOWN_FORMAT',
+  );
+}
+
+/** A line may also be a row of a matrix, or start with its name. The first shows whether to look on. */
+async function openLines(input: TextInput, context: ParseContext): Promise<Partial<OpenFile>> {
+  const { cursor, options } = context;
+  const first = await firstContent(input);
+  if (looksLabelled([`${first} a b`]) && looksLabelled(await firstLines(input)))
+    return { kind: 'named', parser: labelledLinesParser(context) };
+  const mayBeBits = /^[01\s+-]+$/.test(first) || (!input.isStream && /^\d+\s+\d+$/.test(first));
+  if (!mayBeBits || !looksLikeBits(await firstLines(input))) return {};
+  const row = options.transpose ? 'an element' : 'a set';
+  cursor.warn('format', `this is a 0/1 matrix, and is read as one: a row is ${row}.`);
+  const parser = bitMatrixParser({ ...context, options: { transpose: !options.transpose } });
+  return { format: 'matrix', parser };
+}
+
+async function openEdges(input: TextInput, context: ParseContext): Promise<Partial<OpenFile>> {
+  const first = await firstContent(input);
+  const delimiter =
+    context.options.delimiter ?? /^"?sep=(.)/i.exec(first)?.[1] ?? edgeDelimiter(first);
+  if (delimiter === undefined) return {};
+  return { parser: (await import('./csv/edges.js')).edgeTableParser(context, delimiter) };
 }

@@ -4,6 +4,7 @@ import type { Format } from './options.js';
 // Counting distinct sets takes memory, which a stream of any length must not.
 const MAX_COUNTED_SETS = 250_000;
 const MAX_COUNTED_CHARACTERS = 16_000_000;
+const EXAMPLES = 2;
 
 /** What has been read. */
 export interface ReadSummary {
@@ -17,6 +18,8 @@ export interface ReadSummary {
   setsExact: boolean;
   /** The most distinct sets in one insert. */
   maxFrequency: number;
+  /** The first few ids of each side, which show at once if a file was read the wrong way round. */
+  examples: { elements: string[]; sets: string[] };
 }
 
 /** Sums up updates in bounded memory. */
@@ -26,6 +29,8 @@ export class ReadCounts {
   #deletes = 0;
   #maxFrequency = 0;
   readonly #sets = new Set<string>();
+  readonly #firstElements = new Set<string>();
+  readonly #firstSets: string[] = [];
   #setCharacters = 0;
   #setsExact = true;
 
@@ -40,6 +45,7 @@ export class ReadCounts {
         continue;
       }
       this.#inserts++;
+      if (this.#firstElements.size < EXAMPLES) this.#firstElements.add(update.element);
       if (this.#setsExact) this.#countSets(update.sets);
       if (update.sets.length > this.#maxFrequency) {
         this.#maxFrequency = Math.max(this.#maxFrequency, new Set(update.sets).size);
@@ -55,6 +61,7 @@ export class ReadCounts {
       sets: this.#sets.size,
       setsExact: this.#setsExact,
       maxFrequency: this.#maxFrequency,
+      examples: { elements: [...this.#firstElements], sets: [...this.#firstSets] },
     };
   }
 
@@ -65,7 +72,7 @@ export class ReadCounts {
         this.#setsExact = false;
         return;
       }
-      this.#sets.add(set);
+      if (this.#sets.add(set).size <= EXAMPLES) this.#firstSets.push(set);
       this.#setCharacters += set.length;
     }
   }

@@ -1,17 +1,21 @@
 import type { Rules } from '../model/cost.js';
 import { CoverError } from '../model/errors.js';
+import { counted, examples, sourceFileOf } from '../model/text.js';
 import type { CheckedUpdate } from '../model/update.js';
 import { Collector, type Batch } from './collector.js';
 import { OwnCosts } from './costs/own-costs.js';
+import { CoverageChecks } from './coverage/checks.js';
 import { Cursor, place } from './cursor.js';
-import { readBytes, sizeOf } from './input/bytes.js';
+import { type Content, isDatabase, openContent, sizeOf, textChunks } from './input/bytes.js';
 import { expandFolders } from './input/folders.js';
 import { TextInput } from './input/text.js';
+import { SHORT_LOOK } from './detect.js';
 import { openFile } from './open.js';
 import {
   checkReadOptions,
   isWeighted,
   nameSources,
+  refuseUnusedOptions,
   type NamedSource,
   type ReadOptions,
   type Source,
@@ -52,6 +56,8 @@ class FileReader implements UpdateReader {
   readonly #sources: NamedSource[];
   readonly #options: ReadOptions;
   readonly #costs: OwnCosts;
+  readonly #coverage: CoverageChecks;
+  #skipped: ReadonlySet<string> = new Set();
   readonly #tally = new ReadCounts();
   #started = false;
   #latest: Batch = { name: '', updates: [], lines: [] };
@@ -60,6 +66,7 @@ class FileReader implements UpdateReader {
   constructor(sources: NamedSource[], options: ReadOptions) {
     this.#sources = sources;
     this.#options = options;
+    this.#coverage = new CoverageChecks(options);
     this.#costs = new OwnCosts(isWeighted(options));
   }
 
@@ -72,18 +79,10 @@ class FileReader implements UpdateReader {
       this.#updatesBeforeLatest += this.#latest.lines.length;
       this.#latest = batch;
       this.#tally.add(batch.updates);
+      this.#coverage.noteElements(batch.updates);
       yield batch.updates;
     }
-    if (this.#costs.wanted && this.#costs.isEmpty)
-      this.#options.onWarning?.(
-        'The files give their sets no costs for --weighted to use. In a table, name them with --cost-column.',
-      );
-    const { format, sets } = this.summary();
-    if (format === 'lcov' && sets === 1) {
-      this.#options.onWarning?.(
-        'The coverage names only one test. To choose among tests, give one LCOV file for each, or name them in TN: lines.',
-      );
-    }
+    for (const warning of this.#lastWarnings()) this.#options.onWarning?.(warning);
   }
 
   locate(index: number): string | undefined {
@@ -103,38 +102,73 @@ class FileReader implements UpdateReader {
     return this.#costs.rules();
   }
 
+  *#lastWarnings(): Generator<string> {
+    yield* this.#coverage.warnings(this.summary().sets);
+    if (this.#skipped.size > 0)
+      yield `Skipped ${counted(this.#skipped.size, 'element')} that no set holds: ${examples([...this.#skipped])}.`;
+    if (this.#costs.wanted && this.#costs.isEmpty)
+      yield 'The files give their sets no costs for --weighted to use. In a table, name them with --cost-column.';
+  }
+
   async *#readAll(): AsyncGenerator<Batch> {
-    const { encoding, onProgress, onWarning } = this.#options;
+    const [options, costs, coverage] = [this.#options, this.#costs, this.#coverage];
     const sources = await expandFolders(this.#sources, 'lcov.info');
-    const out = new Collector(sources.length > 1);
+    // Readers of coverage know each path, and filter by it. Other formats have only the id to go by.
+    const filter = (cursor: Cursor, element: string): boolean =>
+      coverage.files.has(cursor) || coverage.filter.wants(sourceFileOf(element) ?? element);
+    const out = new Collector({
+      mergesRows: sources.length > 1,
+      skipsUncovered: options.skipUncovered,
+      filter: coverage.filter.isActive ? filter : undefined,
+    });
+    this.#skipped = out.skipped;
     const total = await totalSize(sources);
     let bytesRead = 0;
     const onRead = (bytes: number): void => {
       bytesRead += bytes;
-      onProgress?.(total === undefined ? { bytesRead } : { bytesRead, totalBytes: total });
+      options.onProgress?.(total === undefined ? { bytesRead } : { bytesRead, totalBytes: total });
     };
     for (const source of sources) {
-      const cursor = new Cursor(source.name, onWarning);
-      const input = new TextInput(readBytes(source, onRead), cursor, encoding);
+      const cursor = new Cursor(source.name, options);
+      const context = { cursor, out, costs, coverage, options, setName: source.setName };
+      const content = await openContent(source, onRead);
       try {
-        const transpose = this.#options.transpose ?? false;
-        yield* this.#readFile(input, {
+        if (isDatabase(content)) {
+          await this.#readDatabase(content, context);
+          continue;
+        }
+        const isStream = (await sizeOf(source)) === undefined;
+        const input = new TextInput(
+          textChunks(source.name, content),
           cursor,
-          out,
-          costs: this.#costs,
-          setName: source.setName,
-          transpose,
-        });
+          options.encoding,
+          isStream,
+        );
+        const isLastHope = source === sources.at(-1) && this.summary().format === undefined;
+        if (!(await passesAsEmpty(input, context, isLastHope)))
+          yield* this.#readText(input, context);
       } finally {
-        await input.close();
+        await content.close();
       }
     }
     yield* out.takeDuring(out.release());
   }
 
-  async *#readFile(input: TextInput, context: ParseContext): AsyncGenerator<Batch> {
+  async #readDatabase(content: Content, context: ParseContext): Promise<void> {
+    const { cursor, options } = context;
+    const { readCoverageDatabase } = await import('./coverage/coverage-db.js');
+    await readCoverageDatabase(context, content);
+    if ((options.format ?? 'coverage-py') !== 'coverage-py')
+      throw cursor.error(`it is the database of coverage.py, not ${options.format}.`);
+    refuseUnusedOptions(cursor, options, { format: 'coverage-py', kind: 'coverage' });
+    this.#tally.noteFormat('coverage-py');
+    this.#coverage.files.add(cursor);
+  }
+
+  async *#readText(input: TextInput, context: ParseContext): AsyncGenerator<Batch> {
     const { cursor, out } = context;
-    const { format, kind, parser } = await openFile(input, context, this.#options);
+    const { format, kind, parser } = await openFile(input, context);
+    if (kind === 'coverage') this.#coverage.files.add(cursor);
     if (kind === 'numbered' && out.mergesRows) {
       const reason = `ids in the ${format} format are positions, which would collide with those of another file. Read this file by itself.`;
       throw cursor.error(reason, 'INVALID_OPTION');
@@ -164,6 +198,22 @@ class FileReader implements UpdateReader {
     }
     yield* out.takeDuring(steps);
   }
+}
+
+/** A test that ran no code leaves an empty file. If every file is empty, something has failed. */
+async function passesAsEmpty(
+  input: TextInput,
+  { cursor, out, options }: ParseContext,
+  isLastHope: boolean,
+): Promise<boolean> {
+  const { text, complete } = await input.peek(
+    (seen) => /\S/.test(seen) || seen.length >= SHORT_LOOK,
+  );
+  if (!complete || /\S/.test(text)) return false;
+  if (options.format === undefined && isLastHope)
+    throw cursor.error('the file is empty. If it is meant to be, name its format with --format.');
+  if (out.mergesRows) cursor.warn('empty', 'the file is empty, and is skipped.');
+  return out.mergesRows;
 }
 
 async function totalSize(sources: NamedSource[]): Promise<number | undefined> {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import type { Rule, Rules } from '../model/cost.js';
 import { escapeControls } from '../model/text.js';
 import { checkOption } from '../model/validate.js';
 import { writeCell } from './csv/cell.js';
@@ -15,6 +16,8 @@ export interface InstanceView {
   elements(): readonly string[];
   setsOf(element: string): readonly string[];
   cover(): readonly string[];
+  costs?(): Iterable<readonly [set: string, cost: number]>;
+  rules?(): Rules;
 }
 
 const formatSchema = z.enum(EXPORT_FORMATS, `expected one of ${EXPORT_FORMATS.join(', ')}`);
@@ -26,7 +29,10 @@ const LINES_OF = {
   'pace-solution': solutionLines,
 };
 
-/** Gives an instance as chunks of text that read back as the same instance, or its cover. */
+/**
+ * Gives an instance as chunks of text, or its cover. An instance reads back the same, and with
+ * `weighted` so do its costs, pins and bans.
+ */
 export function writeInstance(view: InstanceView, format: ExportFormat): Iterable<string> {
   return inChunks(LINES_OF[checkOption('format', formatSchema, format)](view));
 }
@@ -42,6 +48,15 @@ function* inChunks(lines: Iterable<string>): Generator<string> {
   if (chunk !== '') yield chunk;
 }
 
+function rulesOf(view: InstanceView): Map<string, Rule> {
+  const rules = view.rules?.() ?? { pinned: [], banned: [] };
+  return new Map(
+    (['pinned', 'banned'] as const).flatMap((rule) =>
+      rules[rule].map((set) => [set, rule] as const),
+    ),
+  );
+}
+
 function safeJson(value: unknown): string {
   return escapeControls(JSON.stringify(value));
 }
@@ -49,16 +64,27 @@ function safeJson(value: unknown): string {
 function* jsonLines(view: InstanceView): Generator<string> {
   const elements = view.elements();
   if (elements.length === 0) yield NO_UPDATES;
+  for (const [set, cost] of view.costs?.() ?? []) yield safeJson({ op: 'cost', set, cost });
+  for (const [set, rule] of rulesOf(view)) yield safeJson({ op: 'rule', set, rule });
   for (const element of elements)
     yield safeJson({ op: 'insert', element, sets: view.setsOf(element) });
 }
 
 function* csvLines(view: InstanceView): Generator<string> {
-  yield 'element,set';
+  const [costs, rules] = [new Map(view.costs?.()), rulesOf(view)];
+  const unwritten = new Set([...costs.keys(), ...rules.keys()]);
+  const hasTerms = unwritten.size > 0;
+  const cellsOf = (set: string): string =>
+    hasTerms ? `${writeCell(set)},${costs.get(set) ?? ''},${rules.get(set) ?? ''}` : writeCell(set);
+  yield hasTerms ? 'element,set,cost,set rule' : 'element,set';
   for (const element of view.elements()) {
     const cell = writeCell(element);
-    for (const set of view.setsOf(element)) yield `${cell},${writeCell(set)}`;
+    for (const set of view.setsOf(element)) {
+      unwritten.delete(set);
+      yield `${cell},${cellsOf(set)}`;
+    }
   }
+  for (const set of unwritten) yield `,${cellsOf(set)}`;
 }
 
 function* paceLines(view: InstanceView): Generator<string> {
@@ -71,6 +97,9 @@ function* paceLines(view: InstanceView): Generator<string> {
 
   yield `p hs ${vertices} ${elements.length}`;
   yield* setNames(numbers.keys(), numbers);
+  for (const [set, cost] of view.costs?.() ?? [])
+    yield `${NAME_COMMENT} cost ${cost} ${safeJson(set)}`;
+  for (const [set, rule] of rulesOf(view)) yield `${NAME_COMMENT} ${rule} ${safeJson(set)}`;
   for (const [index, element] of elements.entries()) {
     if (element !== String(index + 1)) yield `${NAME_COMMENT} element ${safeJson(element)}`;
     yield view
@@ -102,6 +131,9 @@ function numberSets(view: InstanceView): Map<string, number> {
     for (const set of view.setsOf(element))
       if (!numbers.has(set)) numbers.set(set, paceNumber(set) ?? 0);
   }
+  // A pinned set is in the cover even if it is empty.
+  for (const set of view.rules?.().pinned ?? [])
+    if (!numbers.has(set)) numbers.set(set, paceNumber(set) ?? 0);
   let free = 0;
   for (const [set, number] of numbers) {
     if (number > 0) continue;

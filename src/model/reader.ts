@@ -77,6 +77,8 @@ export interface CoverView {
   elementsOf(set: Id): string[];
   /** The cost of a set: 1 unless it was given another. */
   costOf(set: Id): number;
+  /** The costs that were set, in order of set. */
+  costs(): Map<string, number>;
   /** The pinned sets and the banned ones, each sorted. */
   rules(): Rules;
   /** The live elements whose sets are all banned, sorted. */

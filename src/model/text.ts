@@ -4,10 +4,11 @@ const QUOTED_LENGTH = 80;
 
 /** Writes unsafe characters as `\uXXXX`. Applied to compact JSON, it leaves equal JSON. */
 export function escapeControls(text: string): string {
-  return text.replace(
-    UNSAFE,
-    (unsafe) => `\\u${unsafe.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return text.replace(UNSAFE, escapeCharacter);
+}
+
+export function escapeCharacter(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 /** A user's text for a message: quoted, safe on a terminal, and cut if long. */
@@ -40,4 +41,9 @@ export function hidePasswords(text: string): string {
 export function examples(ids: readonly string[], shown = 3): string {
   const rest = ids.length > shown ? ` and ${grouped(ids.length - shown)} more` : '';
   return ids.slice(0, shown).map(quote).join(', ') + rest;
+}
+
+/** The path in the id of a line, branch, block or mutant, such as `src/a.ts:12` or `a.py:3->5`. */
+export function sourceFileOf(element: string): string | undefined {
+  return /^(.+?):-?\d+(?=$|->|[#.:]\w)/s.exec(element)?.[1];
 }

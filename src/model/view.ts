@@ -54,6 +54,14 @@ export class View implements CoverView {
     return this.#state().costOf(checkId(set));
   }
 
+  costs(): Map<string, number> {
+    return new Map(
+      this.#state()
+        .costs()
+        .sort(([a], [b]) => (a < b ? -1 : 1)),
+    );
+  }
+
   rules(): Rules {
     const { pinned, banned } = this.#state().rules();
     return { pinned: pinned.sort(), banned: banned.sort() };

@@ -34,10 +34,10 @@ describe('sources', () => {
     expect(progress.at(-1)).toEqual({ bytesRead: bytes.length, totalBytes: bytes.length });
   });
 
-  it('refuses a missing file or a directory before it yields anything', async () => {
+  it('refuses a missing file or an empty folder before it yields anything', async () => {
     for (const [path, reason] of [
       [join(folder, 'none'), 'no such file'],
-      [folder, 'directory'],
+      [mkdtempSync(join(folder, 'empty')), 'the folder holds no file'],
     ]) {
       const batches = readUpdates([Buffer.from(insertLine('a')), path])[Symbol.asyncIterator]();
       await expect(batches.next()).rejects.toMatchObject({

@@ -39,7 +39,15 @@ export function addReads(program: Command): void {
       const { writeInstance } = await import('../../formats/index.js');
       const view = await viewAt(location, flags);
       for (const chunk of writeInstance(view, flags.format ?? 'jsonl')) await write(chunk);
+      const { pinned, banned } = view.rules();
+      if (view.costs().size + pinned.length + banned.length > 0) tell(termsInExport(flags.format));
     });
+}
+
+function termsInExport(format: ExportFormat | undefined): string {
+  if (format === 'pace-solution') return 'A PACE solution has no place for costs, pins or bans.';
+  const caveat = format === 'pace' ? ' They are in comments, which other solvers ignore.' : '';
+  return `To read the costs, pins and bans back, pass --weighted.${caveat}`;
 }
 
 async function printUnused(location: string, flags: PointFlags): Promise<void> {

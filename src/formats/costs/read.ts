@@ -4,11 +4,10 @@ import { counted, examples, quote } from '../../model/text.js';
 import { callbackSchema, checkOption, isIterable } from '../../model/validate.js';
 import { Cursor } from '../cursor.js';
 import { firstContent } from '../detect.js';
-import { readBytes } from '../input/bytes.js';
 import { expandFolders } from '../input/folders.js';
-import { TextInput } from '../input/text.js';
+import { type TextInput, withText } from '../input/text.js';
 import { nameSources, type NamedSource, type ReadOptions, type Source } from '../options.js';
-import { JsonMembers, parseJson } from '../parsers/json-members.js';
+import { JsonMembers, parseMember } from '../parsers/json-members.js';
 import type { Parser } from '../parsers/parser.js';
 import type { TestCase } from './junit.js';
 import { matchTests } from './match-tests.js';
@@ -64,9 +63,8 @@ export class CostFiles {
   ): Promise<CostFiles> {
     const files = new CostFiles(onWarning);
     for (const named of await expandFolders(nameSources(source, name), 'junit.xml')) {
-      const cursor = new Cursor(named.name, onWarning);
-      const input = new TextInput(readBytes(named), cursor, encoding);
-      await files.#readFile(input, cursor, named).finally(() => input.close());
+      const cursor = new Cursor(named.name, { onWarning });
+      await withText(named, cursor, encoding, (input) => files.#readFile(input, cursor, named));
     }
     return files;
   }
@@ -155,10 +153,7 @@ function costObjectParser(cursor: Cursor, onCost: (set: string, text: string) =>
   return new JsonMembers(cursor, (text, inObject) => {
     if (!inObject)
       throw cursor.error('expected a JSON object such as {"a.test": 1.5}, found an array.');
-    const [[set, value]] = Object.entries(parseJson(cursor, `{${text}}`) as object) as [
-      string,
-      unknown,
-    ][];
+    const [set, value] = parseMember(cursor, text);
     const written =
       typeof value === 'object'
         ? text.slice(text.indexOf(':', set.length) + 1)

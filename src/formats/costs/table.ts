@@ -1,6 +1,6 @@
 import { quote } from '../../model/text.js';
 import { readCell } from '../csv/cell.js';
-import { isCostName, listNames } from '../csv/header.js';
+import { isCostName, listNames, TOTAL } from '../csv/header.js';
 import { byRow, filledCount, isComment, sampleRows, type Row } from '../csv/records.js';
 import { declaredDelimiter, peekRows, SAMPLE_ROWS } from '../csv/table.js';
 import type { Cursor } from '../cursor.js';
@@ -13,7 +13,6 @@ const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const SET_NAME = /^(set|test)?[\s_-]*(id|name|file|case)?$/i;
 /** What stands where a number could not be had. It is a bad cost, and never a column's name. */
 const FAILED_NUMBER = /^([^\p{L}]*$|[^\p{L}]*\d|[+-]?(nan|inf|infinity|n\/?a|null|none)$|#)/iu;
-const TOTAL = /^(grand )?(total|sum)s?:?$/i;
 
 /** Takes each cost as written, and each row that was taken for a header on a guess. */
 export interface CostRows {

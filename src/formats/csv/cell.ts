@@ -1,4 +1,4 @@
-import { escapeControls } from '../../model/text.js';
+import { escapeCharacter, escapeControls } from '../../model/text.js';
 
 // A guarded cell is an apostrophe, which makes a spreadsheet show the rest as text, and then the
 // id with \uXXXX escapes. Only a cell that needs the guard is taken for one, so 'tis stays 'tis.
@@ -27,8 +27,5 @@ export function readCell(cell: string): string {
 }
 
 function escapeFragile(text: string): string {
-  return escapeControls(text).replace(
-    FRAGILE,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return escapeControls(text).replace(FRAGILE, escapeCharacter);
 }

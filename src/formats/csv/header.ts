@@ -4,6 +4,8 @@ import { filledCount, type Row } from './records.js';
 
 /** How far down a header may be, under titles and notes. */
 const HEADER_DEPTH = 30;
+export const TOTAL = /^(grand )?(total|sum)s?:?$/i;
+
 /** A folded name of a column of costs, perhaps with a unit, as in `duration (ms)`. */
 const COST_NAME =
   /^(set|test)?(cost|weight|price|duration|(run)?time|elapsed|seconds|secs|ms)s?(\(.*\)|\[.*\]|m?s|sec|seconds|usd|eur)?$/;

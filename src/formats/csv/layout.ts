@@ -1,8 +1,25 @@
 import { quote } from '../../model/text.js';
 import type { Cursor } from '../cursor.js';
 import type { ReadOptions } from '../options.js';
+import { opNamed } from '../parsers/json-records.js';
 import { findColumns, findNamedHeader, firstTableRow, listNames, type Table } from './header.js';
-import { couldBeLists, isMarkColumn, looksLikeMatrix, markColumns, readMark } from './matrix.js';
+import {
+  couldBeLists,
+  findCostColumn,
+  holdsOnlyBits,
+  isRowOfCounts,
+  lacksRowNames,
+  isMarkColumn,
+  looksLikeMatrix,
+  markColumns,
+  readMark,
+} from './matrix.js';
+import {
+  askForColumns,
+  askForMatrixDirection,
+  askForMatrixHeader,
+  uncertain,
+} from './questions.js';
 import { filledCount, type Row } from './records.js';
 
 const OP_WORD = /^(insert|delete|add|remove)$/i;
@@ -15,7 +32,8 @@ export type TableFormat = 'csv-pairs' | 'csv-rows' | 'csv-matrix' | 'csv-log';
 export interface Layout {
   format: TableFormat;
   header?: Row;
-  key: number;
+  /** The column of keys. A matrix may have none, and then its rows are numbered. */
+  key: number | undefined;
   /** Whether keys are sets and members are elements, rather than the reverse. */
   keyIsSet: boolean;
   members: number[];
@@ -37,7 +55,8 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
   const { header, columns, used, names } = table;
   const format = givenFormat(options) ?? detectLayout(cursor, table, options);
   const op = format === 'csv-log' ? (columns.op ?? used[0]) : undefined;
-  const { deleteAt, cost, rule } = columns;
+  const { deleteAt, rule } = columns;
+  const cost = columns.cost ?? (format === 'csv-matrix' ? findCostColumn(table) : undefined);
   const free = used.filter((at) => ![op, deleteAt, cost, rule].includes(at));
 
   const listsElements = format === 'csv-matrix' || format === 'csv-rows';
@@ -66,11 +85,11 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
   };
 
   if (format === 'csv-matrix') {
-    if (!header)
-      throw cursor.error('a matrix needs a header row that names its columns.', 'INVALID_OPTION');
+    const isNumbered = lacksRowNames(table);
     return {
       ...common,
-      members: markColumns(cursor, table, others),
+      key: isNumbered ? undefined : key,
+      members: markColumns(cursor, table, isNumbered ? free : others),
       openEnded: false,
       mayHoldLists: false,
     };
@@ -82,6 +101,8 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
   const members = all.length === 0 ? [key + 1] : format === 'csv-pairs' ? all.slice(0, 1) : all;
   if (members.includes(key))
     throw cursor.error('elements and sets need a column each.', 'INVALID_OPTION');
+  if (!isNamed && format === 'csv-rows' && holdsOnlyBits(table))
+    cursor.warn('format', 'read as csv-rows, but the content fits --format csv-matrix.');
   if (format === 'csv-pairs')
     warnOfFlags(
       cursor,
@@ -145,6 +166,8 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
   }
   const isMatrix =
     options.format === 'csv-matrix' || (!givenFormat(options) && looksLikeMatrix(table));
+  if (isMatrix && !named && options.header === undefined && isRowOfCounts(names))
+    throw askForMatrixHeader(cursor);
   if (named || options.header !== undefined || isMatrix) return table;
   if (!givenFormat(options) && (columns.element ?? columns.set) === undefined)
     throw askForColumns(cursor, table);
@@ -162,21 +185,23 @@ function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): Table
   if (element !== undefined && set !== undefined) return 'csv-pairs';
   if (!header) {
     if (body.every(({ cells }) => filledCount(cells) <= width)) return 'csv-pairs';
+    if (holdsOnlyBits(table)) throw askForMatrixHeader(cursor);
     throw uncertain(cursor, 'with no header, the layout is not certain', [
       '--format csv-rows (a row is an element and its sets)',
-      '--format csv-log (a row is insert or delete, an element and its sets)',
+      ...(body.every(({ cells }) => opNamed(cells[0]))
+        ? ['--format csv-log (a row is insert or delete, an element and its sets)']
+        : []),
       '--element-column N --set-column N (a row is an element and one set)',
     ]);
   }
   const hasKey = element !== undefined || set !== undefined;
   const list = element === undefined ? elementList : setList;
   if (looksLikeMatrix(table) && list.length !== 1) {
-    if (!hasKey && !options.transpose) {
-      throw uncertain(cursor, 'this is a matrix, but its rows could be elements or sets', [
-        '--format csv-matrix (a row is an element, a column is a set)',
-        '--format csv-matrix --transpose (a row is a set, a column is an element)',
-      ]);
-    }
+    if (!hasKey && options.transpose === undefined)
+      throw askForMatrixDirection(
+        cursor,
+        'this is a matrix, but its rows could be elements or sets',
+      );
     if (list.length === 0 || !couldBeLists(body, list)) return 'csv-matrix';
     throw uncertain(cursor, 'the cells could be marks or ids', [
       '--format csv-matrix (1 marks the column as a set of the row)',
@@ -204,20 +229,4 @@ function warnOfFlags(cursor: Cursor, { body, names }: Table, unused: number[]): 
     'flags',
     `column ${quote(names[flag] ?? String(flag + 1))} is ignored: every row counts as a pair.`,
   );
-}
-
-function askForColumns(cursor: Cursor, { names }: Table): Error {
-  const problem = `cannot tell the elements from the sets in ${listNames(names)}`;
-  return uncertain(cursor, problem, [
-    '--element-column NAME --set-column NAME (a row is an element and one set)',
-    '--header (two columns: an element, then a set)',
-    '--format csv-rows --header (a row is an element and its sets)',
-    '--format csv-matrix (a row is an element, with a 0 or 1 for each set)',
-    '--no-header (this row is data: an element, then its sets)',
-    'any of the last four with --transpose (a set comes first)',
-  ]);
-}
-
-function uncertain(cursor: Cursor, problem: string, choices: string[]): Error {
-  return cursor.error(`${problem}. Pass one of:\n  ${choices.join('\n  ')}`, 'UNKNOWN_FORMAT');
 }

@@ -16,6 +16,36 @@ export interface Splitter {
   end?(): void;
 }
 
+/**
+ * A table of pairs may list several elements beside each set. If the separator that was given
+ * occurs only on that side, the sides change places, since only members are split.
+ */
+export function withListsAsMembers(
+  cursor: Cursor,
+  layout: Layout,
+  { body, isWhole }: { body: Row[]; isWhole: boolean },
+  separator: string | undefined,
+): Layout {
+  const { format, key, members, keyIsSet, mayHoldLists } = layout;
+  if (format !== 'csv-pairs' || key === undefined || separator === 'none') return layout;
+  const [keys, others] = [key, members[0]].map((at) => body.map(({ cells }) => cells[at] ?? ''));
+  const isList = (cell: string): boolean =>
+    separator === undefined ? ANY_SEPARATOR.test(cell) : cell.includes(separator);
+  const listed = keys.findIndex(isList);
+  if (listed < 0 || mayHoldLists) return layout;
+  const oneRowEach = new Set(others).size === others.length;
+  if (separator !== undefined && !others.some(isList) && (isWhole || oneRowEach))
+    return { ...layout, key: members[0], members: [key], keyIsSet: !keyIsSet };
+  if (separator === undefined && (oneRowEach || /s$/i.test(layout.header?.cells[key] ?? '')))
+    warnOfWholeCell(cursor, keys[listed], body[listed].line);
+  return layout;
+}
+
+function warnOfWholeCell(cursor: Cursor, cell: string, line?: number): void {
+  const advice = `If ${quote(ANY_SEPARATOR.exec(cell)![0])} parts several, pass it as --list-separator; if not, pass "none".`;
+  cursor.warn('lists', `each cell is read as one id, even ${quote(cell)}. ${advice}`, line);
+}
+
 /** Under a header such as `sets`, a cell may hold several ids. */
 export function chooseSplitter(
   cursor: Cursor,
@@ -51,10 +81,8 @@ export function chooseSplitter(
 function keepingWhole(cursor: Cursor, spreadsOverCells: boolean): Splitter {
   return {
     split(cell) {
-      const found = ANY_SEPARATOR.exec(cell)?.[0];
-      if (found !== undefined) {
-        const advice = `If ${quote(found)} parts several, pass it as --list-separator; if not, pass "none".`;
-        cursor.warn('lists', `each cell is read as one id, even ${quote(cell)}. ${advice}`);
+      if (ANY_SEPARATOR.test(cell)) {
+        warnOfWholeCell(cursor, cell);
       } else if (spreadsOverCells && OPEN_LIST.test(cell)) {
         cursor.warn('brackets', `${quote(cell)} is read as an id. Put quotes around a whole list.`);
       }

@@ -1,5 +1,6 @@
 import type { Cursor } from '../cursor.js';
-import { listNames, type Table } from './header.js';
+import { looksLikeBits } from '../parsers/bit-matrix.js';
+import { isCostName, listNames, type Table, TOTAL } from './header.js';
 import type { Row } from './records.js';
 
 /** Whether a matrix cell says yes or no; `undefined` if it is not a mark at all. */
@@ -7,6 +8,57 @@ export function readMark(cell = ''): boolean | undefined {
   if (cell === '0' || cell === '') return false;
   if (cell === '1' || /^(1([.,]0+)?(e\+0+)?|true|yes|y|x|✓|✔)$/i.test(cell)) return true;
   return /^(0([.,]0+)?(e\+0+)?|false|no|n)$/i.test(cell) ? false : undefined;
+}
+
+export function isCount(cell = ''): boolean {
+  return /^\d+(\.0+)?$/.test(cell);
+}
+
+/** Whether all the cells after the first column are marks or counts. */
+export function holdsOnlyNumbers({ body }: Table): boolean {
+  return body.every(({ cells }) =>
+    cells.every((cell, at) => at === 0 || isCount(cell) || readMark(cell) !== undefined),
+  );
+}
+
+/** Whether the cells after the first column are 0 and 1, repeated as the ids of a list would not be. */
+export function holdsOnlyBits({ body }: Table): boolean {
+  return looksLikeBits(body.map(({ cells }) => cells.slice(1).join(' ')));
+}
+
+/** Whether a first row is a row of a matrix. Columns may be named by numbers, but not twice by one. */
+export function isRowOfCounts([first, ...rest]: readonly string[]): boolean {
+  const isBit = (cell: string): boolean =>
+    cell !== '' && readMark(cell) !== undefined && !/^[xyn]$/i.test(cell);
+  const cells = rest.filter((cell) => cell !== '');
+  if (cells.length === 0 || !cells.every((cell) => isCount(cell) || isBit(cell))) return false;
+  return (
+    new Set(cells).size < cells.length ||
+    (isBit(first) && cells.every(isBit)) ||
+    cells.join() === '1,0'
+  );
+}
+
+/** Whether the first column is one of the matrix, so that the rows have no names. */
+export function lacksRowNames(table: Table): boolean {
+  const { body, header, columns, names, used } = table;
+  if ((columns.element ?? columns.set) !== undefined || names[0] === '') return false;
+  const firsts = body.map(({ cells }) => cells[0]);
+  const areMarks = firsts.every((cell) => readMark(cell) !== undefined);
+  if (header) return areMarks && !['', '0', '1', '0,1'].includes(firsts.join());
+  if (areMarks || !firsts.every(isCount)) return areMarks;
+  return (
+    new Set(firsts).size < firsts.length || used.slice(1).some((at) => holdsOtherNumbers(body, at))
+  );
+}
+
+function holdsOtherNumbers(body: Row[], at: number): boolean {
+  return body.some(({ cells }) => readMark(cells[at]) === undefined && /^[\d.,]+$/.test(cells[at]));
+}
+
+/** A column such as `duration` beside the marks, which must not pass for counts. */
+export function findCostColumn({ body, names, used }: Table): number | undefined {
+  return used.find((at) => at > 0 && isCostName(names[at] ?? '') && holdsOtherNumbers(body, at));
 }
 
 /** Most cells are enough, so that a bad one is reported on its own line. */
@@ -32,13 +84,14 @@ export function couldBeLists(body: Row[], columns: number[]): boolean {
   });
 }
 
-/** The columns of a matrix, without those that hold only notes. */
+/** The columns of a matrix, without those that hold totals or only notes. */
 export function markColumns(
   cursor: Cursor,
   { body, names }: Table,
   candidates: number[],
 ): number[] {
   const isNote = (at: number): boolean => {
+    if (TOTAL.test(names[at] ?? '') && holdsOtherNumbers(body, at)) return true;
     const filled = body.map(({ cells }) => cells[at] ?? '').filter((cell) => cell !== '');
     return (
       filled.length > 0 &&
@@ -49,7 +102,7 @@ export function markColumns(
   if (notes.size > 0) {
     cursor.warn(
       'notes',
-      `skipped columns that hold no 0 or 1: ${listNames([...notes].map((at) => names[at]))}.`,
+      `skipped columns that hold no 0 or 1: ${listNames([...notes].map((at) => names[at] ?? String(at + 1)))}.`,
     );
   }
   return candidates.filter((at) => !notes.has(at));

@@ -1,18 +1,17 @@
 import { counted, quote } from '../../model/text.js';
 import { checkFrequency } from '../collector.js';
 import type { Cursor } from '../cursor.js';
+import { opNamed } from '../parsers/json-records.js';
 import type { ParseContext } from '../parsers/parser.js';
 import { readCell } from './cell.js';
+import { TOTAL } from './header.js';
 import type { Layout } from './layout.js';
 import type { Splitter } from './lists.js';
-import { readMark } from './matrix.js';
+import { MatrixRows } from './matrix-rows.js';
 
 const TRAILING_COMMENT = /^#\s/;
-const INSERT = /^(insert|add|\+)$/i;
-const DELETE = /^(delete|remove|-)$/i;
 /** 1.2E+11, 1001.0 and 1,001: what spreadsheets and data frames make of numeric ids. */
 const REFORMATTED = /^(\d([.,]\d+)?E\+\d\d|\d{2,}\.0|\d{1,3}(,\d{3})+)$/;
-const TOTAL = /^(grand )?(total|sum)s?:?$/i;
 /** Rows stream, so a repeat is noticed only among this many, or right after its first mention. */
 const REMEMBERED_ROWS = 10_000;
 
@@ -24,10 +23,8 @@ export class RowReader {
   readonly #splitter: Splitter;
   /** The number of columns up to the last one that has a name or a role. */
   readonly #width: number;
-  /** For a matrix: the id that each member column stands for. */
-  readonly #columnIds: string[] = [];
-  /** For a matrix whose rows are sets: the elements that no row has marked yet. */
-  readonly #unmarked = new Set<string>();
+  readonly #matrix: MatrixRows | undefined;
+  #rowsRead = 0;
   readonly #firstKeys = new Set<string>();
   #lastKey = '';
   #lastLine = 0;
@@ -39,29 +36,27 @@ export class RowReader {
     this.#splitter = splitter;
     const names = layout.header?.cells ?? [];
     const lastNamed = names.findLastIndex((name) => name !== '');
-    this.#width = 1 + Math.max(lastNamed, layout.key, layout.members.at(-1) ?? 0, layout.cost ?? 0);
-    if (layout.format === 'csv-matrix') {
-      this.#columnIds = layout.members.map((at) => this.#id(names[at]));
-      if (layout.keyIsSet) this.#unmarked = new Set(this.#columnIds);
-      const total = this.#columnIds.find((id) => TOTAL.test(id));
-      if (total !== undefined) this.#warnOfTotal('column', total, layout.header?.line ?? 0);
-    }
+    this.#width =
+      1 + Math.max(lastNamed, layout.key ?? 0, layout.members.at(-1) ?? 0, layout.cost ?? 0);
+    if (layout.format === 'csv-matrix')
+      this.#matrix = new MatrixRows(context, layout, (cell) => this.#id(cell));
   }
 
   read(cells: string[]): void {
     const [cursor, layout, { out }] = [this.#cursor, this.#layout, this.#context];
-    const keyCell = cells[layout.key] ?? '';
+    const keyCell = layout.key === undefined ? String(++this.#rowsRead) : (cells[layout.key] ?? '');
     // An export gives a row with no element to a set that has only a cost or a rule.
     if (keyCell === '' && layout.rule !== undefined && !layout.keyIsSet)
       return this.#noteTerms(cells, this.#listed(cells));
     if (keyCell === '') {
       throw cursor.error(
-        `the row has no ${layout.keyIsSet ? 'set' : 'element'} in column ${layout.key + 1}.`,
+        `the row has no ${layout.keyIsSet ? 'set' : 'element'} in column ${layout.key! + 1}.`,
       );
     }
     const key = this.#id(keyCell);
     this.#checkWidth(cells);
-    const members = layout.format === 'csv-matrix' ? this.#marked(cells) : this.#listed(cells);
+    if (this.#matrix?.readsAside(key, cells)) return;
+    const members = this.#matrix?.marked(cells) ?? this.#listed(cells);
     this.#noteTerms(cells, layout.keyIsSet ? [key] : members);
 
     if (layout.op !== undefined) {
@@ -72,6 +67,7 @@ export class RowReader {
       }
       for (const element of members) out.pair(cursor, element, key);
     } else if (layout.format === 'csv-pairs') {
+      if (members.length === 0) out.uncovered(cursor, key);
       checkFrequency(cursor, key, members.length);
       for (const set of members) out.pair(cursor, key, set);
     } else {
@@ -84,15 +80,11 @@ export class RowReader {
 
   end(): void {
     this.#splitter.end?.();
-    if (this.#layout.op === undefined && TOTAL.test(this.#lastKey))
-      this.#warnOfTotal('last row', this.#lastKey, this.#lastLine);
-    this.#cursor.line = this.#layout.header?.line ?? 0;
-    for (const element of this.#unmarked) checkFrequency(this.#cursor, element, 0);
-  }
-
-  #warnOfTotal(what: string, name: string, line: number): void {
-    const message = `the ${what}, ${quote(name)}, is read as data. If it holds totals, remove it.`;
-    this.#cursor.warn(`total ${what}`, message, line);
+    if (this.#layout.op === undefined && TOTAL.test(this.#lastKey)) {
+      const message = `the last row, ${quote(this.#lastKey)}, is read as data. If it holds totals, remove it.`;
+      this.#cursor.warn('total row', message, this.#lastLine);
+    }
+    this.#matrix?.end();
   }
 
   // Not an error: under a sliding window, the element may have been deleted by now.
@@ -172,31 +164,20 @@ export class RowReader {
     return ids;
   }
 
-  #marked(cells: string[]): string[] {
-    return this.#columnIds.filter((id, index) => {
-      const cell = cells[this.#layout.members[index]];
-      const mark = readMark(cell);
-      if (mark === undefined)
-        throw this.#cursor.error(`expected 0 or 1 under ${quote(id)}, found ${quote(cell)}.`);
-      if (mark) this.#unmarked.delete(id);
-      return mark;
-    });
-  }
-
   #readUpdate(cells: string[], op: string, element: string, sets: string[]): void {
     const [cursor, { out }] = [this.#cursor, this.#context];
-    if (DELETE.test(op)) {
+    if (opNamed(op) === 'delete') {
       if (sets.length > 0)
         cursor.warn('delete', 'a delete removes the whole element, whatever sets its row names.');
       return out.update(cursor, { op: 'delete', element });
     }
-    if (!INSERT.test(op)) throw cursor.error(`expected insert or delete, found ${quote(op)}.`);
+    if (opNamed(op) === undefined)
+      throw cursor.error(`expected insert or delete, found ${quote(op)}.`);
     const time = this.#layout.deleteAt === undefined ? '' : (cells[this.#layout.deleteAt] ?? '');
     if (time === '') return out.insert(cursor, element, sets);
     const deleteAt = Number(time);
     if (!Number.isFinite(deleteAt))
       throw cursor.error(`expected a number for deleteAt, found ${quote(time)}.`);
-    checkFrequency(cursor, element, sets.length);
-    out.update(cursor, { op: 'insert', element, sets, deleteAt });
+    out.insert(cursor, element, sets, deleteAt);
   }
 }

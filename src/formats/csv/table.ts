@@ -7,7 +7,7 @@ import type { Kind } from '../parsers/by-format.js';
 import type { ParseContext, Parser } from '../parsers/parser.js';
 import { findNamedHeader } from './header.js';
 import { chooseLayout, type TableFormat } from './layout.js';
-import { chooseSplitter } from './lists.js';
+import { chooseSplitter, withListsAsMembers } from './lists.js';
 import { byRow, filledCount, isComment, sampleRows, type Row } from './records.js';
 import { RowReader } from './rows.js';
 
@@ -32,14 +32,16 @@ export async function openTable(
   const preamble = declared === undefined ? 0 : 1;
   const rows = sampleRows(head, delimiter, SAMPLE_ROWS).filter((row) => row.line > preamble);
 
-  const layout = chooseLayout(cursor, rows, options);
-  const { header, format } = layout;
+  const found = chooseLayout(cursor, rows, options);
+  const { header, format } = found;
   const lastHeaderLine = header?.line ?? preamble;
   const above = rows.filter((row) => row.line < lastHeaderLine);
   if (above.some(({ cells }) => filledCount(cells) > 1)) {
     cursor.warn('titles', `this is the header; skipped ${counted(above.length, 'row')} above it.`);
   }
   const body = rows.filter((row) => row.line > lastHeaderLine);
+  const isWhole = head.complete && head.text.split('\n', SAMPLE_ROWS).length < SAMPLE_ROWS;
+  const layout = withListsAsMembers(cursor, found, { body, isWhole }, options.listSeparator);
   const reader = new RowReader(
     context,
     layout,
@@ -60,7 +62,8 @@ export async function openTable(
     },
   };
   cursor.line = 0;
-  return { format, kind: format === 'csv-log' ? 'log' : 'named', parser };
+  const isNumbered = format === 'csv-matrix' && (layout.key === undefined || !header);
+  return { format, kind: format === 'csv-log' ? 'log' : isNumbered ? 'numbered' : 'named', parser };
 }
 
 /** The delimiter that a first line such as `sep=;` names for Excel. */

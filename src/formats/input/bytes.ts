@@ -20,14 +20,21 @@ const REASON_BY_CODE: Record<string, string | undefined> = {
   Z_DATA_ERROR: 'the gzip data is damaged',
 };
 
+export const NOT_UPDATES =
+  'it is a SQLite database, not a file of updates. Check the order of the arguments or, to read from a store, run `coverlog export` first';
+
 const REASON_BY_MAGIC = Object.entries({
-  [SQLITE_MAGIC.toString('hex')]:
-    'it is a SQLite database, not a file of updates. Check the order of the arguments or, to read from a store, run `coverlog export` first',
+  [SQLITE_MAGIC.toString('hex')]: NOT_UPDATES,
   '504b0304': 'it is a ZIP archive or a workbook. Unpack it, or save the sheet as CSV',
   d0cf11e0: 'it is an Excel workbook. Save the sheet as CSV',
   fd377a585a00: 'it is compressed with xz. Unpack it first; only gzip is read directly',
   '28b52ffd': 'it is compressed with zstd. Unpack it first; only gzip is read directly',
   '425a68393141': 'it is compressed with bzip2. Unpack it first; only gzip is read directly',
+  '5041523115': 'it is a Parquet file. Save the table as CSV',
+  '934e554d5059': 'it is a NumPy array. Save it with `numpy.savetxt(path, array, fmt="%d")`',
+  '800495': 'it is a Python pickle. Write the data as JSON or CSV',
+  '800595': 'it is a Python pickle. Write the data as JSON or CSV',
+  '01c0c01007': "it is JaCoCo's execution data. Make an XML report of it, and convert that to LCOV",
 });
 
 /** The size of a source, if it has one. A path that cannot be read is refused here, up front. */
@@ -39,34 +46,62 @@ export async function sizeOf({ source, name }: NamedSource): Promise<number | un
   return stats.isFile() ? stats.size : undefined;
 }
 
-/** The content of a source in bounded chunks, decompressed. The first holds any byte-order mark. */
-export async function* readBytes(
+/** A source's content, decompressed, with its first bytes at hand. */
+export interface Content {
+  start: Buffer;
+  /** All of it, from the start, in bounded chunks. The first holds any byte-order mark. */
+  chunks: AsyncGenerator<Buffer>;
+  /** The path, if the file there is the content as it stands. */
+  path: string | undefined;
+  close(): Promise<unknown>;
+}
+
+export async function openContent(
   named: NamedSource,
   onRead: (bytes: number) => void = () => {},
-): AsyncGenerator<Buffer> {
+): Promise<Content> {
+  let path =
+    typeof named.source === 'string' && (await sizeOf(named)) !== undefined
+      ? named.source
+      : undefined;
+  const rest = decompressed(named, onRead, () => (path = undefined));
+  const start = (await rest.next()).value ?? Buffer.alloc(0);
+  return {
+    start,
+    chunks: start.length > 0 ? prepend(start, rest) : rest,
+    path,
+    close: () => rest.return(undefined),
+  };
+}
+
+export function isDatabase({ start }: Content): boolean {
+  return start.subarray(0, SQLITE_MAGIC.length).equals(SQLITE_MAGIC);
+}
+
+/** The chunks of a text file. Known kinds of binary file are refused by name. */
+export function textChunks(name: string, { start, chunks }: Content): AsyncIterable<Buffer> {
+  const magic = start.toString('hex', 0, SQLITE_MAGIC.length);
+  const foreign = REASON_BY_MAGIC.find(([prefix]) => magic.startsWith(prefix));
+  if (foreign) throw new CoverError('BAD_FILE', `${place(name, 0)}: ${foreign[1]}.`);
+  return chunks;
+}
+
+async function* decompressed(
+  named: NamedSource,
+  onRead: (bytes: number) => void,
+  onGzip: () => void,
+): AsyncGenerator<Buffer, undefined> {
   const stored = withWholeMagic(readStored(named, onRead));
   try {
     const first = await stored.next();
     if (first.done) return;
     const chunks = prepend(first.value, stored);
     const isGzip = first.value.toString('hex', 0, 2) === '1f8b';
-    yield* refuseForeign(named.name, isGzip ? withWholeMagic(gunzip(named.name, chunks)) : chunks);
+    if (isGzip) onGzip();
+    yield* isGzip ? withWholeMagic(gunzip(named.name, chunks)) : chunks;
   } finally {
     // Not awaited: gunzip reads ahead, and may be waiting on a pipe that stays open.
     stored.return(undefined).catch(() => {});
-  }
-}
-
-async function* refuseForeign(name: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let isFirst = true;
-  for await (const chunk of chunks) {
-    if (isFirst) {
-      const magic = chunk.toString('hex', 0, SQLITE_MAGIC.length);
-      const foreign = REASON_BY_MAGIC.find(([prefix]) => magic.startsWith(prefix));
-      if (foreign) throw new CoverError('BAD_FILE', `${place(name, 0)}: ${foreign[1]}.`);
-    }
-    isFirst = false;
-    yield chunk;
   }
 }
 

@@ -1,4 +1,6 @@
-import type { Cursor } from '../cursor.js';
+import { INVISIBLE, type Cursor } from '../cursor.js';
+import type { NamedSource } from '../options.js';
+import { openContent, textChunks } from './bytes.js';
 import { chooseDecoder, type Decoded, type Decoder } from './decode.js';
 
 const COMBINING_MARK = /[\u0300-\u036f]|[\u1161-\u1175]|[\u3099-\u309a]/;
@@ -12,11 +14,19 @@ export interface Head {
 
 /** A file's text, with `\n` for every line end and no byte-order mark, and a look ahead. */
 export class TextInput {
+  /** Whether more text may be slow to come, as from a pipe. */
+  readonly isStream: boolean;
   readonly #rest: AsyncGenerator<string>;
   readonly #peeked: string[] = [];
   readonly #head: Head = { text: '', complete: false };
 
-  constructor(bytes: AsyncIterable<Buffer>, cursor: Cursor, encoding: string | undefined) {
+  constructor(
+    bytes: AsyncIterable<Buffer>,
+    cursor: Cursor,
+    encoding: string | undefined,
+    isStream = false,
+  ) {
+    this.isStream = isStream;
     this.#rest = normalize(decode(bytes, cursor, encoding), cursor);
   }
 
@@ -40,9 +50,20 @@ export class TextInput {
     yield* this.#peeked.splice(0);
     yield* this.#rest;
   }
+}
 
-  async close(): Promise<void> {
-    await this.#rest.return(undefined);
+/** Gives `use` the text of a source, and then closes it. */
+export async function withText<Result>(
+  named: NamedSource,
+  cursor: Cursor,
+  encoding: string | undefined,
+  use: (input: TextInput) => Promise<Result>,
+): Promise<Result> {
+  const content = await openContent(named);
+  try {
+    return await use(new TextInput(textChunks(named.name, content), cursor, encoding));
+  } finally {
+    await content.close();
   }
 }
 
@@ -75,6 +96,7 @@ async function* normalize(pieces: AsyncIterable<Decoded>, cursor: Cursor): Async
       cursor.line = line;
       throw cursor.error(fault);
     }
+    cursor.mayHoldInvisibles ||= INVISIBLE.test(text);
     if (COMBINING_MARK.test(text) && text.normalize() !== text) {
       const warning =
         'some accents are separate characters (NFD). Ids are compared as written, so these differ from their composed forms.';

@@ -1,22 +1,32 @@
+import { coverageJsonParser } from '../coverage/coverage-json.js';
+import { goParser } from '../coverage/go.js';
+import { lcovParser } from '../coverage/lcov.js';
+import { strykerParser } from '../coverage/stryker.js';
+import { bitMatrixParser } from './bit-matrix.js';
+import { edgesParser } from './edges.js';
+import { dimacsParser, metisParser } from './graphs.js';
 import { hmetisParser, steinerParser } from './hypergraphs.js';
 import { jsonlParser, jsonParser } from './json.js';
-import { lcovParser } from './lcov.js';
 import { railParser, scpParser } from './or-library.js';
 import { paceParser } from './pace.js';
-import { edgesParser, linesParser } from './plain-lists.js';
+import { linesParser, listParser } from './plain-lists.js';
 import { dynmatchParser, dynscParser } from './update-streams.js';
 
 /**
- * How a file joins others. A `log` follows what came before, `named` ids merge with it, and
- * `numbered` ids are positions that mean nothing outside their own file.
+ * How a file joins others. A `log` follows what came before, `named` ids merge with it, as those
+ * of `coverage` do, and `numbered` ids are positions that mean nothing outside their own file.
  */
-export type Kind = 'log' | 'named' | 'numbered';
+export type Kind = 'log' | 'named' | 'coverage' | 'numbered';
 
 /** Every format but the tables, which need a look at their header first. */
 export const TEXT_FORMATS = {
   jsonl: { kind: 'log', createParser: jsonlParser },
   json: { kind: 'named', createParser: jsonParser },
-  lcov: { kind: 'named', createParser: lcovParser },
+  lcov: { kind: 'coverage', createParser: lcovParser },
+  'coverage-py': { kind: 'coverage', createParser: coverageJsonParser },
+  stryker: { kind: 'coverage', createParser: strykerParser },
+  go: { kind: 'coverage', createParser: goParser },
+  list: { kind: 'named', createParser: listParser },
   dynsc: { kind: 'log', createParser: dynscParser },
   dynmatch: { kind: 'log', createParser: dynmatchParser },
   scp: { kind: 'numbered', createParser: scpParser },
@@ -24,8 +34,15 @@ export const TEXT_FORMATS = {
   steiner: { kind: 'numbered', createParser: steinerParser },
   pace: { kind: 'numbered', createParser: paceParser },
   hmetis: { kind: 'numbered', createParser: hmetisParser },
+  metis: { kind: 'numbered', createParser: metisParser },
+  dimacs: { kind: 'numbered', createParser: dimacsParser },
+  matrix: { kind: 'numbered', createParser: bitMatrixParser },
   lines: { kind: 'numbered', createParser: linesParser },
   edges: { kind: 'numbered', createParser: edgesParser },
 } as const;
 
 export type TextFormat = keyof typeof TEXT_FORMATS;
+
+export function isTextFormat(format: string): format is TextFormat {
+  return format in TEXT_FORMATS;
+}

@@ -4,16 +4,31 @@ import type { Cursor } from '../cursor.js';
 import { MAX_LINE_LENGTH } from '../limits.js';
 import type { Parser } from './parser.js';
 
+/** Takes the text of a member. `keys` lead to the array or object that holds it. */
+type OnMember = (text: string, inObject: boolean, keys: readonly string[]) => void;
+
+/** Whether to cut up the array or object under these keys too, rather than give it whole. */
+type Descends = (keys: readonly string[], bracket: '[' | '{') => boolean;
+
+const MAX_LEVELS = 16;
+
 /**
  * Cuts a JSON array or object into the text of its members, for `JSON.parse` to read one by one.
- * Parsing the whole would lose line numbers, reorder numeric keys and drop repeated ones.
+ * Parsing the whole would lose line numbers, reorder numeric keys, drop repeated ones, and need
+ * all of a huge report in memory.
  */
 export class JsonMembers implements Parser {
   readonly #cursor: Cursor;
-  readonly #onMember: (text: string, inObject: boolean) => void;
-  /** The bracket that ends the document, once it has begun. */
-  #closer: ']' | '}' | undefined;
+  readonly #onMember: OnMember;
+  readonly #descends: Descends | undefined;
+  /** The closing bracket of the document, then of each array or object in it that is being cut up. */
+  readonly #closers: (']' | '}')[] = [];
+  readonly #keys: string[] = [];
+  #hasBegun = false;
+  /** The brackets that are open within the current member. */
   #depth = 0;
+  /** Whether the current member was cut up, and so has been dealt with. */
+  #wasCut = false;
   #mode: 'code' | 'string' | 'escape' | 'comment' = 'code';
   #line = 1;
   /** The part of the current member that earlier chunks held. */
@@ -22,9 +37,10 @@ export class JsonMembers implements Parser {
   #memberLine = 0;
   #afterComma = false;
 
-  constructor(cursor: Cursor, onMember: (text: string, inObject: boolean) => void) {
+  constructor(cursor: Cursor, onMember: OnMember, descends?: Descends) {
     this.#cursor = cursor;
     this.#onMember = onMember;
+    this.#descends = descends;
   }
 
   write(text: string): void {
@@ -37,27 +53,49 @@ export class JsonMembers implements Parser {
         this.#line++;
       } else if (char === ' ' || char === '\t') {
         continue;
-      } else if (this.#depth === 0) {
+      } else if (this.#closers.length === 0) {
         this.#readOutside(char);
         start = at + 1;
-      } else if (this.#depth === 1 && (char === ',' || char === ']' || char === '}')) {
+      } else if (this.#depth === 0 && (char === ',' || char === ']' || char === '}')) {
         this.#finishMember(this.#carried + text.slice(start, at), char);
         start = at + 1;
       } else {
+        if (this.#wasCut) throw this.#error(`not valid JSON: unexpected ${quote(char)}.`);
         this.#memberLine ||= this.#line;
         if (char === '"') this.#mode = 'string';
-        else if (char === '[' || char === '{') this.#depth++;
         else if (char === ']' || char === '}') this.#depth--;
+        else if (char !== '[' && char !== '{') continue;
+        else if (this.#depth === 0 && this.#descend(text.slice(start, at), char)) start = at + 1;
+        else this.#depth++;
       }
     }
-    if (this.#depth > 0) this.#carried += text.slice(start);
+    if (this.#closers.length > 0) this.#carried += text.slice(start);
     this.#checkLength(this.#carried);
   }
 
   end(): void {
-    if (this.#closer === undefined) throw this.#error('the file holds no JSON array or object.');
-    if (this.#depth > 0)
-      throw this.#error(`the file ends early, before the closing ${this.#closer}.`);
+    if (!this.#hasBegun) throw this.#error('the file holds no JSON array or object.');
+    if (this.#closers.length > 0)
+      throw this.#error(`the file ends early, before the closing ${this.#closers[0]}.`);
+  }
+
+  /** Starts to cut up the value of the current member, if that is wanted. `lead` is its key and colon. */
+  #descend(lead: string, bracket: '[' | '{'): boolean {
+    if (!this.#descends || this.#closers.at(-1) !== '}' || this.#closers.length === MAX_LEVELS)
+      return false;
+    this.#cursor.line = this.#memberLine;
+    const [key] = parseMember(this.#cursor, `${this.#carried}${lead}0`);
+    if (!this.#descends([...this.#keys, key], bracket)) return false;
+    this.#keys.push(key);
+    this.#closers.push(bracket === '[' ? ']' : '}');
+    this.#startMember(false);
+    return true;
+  }
+
+  #startMember(afterComma: boolean): void {
+    this.#carried = '';
+    this.#memberLine = 0;
+    this.#afterComma = afterComma;
   }
 
   #skip(char: string): void {
@@ -76,32 +114,33 @@ export class JsonMembers implements Parser {
   #readOutside(char: string): void {
     if (char === '#' || char === '/') {
       this.#mode = 'comment';
-    } else if (this.#closer !== undefined) {
+    } else if (this.#hasBegun) {
       throw this.#error(
         'the file goes on after its JSON ends. For one update a line, pass --format jsonl.',
       );
     } else if (char === '[' || char === '{') {
-      this.#closer = char === '[' ? ']' : '}';
-      this.#depth = 1;
+      this.#closers.push(char === '[' ? ']' : '}');
+      this.#hasBegun = true;
     } else {
       throw this.#error(`expected a JSON array or object, found ${quote(char)}.`);
     }
   }
 
   #finishMember(text: string, mark: string): void {
-    if (mark !== ',' && mark !== this.#closer)
-      throw this.#error(`not valid JSON: unexpected ${mark}.`);
+    const closer = this.#closers.at(-1);
+    if (mark !== ',' && mark !== closer) throw this.#error(`not valid JSON: unexpected ${mark}.`);
     if (this.#memberLine > 0) {
       this.#checkLength(text);
       this.#cursor.line = this.#memberLine;
-      this.#onMember(text, this.#closer === '}');
-    } else if (mark === ',' || this.#afterComma) {
+      this.#onMember(text, closer === '}', this.#keys);
+    } else if (!this.#wasCut && (mark === ',' || this.#afterComma)) {
       throw this.#error('not valid JSON: there is a comma too many.');
     }
-    this.#carried = '';
-    this.#memberLine = 0;
-    this.#afterComma = mark === ',';
-    if (mark !== ',') this.#depth = 0;
+    this.#startMember(mark === ',');
+    this.#wasCut = mark !== ',';
+    if (mark === ',') return;
+    this.#closers.pop();
+    this.#keys.pop();
   }
 
   #checkLength(member: string): void {
@@ -125,4 +164,9 @@ export function parseJson(cursor: Cursor, text: string): unknown {
     );
     throw cursor.error(`${quote(text.trim())} is not valid JSON: ${reason}.`, 'BAD_FILE', error);
   }
+}
+
+/** The key and the value of an object's member. */
+export function parseMember(cursor: Cursor, text: string): [key: string, value: unknown] {
+  return Object.entries(parseJson(cursor, `{${text}}`) as object)[0];
 }

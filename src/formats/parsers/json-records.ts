@@ -1,13 +1,26 @@
 import { quote } from '../../model/text.js';
 import type { Cursor } from '../cursor.js';
 
+/** The operation that a word stands for, in any case. */
+export function opNamed(word: unknown): 'insert' | 'delete' | undefined {
+  if (typeof word !== 'string') return undefined;
+  if (/^(insert|add|\+)$/i.test(word)) return 'insert';
+  return /^(delete|remove|-)$/i.test(word) ? 'delete' : undefined;
+}
+
 /** Tables written as JSON have `null` for an empty cell, and no `op` if all rows are inserts. */
 export function asUpdate(value: unknown): unknown {
   if (!isRecord(value)) return value;
-  if (value.op && value.sets !== null && value.deleteAt !== null) return value;
+  if (
+    (value.op === 'insert' || value.op === 'delete') &&
+    value.sets !== null &&
+    value.deleteAt !== null
+  )
+    return value;
   const update = { ...value };
   for (const field of ['op', 'sets', 'deleteAt']) if (update[field] === null) delete update[field];
   if (update.sets !== undefined) update.op ??= 'insert';
+  update.op = opNamed(update.op) ?? update.op;
   return update;
 }
 

@@ -6,7 +6,7 @@ import { checkId, checkUpdate } from '../../model/validate.js';
 import { checkFrequency } from '../collector.js';
 import type { Cursor } from '../cursor.js';
 import { JsonMembers, parseJson } from './json-members.js';
-import { asUpdate, refuseWrapped } from './json-records.js';
+import { asUpdate, opNamed, refuseWrapped } from './json-records.js';
 import { byLine, type ParseContext, type Parser } from './parser.js';
 
 /** What an export holds for an empty instance, since an empty file more often means a failure. */
@@ -31,7 +31,8 @@ export function jsonlParser(context: ParseContext): Parser {
 
 /** An array of updates, or an object from each element to its sets. */
 export function jsonParser(context: ParseContext): Parser {
-  const { cursor, out, transpose } = context;
+  const { cursor, out, options } = context;
+  const { transpose } = options;
   return new JsonMembers(cursor, (text, inObject) => {
     if (!inObject) {
       readRecord(context, parseJson(cursor, text));
@@ -46,6 +47,7 @@ export function jsonParser(context: ParseContext): Parser {
         `expected an array of ${transpose ? 'elements' : 'sets'} for ${quote(key)}.`,
       );
     }
+    if (!transpose && value.length === 0) out.uncovered(cursor, key);
     if (!transpose) checkFrequency(cursor, key, value.length);
     for (const member of value) {
       if (transpose) out.pair(cursor, toId(cursor, member), key);
@@ -54,9 +56,22 @@ export function jsonParser(context: ParseContext): Parser {
   });
 }
 
+/** An array of arrays. Each is an element or, transposed, a set, numbered from 1. */
+export function jsonListsParser({ cursor, out, options }: ParseContext): Parser {
+  let position = 0;
+  return new JsonMembers(cursor, (text) => {
+    const list = parseJson(cursor, text);
+    if (!Array.isArray(list))
+      throw cursor.error(`expected a list of ids, found ${quote(text.trim())}.`);
+    const [key, ids] = [String(++position), list.map((id) => toId(cursor, id))];
+    if (options.transpose) for (const element of ids) out.pair(cursor, element, key);
+    else out.insert(cursor, key, ids);
+  });
+}
+
 /** An update, or the cost or rule of a set. */
 function readRecord({ cursor, out, costs }: ParseContext, record: unknown): void {
-  const { op, set, cost, rule } = Object(record) as Record<string, unknown>;
+  const { op, set, cost, rule, element, sets } = Object(record) as Record<string, unknown>;
   if (op === 'cost') {
     const text = typeof cost === 'string' ? cost : JSON.stringify(cost);
     costs.exported(cursor, toId(cursor, set), { cost: text || 'missing' });
@@ -64,6 +79,13 @@ function readRecord({ cursor, out, costs }: ParseContext, record: unknown): void
     if (rule !== 'pinned' && rule !== 'banned')
       throw cursor.error('expected a "rule" that is "pinned" or "banned".');
     costs.exported(cursor, toId(cursor, set), { rule });
+  } else if (
+    Array.isArray(sets) &&
+    sets.length === 0 &&
+    element !== undefined &&
+    opNamed(op ?? 'insert') === 'insert'
+  ) {
+    out.uncovered(cursor, toId(cursor, element));
   } else {
     out.update(cursor, toUpdate(cursor, record));
   }

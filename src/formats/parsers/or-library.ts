@@ -53,7 +53,7 @@ export function railParser({ cursor, out, costs }: ParseContext): Parser {
   }
   function* insertAll(): Generator<void> {
     for (let element = 1; element <= elements; element++) {
-      yield out.insert(cursor, String(element), setsOf.get(element)!);
+      yield out.insert(cursor, String(element), setsOf.get(element) ?? []);
     }
   }
   const hint = 'If the file lists all costs and then the sets of each element, pass --format scp.';
@@ -64,6 +64,7 @@ export function railParser({ cursor, out, costs }: ParseContext): Parser {
       void parser.end();
       cursor.line = headerLine;
       for (let element = 1; element <= elements; element++) {
+        if (!setsOf.has(element)) out.uncovered(cursor, String(element));
         checkFrequency(cursor, String(element), setsOf.get(element)?.length ?? 0);
       }
       return insertAll();

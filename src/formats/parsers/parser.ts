@@ -1,17 +1,20 @@
 import { counted, grouped } from '../../model/text.js';
 import type { Collector } from '../collector.js';
 import type { OwnCosts } from '../costs/own-costs.js';
+import type { CoverageChecks } from '../coverage/checks.js';
 import type { Cursor } from '../cursor.js';
 import { MAX_LINE_LENGTH } from '../limits.js';
+import type { ReadOptions } from '../options.js';
 
 /** Where a parser is, and where its findings go. */
 export interface ParseContext {
   cursor: Cursor;
   out: Collector;
   costs: OwnCosts;
+  coverage: CoverageChecks;
   /** The set that this file is, unless it names its own. */
   setName: string;
-  transpose: boolean;
+  options: ReadOptions;
 }
 
 /** Reads one file from chunks of text whose line ends are all `\n`. */

@@ -1,0 +1,84 @@
+import { quote } from '../../model/text.js';
+import { checkHeld } from '../collector.js';
+import { byLine, Quota, type ParseContext, type Parser } from './parser.js';
+
+/** Fault localisation tools end a test's row with + or -, for whether it passed. */
+const ROW = /^[01][01 \t]*[+-]?$/;
+const SIZES = /^(\d{1,15})[ \t]+(\d{1,15})$/;
+
+/** The cells of a row, spaced or not, as one string. */
+function bitsOf(text: string): string | undefined {
+  return ROW.test(text) ? text.replace(/[ \t+-]/g, '') : undefined;
+}
+
+function contentOf(line: string): string {
+  return line.replace(/(^|\s)[#%].*/, '').trim();
+}
+
+/** Whether some lines are rows of 0 and 1, and could not well be lists of ids. */
+export function looksLikeBits(lines: readonly string[]): boolean {
+  const all = lines.map(contentOf).filter((text) => text !== '');
+  const [, height, width] = SIZES.exec(all[0] ?? '') ?? [];
+  const hasSizes =
+    [height, width].includes(String(bitsOf(all[1] ?? '')?.length)) && !/^[01]\s+[01]$/.test(all[0]);
+  const rows = hasSizes ? all.slice(1) : all;
+  const columns = bitsOf(rows[0] ?? '')?.length ?? 0;
+  // Most rows are enough, so that a bad one is reported on its own line.
+  const fitting = rows.filter((text) => bitsOf(text)?.length === columns);
+  if (fitting.length < 2 || fitting.length <= rows.length * 0.6) return false;
+  // A list would not repeat an id, and a number would not start with 0.
+  const isSpaced = (text: string): boolean => !/[01]{2}/.test(text);
+  if (fitting.every(isSpaced)) return fitting.some((text) => /([01]).*\1/.test(text));
+  const isSolid = (text: string): boolean => !/[01]\s+[01]/.test(text);
+  return fitting.every(isSolid) && (columns > 3 || fitting.some((text) => text.startsWith('0')));
+}
+
+/** Rows of 0 and 1, perhaps under a line of sizes. Rows and columns are numbered from 1. */
+export function bitMatrixParser({ cursor, out, options }: ParseContext): Parser {
+  let sizes: number[] | undefined;
+  let declared: Quota | undefined;
+  let unmarked: Set<number> | undefined;
+  let [rows, width] = [0, 0];
+  const start = (columns: number): void => {
+    width = columns;
+    checkHeld(cursor, width);
+    if (options.transpose) unmarked = new Set(Array.from({ length: width }, (_, at) => at + 1));
+    if (!sizes) return;
+    if (!sizes.includes(width))
+      throw cursor.error(
+        `the row has ${width} cells, but the header declares ${sizes.join(' by ')}.`,
+      );
+    declared = new Quota(cursor, 'row', sizes[1] === width ? sizes[0] : sizes[1]);
+  };
+  return byLine(cursor, {
+    line(line) {
+      const text = contentOf(line);
+      if (text === '') return;
+      if (rows === 0 && !sizes && SIZES.test(text) && !/^[01]\s+[01]$/.test(text)) {
+        sizes = text.split(/\s+/).map(Number);
+        return;
+      }
+      const bits = bitsOf(text);
+      if (bits === undefined)
+        throw cursor.error(`expected a row of 0 and 1, found ${quote(text)}.`);
+      if (rows === 0) start(bits.length);
+      if (bits.length !== width)
+        throw cursor.error(`the row has ${bits.length} cells, but the first has ${width}.`);
+      declared?.next();
+      const row = String(++rows);
+      const marked: string[] = [];
+      for (let at = bits.indexOf('1'); at >= 0; at = bits.indexOf('1', at + 1)) {
+        marked.push(String(at + 1));
+        unmarked?.delete(at + 1);
+      }
+      if (options.transpose) for (const element of marked) out.pair(cursor, element, row);
+      else out.insert(cursor, row, marked);
+    },
+    end() {
+      if (rows === 0) throw cursor.error('the file ends before its first row.');
+      declared?.checkMet();
+      cursor.line = 0;
+      for (const column of unmarked ?? []) out.uncovered(cursor, String(column));
+    },
+  });
+}
