@@ -89,7 +89,7 @@ it.each([
   ['element,s,t\na,1,1\nb,1\n', /^BAD_FILE input line 3: the row ends early/],
   ['element,s,t\na,1,1\nb,0,0\n', /^BAD_FILE input line 3: element "b" is in no set/],
   [
-    'element,s,t\na,1,1\nb,1,0\nc,1,0\nTotal,3,1\n',
+    'element,s,t\na,1,1\nb,1,0\nc,1,0\nd,3,1\n',
     /^BAD_FILE input line 5: expected 0 or 1 under "s"/,
   ],
   ['set,a,b\ns,1,0\nt,1,0\n', /^BAD_FILE input line 1: element "b" is in no set/],

@@ -31,7 +31,7 @@ it.each([
     '{"op":"insert","element":"a","sets":[1]}\n\n{"op":"insert","ele',
     /line 3: .* is not valid JSON/,
   ],
-  ['{"op":"insert","element":"a","sets":[]}', /line 1: .*at least one set/],
+  ['{"op":"insert","element":"a","sets":[]}', /line 1: .*in no set.*--skip-uncovered/],
   ['{"op":"insert","element":"a","sets":[1],"cost":2}', /line 1: .*unknown field "cost"/],
   ['{\n  "op": "delete",\n  "element": "a"\n}', /line 1: .*jq -c/],
   ['[\n{"op":"insert","element":"a","sets":[1]},\n', /line 3: the file ends early/],

@@ -92,7 +92,7 @@ describe('sources', () => {
 
   it('refuses options that would have no effect', async () => {
     expect(await refusal(insertLine('a'), { transpose: true })).toMatch(/^INVALID_OPTION/);
-    expect(await refusal('1 2\n', { format: 'edges', delimiter: ',' })).toMatch(/^INVALID_OPTION/);
+    expect(await refusal('1 2\n', { format: 'lines', delimiter: ',' })).toMatch(/^INVALID_OPTION/);
   });
 });
 
@@ -205,6 +205,7 @@ describe('batches', () => {
       sets: 10_001,
       setsExact: true,
       maxFrequency: 2,
+      examples: { elements: ['1', '2'], sets: ['0', 'x'] },
     });
     await expect(reader[Symbol.asyncIterator]().next()).rejects.toMatchObject({ code: 'CLOSED' });
   });

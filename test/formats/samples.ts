@@ -37,6 +37,13 @@ const distinctEdges = (rows) => [
   ...new Map<string, string[]>(rows.map(([, ends]) => [ends.join('-'), ends])),
 ];
 
+const bits = (ids: string[], own: string[]) => ids.map((id) => Number(own.includes(id)));
+const neighbours = (rows, vertex) =>
+  distinctEdges(rows).flatMap(([, ends]) =>
+    ends.includes(vertex) ? ends.filter((end) => end !== vertex) : [],
+  );
+const asLines = (rows) => rows.map(([line, sets]) => [`a.ts:${line}`, sets]);
+
 /** A writer for each reader, sharing no code with it. A name starts with the format. */
 export const SAMPLES: Record<string, Sample> = {
   jsonl: {
@@ -90,7 +97,119 @@ export const SAMPLES: Record<string, Sample> = {
           'end_of_record',
         ]),
       ),
-    meaning: (rows) => rows.map(([line, sets]) => [`a.ts:${line}`, sets]),
+    meaning: asLines,
+  },
+  'lcov branches': {
+    write: ({ columns }) =>
+      text(
+        columns.flatMap(([set, own]) => [
+          `TN:${set}`,
+          'SF:a.ts',
+          ...own.flatMap((branch) => [`BRDA:7,0,${branch},3`, `BRDA:8,0,${branch},-`]),
+          'end_of_record',
+        ]),
+      ),
+    options: { branches: true },
+    meaning: (rows) => rows.map(([branch, sets]) => [`a.ts:7#0.${branch}`, sets]),
+  },
+  'coverage-py': {
+    write({ rows }) {
+      const contexts = rows.map(([line, own]) => [line, ['', ...own.map((set) => `${set}|run`)]]);
+      const file = {
+        executed_lines: [99],
+        contexts: { ...Object.fromEntries(contexts), 99: [''] },
+      };
+      return JSON.stringify({ meta: { show_contexts: true }, files: { 'a.ts': file } }, null, 1);
+    },
+    meaning: asLines,
+  },
+  stryker: {
+    write({ rows, sets }) {
+      const killed = rows.map(([id, own]) => ({
+        id,
+        status: 'Killed',
+        killedBy: own.map((set) => `t${set}`),
+      }));
+      const mutants = [{ id: '0', status: 'Survived', coveredBy: ['t1'] }, ...killed];
+      const tests = sets.map((name) => ({ id: `t${name}`, name }));
+      const files = { 'a.ts': { source: '{"a": [\n', mutants } };
+      return JSON.stringify({ files, schemaVersion: '1.0', testFiles: { 'a.spec.ts': { tests } } });
+    },
+    meaning: (rows) => rows.map(([id, sets]) => [`a.ts #${id}`, sets]),
+  },
+  go: {
+    write: ({ rows }) =>
+      text([
+        'mode: count',
+        'a.go:99.1,99.9 1 0',
+        ...rows.map(([line]) => `a.go:${line}.1,50.2 2 7`),
+      ]),
+    meaning: (rows) => rows.map(([line]) => [`a.go:${line}.1,50.2`, ['input']]),
+  },
+  list: {
+    write: ({ rows }) => text(rows.map(([element]) => `line ${element}`)),
+    options: { setPerFile: true },
+    meaning: (rows) => rows.map(([element]) => [`line ${element}`, ['input']]),
+  },
+  'json lists': {
+    write: ({ columns }) =>
+      JSON.stringify(
+        columns.map(([, own]) => own.map(Number)),
+        null,
+        1,
+      ),
+    options: { transpose: true },
+  },
+  'csv-matrix bare': {
+    write: ({ rows, sets }) => text(rows.map(([, own]) => bits(sets, own).join())),
+    options: { format: 'csv-matrix', header: false },
+  },
+  'csv-pairs listed': {
+    write: ({ columns }) =>
+      text(['vendor,parts', ...columns.map(([set, own]) => `${set},${own.join(';')}`)]),
+    options: { setColumn: 'vendor', elementColumn: 'parts', listSeparator: ';', delimiter: ',' },
+  },
+  'matrix spaced': {
+    write: ({ rows, sets, size }) =>
+      text([size, ...rows.map(([, own]) => bits(sets, own).join(' '))]),
+    options: { format: 'matrix' },
+  },
+  'matrix solid, as lines': {
+    write: ({ rows, columns }) =>
+      text(columns.map(([, own]) => bits(numbered(rows.length), own).join(''))),
+    options: { format: 'lines' },
+  },
+  'lines named': {
+    write: ({ columns }) =>
+      text(columns.map(([set, own]) => `${set}: ${own.join(', ')}`).toReversed()),
+    options: { format: 'lines' },
+  },
+  'edges table': {
+    frequency: 2,
+    write: ({ rows }) => text(['Id,Source,Target', ...rows.map((row) => row.flat().join())]),
+    options: { format: 'edges' },
+  },
+  dimacs: {
+    frequency: 2,
+    write: ({ rows }) =>
+      text(['c made up', `p edge 9 ${rows.length}`, ...rows.map(([, [u, v]]) => `e ${v} ${u}`)]),
+    meaning: distinctEdges,
+  },
+  'dimacs td': {
+    frequency: 2,
+    write: ({ rows }) => text([`p td 9 ${rows.length}`, ...rows.map(([, ends]) => ends.join(' '))]),
+    meaning: distinctEdges,
+  },
+  metis: {
+    frequency: 2,
+    write: ({ rows }) =>
+      text([
+        `8 ${distinctEdges(rows).length} 011`,
+        ...numbered(8).map((vertex) =>
+          [1, ...neighbours(rows, vertex).map((other) => `${other} 90`)].join(' '),
+        ),
+      ]),
+    meaning: distinctEdges,
   },
   dynsc: {
     write: ({ rows }) =>

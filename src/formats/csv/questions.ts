@@ -1,3 +1,4 @@
+import { isNumber } from '../costs/numbers.js';
 import type { Cursor } from '../cursor.js';
 import { edgeColumns } from '../parsers/edges.js';
 import { listNames, type Table } from './header.js';
@@ -23,42 +24,43 @@ export function askForMatrixHeader(cursor: Cursor): Error {
 /** Offers only the readings that could make sense of the table. */
 export function askForColumns(cursor: Cursor, table: Table): Error {
   const { names, used, body, columns } = table;
-  const isNumeric = used.length > 2 && holdsOnlyNumbers(table);
-  if (isNumeric && isRowOfCounts(names)) return askForMatrixHeader(cursor);
-  const hasZeros = isNumeric && body.some(({ cells }) => cells.indexOf('0', 1) > 0);
-  const isNamed =
-    edgeColumns(names) !== undefined || (columns.element ?? columns.set) !== undefined;
+  const isNumeric = holdsOnlyNumbers(table);
+  if (isNumeric && used.length > 2 && isRowOfCounts(names)) return askForMatrixHeader(cursor);
+  const isGraph = edgeColumns(names) !== undefined;
   const isNarrow = used.length === 2 && body.every(({ cells }) => filledCount(cells) <= 2);
+  const isRows = !isNarrow && couldBeRows(table);
+  const couldBeData = !isGraph && (columns.element ?? columns.set) === undefined;
+  const [key, member] = columns.set === undefined ? ['an element', 'set'] : ['a set', 'element'];
 
-  const offered = (choices: [offer: boolean, choice: string][]): string[] =>
-    choices.flatMap(([offer, choice]) => (offer ? [choice] : []));
-  const withDirection = offered([
-    [isNarrow, '--header (two columns: an element, then a set)'],
-    [!isNarrow && !hasZeros, '--format csv-rows --header (a row is an element and its sets)'],
-    [
-      holdsOnlyNumbers(table),
-      '--format csv-matrix (a row is an element, with a mark or a count for each set)',
-    ],
-    [
-      !isNamed && !hasZeros,
-      `${isNarrow ? '' : '--format csv-rows '}--no-header (this row is data: an element, then its sets)`,
-    ],
-  ]);
-  const choices = offered([
-    [
-      edgeColumns(names) !== undefined,
-      '--format edges (a row is an element, in the sets of its two ends)',
-    ],
-    [true, '--element-column NAME --set-column NAME (a row is an element and one set)'],
-    ...withDirection.map((choice): [boolean, string] => [true, choice]),
-    [
-      columns.set === undefined,
-      `${withDirection.length > 1 ? `any of the last ${withDirection.length}` : 'the last'} with --transpose (a set comes first)`,
-    ],
-  ]);
+  const keyFirst = [
+    isNarrow && `--header (two columns: ${key}, then one ${member})`,
+    isRows && `--format csv-rows --header (a row is ${key} and its ${member}s)`,
+    isNumeric && `--format csv-matrix (a row is ${key}, with a mark or a count for each ${member})`,
+    couldBeData && isNarrow && '--no-header (this row is data: an element, then a set)',
+    couldBeData &&
+      isRows &&
+      '--format csv-rows --no-header (this row is data: an element, then its sets)',
+  ].filter((choice) => choice !== false);
+  const those = keyFirst.length > 1 ? `any of the last ${keyFirst.length}` : 'the last';
+  const choices = [
+    isGraph && '--format edges (a row is an element, in the sets of its two ends)',
+    '--element-column NAME --set-column NAME (a row is an element and one set)',
+    ...keyFirst,
+    keyFirst.length > 0 &&
+      columns.set === undefined &&
+      `${those} with --transpose (a set comes first)`,
+  ].filter((choice) => choice !== false);
   return uncertain(
     cursor,
     `cannot tell the elements from the sets in ${listNames(names)}`,
     choices,
   );
+}
+
+/** The cells of a list are of one kind, all numbers or none, and no list has 0 twice. */
+function couldBeRows({ body }: Table): boolean {
+  const lists = body.map(({ cells }) => cells.slice(1).filter((cell) => cell !== ''));
+  const isMixed = (list: string[]): boolean => list.some(isNumber) && !list.every(isNumber);
+  const repeatsZero = (list: string[]): boolean => list.indexOf('0') !== list.lastIndexOf('0');
+  return !lists.some(repeatsZero) && (lists.length === 0 || !lists.every(isMixed));
 }
