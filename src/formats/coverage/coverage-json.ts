@@ -1,0 +1,68 @@
+import { quote } from '../../model/text.js';
+import { JsonMembers, parseMember } from '../parsers/json-members.js';
+import type { ParseContext, Parser } from '../parsers/parser.js';
+import { Contexts, noContexts } from './contexts.js';
+
+/** The report of `coverage json --show-contexts`. It is read a line of source at a time. */
+export function coverageJsonParser(context: ParseContext): Parser {
+  const { cursor, coverage, options } = context;
+  if (options.branches && !options.setPerFile) {
+    throw cursor.error(
+      'the JSON of coverage.py does not say which test took each branch. For --branches, give its .coverage file.',
+      'INVALID_OPTION',
+    );
+  }
+  const contexts = new Contexts(context);
+  let sawContexts = false;
+
+  const listOf = <Item>(key: string, value: unknown, isItem: (item: unknown) => item is Item): Item[] => {
+    if (Array.isArray(value) && value.every(isItem)) return value;
+    throw cursor.error(`the value of ${quote(key)} is not a list as coverage.py writes it.`);
+  };
+  const onMember = (text: string, inObject: boolean, [top, path, part, ...deeper]: readonly string[]): void => {
+    if (!inObject) throw cursor.error('expected the report of coverage.py, found an array.');
+    const [key, value] = parseMember(cursor, text);
+    if (top !== 'files' || path === undefined || deeper.length > 0) return;
+    if (!coverage.filter.wants(path)) {
+      sawContexts = true;
+      return;
+    }
+    const add = (place: string | number): void => contexts.add(cursor.id(`${path}:${place}`), '');
+    if (!options.setPerFile) {
+      if (part !== 'contexts') return;
+      const element = cursor.id(`${path}:${cursor.integer(key, 'the number of a line')}`);
+      for (const name of listOf(key, value, isText)) contexts.add(element, name);
+    } else if (part === undefined && key === 'executed_lines') {
+      listOf(key, value, isLine).forEach(add);
+    } else if (part === undefined && key === 'executed_branches' && options.branches) {
+      for (const [from, to] of listOf(key, value, isArc)) {
+        coverage.sawBranch = true;
+        add(`${from}->${to}`);
+      }
+    }
+  };
+  const members = new JsonMembers(cursor, onMember, (_, bracket) => bracket === '{');
+  return {
+    write: (text) => members.write(text),
+    end() {
+      members.end();
+      cursor.line = 0;
+      if (contexts.end() || sawContexts) return;
+      throw cursor.error(
+        noContexts('Run pytest with --cov-context=test, then `coverage json --show-contexts`'),
+      );
+    },
+  };
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === 'string';
+}
+
+function isLine(value: unknown): value is number {
+  return Number.isSafeInteger(value);
+}
+
+function isArc(value: unknown): value is [number, number] {
+  return Array.isArray(value) && value.length === 2 && value.every(isLine);
+}
