@@ -81,6 +81,7 @@ function testGlob(path: string): string | undefined {
   const folder = TEST_FOLDER.exec(plain)?.[0];
   const mark = TEST_FILE.exec(plain)?.[0];
   // A whole project may lie under some folder called "tests".
-  if (folder !== undefined && (mark !== undefined || !folder.startsWith('/'))) return `${folder}/**`;
+  if (folder !== undefined && (mark !== undefined || !folder.startsWith('/')))
+    return `${folder}/**`;
   return mark === 'test_' ? 'test_*' : mark && `*${mark}`;
 }

@@ -57,7 +57,10 @@ async function gather({ cursor }: ParseContext, chunks: AsyncIterable<Buffer>): 
 function readTables(context: ParseContext, database: Database.Database, folder: string): void {
   const { cursor, coverage, options } = context;
   const rowsOf = (sql: string, ...values: unknown[]): Iterable<unknown[]> =>
-    database.prepare<unknown[], unknown[]>(sql).raw().iterate(...values);
+    database
+      .prepare<unknown[], unknown[]>(sql)
+      .raw()
+      .iterate(...values);
   const version = database.prepare('select version from coverage_schema').pluck().get();
   if (version !== SCHEMA_VERSION) {
     throw cursor.error(
@@ -80,14 +83,19 @@ function readTables(context: ParseContext, database: Database.Database, folder: 
     if (path === undefined || name === undefined) throw damaged();
     if (coverage.filter.wants(path)) contexts.add(cursor.id(`${path}:${place}`), name);
   };
-  for (const [file, contextId, bits] of rowsOf('select file_id, context_id, numbits from line_bits')) {
+  for (const [file, contextId, bits] of rowsOf(
+    'select file_id, context_id, numbits from line_bits',
+  )) {
     if (!Buffer.isBuffer(bits)) throw damaged();
     // Bit n is set if line n ran.
     for (const [at, byte] of bits.entries())
-      for (let bit = 0; byte >> bit > 0; bit++) if ((byte >> bit) & 1) add(file, contextId, at * 8 + bit);
+      for (let bit = 0; byte >> bit > 0; bit++)
+        if ((byte >> bit) & 1) add(file, contextId, at * 8 + bit);
   }
   // A run with branch coverage stores only the steps from line to line. A negative end is outside the function.
-  for (const [file, contextId, from, to] of rowsOf('select file_id, context_id, fromno, tono from arc')) {
+  for (const [file, contextId, from, to] of rowsOf(
+    'select file_id, context_id, fromno, tono from arc',
+  )) {
     if (typeof from !== 'number' || typeof to !== 'number') throw damaged();
     if (from > 0) add(file, contextId, from);
     if (to > 0) add(file, contextId, to);

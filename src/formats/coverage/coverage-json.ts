@@ -15,11 +15,19 @@ export function coverageJsonParser(context: ParseContext): Parser {
   const contexts = new Contexts(context);
   let sawContexts = false;
 
-  const listOf = <Item>(key: string, value: unknown, isItem: (item: unknown) => item is Item): Item[] => {
+  const listOf = <Item>(
+    key: string,
+    value: unknown,
+    isItem: (item: unknown) => item is Item,
+  ): Item[] => {
     if (Array.isArray(value) && value.every(isItem)) return value;
     throw cursor.error(`the value of ${quote(key)} is not a list as coverage.py writes it.`);
   };
-  const onMember = (text: string, inObject: boolean, [top, path, part, ...deeper]: readonly string[]): void => {
+  const onMember = (
+    text: string,
+    inObject: boolean,
+    [top, path, part, ...deeper]: readonly string[],
+  ): void => {
     if (!inObject) throw cursor.error('expected the report of coverage.py, found an array.');
     const [key, value] = parseMember(cursor, text);
     if (top !== 'files' || path === undefined || deeper.length > 0) return;

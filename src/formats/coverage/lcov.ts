@@ -70,6 +70,7 @@ export function lcovParser({ cursor, out, coverage, options, setName }: ParseCon
 /** FNV-1a. */
 function digestOf(text: string): number {
   let digest = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) digest = Math.imul(digest ^ text.charCodeAt(at), 0x1000193);
+  for (let at = 0; at < text.length; at++)
+    digest = Math.imul(digest ^ text.charCodeAt(at), 0x1000193);
   return digest;
 }

@@ -109,7 +109,8 @@ class Report {
       cursor.line = line;
       for (const id of killers) {
         const set = options.setPerFile ? setName : this.#tests.size === 0 ? id : setOf.get(id);
-        if (set === undefined) throw cursor.error(`the report names no test with the id ${quote(id)}.`);
+        if (set === undefined)
+          throw cursor.error(`the report names no test with the id ${quote(id)}.`);
         out.pair(cursor, element, cursor.id(set));
       }
     }
@@ -124,7 +125,10 @@ class Report {
       fileOf.set(name, file);
     }
     return new Map(
-      Array.from(this.#tests, ([id, { name, file }]) => [id, shared.has(name) ? `${file} > ${name}` : name]),
+      Array.from(this.#tests, ([id, { name, file }]) => [
+        id,
+        shared.has(name) ? `${file} > ${name}` : name,
+      ]),
     );
   }
 }
@@ -132,7 +136,10 @@ class Report {
 /** By place and change, since Stryker's own ids shift from run to run. */
 function describe(path: string, { id, location, mutatorName, replacement }: Mutant): string {
   if (!location) return `${path} #${id}`;
-  const change = (replacement ?? '').replace(/\s+/g, ' ').slice(0, REPLACEMENT_SHOWN).toWellFormed();
+  const change = (replacement ?? '')
+    .replace(/\s+/g, ' ')
+    .slice(0, REPLACEMENT_SHOWN)
+    .toWellFormed();
   const { line, column } = location.start;
   return `${path}:${line}:${column} ${mutatorName ?? ''} ${change}`.trimEnd();
 }
