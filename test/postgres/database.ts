@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import pg from 'pg';
@@ -106,14 +107,8 @@ export function databaseTests(cluster: () => Cluster) {
     await expect(openStore(as('keeper'))).rejects.toThrow(/permission denied.*privileges/);
     await sqlAt(cluster().url(database), 'create schema coverlog authorization keeper');
     await open(as('keeper'));
-    await sqlAt(
-      as('keeper'),
-      `grant usage on schema coverlog to writer, auditor;
-      grant select on all tables in schema coverlog to writer, auditor;
-      grant insert on coverlog.stores, coverlog.commits, coverlog.tags to writer;
-      grant update (head_seq, head_hash, head_status) on coverlog.stores to writer;
-      grant insert, delete on coverlog.snapshots, coverlog.snapshot_chunks to writer`,
-    );
+    const manual = readFileSync('docs/scaling.md', 'utf8');
+    await sqlAt(as('keeper'), /^grant usage[^`]*/m.exec(manual)![0]);
     const store = await open(as('writer'), { name: 'own' });
     const reader = await open(as('auditor'), { name: 'own', readOnly: true });
     const first = reader.changes({ follow: true })[Symbol.asyncIterator]().next();
