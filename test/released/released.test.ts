@@ -4,6 +4,8 @@ import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { runInNewContext } from 'node:vm';
+import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { callCli } from '../support/call-cli.js';
 import { scratch } from '../support/scratch.js';
@@ -73,4 +75,26 @@ test('command lines written against release 1.0 do what they did', async () => {
     }
   }
   for (const [line, reason] of REFUSALS) expect((await run(line)).stderr, line).toMatch(reason);
+});
+
+test("the engine and the network need nothing of Node's, and so run in a browser", async () => {
+  const contents = `import { DynamicCover } from 'coverlog/engine';
+    import { Simulator } from 'coverlog/network';
+    for (const cover of [new DynamicCover(), new Simulator({ maxFrequency: 1 })]) {
+      cover.insert('é', ['x']);
+      print(cover.matching() + cover.cover());
+    }`;
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: otherBuild ?? root },
+    bundle: true,
+    write: false,
+  });
+  const printed: string[] = [];
+  runInNewContext(outputFiles[0].text, {
+    print: (text) => printed.push(text),
+    crypto,
+    TextEncoder,
+    TextDecoder,
+  });
+  expect(printed).toEqual(['éx', 'éx']);
 });
