@@ -80,12 +80,16 @@ export class DynamicCover extends View {
   setCosts(costs: Costs): CoverChange {
     const engine = this.#compactEngine();
     const net = new NetChange();
+    const { seq } = engine;
     for (const [set, cost] of checkCosts(costs)) {
       if (engine.givenCostOf(set) === cost) continue;
       engine.setCost(set, cost);
       net.record(engine.added, engine.removed);
     }
-    const change = steadyChange(engine, net.result(), { inserted: [] });
+    const change = steadyChange(engine, net.result(), {
+      inserted: [],
+      changedCosts: engine.seq - seq,
+    });
     if (engine.amend(change)) net.record(change.added, change.removed);
     return net.result();
   }

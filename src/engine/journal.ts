@@ -1,3 +1,4 @@
+import { NetChange } from '../model/net-change.js';
 import { Stack } from './memory/lists.js';
 import type { Table } from './memory/table.js';
 
@@ -42,6 +43,15 @@ export class Journal {
     this.joined = sorted(joined);
     this.left = sorted(left);
     this.#flipped.length = this.netFlips = 0;
+  }
+
+  /** Ends an addition to the last update. `joined` and `left` then hold the net of both. */
+  closeAmendment(): void {
+    const net = new NetChange();
+    net.record(this.joined, this.left);
+    this.close(true);
+    net.record(this.joined, this.left);
+    ({ added: this.joined, removed: this.left } = net.result());
   }
 }
 

@@ -1,8 +1,9 @@
-import type { NamedInstance } from '../model/instance.js';
+import type { NamedInstance, NumberedInstance } from '../model/instance.js';
 import type { EngineReport } from '../model/reader.js';
+import { costOf } from './cover/terms.js';
 import type { Graph } from './memory/graph.js';
 import { IdBytes } from './memory/ids.js';
-import { Limit, Role, type Totals } from './memory/layout.js';
+import { Limit, Role, Ruling, type Totals } from './memory/layout.js';
 import { repack } from './memory/repack.js';
 
 /** Oldest first. */
@@ -54,8 +55,17 @@ export function extractInstance(graph: Graph): Extract {
   for (let pin = 0; pin < members.length; pin++) members[pin]--;
   const ids = new IdBytes(elements.ids.bytes.slice(0, elements.liveIdBytes + IdBytes.PADDING));
   const firstByte = elements.firstByte.slice(1, elements.end + 1);
+  const instance: NumberedInstance = { setCount: sets.size, offsets, members };
+  const ruled = (rule: Ruling): number[] =>
+    sets.rows((set) => sets.rule[set] === rule).map((set) => set - 1);
+  if (graph.totals.unevenSets > 0) {
+    instance.costs = Float64Array.from(sets.rows(), (set) => costOf(sets, set));
+  }
+  if (graph.totals.ruledSets > 0) {
+    [instance.pinned, instance.banned] = [ruled(Ruling.Pinned), ruled(Ruling.Banned)];
+  }
   return {
-    instance: { setCount: sets.size, offsets, members },
+    instance,
     setIds: sets.rows().map((set) => sets.idOf(set)),
     cover: coverSets(graph).map((set) => set - 1),
     elementId: (at) => ids.read(firstByte[at], firstByte[at + 1] - firstByte[at]),

@@ -76,14 +76,18 @@ export class CostTotal {
   #whole = 0;
   #digits = 0n;
   #places = 0;
+  #value: number | undefined;
 
   /** The number nearest to the exact total. */
   get value(): number {
     if (this.#digits === 0n) return this.#whole;
-    return Number(`${this.#digits + shifted(BigInt(this.#whole), this.#places)}e-${this.#places}`);
+    const places = this.#places;
+    this.#value ??= Number(`${this.#digits + shifted(BigInt(this.#whole), places)}e-${places}`);
+    return this.#value;
   }
 
   add(cost: number): void {
+    this.#value = undefined;
     if (Number.isInteger(cost) && Number.isSafeInteger(this.#whole + cost)) {
       this.#whole += cost;
       return;

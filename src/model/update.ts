@@ -28,3 +28,9 @@ export interface CoverChange {
   added: string[];
   removed: string[];
 }
+
+/** A change of the cover that is only read. Its lists may be in any order. */
+export interface CoverShift {
+  readonly added: readonly string[];
+  readonly removed: readonly string[];
+}

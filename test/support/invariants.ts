@@ -1,4 +1,5 @@
-import { Role, State } from '../../src/engine/memory/layout.js';
+import { checkCoverage } from './cover-invariants.js';
+import { State } from '../../src/engine/memory/layout.js';
 import { Stack } from '../../src/engine/memory/lists.js';
 
 /** Reads an engine's memory and checks the paper's invariants, and the compact cover's books. */
@@ -130,38 +131,4 @@ function checkReport({ graph, elements, sets, expect }, engine) {
   const widths = live.map((one) => graph.widthOf(one)).toSorted((a, b) => b - a);
   const hIndex = widths.filter((width, at) => width > at).length;
   expect(graph.frequencies.typical === hIndex, 'r is the h-index of the frequencies');
-}
-
-function checkCoverage({ graph, elements, sets, expect, expectOfSet, walk }) {
-  const { firstQueued, lastQueued, firstStray } = graph.heldSets;
-  const queue = walk(sets.previousQueued, sets.nextQueued, firstQueued);
-  const strays = new Set(walk(sets.previousStray, sets.nextStray, firstStray));
-  const queued = new Set(queue);
-  expect(lastQueued === (queue.at(-1) ?? 0), "the queue's tail");
-  expect(graph.totals.queuedSets === queue.length, "the queue's length");
-  const privateTo = new Map();
-  for (const set of sets.rows()) {
-    const role = sets.role[set];
-    const privates = walk(elements.previousPrivate, elements.nextPrivate, sets.firstPrivate[set]);
-    for (const element of privates) privateTo.set(element, set);
-    expectOfSet(privates.length === sets.privateCount[set], 'the count of private elements', set);
-    expectOfSet(strays.has(set) === (role !== Role.Out && sets.mate[set] === 0), 'stray', set);
-    if (role === Role.Out)
-      expectOfSet(privates.length === 0 && !queued.has(set), 'out of the cover', set);
-    else if (role === Role.Provisional || privates.length === 0)
-      expectOfSet(queued.has(set), 'queued', set);
-  }
-  for (const element of elements.rows()) {
-    const members = graph.setsOf(element);
-    const counted = members.filter((set) => sets.role[set] === Role.Counted);
-    const holder = elements.holder[element];
-    expect(elements.covers[element] === counted.length, 'the count of covers', element);
-    if (counted.length === 0) expect(members.includes(holder), 'a provisional holder', element);
-    else expect(holder === counted.reduce((xor, set) => xor ^ set), 'the xor of covers', element);
-    expect(
-      privateTo.get(element) === (counted.length < 2 ? holder : undefined),
-      'private',
-      element,
-    );
-  }
 }

@@ -1,37 +1,35 @@
-import { Coverage } from './coverage.js';
-import type { Graph } from '../memory/graph.js';
+import type { Rule } from '../../model/cost.js';
 import type { Journal } from '../journal.js';
-import { Role } from '../memory/layout.js';
 import type { Matching } from '../matching/matching.js';
+import type { Graph } from '../memory/graph.js';
+import { Lane, Role, Ruling } from '../memory/layout.js';
+import { Coverage } from './coverage.js';
+import { Improver } from './improver.js';
+import { Mender } from './mender.js';
 import type { ServedCover } from './served-cover.js';
-import { SwapFinder } from './moves.js';
+import { costOf, isPlain, writeCost, writeRule } from './terms.js';
 
-/** What an update earns, in steps: the first, and the second for each of its sets. */
-const CREDIT_PER_UPDATE = 48;
-const CREDIT_PER_SET = 2;
-/** Savings stop at this, plus one step an element: enough to count any set. */
-const BASE_SAVINGS = 1 << 14;
-/** Optional work stops for this update once so many sets have entered or left. */
+/** An insert or delete starts no optional work once so many sets have entered or left. */
 const MAX_FLIPS = 16;
-const STRAYS_COMPARED = 8;
 
 /**
- * `cover: 'compact'`: a small cover, kept by local moves that each update pays for with O(f) steps
- * of credit. A set that it cannot yet count waits in a queue. It is never larger than the matched sets.
+ * `cover: 'compact'`: a cheap cover. After each event it is first made valid, whatever that takes,
+ * and then improved as far as the budget goes. docs/cover.md says what that promises.
  */
 export class CompactCover implements ServedCover {
   readonly journal: Journal;
-  credit = BASE_SAVINGS;
   readonly #graph: Graph;
   readonly #matching: Matching;
   readonly #coverage: Coverage;
-  readonly #swaps: SwapFinder;
+  readonly #mender: Mender;
+  readonly #improver: Improver;
 
   constructor(graph: Graph, matching: Matching) {
     this.#graph = graph;
     this.#matching = matching;
     this.#coverage = new Coverage(graph);
-    this.#swaps = new SwapFinder(graph, this.#coverage);
+    this.#mender = new Mender(graph, this.#coverage);
+    this.#improver = new Improver(graph, this.#coverage);
     this.journal = this.#coverage.journal;
   }
 
@@ -43,136 +41,107 @@ export class CompactCover implements ServedCover {
     this.#coverage.steps = steps;
   }
 
-  inserted(element: number): void {
-    if (!this.#coverage.addElement(element)) {
-      this.#coverage.give(element, largestSetOf(this.#graph, element));
+  get credit(): number {
+    return this.#improver.credit;
+  }
+
+  set credit(credit: number) {
+    this.#improver.credit = credit;
+  }
+
+  get cost(): number {
+    return this.#coverage.total.value;
+  }
+
+  loaded(): void {
+    const { sets } = this.#graph;
+    for (const set of sets.rows((one) => sets.role[one] !== Role.Out)) {
+      this.#coverage.total.add(costOf(sets, set));
     }
-    this.#finishUpdate(element);
+  }
+
+  inserted(element: number): void {
+    if (!this.#coverage.addElement(element)) this.#mender.cover(element);
+    this.#finishEvent(this.#graph.widthOf(element), MAX_FLIPS);
   }
 
   deleted(element: number): void {
     const { elements, sets, pins } = this.#graph;
     this.#coverage.removeElement(element);
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
-      const set = pins[pin];
-      const inCover = sets.role[set] !== Role.Out;
-      if (inCover && sets.degree[set] === 0) this.#coverage.leave(set);
+    const start = elements.firstPin[element];
+    const end = elements.firstPin[element + 1];
+    for (let pin = start; pin < end; pin++) {
+      if (sets.degree[pins[pin]] === 0) this.#letGo(pins[pin]);
     }
-    this.#finishUpdate(element);
+    this.#finishEvent(end - start, MAX_FLIPS);
   }
 
-  adopt(wanted: ReadonlySet<number>, current: readonly number[]): boolean {
+  setCost(set: number, cost: number | null): void {
+    const { sets } = this.#graph;
+    const { total, queue } = this.#coverage;
+    const before = costOf(sets, set);
+    writeCost(this.#graph, set, cost);
+    const after = costOf(sets, set);
+    if (sets.role[set] !== Role.Out) {
+      total.subtract(before);
+      total.add(after);
+      if (after > before) queue.add(set);
+    } else if (after < before && sets.degree[set] > 0) {
+      queue.add(set);
+    }
+    this.#finishEvent(0, Infinity);
+  }
+
+  setRule(set: number, rule: Rule | null): void {
+    const { sets } = this.#graph;
+    const wasBanned = sets.rule[set] === Ruling.Banned;
+    writeRule(this.#graph, set, rule);
+    if (rule === 'banned') {
+      if (sets.role[set] !== Role.Out) this.#mender.evict([set]);
+    } else {
+      if (wasBanned) this.#mender.coverUncoveredOf(set);
+      if (rule === 'pinned' && sets.role[set] === Role.Out) this.#coverage.join(set);
+      this.#coverage.queue.moveToFront(set, Lane.Free);
+      if (sets.degree[set] === 0) this.#letGo(set);
+    }
+    this.#finishEvent(0, Infinity);
+  }
+
+  allows(added: ReadonlySet<number>, removed: ReadonlySet<number>): boolean {
     const { sets, totals } = this.#graph;
-    for (const set of wanted) {
-      if (sets.role[set] === Role.Out) this.#coverage.join(set);
-      if (sets.role[set] === Role.Provisional) this.#coverage.count(set);
-    }
-    for (const set of current) {
-      if (wanted.has(set)) continue;
-      if (sets.privateCount[set] > 0) return false;
-      this.#coverage.leave(set);
-    }
-    return wanted.size <= totals.matchedSets;
+    const size = totals.coverSize + added.size - removed.size;
+    const mayJoin = (set: number): boolean =>
+      sets.role[set] === Role.Out && sets.rule[set] !== Ruling.Banned && sets.degree[set] > 0;
+    const mayLeave = (set: number): boolean =>
+      sets.role[set] !== Role.Out && sets.rule[set] !== Ruling.Pinned;
+    return (
+      (size <= totals.matchedSets || !isPlain(this.#graph)) &&
+      [...added].every(mayJoin) &&
+      [...removed].every(mayLeave) &&
+      this.#mender.staysCovered(added, removed)
+    );
   }
 
-  #finishUpdate(element: number): void {
-    const { totals, heldSets } = this.#graph;
+  shift(added: ReadonlySet<number>, removed: ReadonlySet<number>): void {
+    for (const set of added) this.#coverage.join(set);
+    this.#mender.evict(removed);
+  }
+
+  /** An empty set leaves the cover and the queue, unless it is pinned. */
+  #letGo(set: number): void {
+    const coverage = this.#coverage;
+    if (coverage.isRedundant(set)) coverage.leave(set);
+    else if (this.#graph.sets.role[set] === Role.Out) coverage.queue.remove(set);
+  }
+
+  #finishEvent(width: number, maxFlips: number): void {
+    const { totals } = this.#graph;
     const changed = this.#matching.changedSets;
     for (let at = 0; at < changed.length; at++) this.#coverage.noteMate(changed.items[at]);
     changed.length = 0;
-
-    this.#earn(CREDIT_PER_UPDATE + CREDIT_PER_SET * this.#graph.widthOf(element));
-    if (heldSets.firstQueued !== 0) this.#workThroughQueue();
-    while (totals.coverSize > totals.matchedSets) {
-      this.#replaceStray(cheapestStray(this.#graph));
+    this.#improver.work(width, maxFlips);
+    while (totals.coverSize > totals.matchedSets && isPlain(this.#graph)) {
+      this.#mender.replaceStray();
     }
   }
-
-  // While a set waits to be counted, half of all earnings are put by, so cheap work cannot starve it.
-  #earn(steps: number): void {
-    const { sets, totals, heldSets } = this.#graph;
-    const set = heldSets.savingFor;
-    const putBy = set === 0 ? 0 : steps >> 1;
-    totals.saved += putBy;
-    this.credit = Math.min(this.credit + steps - putBy, BASE_SAVINGS + this.#graph.elements.size);
-    if (set !== 0) {
-      if (this.credit + totals.saved < sets.degree[set]) return;
-      this.#coverage.queueFirst(set);
-    }
-    this.credit += totals.saved;
-    totals.saved = heldSets.savingFor = 0;
-  }
-
-  #workThroughQueue(): void {
-    const { sets, heldSets } = this.#graph;
-    const coverage = this.#coverage;
-    let putOff = 0;
-    for (let set; (set = heldSets.firstQueued) !== 0;) {
-      if (this.journal.netFlips >= MAX_FLIPS) return;
-      if (sets.privateCount[set] === 0) {
-        coverage.leave(set);
-        continue;
-      }
-      if (this.credit <= 0) return;
-
-      const stepsBefore = coverage.steps++;
-      if (sets.role[set] === Role.Counted) {
-        coverage.dequeue(set);
-        this.#trySwap(set, stepsBefore + this.credit);
-      } else if (sets.degree[set] <= this.credit) {
-        coverage.count(set);
-      } else {
-        heldSets.savingFor ||= set;
-        coverage.dequeue(set);
-        coverage.queueLast(set);
-        putOff++;
-      }
-      this.credit -= coverage.steps - stepsBefore;
-      if (putOff === 2) return;
-    }
-  }
-
-  #trySwap(set: number, stepLimit: number): void {
-    const { totals } = this.#graph;
-    if (totals.coverSize === totals.matchedElements) return;
-    const replacement = this.#swaps.find(set, stepLimit);
-    if (replacement === 0) return;
-    this.#coverage.join(replacement);
-    this.#coverage.count(replacement);
-    this.#coverage.leave(set);
-  }
-
-  // Each private element goes to its owner, which is matched. That set cannot become a stray without
-  // the matching visiting the element too, which pays for moving it again.
-  #replaceStray(stray: number): void {
-    const { elements, sets } = this.#graph;
-    const coverage = this.#coverage;
-    if (sets.role[stray] === Role.Counted) coverage.uncount(stray);
-    for (let element; (element = sets.firstPrivate[stray]) !== 0;) {
-      coverage.steps++;
-      coverage.takeBack(element);
-      coverage.give(element, elements.owner[element]);
-    }
-    coverage.leave(stray);
-  }
-}
-
-// A stray with many private elements may need as many sets in its place.
-function cheapestStray({ sets, heldSets }: Graph): number {
-  const privates = (set: number): number => sets.privateCount[set];
-  let cheapest = heldSets.firstStray;
-  for (let set = cheapest, seen = 0; set !== 0 && seen < STRAYS_COMPARED; seen++) {
-    if (privates(set) < privates(cheapest)) cheapest = set;
-    set = sets.nextStray[set];
-  }
-  return cheapest;
-}
-
-function largestSetOf({ elements, sets, pins }: Graph, element: number): number {
-  let largest = pins[elements.firstPin[element]];
-  for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
-    const set = pins[pin];
-    if (sets.degree[set] > sets.degree[largest]) largest = set;
-  }
-  return largest;
 }

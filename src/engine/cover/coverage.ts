@@ -1,62 +1,79 @@
-import type { Graph } from '../memory/graph.js';
+import { CostTotal } from '../../model/cost.js';
 import type { Journal } from '../journal.js';
-import { Role } from '../memory/layout.js';
-import { Stack, isListed, pushFront, unlink } from '../memory/lists.js';
+import type { Graph } from '../memory/graph.js';
+import { Lane, Role, Ruling } from '../memory/layout.js';
+import { isListed, pushFront, Stack, unlink } from '../memory/lists.js';
+import { SetQueue } from './queue.js';
 import { coverJournal } from './served-cover.js';
+import { costOf } from './terms.js';
 
 /**
  * The compact cover's books: which sets cover each element, and which elements each set covers
- * alone. It makes no choices, but queues each set whose position may have changed.
+ * alone, its private ones. It makes no choices, but queues each set that may have become replaceable.
  *
- * Every element is held by a counted set, or is private to a provisional one. A provisional set is
- * always in the queue, and so is a set with no private element.
+ * Every element is held by a counted set, or is private to a provisional one, or has only banned
+ * sets and no holder. A provisional set is always queued, and so is an unpinned one that is redundant.
  */
 export class Coverage {
   readonly journal: Journal;
+  readonly queue: SetQueue;
   /** Filled by `gather`. */
   readonly members = new Stack();
+  /** The cover's cost. It is derived, so it is not saved. */
+  readonly total = new CostTotal();
   steps = 0;
   readonly #graph: Graph;
 
   constructor(graph: Graph) {
     this.#graph = graph;
     this.journal = coverJournal(graph);
+    this.queue = new SetQueue(graph);
     graph.onRepack.push((newSets) => newSets && this.#renumberHolders(newSets));
   }
 
-  /** Enters a new element. Returns false if no set of the cover holds it. */
+  /** Enters an element that is new, or was taken back. Returns false if no set of the cover has it. */
   addElement(element: number): boolean {
     const { elements, sets, pins } = this.#graph;
+    const { role } = sets;
+    const start = elements.firstPin[element];
+    const end = elements.firstPin[element + 1];
     let covers = 0;
     let holder = 0;
     let provisional = 0;
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = start; pin < end; pin++) {
       const set = pins[pin];
-      const role = sets.role[set];
-      if (role === Role.Provisional) provisional = set;
-      if (role !== Role.Counted) continue;
-      covers++;
-      holder ^= set;
+      if (role[set] === Role.Out) continue;
+      if (role[set] === Role.Provisional) provisional = set;
+      else {
+        covers++;
+        holder ^= set;
+      }
     }
-    this.steps += this.#graph.widthOf(element);
+    this.steps += end - start;
     elements.covers[element] = covers;
-    if (covers > 1) elements.holder[element] = holder;
-    else if (covers === 1 || provisional !== 0) this.give(element, holder || provisional);
+    elements.holder[element] = holder;
+    if (covers === 1 || (covers === 0 && provisional !== 0)) {
+      this.give(element, holder || provisional);
+    }
     return covers > 0 || provisional !== 0;
   }
 
   removeElement(element: number): void {
-    if (this.#graph.elements.covers[element] < 2) this.takeBack(element);
+    const { elements, totals } = this.#graph;
+    if (elements.covers[element] > 1) return;
+    if (elements.holder[element] === 0) totals.uncovered--;
+    else this.takeBack(element);
   }
 
   /** Makes an element private to a set, which joins the cover provisionally if it must. */
   give(element: number, set: number): void {
     const { elements, sets } = this.#graph;
+    const { previousPrivate, nextPrivate } = elements;
     if (sets.role[set] === Role.Out) this.join(set);
     elements.holder[element] = set;
     sets.firstPrivate[set] = pushFront(
-      elements.previousPrivate,
-      elements.nextPrivate,
+      previousPrivate,
+      nextPrivate,
       sets.firstPrivate[set],
       element,
     );
@@ -66,16 +83,11 @@ export class Coverage {
   /** Takes a private element from its holder, which may now be replaceable, or redundant. */
   takeBack(element: number): void {
     const { elements, sets } = this.#graph;
-    const holder = elements.holder[element];
-    sets.firstPrivate[holder] = unlink(
-      elements.previousPrivate,
-      elements.nextPrivate,
-      sets.firstPrivate[holder],
-      element,
-    );
-    sets.privateCount[holder]--;
-    if (sets.privateCount[holder] === 0) this.queueFirst(holder);
-    else this.queueLast(holder);
+    const { previousPrivate, nextPrivate } = elements;
+    const set = elements.holder[element];
+    sets.firstPrivate[set] = unlink(previousPrivate, nextPrivate, sets.firstPrivate[set], element);
+    if (--sets.privateCount[set] === 0) this.queue.moveToFront(set, Lane.Free);
+    else this.queue.add(set);
   }
 
   /** Adds a provisional set, in constant time. */
@@ -83,62 +95,58 @@ export class Coverage {
     const { sets, totals } = this.#graph;
     sets.role[set] = Role.Provisional;
     totals.coverSize++;
+    this.total.add(costOf(sets, set));
     this.journal.flip(set);
     this.noteMate(set);
-    this.queueFirst(set);
+    this.queue.moveToFront(set, Lane.Free);
   }
 
   /** Counts a provisional set against all its elements. */
   count(set: number): void {
     const { elements, sets } = this.#graph;
+    const { covers, holder } = elements;
     sets.role[set] = Role.Counted;
     this.gather(set);
     const { items, length } = this.members;
     for (let at = 0; at < length; at++) {
       const element = items[at];
-      const covers = elements.covers[element]++;
-      if (covers > 0) {
-        if (covers === 1) this.takeBack(element);
-        elements.holder[element] ^= set;
-      } else if (elements.holder[element] !== set) {
+      const others = covers[element]++;
+      if (others > 0) {
+        if (others === 1) this.takeBack(element);
+        holder[element] ^= set;
+      } else if (holder[element] !== set) {
         this.takeBack(element);
         this.give(element, set);
       }
     }
   }
 
-  /** Makes a counted set provisional again. This work was paid for when it was counted. */
-  uncount(set: number): void {
-    const { elements, sets } = this.#graph;
-    sets.role[set] = Role.Provisional;
-    this.gather(set);
-    const { items, length } = this.members;
-    for (let at = 0; at < length; at++) {
-      const element = items[at];
-      const covers = --elements.covers[element];
-      if (covers === 0) continue;
-      const others = (elements.holder[element] ^= set);
-      if (covers === 1) this.give(element, others);
+  /** Removes a set. If it had private elements, `orphans` gets them, and they need new holders. */
+  leave(set: number, orphans?: Stack): void {
+    const { elements, sets, totals } = this.#graph;
+    if (sets.role[set] === Role.Counted) this.#uncount(set);
+    for (let element; (element = sets.firstPrivate[set]) !== 0; this.steps++) {
+      this.takeBack(element);
+      elements.holder[element] = 0;
+      orphans?.push(element);
     }
-  }
-
-  /** Removes a set that has no private element. */
-  leave(set: number): void {
-    const { sets, totals, heldSets } = this.#graph;
-    if (sets.role[set] === Role.Counted) this.uncount(set);
     sets.role[set] = Role.Out;
-    if (heldSets.savingFor === set) heldSets.savingFor = 0;
     totals.coverSize--;
+    this.total.subtract(costOf(sets, set));
     this.journal.flip(set);
     this.noteMate(set);
-    this.dequeue(set);
+    this.queue.remove(set);
+  }
+
+  isRedundant(set: number): boolean {
+    const { role, privateCount, rule } = this.#graph.sets;
+    return privateCount[set] === 0 && role[set] !== Role.Out && rule[set] !== Ruling.Pinned;
   }
 
   /** Keeps the list of strays right, after a set's mate or role has changed. */
   noteMate(set: number): void {
     const { sets, heldSets } = this.#graph;
-    const inCover = sets.role[set] !== Role.Out;
-    const isStray = inCover && sets.mate[set] === 0;
+    const isStray = sets.role[set] !== Role.Out && sets.mate[set] === 0;
     if (isStray === isListed(sets.previousStray, heldSets.firstStray, set)) return;
     const change = isStray ? pushFront : unlink;
     heldSets.firstStray = change(sets.previousStray, sets.nextStray, heldSets.firstStray, set);
@@ -150,39 +158,18 @@ export class Coverage {
     this.steps += this.members.length;
   }
 
-  queueFirst(set: number): void {
-    const { sets, totals, heldSets } = this.#graph;
-    this.dequeue(set);
-    heldSets.firstQueued = pushFront(
-      sets.previousQueued,
-      sets.nextQueued,
-      heldSets.firstQueued,
-      set,
-    );
-    totals.queuedSets++;
-    if (heldSets.lastQueued === 0) heldSets.lastQueued = set;
-  }
-
-  /** A set that is queued already keeps its place. */
-  queueLast(set: number): void {
-    const { sets, totals, heldSets } = this.#graph;
-    const tail = heldSets.lastQueued;
-    if (tail === 0) return this.queueFirst(set);
-    if (isListed(sets.previousQueued, heldSets.firstQueued, set)) return;
-    sets.nextQueued[tail] = set;
-    sets.previousQueued[set] = tail;
-    heldSets.lastQueued = set;
-    totals.queuedSets++;
-  }
-
-  dequeue(set: number): void {
-    const { sets, totals, heldSets } = this.#graph;
-    if (!isListed(sets.previousQueued, heldSets.firstQueued, set)) return;
-    if (heldSets.lastQueued === set) {
-      heldSets.lastQueued = sets.previousQueued[set];
+  // This work was paid for when the set was counted.
+  #uncount(set: number): void {
+    const { covers, holder } = this.#graph.elements;
+    this.gather(set);
+    const { items, length } = this.members;
+    for (let at = 0; at < length; at++) {
+      const element = items[at];
+      const left = --covers[element];
+      if (left === 0) continue;
+      holder[element] ^= set;
+      if (left === 1) this.give(element, holder[element]);
     }
-    heldSets.firstQueued = unlink(sets.previousQueued, sets.nextQueued, heldSets.firstQueued, set);
-    totals.queuedSets--;
   }
 
   // An xor of several sets cannot be renumbered, so it is worked out again.

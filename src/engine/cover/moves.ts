@@ -1,132 +1,194 @@
-import type { Coverage } from './coverage.js';
 import type { Graph } from '../memory/graph.js';
-import { Role } from '../memory/layout.js';
+import { Role, Ruling } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
+import type { Coverage } from './coverage.js';
+import { costOf } from './terms.js';
+import type { Trial } from './trial.js';
 
-/** How many private elements are intersected to find the candidates. */
-const WITNESSES = 3;
-
-/** Looks for a set outside the compact cover that can replace a given set and at least one more. */
-export class SwapFinder {
+/**
+ * The local move. It takes a set out, gives each element that is then uncovered the set of the lowest
+ * net price, and drops what is redundant. It keeps the result only if the cost fell.
+ */
+export class Mover {
+  /** After a move that could not be afforded: the steps that it would take at least. */
+  stepsNeeded = 0;
   readonly #graph: Graph;
   readonly #coverage: Coverage;
+  readonly #trial: Trial;
   readonly #candidates = new Stack();
   readonly #holders = new Stack();
+  #firstStep = 0;
+  #allowance = 0;
+  /** How many open elements the set last given to `#freedBy` holds. */
+  #opensHeld = 0;
 
-  constructor(graph: Graph, coverage: Coverage) {
+  constructor(graph: Graph, coverage: Coverage, trial: Trial) {
     this.#graph = graph;
     this.#coverage = coverage;
+    this.#trial = trial;
   }
 
-  /** The replacement for a counted set that frees most others, or 0. Stops near `stepLimit`. */
-  find(set: number, stepLimit: number): number {
+  /** Tries to replace a counted set. Returns false, with no change, if that takes too many steps. */
+  move(set: number, allowance: number, maxFlips: number): boolean {
+    const { sets, totals } = this.#graph;
+    this.#firstStep = this.#coverage.steps;
+    this.#allowance = allowance;
+    this.stepsNeeded = 0;
+    // Where all sets cost the same, a move that needs several seldom gains, and is dear to look for.
+    const wantsOneSet = totals.unevenSets === 0;
+    if (wantsOneSet) this.#listStandIns(set);
+    const hasHope = !wantsOneSet || this.#candidates.length > 0;
+    if (hasHope && this.#affords(sets.degree[set])) {
+      this.#trial.takeOut(set);
+      const isCovered = this.#coverOpened(set, wantsOneSet);
+      this.#trial.end(isCovered && this.#trial.isGain, maxFlips);
+    }
+    return this.stepsNeeded === 0;
+  }
+
+  #coverOpened(removed: number, hasCandidates: boolean): boolean {
+    const trial = this.#trial;
     const { sets } = this.#graph;
-    const coverage = this.#coverage;
-    this.#findCandidates(set, stepLimit);
+    const worstGain = -costOf(sets, removed);
+    for (let at = 0; at < trial.opened.length; at++) {
+      const element = trial.opened.items[at];
+      if (!trial.isOpen(element)) continue;
+      if (trial.gain < worstGain) return false;
+      if (!hasCandidates) this.#listSetsOf(element, removed);
+      const best = this.#lowestNetPrice();
+      if (best === 0) return false;
+      trial.add(best);
+    }
+    return true;
+  }
+
+  /** Of the candidates, the one with the least net cost for each open element that it covers; or 0. */
+  #lowestNetPrice(): number {
+    const { sets } = this.#graph;
     const { items, length } = this.#candidates;
+    if (!this.#affords(this.#candidateElements())) return 0;
+    if (length === 1) return items[0];
     let best = 0;
-    let bestFreed = 0;
+    let lowest = Infinity;
     for (let at = 0; at < length; at++) {
-      const candidate = items[at];
-      const degree = sets.degree[candidate];
-      if (coverage.steps + degree > stepLimit) continue;
-      const freed = this.#othersFreed(set, candidate, stepLimit);
-      if (freed === 0 || freed < bestFreed) continue;
-      if (freed === bestFreed && degree <= sets.degree[best]) continue;
-      best = candidate;
-      bestFreed = freed;
+      const set = items[at];
+      const net = costOf(sets, set) - this.#freedBy(set, 0);
+      const price = net / this.#opensHeld;
+      if (price < lowest || (price === lowest && sets.degree[set] > sets.degree[best])) {
+        best = set;
+        lowest = price;
+      }
     }
     return best;
   }
 
-  // A replacement must hold every private element, so it is in the intersection of any few of them.
-  #findCandidates(set: number, stepLimit: number): void {
+  /** The sets that could cover an element, but for those that cost as much as the whole cover. */
+  #listSetsOf(element: number, except: number): void {
     const { elements, sets, pins } = this.#graph;
     const candidates = this.#candidates;
-    const privates = sets.privateCount[set];
-    let element = sets.firstPrivate[set];
-    let witnesses = 0;
+    const tooDear = this.#coverage.total.value;
     candidates.length = 0;
-    for (let seen = 0; seen < WITNESSES && element !== 0; seen++) {
-      if (this.#coverage.steps + this.#graph.widthOf(element) <= stepLimit) {
-        this.#coverage.steps += this.#graph.widthOf(element);
-        for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
-          const other = pins[pin];
-          if (witnesses > 0) {
-            if (sets.mark[other] !== 0) sets.mark[other]++;
-          } else if (sets.degree[other] > privates && sets.role[other] === Role.Out) {
-            sets.mark[other] = 1;
-            candidates.push(other);
-          }
-        }
-        witnesses++;
-        if (candidates.length === 0) return;
-      }
-      element = elements.nextPrivate[element];
+    if (!this.#affords(this.#graph.widthOf(element))) return;
+    this.#coverage.steps += this.#graph.widthOf(element);
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      const set = pins[pin];
+      if (set !== except && this.#mayJoin(set) && costOf(sets, set) < tooDear) candidates.push(set);
     }
-
-    let kept = 0;
-    for (let at = 0; at < candidates.length; at++) {
-      const candidate = candidates.items[at];
-      if (sets.mark[candidate] === witnesses) candidates.items[kept++] = candidate;
-      sets.mark[candidate] = 0;
-    }
-    candidates.length = kept;
   }
 
-  /** How many other sets could each leave together with `set`, if `candidate` joined. */
-  #othersFreed(set: number, candidate: number, stepLimit: number): number {
-    const { elements, sets } = this.#graph;
-    const coverage = this.#coverage;
-    const holders = this.#holders;
-    holders.length = 0;
-
-    // Mark each set with the number of its private elements that the candidate holds.
-    coverage.gather(candidate);
-    let freed = 0;
-    for (let at = 0; at < coverage.members.length; at++) {
-      const element = coverage.members.items[at];
-      if (elements.covers[element] > 1) continue;
-      const holder = elements.holder[element];
-      if (sets.mark[holder]++ === 0) holders.push(holder);
-      if (holder !== set && isFreed(this.#graph, holder)) freed++;
+  /** The sets that hold all the private elements of `set`, and all those of some other set. */
+  #listStandIns(set: number): void {
+    const { elements, sets, pins } = this.#graph;
+    const { mark, degree } = sets;
+    const { firstPin } = elements;
+    const candidates = this.#candidates;
+    const privates = sets.privateCount[set];
+    candidates.length = 0;
+    let element = sets.firstPrivate[set];
+    if (!this.#affords(this.#graph.widthOf(element))) return;
+    this.#coverage.steps += this.#graph.widthOf(element);
+    for (let pin = firstPin[element], end = firstPin[element + 1]; pin < end; pin++) {
+      if (degree[pins[pin]] > privates && this.#mayJoin(pins[pin])) candidates.push(pins[pin]);
     }
-    const affordable = coverage.steps + sets.degree[set] <= stepLimit;
-    if (!affordable || !isFreed(this.#graph, set)) freed = 0;
-    if (freed > 0) freed -= this.#countTied(set, candidate);
 
-    for (let at = 0; at < holders.length; at++) sets.mark[holders.items[at]] = 0;
+    // Each further private element strikes some off, for as long as that is cheaper than reading them.
+    let toRead = this.#candidateElements();
+    for (let spent = 0; (element = elements.nextPrivate[element]) !== 0;) {
+      const width = this.#graph.widthOf(element);
+      if ((spent += width) >= toRead) break;
+      if (!this.#affords(width)) break;
+      this.#coverage.steps += width;
+      const { items, length } = candidates;
+      for (let at = 0; at < length; at++) mark[items[at]] = 1;
+      for (let pin = firstPin[element], end = firstPin[element + 1]; pin < end; pin++) {
+        mark[pins[pin]] = 0;
+      }
+      candidates.length = 0;
+      for (let at = 0; at < length; at++) {
+        const other = items[at];
+        if (mark[other] === 0) items[candidates.length++] = other;
+        else toRead -= degree[other];
+        mark[other] = 0;
+      }
+    }
+
+    const { items } = candidates;
+    const length = this.#affords(toRead) ? candidates.length : 0;
+    candidates.length = 0;
+    for (let at = 0; at < length; at++) {
+      const freesAnother = this.#freedBy(items[at], set) > 0;
+      if (freesAnother && this.#opensHeld === privates) items[candidates.length++] = items[at];
+    }
+  }
+
+  /**
+   * The cost of the sets whose private elements are all in `candidate`. Those of `absent` count as
+   * open. It is an estimate, since two such sets may both be needed for an element that they share.
+   */
+  #freedBy(candidate: number, absent: number): number {
+    const { elements, sets } = this.#graph;
+    const { covers, holder } = elements;
+    const { mark, privateCount } = sets;
+    const holders = this.#holders;
+    this.#coverage.gather(candidate);
+    const { items, length } = this.#coverage.members;
+    let freed = 0;
+    let opensHeld = 0;
+    for (let at = 0; at < length; at++) {
+      const element = items[at];
+      if (covers[element] > 1) continue;
+      const set = holder[element];
+      if (set === absent) {
+        opensHeld++;
+        continue;
+      }
+      if (mark[set]++ === 0) holders.push(set);
+      if (mark[set] === privateCount[set] && sets.rule[set] !== Ruling.Pinned) {
+        freed += costOf(sets, set);
+      }
+    }
+    while (holders.length > 0) mark[holders.items[--holders.length]] = 0;
+    this.#opensHeld = opensHeld;
     return freed;
   }
 
-  /** How many freed sets must stay after all, for an element that they share with `set` alone. */
-  #countTied(set: number, candidate: number): number {
-    const { elements, sets } = this.#graph;
-    const coverage = this.#coverage;
-    let tied = 0;
-    coverage.gather(set);
-    for (let at = 0; at < coverage.members.length; at++) {
-      const element = coverage.members.items[at];
-      if (elements.covers[element] !== 2) continue;
-      const other = elements.holder[element] ^ set;
-      if (!isFreed(this.#graph, other)) continue;
-      coverage.steps += this.#graph.widthOf(element);
-      if (holds(this.#graph, candidate, element)) continue;
-      sets.mark[other] = 0;
-      tied++;
-    }
-    return tied;
+  #candidateElements(): number {
+    const { degree } = this.#graph.sets;
+    const { items, length } = this.#candidates;
+    let count = 0;
+    for (let at = 0; at < length; at++) count += degree[items[at]];
+    return count;
   }
-}
 
-function isFreed({ sets }: Graph, set: number): boolean {
-  const covered = sets.mark[set];
-  return covered > 0 && covered === sets.privateCount[set];
-}
-
-function holds({ elements, pins }: Graph, set: number, element: number): boolean {
-  for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
-    if (pins[pin] === set) return true;
+  #mayJoin(set: number): boolean {
+    const { role, rule } = this.#graph.sets;
+    return role[set] === Role.Out && rule[set] !== Ruling.Banned;
   }
-  return false;
+
+  /** Once it has said no, it goes on saying so until the next move. */
+  #affords(steps: number): boolean {
+    const total = this.#coverage.steps - this.#firstStep + steps;
+    if (total > this.#allowance) this.stepsNeeded ||= total;
+    return this.stepsNeeded === 0;
+  }
 }

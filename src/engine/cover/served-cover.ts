@@ -1,3 +1,5 @@
+import type { Rule } from '../../model/cost.js';
+import { servesMatching } from '../../model/refusals.js';
 import type { Graph } from '../memory/graph.js';
 import { Journal } from '../journal.js';
 import { Role } from '../memory/layout.js';
@@ -9,11 +11,19 @@ export interface ServedCover {
   steps: number;
   /** Steps earned and not yet spent. */
   credit: number;
+  /** The total of its sets' costs. */
+  readonly cost: number;
+  /** Works out what is not saved, after the graph was loaded. */
+  loaded(): void;
   inserted(element: number): void;
   /** Afterwards no emptied set is in the cover. */
   deleted(element: number): void;
-  /** Makes the cover exactly `sets`. Returns false, in a state of no further use, if it cannot. */
-  adopt(sets: ReadonlySet<number>, current: readonly number[]): boolean;
+  setCost(set: number, cost: number | null): void;
+  setRule(set: number, rule: Rule | null): void;
+  /** Whether such a change keeps the cover valid, within the rules and within its bound. */
+  allows(added: ReadonlySet<number>, removed: ReadonlySet<number>): boolean;
+  /** Makes a change that it allows, and no other. */
+  shift(added: ReadonlySet<number>, removed: ReadonlySet<number>): void;
 }
 
 export function coverJournal({ sets }: Graph): Journal {
@@ -34,6 +44,12 @@ export class MatchedSets implements ServedCover {
     this.journal = coverJournal(graph);
   }
 
+  get cost(): number {
+    return this.#graph.totals.coverSize;
+  }
+
+  loaded(): void {}
+
   inserted(): void {
     this.#follow();
   }
@@ -42,9 +58,19 @@ export class MatchedSets implements ServedCover {
     this.#follow();
   }
 
-  adopt(sets: ReadonlySet<number>, current: readonly number[]): boolean {
-    return sets.size === current.length && current.every((set) => sets.has(set));
+  setCost(): void {
+    throw servesMatching();
   }
+
+  setRule(): void {
+    throw servesMatching();
+  }
+
+  allows(added: ReadonlySet<number>, removed: ReadonlySet<number>): boolean {
+    return added.size + removed.size === 0;
+  }
+
+  shift(): void {}
 
   #follow(): void {
     const { sets, totals } = this.#graph;

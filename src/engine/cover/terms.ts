@@ -1,55 +1,45 @@
-import { DEFAULT_COST, type Rule, totalCost } from '../../model/cost.js';
-import type { CoverState } from '../../model/reader.js';
+import { DEFAULT_COST, type Rule } from '../../model/cost.js';
+import type { Graph } from '../memory/graph.js';
+import { Ruling, type Sets } from '../memory/layout.js';
 
-export interface SavedTerms {
-  costs: [string, number][];
-  rules: [string, Rule][];
-  cover: string[] | null;
+// A set's terms are its cost and its rule. A set that has either is kept when it has no elements.
+
+const RULES: Record<Ruling, Rule | null> = {
+  [Ruling.None]: null,
+  [Ruling.Pinned]: 'pinned',
+  [Ruling.Banned]: 'banned',
+};
+
+export function costOf(sets: Sets, set: number): number {
+  return sets.hasCost[set] === 0 ? DEFAULT_COST : sets.cost[set];
 }
 
-/** Costs and rules by id, and the cover that is served while there are any. */
-export class Terms {
-  readonly costs: Map<string, number>;
-  readonly rules: Map<string, Rule>;
-  cover: Set<string> | undefined;
-  readonly #state: CoverState;
+export function ruleOf(sets: Sets, set: number): Rule | null {
+  return RULES[sets.rule[set]];
+}
 
-  constructor(state: CoverState, saved?: SavedTerms) {
-    this.#state = state;
-    this.costs = new Map(saved?.costs);
-    this.rules = new Map(saved?.rules);
-    this.cover = saved?.cover ? new Set(saved.cover) : undefined;
-  }
+/** Whether every set costs 1 and none has a rule. Only then do the matched sets cap the cover. */
+export function isPlain({ totals }: Graph): boolean {
+  return totals.unevenSets === 0 && totals.ruledSets === 0;
+}
 
-  costOf = (set: string): number => this.costs.get(set) ?? DEFAULT_COST;
+export function writeCost({ sets, totals }: Graph, set: number, cost: number | null): void {
+  totals.costedSets += Number(cost !== null) - sets.hasCost[set];
+  if (costOf(sets, set) !== DEFAULT_COST) totals.unevenSets--;
+  sets.enable('cost');
+  sets.cost[set] = cost ?? 0;
+  sets.hasCost[set] = Number(cost !== null);
+  if (costOf(sets, set) !== DEFAULT_COST) totals.unevenSets++;
+  keepIfNeeded(sets, set);
+}
 
-  isUncoverable = (element: string): boolean =>
-    this.#state.setsOf(element).every((set) => this.rules.get(set) === 'banned');
+export function writeRule({ sets, totals }: Graph, set: number, rule: Rule | null): void {
+  totals.ruledSets += Number(rule !== null) - Number(sets.rule[set] !== Ruling.None);
+  if (rule === null) sets.rule[set] = Ruling.None;
+  else sets.rule[set] = rule === 'pinned' ? Ruling.Pinned : Ruling.Banned;
+  keepIfNeeded(sets, set);
+}
 
-  total(): number {
-    return totalCost([...(this.cover ?? [])].map(this.costOf));
-  }
-
-  /** Covers `elements`, then drops whichever of `sets` and their neighbours are not needed. */
-  mend(cover: Set<string>, elements: readonly string[], sets: readonly string[]): void {
-    const state = this.#state;
-    const suspects = new Set(sets);
-    for (const element of elements.toSorted()) {
-      const usable = state.setsOf(element).filter((set) => this.rules.get(set) !== 'banned');
-      if (usable.length === 0 || usable.some((set) => cover.has(set))) continue;
-      cover.add(usable.sort((one, other) => this.costOf(one) - this.costOf(other))[0]);
-      for (const set of cover) suspects.add(set);
-    }
-    for (const set of [...suspects].sort()) {
-      if (!cover.has(set) || this.rules.get(set) === 'pinned') continue;
-      const isShared = (element: string): boolean =>
-        state.setsOf(element).some((other) => other !== set && cover.has(other));
-      if (state.elementsOf(set).every(isShared)) cover.delete(set);
-    }
-  }
-
-  save(): SavedTerms {
-    const cover = this.cover ? [...this.cover].sort() : null;
-    return { costs: [...this.costs], rules: [...this.rules], cover };
-  }
+function keepIfNeeded(sets: Sets, set: number): void {
+  sets.isKept[set] = Number(sets.hasCost[set] !== 0 || sets.rule[set] !== Ruling.None);
 }

@@ -25,6 +25,29 @@ export const enum Role {
   Counted,
 }
 
+export const enum Ruling {
+  None,
+  Pinned,
+  Banned,
+}
+
+/** Where a set waits for the compact cover's attention. */
+export const enum Lane {
+  None,
+  /** It may be redundant, or unwanted by the plan. Dealing with either needs no credit. */
+  Free,
+  Quick,
+  /** Its work could not be afforded, so credit is saved for it. */
+  Slow,
+}
+
+/** What the greedy plan has in store for a set. */
+export const enum Fate {
+  None,
+  Wanted,
+  Unwanted,
+}
+
 export const enum Limit {
   /** α is at least 8 and level ℓ takes α^ℓ elements, so no store that fits comes near this. */
   Levels = 16,
@@ -91,10 +114,15 @@ export class Sets extends Table {
 
   // The served cover.
   role = bytes<Role>();
+  rule = bytes<Ruling>();
+  hasCost = bytes();
+  cost = optionalFloats();
+  fate = bytes<Fate>();
   /** The elements that only it covers. */
   firstPrivate = elementNumbers();
   privateCount = integers();
   /** Its place in the compact cover's queue. */
+  lane = bytes<Lane>();
   previousQueued = setNumbers();
   nextQueued = setNumbers();
   /** Its place among the strays: sets that are in the compact cover but unmatched. */
@@ -117,16 +145,26 @@ export class Totals {
 
   coverSize = 0;
   queuedSets = 0;
-  /** The credit put by for `savingFor`. */
+  /** Live elements whose sets are all banned. */
+  uncovered = 0;
+  /** Sets that were given a cost; those whose cost is not 1; and those that have a rule. */
+  costedSets = 0;
+  unevenSets = 0;
+  ruledSets = 0;
+  /** The credit put by for the first set of the slow lane, and how much it waits for. */
   saved = 0;
+  savingsGoal = 0;
+  /** When greedy next runs, and how many more steps may go on following its last cover. */
+  updatesUntilPlan = 0;
+  planSteps = 0;
 }
 
 /** Store-wide references to sets, or 0. Repacking renumbers them all. */
 export class HeldSets {
-  /** A provisional set that was too large to count. */
-  savingFor = 0;
-  firstQueued = 0;
-  lastQueued = 0;
+  /** The first set of each `Lane`. */
+  firstFree = 0;
+  firstQuick = 0;
+  firstSlow = 0;
   firstStray = 0;
 }
 

@@ -1,7 +1,7 @@
 import { totalCost } from '../../model/cost.js';
 import { LargeMap } from '../../model/large-map.js';
-import type { CoverChange } from '../../model/update.js';
-import type { CoverShift, Engine } from '../engine.js';
+import type { CoverChange, CoverShift } from '../../model/update.js';
+import type { Engine } from '../engine.js';
 
 /** A set that is in just one of two covers, which are called the old and the new. */
 export interface Disputed {

@@ -1,11 +1,14 @@
 import { CostTotal, totalCost } from '../../model/cost.js';
-import type { CoverChange } from '../../model/update.js';
-import type { CoverShift, Engine } from '../engine.js';
+import type { CoverChange, CoverShift } from '../../model/update.js';
+import type { Engine } from '../engine.js';
 import { Difference, type Disputed, gainOf } from './difference.js';
 
 /** A write may read this many elements of disputed sets: the first, and the second for each insert. */
 const READS_PER_WRITE = 1024;
 const READS_PER_INSERT = 16;
+
+/** Greedy on this many memberships takes a small part of a durable write. */
+const MEMBERSHIPS_PER_COST = 4096;
 
 const NO_SHIFT: CoverShift = { added: [], removed: [] };
 
@@ -14,6 +17,8 @@ export interface SteadyOptions {
   inserted: readonly string[];
   /** The share of its cost that a cover must save to replace a valid one. The default is 0. */
   tolerance?: number;
+  /** How many costs the write changed. If they are many for the instance, greedy is the rival. */
+  changedCosts?: number;
   /** A whole valid cover, such as greedy's. The result is no dearer, but for the tolerance. */
   rival?: readonly string[];
 }
@@ -27,13 +32,15 @@ export interface SteadyOptions {
  * With no rival, the work is in proportion to the write.
  */
 export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOptions): CoverChange {
-  const { inserted, tolerance = 0, rival } = options;
+  const { inserted, tolerance = 0, changedCosts = 0 } = options;
   if (engine.settings.cover === 'matching') return { added: [], removed: [] };
+  const affordsGreedy = changedCosts * MEMBERSHIPS_PER_COST > engine.memberships;
+  const rival = options.rival ?? (affordsGreedy ? engine.greedyCover() : undefined);
   const former = {
     added: net.removed.filter((set) => engine.sizeOf(set) > 0),
     removed: net.added,
   };
-  const toRival = rival ? shiftTo(engine, rival) : NO_SHIFT;
+  const toRival = rival ? engine.shiftTo(rival) : NO_SHIFT;
   const cheapest = costAfter(engine, toRival) < engine.stats().cost ? toRival : NO_SHIFT;
   const difference = new Difference(engine, former, cheapest);
   if (difference.sets.length === 0) return difference.blend();
@@ -75,14 +82,6 @@ function takeGains(difference: Difference, cost: number, goal: number): void {
 
 function followNew(sets: readonly Disputed[]): void {
   for (const set of sets) set.isChosen = set.isNew;
-}
-
-function shiftTo(engine: Engine, cover: readonly string[]): CoverShift {
-  const wanted = new Set(cover);
-  return {
-    added: cover.filter((set) => !engine.inCover(set)),
-    removed: engine.cover().filter((set) => !wanted.has(set)),
-  };
 }
 
 function costAfter(engine: Engine, { added, removed }: CoverShift): number {

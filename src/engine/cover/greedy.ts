@@ -1,0 +1,172 @@
+import type { Graph } from '../memory/graph.js';
+import { Ruling } from '../memory/layout.js';
+import { Stack } from '../memory/lists.js';
+import { costOf } from './terms.js';
+
+/** Prices that agree in their exponent and this many more bits count as equal: within 1.6%. */
+const PRICE_BITS = 6;
+const RANKS = 256 << PRICE_BITS;
+const asFloat = new Float32Array(1);
+const asBits = new Int32Array(asFloat.buffer);
+
+/** In `#holder`: several chosen sets hold the element, or none needs to. */
+const SETTLED = -1;
+
+/**
+ * A greedy cover of the live instance, with no redundant set. It takes time linear in the instance,
+ * since it files sets by price instead of sorting them. It changes nothing in the graph.
+ */
+export class Greedy {
+  /** The chosen sets, without the pinned ones. */
+  readonly sets: number[];
+  steps = 0;
+  readonly #graph: Graph;
+  readonly #members = new Stack();
+  /** For each element: 0 while it is open, then the one chosen set that holds it, or `SETTLED`. */
+  readonly #holder: Int32Array;
+  /** For each set: its open elements. Once it is chosen: those that no other chosen set holds. */
+  readonly #count: Int32Array;
+  readonly #isChosen: Uint8Array;
+  #open = 0;
+
+  /** It passes over elements of more than `maxWidth` sets, and so may leave them uncovered. */
+  constructor(graph: Graph, maxWidth: number) {
+    this.#graph = graph;
+    this.#holder = new Int32Array(graph.elements.end);
+    this.#count = new Int32Array(graph.sets.end);
+    this.#isChosen = new Uint8Array(graph.sets.end);
+    const chosen = this.#choose(this.#tally(maxWidth));
+    this.sets = this.#withoutRedundant(chosen, maxWidth);
+  }
+
+  /** Counts each set's open elements, and gives the usable sets that have any. */
+  #tally(maxWidth: number): Stack {
+    const { elements, sets, pins, totals } = this.#graph;
+    const { firstPin, isLive } = elements;
+    const count = this.#count;
+    const useful = new Stack();
+    for (let element = 1; element < elements.end; element++) {
+      if (isLive[element] === 0) continue;
+      const start = firstPin[element];
+      const end = firstPin[element + 1];
+      if (end - start > maxWidth || (totals.ruledSets > 0 && this.#isRuledOut(element))) {
+        this.#holder[element] = SETTLED;
+        continue;
+      }
+      this.#open++;
+      this.steps += end - start;
+      for (let pin = start; pin < end; pin++) {
+        const set = pins[pin];
+        if (count[set]++ === 0 && sets.rule[set] === Ruling.None) useful.push(set);
+      }
+    }
+    return useful;
+  }
+
+  #isRuledOut(element: number): boolean {
+    const { elements, sets, pins } = this.#graph;
+    let isUsable = false;
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      this.steps++;
+      if (sets.rule[pins[pin]] === Ruling.Pinned) return true;
+      isUsable ||= sets.rule[pins[pin]] === Ruling.None;
+    }
+    return !isUsable;
+  }
+
+  // A set's price only rises, so one that is found under too low a rank is just filed again.
+  #choose(useful: Stack): number[] {
+    const { sets } = this.#graph;
+    const count = this.#count;
+    const firstOfRank = new Int32Array(RANKS);
+    const next = new Int32Array(sets.end);
+    const chosen: number[] = [];
+    let rank = RANKS;
+    for (let at = useful.length - 1; at >= 0; at--) {
+      const set = useful.items[at];
+      const own = rankOf(costOf(sets, set) / count[set]);
+      next[set] = firstOfRank[own];
+      firstOfRank[own] = set;
+      rank = Math.min(rank, own);
+    }
+    while (this.#open > 0) {
+      while (firstOfRank[rank] === 0) rank++;
+      const set = firstOfRank[rank];
+      firstOfRank[rank] = next[set];
+      this.steps++;
+      if (count[set] === 0) continue;
+      const own = rankOf(costOf(sets, set) / count[set]);
+      if (own === rank) {
+        this.#take(set);
+        chosen.push(set);
+      } else {
+        next[set] = firstOfRank[own];
+        firstOfRank[own] = set;
+      }
+    }
+    return chosen;
+  }
+
+  #take(set: number): void {
+    const { elements, pins, members } = this.#graph;
+    const { firstPin } = elements;
+    const [holder, count] = [this.#holder, this.#count];
+    const newlyCovered = count[set];
+    members.gather(set, this.#members);
+    const { items, length } = this.#members;
+    this.steps += length;
+    for (let at = 0; at < length; at++) {
+      const element = items[at];
+      const other = holder[element];
+      holder[element] = other === 0 ? set : SETTLED;
+      if (other > 0) count[other]--;
+      if (other !== 0) continue;
+      const start = firstPin[element];
+      const end = firstPin[element + 1];
+      for (let pin = start; pin < end; pin++) count[pins[pin]]--;
+      this.steps += end - start;
+    }
+    this.#open -= newlyCovered;
+    count[set] = newlyCovered;
+    this.#isChosen[set] = 1;
+  }
+
+  #withoutRedundant(chosen: number[], maxWidth: number): number[] {
+    const { sets } = this.#graph;
+    const suspects = chosen.filter((set) => this.#count[set] === 0);
+    suspects.reverse().sort((one, other) => costOf(sets, other) - costOf(sets, one));
+    // How many chosen sets hold each element of a suspect. It is worked out when first needed.
+    const covers = this.#holder.fill(0);
+    for (const set of suspects) {
+      this.#graph.members.gather(set, this.#members);
+      const members = this.#members.items.subarray(0, this.#members.length);
+      this.steps += members.length;
+      if (
+        members.some((element) => (covers[element] ||= this.#coversOf(element, maxWidth)) === 1)
+      ) {
+        continue;
+      }
+      this.#isChosen[set] = 0;
+      for (const element of members) covers[element]--;
+    }
+    return chosen.filter((set) => this.#isChosen[set] !== 0);
+  }
+
+  /** An element that is passed over, or in a pinned set, is never in need of a chosen one. */
+  #coversOf(element: number, maxWidth: number): number {
+    const { elements, sets, pins } = this.#graph;
+    if (this.#graph.widthOf(element) > maxWidth) return sets.end + 1;
+    let covers = 0;
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      covers += sets.rule[pins[pin]] === Ruling.Pinned ? 1 : this.#isChosen[pins[pin]];
+    }
+    this.steps += this.#graph.widthOf(element);
+    return covers;
+  }
+}
+
+// The bits of a float rise with its value, and are the same on every machine, unlike a logarithm.
+function rankOf(price: number): number {
+  asFloat[0] = price;
+  return asBits[0] >> (23 - PRICE_BITS);
+}

@@ -1,0 +1,125 @@
+import type { Graph } from '../memory/graph.js';
+import { Role, Ruling } from '../memory/layout.js';
+import { Stack } from '../memory/lists.js';
+import type { Coverage } from './coverage.js';
+import { costOf } from './terms.js';
+
+const STRAYS_COMPARED = 8;
+
+/** The work that keeps the compact cover valid and within its bound. It cannot wait for credit. */
+export class Mender {
+  readonly #graph: Graph;
+  readonly #coverage: Coverage;
+  /** Elements that have lost their last set of the cover. */
+  readonly #orphans = new Stack();
+
+  constructor(graph: Graph, coverage: Coverage) {
+    this.#graph = graph;
+    this.#coverage = coverage;
+  }
+
+  /**
+   * Gives an element that no set of the cover holds its cheapest set, and of equals the largest. That
+   * set is queued first, so the move can look for a lower net price within the same event.
+   */
+  cover(element: number): void {
+    const { elements, sets, pins, totals } = this.#graph;
+    let best = 0;
+    let lowest = Infinity;
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      const set = pins[pin];
+      if (sets.rule[set] === Ruling.Banned) continue;
+      // `evict` marks each set with the number of orphans that it would cover.
+      const price = costOf(sets, set) / (sets.mark[set] || 1);
+      if (price < lowest || (price === lowest && sets.degree[set] > sets.degree[best])) {
+        best = set;
+        lowest = price;
+      }
+    }
+    if (best === 0) totals.uncovered++;
+    else this.#coverage.give(element, best);
+  }
+
+  /** Takes sets out of the cover, and covers again what only they held. */
+  evict(sets: Iterable<number>): void {
+    const orphans = this.#orphans;
+    for (const set of sets) this.#coverage.leave(set, orphans);
+    const { items, length } = orphans;
+    for (let at = 0; at < length; at++) this.#markSetsOf(items[at], 1);
+    for (let at = 0; at < length; at++) {
+      if (!this.#coverage.addElement(items[at])) this.cover(items[at]);
+      this.#markSetsOf(items[at], -1);
+    }
+    orphans.length = 0;
+  }
+
+  /** Gives a set whose ban was lifted those of its elements that have no other. */
+  coverUncoveredOf(set: number): void {
+    const { elements, totals } = this.#graph;
+    const coverage = this.#coverage;
+    if (totals.uncovered === 0) return;
+    coverage.gather(set);
+    const { items, length } = coverage.members;
+    for (let at = 0; at < length; at++) {
+      const element = items[at];
+      if (elements.covers[element] > 0 || elements.holder[element] !== 0) continue;
+      coverage.give(element, set);
+      totals.uncovered--;
+    }
+  }
+
+  /**
+   * Replaces an unmatched set of the cover. Each private element goes to its owner, which is matched.
+   * That set cannot become a stray without the matching visiting the element too, which pays for
+   * moving it again.
+   */
+  replaceStray(): void {
+    const { owner } = this.#graph.elements;
+    const orphans = this.#orphans;
+    this.#coverage.leave(this.#cheapestStray(), orphans);
+    for (let at = 0; at < orphans.length; at++) {
+      const element = orphans.items[at];
+      this.#coverage.give(element, owner[element]);
+    }
+    orphans.length = 0;
+  }
+
+  /** Whether every covered element would stay so. It changes nothing, not even the count of steps. */
+  staysCovered(added: ReadonlySet<number>, removed: ReadonlySet<number>): boolean {
+    const graph = this.#graph;
+    const { elements, sets } = graph;
+    const { members } = this.#coverage;
+    const stays = (set: number): boolean =>
+      sets.role[set] === Role.Out ? added.has(set) : !removed.has(set);
+    const isSafe = (element: number): boolean =>
+      elements.covers[element] > removed.size || graph.setsOf(element).some(stays);
+    for (const set of removed) {
+      members.length = 0;
+      if (sets.role[set] === Role.Counted) graph.members.gather(set, members);
+      else
+        for (let one = sets.firstPrivate[set]; one !== 0; one = elements.nextPrivate[one])
+          members.push(one);
+      if (!members.items.subarray(0, members.length).every(isSafe)) return false;
+    }
+    return true;
+  }
+
+  #markSetsOf(element: number, change: number): void {
+    const { elements, sets, pins } = this.#graph;
+    this.#coverage.steps += this.#graph.widthOf(element);
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      sets.mark[pins[pin]] += change;
+    }
+  }
+
+  // A stray with many private elements may need as many sets in its place.
+  #cheapestStray(): number {
+    const { sets, heldSets } = this.#graph;
+    let cheapest = heldSets.firstStray;
+    for (let set = cheapest, seen = 0; set !== 0 && seen < STRAYS_COMPARED; seen++) {
+      if (sets.privateCount[set] < sets.privateCount[cheapest]) cheapest = set;
+      set = sets.nextStray[set];
+    }
+    return cheapest;
+  }
+}

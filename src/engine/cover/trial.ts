@@ -1,0 +1,165 @@
+import type { Graph } from '../memory/graph.js';
+import { Role } from '../memory/layout.js';
+import { Stack } from '../memory/lists.js';
+import type { Coverage } from './coverage.js';
+import { costOf } from './terms.js';
+
+/** A gain below this share of the costs that it is made of may be rounding, and does not count. */
+const ROUNDING = 1e-12;
+
+/**
+ * A change of the cover that is being tried. It alters only the roles and the counts, and `end` puts
+ * them all back before it makes the change in the books, if that is a gain.
+ */
+export class Trial {
+  /** The elements that lost their last set. Those that have one again stay listed. */
+  readonly opened = new Stack();
+  /** The sets that an added one took private elements from. A set may be listed again. */
+  readonly weakened = new Stack();
+  #saved = 0;
+  #spent = 0;
+  readonly #graph: Graph;
+  readonly #coverage: Coverage;
+  /** Triples of an element, its former count of covers and its former holder. */
+  readonly #elementLog = new Stack();
+  /** Pairs of a set and its former role. */
+  readonly #setLog = new Stack();
+  readonly #freed: number[] = [];
+
+  constructor(graph: Graph, coverage: Coverage) {
+    this.#graph = graph;
+    this.#coverage = coverage;
+  }
+
+  /** What the sets taken out cost, less those added. */
+  get gain(): number {
+    return this.#saved - this.#spent;
+  }
+
+  get isGain(): boolean {
+    return this.gain > this.#saved * ROUNDING;
+  }
+
+  isOpen(element: number): boolean {
+    const { covers, holder } = this.#graph.elements;
+    return covers[element] === 0 && holder[element] === 0;
+  }
+
+  /** The set must be counted, or have no private element. */
+  takeOut(set: number): void {
+    const { elements, sets } = this.#graph;
+    const { covers, holder } = elements;
+    const wasCounted = sets.role[set] === Role.Counted;
+    this.#setRole(set, Role.Out);
+    this.#saved += costOf(sets, set);
+    if (!wasCounted) return;
+    this.#coverage.gather(set);
+    const { items, length } = this.#coverage.members;
+    for (let at = 0; at < length; at++) {
+      const element = items[at];
+      if (covers[element] === 1) this.opened.push(element);
+      this.#change(element, covers[element] - 1, holder[element] ^ set);
+    }
+  }
+
+  /** Adds a set that is out, then drops what that makes redundant, the dearest first. */
+  add(set: number): void {
+    const { elements, sets } = this.#graph;
+    const { covers, holder } = elements;
+    const coverage = this.#coverage;
+    const freed = this.#freed;
+    this.#setRole(set, Role.Counted);
+    this.#spent += costOf(sets, set);
+    coverage.gather(set);
+    const { items, length } = coverage.members;
+    for (let at = 0, last = 0; at < length; at++) {
+      const element = items[at];
+      const count = covers[element];
+      const former = holder[element];
+      this.#change(element, count + 1, count === 0 ? set : former ^ set);
+      if (count > 1 || former === 0) continue;
+      if (coverage.isRedundant(former)) freed.push(former);
+      else if (former !== last) this.weakened.push((last = former));
+    }
+    if (freed.length > 1) freed.sort((one, other) => costOf(sets, other) - costOf(sets, one));
+    for (const other of freed) if (coverage.isRedundant(other)) this.takeOut(other);
+    freed.length = 0;
+  }
+
+  /**
+   * Undoes the trial. If it is to be kept, its sets then join the cover, and the others leave until
+   * the cost has fallen and the update has changed `maxFlips` sets. The rest stay queued, redundant.
+   */
+  end(keep: boolean, maxFlips: number): void {
+    const { sets } = this.#graph;
+    const coverage = this.#coverage;
+    const [entering, leaving] = keep ? this.#netChange() : [];
+    this.#undo();
+    if (entering === undefined || leaving === undefined) return;
+    for (const set of entering) {
+      if (sets.role[set] === Role.Out) {
+        coverage.join(set);
+        this.#spent += costOf(sets, set);
+      }
+      coverage.count(set);
+    }
+    for (const set of leaving) {
+      if (this.isGain && coverage.journal.netFlips >= maxFlips) break;
+      if (!coverage.isRedundant(set)) continue;
+      coverage.leave(set);
+      this.#saved += costOf(sets, set);
+    }
+    this.#saved = this.#spent = 0;
+  }
+
+  #netChange(): [entering: number[], leaving: number[]] {
+    const { role } = this.#graph.sets;
+    const { items, length } = this.#setLog;
+    const [entering, leaving, seen] = [[] as number[], [] as number[], new Set<number>()];
+    for (let at = 0; at < length; at += 2) {
+      const set = items[at];
+      if (seen.has(set)) continue;
+      seen.add(set);
+      if (role[set] === (items[at + 1] as Role)) continue;
+      (role[set] === Role.Out ? leaving : entering).push(set);
+    }
+    return [entering, leaving];
+  }
+
+  #undo(): void {
+    const { role } = this.#graph.sets;
+    const { items } = this.#elementLog;
+    for (let at = this.#elementLog.length - 3; at >= 0; at -= 3) {
+      this.#assign(items[at], items[at + 1], items[at + 2]);
+    }
+    const roles = this.#setLog.items;
+    for (let at = this.#setLog.length - 2; at >= 0; at -= 2) role[roles[at]] = roles[at + 1];
+    this.#elementLog.length = this.#setLog.length = this.opened.length = this.weakened.length = 0;
+    this.#saved = this.#spent = 0;
+  }
+
+  #setRole(set: number, role: Role): void {
+    const { sets } = this.#graph;
+    this.#setLog.push(set);
+    this.#setLog.push(sets.role[set]);
+    sets.role[set] = role;
+  }
+
+  #change(element: number, covers: number, holder: number): void {
+    const { elements } = this.#graph;
+    const log = this.#elementLog;
+    log.push(element);
+    log.push(elements.covers[element]);
+    log.push(elements.holder[element]);
+    this.#assign(element, covers, holder);
+  }
+
+  // An open element counts as private to set 0, which saves a test.
+  #assign(element: number, covers: number, holder: number): void {
+    const { elements, sets } = this.#graph;
+    if (elements.covers[element] < 2) sets.privateCount[elements.holder[element]]--;
+    if (covers < 2) sets.privateCount[holder]++;
+    elements.covers[element] = covers;
+    elements.holder[element] = holder;
+  }
+}

@@ -1,0 +1,51 @@
+import { Lane, Role, Ruling } from '../../src/engine/memory/layout.js';
+
+/** Checks the compact cover's books against the pins. `checkInvariants` gives it its tools. */
+export function checkCoverage(memory) {
+  const { graph, elements, sets, expect, expectOfSet, walk } = memory;
+  checkLanes(memory);
+  const strays = new Set(walk(sets.previousStray, sets.nextStray, graph.heldSets.firstStray));
+  const privateTo = new Map();
+  for (const set of sets.rows()) {
+    const role = sets.role[set];
+    const privates = walk(elements.previousPrivate, elements.nextPrivate, sets.firstPrivate[set]);
+    for (const element of privates) privateTo.set(element, set);
+    expectOfSet(privates.length === sets.privateCount[set], 'the count of private elements', set);
+    expectOfSet(strays.has(set) === (role !== Role.Out && sets.mate[set] === 0), 'stray', set);
+    const hasTerms = sets.hasCost[set] === 1 || sets.rule[set] !== Ruling.None;
+    expectOfSet(sets.degree[set] > 0 || hasTerms, 'an unused set is dropped', set);
+    if (role === Role.Out) expectOfSet(privates.length === 0, 'out of the cover', set);
+    else if (privates.length === 0 && sets.rule[set] !== Ruling.Pinned) {
+      expectOfSet(sets.lane[set] === Lane.Free, 'a redundant set needs no credit to go', set);
+    } else if (role === Role.Provisional) expectOfSet(sets.lane[set] !== Lane.None, 'queued', set);
+  }
+  for (const element of elements.rows()) {
+    const members = graph.setsOf(element);
+    const counted = members.filter((set) => sets.role[set] === Role.Counted);
+    const holder = elements.holder[element];
+    expect(elements.covers[element] === counted.length, 'the count of covers', element);
+    if (counted.length > 0) {
+      expect(holder === counted.reduce((xor, set) => xor ^ set), 'the xor of covers', element);
+    } else if (holder === 0) {
+      const isBanned = (set) => sets.rule[set] === Ruling.Banned;
+      expect(members.every(isBanned), 'only a ban leaves an element with no holder', element);
+    } else expect(members.includes(holder), 'a provisional holder', element);
+    expect((privateTo.get(element) ?? 0) === (counted.length < 2 ? holder : 0), 'private', element);
+  }
+}
+
+function checkLanes({ graph, sets, expect, expectOfSet }) {
+  const { firstFree, firstQuick, firstSlow } = graph.heldSets;
+  const firsts = { [Lane.Free]: firstFree, [Lane.Quick]: firstQuick, [Lane.Slow]: firstSlow };
+  let queued = 0;
+  for (const [lane, first] of Object.entries(firsts)) {
+    for (let set = first; set !== 0; queued++) {
+      const next = sets.nextQueued[set];
+      expectOfSet(sets.isLive[set] === 1 && sets.lane[set] === Number(lane), 'its lane', set);
+      expectOfSet(sets.previousQueued[next] === set, 'a back link', set);
+      set = next === first ? 0 : next;
+    }
+  }
+  const marked = sets.rows((set) => sets.lane[set] !== Lane.None).length;
+  expect(graph.totals.queuedSets === queued && marked === queued, "the queue's length");
+}
