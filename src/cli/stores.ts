@@ -9,21 +9,33 @@ import {
 import { CoverError } from '../model/errors.js';
 import { quote } from '../model/text.js';
 import { isPostgresUrl, StagedFile } from '../store/locations.js';
-import type { StoreFlags, WriteFlags } from './flags.js';
+import type { PointFlags, StoreFlags, WriteFlags } from './flags.js';
 import { warn } from './output.js';
+import { noteIfInsideCommit } from './points.js';
 
 export function connectOptionsOf({ name, busyTimeout }: StoreFlags): ConnectOptions {
-  return { name, busyTimeoutMs: busyTimeout && busyTimeout * 1000, onWarning: warn };
+  const said = new Set<string>();
+  const onWarning = (message: string): void => {
+    if (!said.has(message)) warn(message);
+    said.add(message);
+  };
+  return { name, busyTimeoutMs: busyTimeout && busyTimeout * 1000, onWarning };
 }
 
 /** For commands that only read: nothing is created or changed. */
 export async function withHistory<Result>(
   location: string,
-  flags: StoreFlags,
+  flags: PointFlags,
   use: (history: History) => Promise<Result>,
 ): Promise<Result> {
   const history = await openHistory(location, connectOptionsOf(flags));
-  return use(history).finally(() => history.close());
+  try {
+    const result = await use(history);
+    if (flags.at !== undefined) await noteIfInsideCommit(history, await history.seqAt(flags.at));
+    return result;
+  } finally {
+    await history.close();
+  }
 }
 
 export type Answer = Omit<Summary, 'headHash'> & { headHash?: string };
@@ -36,6 +48,7 @@ export async function summaryAt(history: History, point: string | undefined): Pr
     stats: view.stats(),
     cover: view.cover(),
     matching: view.matching(),
+    rules: view.rules(),
     engine: view.inspect(),
   };
 }

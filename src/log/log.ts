@@ -28,7 +28,7 @@ export interface LinkRecord {
   hash: string;
 }
 
-/** Consecutive events of one commit. */
+/** Consecutive events of one transaction. */
 export interface RowRecord extends LinkRecord {
   seed: string;
   note: string | null;
@@ -71,6 +71,10 @@ export interface LogReader {
 /** An open transaction, whose reads see its own writes. Await each call before the next. */
 export interface LogWriter extends LogReader {
   append(row: RowRecord): Promise<void>;
+  /** Gives a time to the rows from `from` on, which this transaction has appended. */
+  setTime(from: number, time: number): Promise<void>;
+  /** Removes the rows that start from `from` to `to`, which are in an archive. */
+  dropRows(from: number, to: number): Promise<void>;
   setHead(head: HeadRecord): Promise<void>;
   putSnapshot(snapshot: SnapshotRecord, chunks: Iterable<Uint8Array>): Promise<void>;
   /** Removes the snapshots of a kind from `from` to `to`. */
@@ -87,11 +91,14 @@ export interface Log extends LogReader {
   readonly settings: SettingsRecord;
   /**
    * Runs `body` under the store's write lock and commits durably, or rolls back and throws. Only
-   * `COMMIT_UNKNOWN` leaves the outcome open. Run one transaction at a time on one `Log`.
+   * `COMMIT_UNKNOWN` leaves the outcome open. Run one transaction at a time on one `Log`. The first
+   * brings a database of an earlier format up to date, which opening it does not.
    */
   transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result>;
   /** Resolves when the head may have passed `seq`, and at once when `signal` aborts. */
   awaitChange(seq: number, signal: AbortSignal): Promise<void>;
+  /** Gives back the space of dropped rows. It must not overlap a transaction. */
+  reclaim(): Promise<void>;
   /** What the database's own checks find wrong. */
   checkIntegrity(): Promise<string[]>;
   close(): Promise<void>;

@@ -63,6 +63,14 @@ export class SqlWriter extends SqlReader implements LogWriter {
     await this.run('append', row);
   }
 
+  async setTime(from: number, time: number): Promise<void> {
+    await this.run('setTime', { from, time });
+  }
+
+  async dropRows(from: number, to: number): Promise<void> {
+    await this.run('dropRows', { from, to });
+  }
+
   async setHead(head: HeadRecord): Promise<void> {
     await this.run('setHead', head);
   }

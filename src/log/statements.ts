@@ -148,6 +148,21 @@ function queries(db: Kysely<Tables>, scoped: boolean) {
         request_seq: value('requestSeq'),
         events: value('events'),
       }),
+    setTime: () =>
+      scoped
+        ? db.selectNoFrom(({ fn, val }) =>
+            fn('coverlog.set_time', [val('store'), val('from'), val('time')]).as('done'),
+          )
+        : db
+            .updateTable('commits')
+            .set({ time: value('time') })
+            .where('seq', '>=', value('from')),
+    dropRows: () =>
+      db
+        .deleteFrom('commits')
+        .where(ours)
+        .where('seq', '>=', value('from'))
+        .where('seq', '<=', value('to')),
     snapshot: () =>
       db
         .selectFrom('snapshots')

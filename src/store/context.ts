@@ -1,15 +1,16 @@
 import { Engine, ENGINE_VERSION } from '../engine/engine.js';
+import type { SavedEngine } from '../model/contents.js';
 import type { Settings } from '../model/settings.js';
 
 /** A version of the engine. There is one to a release; tests of the upgrade path bring another. */
 export interface EngineVersion {
   readonly version: number;
-  create(settings: Settings, saved?: readonly Uint8Array[]): Engine;
+  create(settings: Settings, saved?: SavedEngine): Engine;
 }
 
 export const currentEngine: EngineVersion = {
   version: ENGINE_VERSION,
-  create: (settings, saved) => new Engine(settings, saved),
+  create: (settings, saved) => new Engine(settings, saved?.own),
 };
 
 /** What every part of an open store needs to know. */
@@ -17,5 +18,9 @@ export interface Context {
   readonly settings: Settings;
   readonly genesis: string;
   readonly engine: EngineVersion;
+  /** Events between state snapshots, if the caller chose. */
+  readonly snapshotEvery: number | undefined;
   warn(message: string): void;
+  /** For work that has no call to fail: it does not throw, even if the caller's handler does. */
+  warnSafely(message: string): void;
 }

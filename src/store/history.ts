@@ -2,43 +2,45 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { setMaxListeners } from 'node:events';
 import * as z from 'zod';
-import { backendFor } from '../log/backend.js';
 import type { Log } from '../log/log.js';
 import { CoverError } from '../model/errors.js';
 import type { CoverView } from '../model/reader.js';
 import type { Settings } from '../model/settings.js';
 import type { Id } from '../model/update.js';
-import { callbackSchema, checkId, checkOption, signalSchema } from '../model/validate.js';
+import { callbackSchema, checkId, checkOption } from '../model/validate.js';
 import { View } from '../model/view.js';
-import { type Diff, diff, eventsBetween, explain, type Explanation } from './read/audit-trail.js';
 import type { Choice } from '../search/choose.js';
 import { chooseAt, type ChooseOptions } from './read/choose.js';
 import { copyOfPoint, type CopySource } from './read/extract.js';
 import { type Proof, proveAt, type ProveOptions } from './read/prove.js';
-import { Chain } from './record/chain.js';
 import type { Context } from './context.js';
-import { copyLog } from './upkeep/backup.js';
+import { connectOptionsSchema, locationSchema } from './options.js';
+import type { Commit } from './read/commits.js';
+import { type Diff, diff } from './read/diff.js';
+import { type Point, pointSchema, resolvePoint, tagSchema } from './read/points.js';
+import {
+  type ChangesOptions,
+  type CommitsOptions,
+  subscribeToChanges,
+  subscribeToCommits,
+  type Subscription,
+} from './read/subscription.js';
+import { type Summary, summarize } from './read/summary.js';
+import { explain, type Explanation } from './read/why.js';
+import { Chain } from './record/chain.js';
 import { damagedRecord } from './record/damage.js';
 import type { CoverEvent } from './record/events.js';
-import { connectOptionsSchema, DEFAULT_BUSY_TIMEOUT_MS, locationSchema } from './options.js';
-import { type Point, pointSchema, resolvePoint, tagSchema } from './read/points.js';
+import { type Archive, readArchiveRecord } from './snapshots/archive-record.js';
 import { stateAt } from './state/replay.js';
-import { type Summary, summarize } from './read/summary.js';
+import { archive } from './upkeep/archive.js';
+import { backUp } from './upkeep/backup.js';
 import { type Verification, verify, type VerifyOptions } from './upkeep/verify.js';
 
-export interface ChangesOptions {
-  /** Start after this point. The default is 0, before the first event. */
-  from?: Point;
-  /** End at this point. The default is the head. */
-  to?: Point;
-  /** Only events that insert or delete this element, or take it into or out of the matching. */
-  element?: Id;
-  /** Only events whose element is in this set, or that take it into or out of the cover. */
-  set?: Id;
-  /** At the head, wait for further events from any process. It cannot be used with `to`. */
-  follow?: boolean;
-  /** Ends the iteration quietly, as closing the store does. */
-  signal?: AbortSignal;
+export interface ArchiveOptions {
+  /** The earliest point that the store must still answer for. */
+  before: Point;
+  /** Which store of a PostgreSQL database the archive becomes. */
+  name?: string;
 }
 
 export interface Tag {
@@ -54,12 +56,23 @@ export interface History {
   at(point: Point): Promise<CoverView>;
   /** The seq of a point. With none, of the head. */
   seqAt(point?: Point): Promise<number>;
-  /** The cover and figures at the head, in time that depends on the size of the cover alone. */
-  summary(): Promise<Summary>;
+  /** The cover and figures at a point, or at the head, in time that depends on the cover's size. */
+  summary(point?: Point): Promise<Summary>;
   /** What differs from one point to another, which is the head by default. */
   diff(from: Point, to?: Point): Promise<Diff>;
   /** Events in order, with no gap or repeat. */
   changes(options?: ChangesOptions): AsyncIterable<CoverEvent>;
+  /**
+   * One entry for each write, with its net effect, in order. Act on these rather than on events,
+   * which also show the states inside a write.
+   *
+   * @example
+   * for await (const { added, removed } of store.commits({ from: lastSeen, follow: true })) {
+   *   for (const mirror of added) await start(mirror);
+   *   for (const mirror of removed) await stop(mirror);
+   * }
+   */
+  commits(options?: CommitsOptions): AsyncIterable<Commit>;
   /** The event that brought a set into the cover, and the elements that only it covers. */
   why(set: Id, point?: Point): Promise<Explanation>;
   /**
@@ -79,6 +92,8 @@ export interface History {
   choose(options: ChooseOptions): Promise<Choice>;
   /** In order of seq. */
   tags(): Promise<Tag[]>;
+  /** The parts of the history that were moved out, oldest first. The store starts at the last `to`. */
+  archives(): Promise<Archive[]>;
   /** Checks the whole store, and throws at the first fault. */
   verify(options?: VerifyOptions): Promise<Verification>;
   /** Copies the store to a new file or PostgreSQL store, while writes go on. */
@@ -88,29 +103,17 @@ export interface History {
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-const changesSchema = z
-  .strictObject({
-    from: pointSchema,
-    to: pointSchema,
-    element: z.unknown(),
-    set: z.unknown(),
-    follow: z.boolean(),
-    signal: signalSchema,
-  })
-  .partial()
-  .refine(({ follow, to }) => !follow || to === undefined, {
-    path: ['to'],
-    error: 'following has no end',
-  });
-
 const verifySchema = z.strictObject({
   onProgress: callbackSchema<VerifyOptions['onProgress']>().optional(),
+  archives: z.array(locationSchema).optional(),
   expectedHash: z
     .string()
     .regex(/^[0-9a-f]{64}$/i, 'expected 64 hexadecimal digits')
     .toLowerCase()
     .optional(),
 });
+
+const archiveSchema = connectOptionsSchema.pick({ name: true }).extend({ before: pointSchema });
 
 export function closedError(): CoverError {
   return new CoverError('CLOSED', 'The store is closed. Open it again.');
@@ -136,70 +139,40 @@ export class LogHistory implements History {
 
   at(point: Point): Promise<CoverView> {
     return this.#read(async (chain) => {
-      const seq = await resolvePoint(chain, checkOption('point', pointSchema, point));
+      const seq = await this.#resolve(checkOption('point', pointSchema, point));
       const { state } = await stateAt(this.#context, chain, seq);
       return new View(() => state);
     });
   }
 
   seqAt(point?: Point): Promise<number> {
-    return this.#read((chain) => resolvePoint(chain, point));
+    return this.#read(() => this.#resolve(point));
   }
 
-  summary(): Promise<Summary> {
-    return this.#read((chain) => summarize(this.#context, chain));
+  summary(point?: Point): Promise<Summary> {
+    return this.#read(async (chain) =>
+      summarize(this.#context, chain, point === undefined ? undefined : await this.#resolve(point)),
+    );
   }
 
   diff(from: Point, to?: Point): Promise<Diff> {
     return this.#read(async (chain) => {
-      const first = await resolvePoint(chain, checkOption('point', pointSchema, from));
-      return diff(chain, first, await resolvePoint(chain, to));
+      const first = await this.#resolve(checkOption('point', pointSchema, from));
+      return diff(chain, first, await this.#resolve(to));
     });
   }
 
   async *changes(options: ChangesOptions = {}): AsyncGenerator<CoverEvent> {
-    const {
-      from = 0,
-      to,
-      element,
-      set,
-      follow,
-      signal,
-    } = checkOption('options', changesSchema, options);
-    const filter = {
-      element: element === undefined ? undefined : checkId(element),
-      set: set === undefined ? undefined : checkId(set),
-    };
-    let seen = await this.seqAt(from);
-    const stop = new AbortController();
-    const sources = [this.#closing.signal, ...(signal ? [signal] : [])];
-    const end = (): void => stop.abort();
-    for (const source of sources) source.addEventListener('abort', end);
-    // Only a follower expects to be cut short by closing; anyone else must hear of it.
-    const isOver = (): boolean =>
-      signal?.aborted === true || (follow === true && this.#closing.signal.aborted);
-    try {
-      while (!isOver()) {
-        const last = await this.seqAt(to);
-        const rows = eventsBetween(this.#chain, seen, last, filter);
-        for (let row; !isOver() && !(row = await this.#read(() => rows.next())).done;) {
-          for (const event of row.value) {
-            if (isOver()) return;
-            yield event;
-          }
-        }
-        if (!follow || isOver()) return;
-        seen = Math.max(seen, last);
-        await this.#read(() => this.#log.awaitChange(seen, stop.signal));
-      }
-    } finally {
-      for (const source of sources) source.removeEventListener('abort', end);
-    }
+    yield* this.#iterate(subscribeToChanges(options));
+  }
+
+  async *commits(options: CommitsOptions = {}): AsyncGenerator<Commit> {
+    yield* this.#iterate(subscribeToCommits(options));
   }
 
   why(set: Id, point?: Point): Promise<Explanation> {
     return this.#read(async (chain) =>
-      explain(this.#context, chain, checkId(set), await resolvePoint(chain, point)),
+      explain(this.#context, chain, checkId(set), await this.#resolve(point)),
     );
   }
 
@@ -212,7 +185,7 @@ export class LogHistory implements History {
   }
 
   readonly copyAt: CopySource = async (point) => {
-    const seq = await resolvePoint(this.#chain, point);
+    const seq = await this.#resolve(point);
     return copyOfPoint((await stateAt(this.#context, this.#chain, seq)).state);
   };
 
@@ -238,17 +211,26 @@ export class LogHistory implements History {
   ): Promise<{ seq: number; headHash: string }> {
     return this.#read(async () => {
       const { name } = checkOption('options', connectOptionsSchema.pick({ name: true }), options);
-      const backend = await backendFor(checkOption('location', locationSchema, location));
-      return copyLog(this.#context, this.#log, {
-        backend,
-        location,
-        options: {
-          name,
-          readOnly: false,
-          durability: 'full',
-          busyTimeoutMs: DEFAULT_BUSY_TIMEOUT_MS,
-        },
-      });
+      checkOption('location', locationSchema, location);
+      return backUp(this.#context, this.#log, { location, name });
+    });
+  }
+
+  archives(): Promise<Archive[]> {
+    return this.#read(async (chain) => (await readArchiveRecord(chain))?.archives ?? []);
+  }
+
+  /** For a store: most of archiving is reading, and the rest is done `inTurn` with its writes. */
+  archive(
+    location: string,
+    options: ArchiveOptions,
+    inTurn: (work: () => Promise<void>) => Promise<void>,
+  ): Promise<Archive> {
+    return this.#read(async () => {
+      const { before, name } = checkOption('options', archiveSchema, options);
+      checkOption('location', locationSchema, location);
+      const seq = await this.#resolve(before);
+      return archive(this.#context, this.#log, seq, { location, name }, inTurn);
     });
   }
 
@@ -261,6 +243,33 @@ export class LogHistory implements History {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #resolve(point: Point | undefined): Promise<number> {
+    return resolvePoint(this.#context, this.#chain, point);
+  }
+
+  async *#iterate<Item>(subscription: Subscription<Item>): AsyncGenerator<Item> {
+    const { follow, signal } = subscription;
+    if (this.#closing.signal.aborted) throw closedError();
+    const stop = new AbortController();
+    const sources = [this.#closing.signal, ...(signal ? [signal] : [])];
+    const end = (): void => stop.abort();
+    for (const source of sources) source.addEventListener('abort', end);
+    // Only a follower expects to be cut short by closing; anyone else must hear of it.
+    const isOver = (): boolean =>
+      signal?.aborted === true || (follow === true && this.#closing.signal.aborted);
+    try {
+      const batches = subscription.batches(this.#context, this.#log, stop.signal);
+      for (let batch; !isOver() && !(batch = await this.#read(() => batches.next())).done;) {
+        for (const item of batch.value) {
+          if (isOver()) return;
+          yield item;
+        }
+      }
+    } finally {
+      for (const source of sources) source.removeEventListener('abort', end);
+    }
   }
 
   async #read<Result>(read: (chain: Chain) => Promise<Result>): Promise<Result> {

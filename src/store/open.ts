@@ -10,7 +10,7 @@ import {
 } from '../model/settings.js';
 import { quote } from '../model/text.js';
 import { checkOption } from '../model/validate.js';
-import { genesisHash } from './record/chain.js';
+import { genesisHash } from './record/hash.js';
 import { type Context, currentEngine, type EngineVersion } from './context.js';
 import { damagedRecord } from './record/damage.js';
 import { type History, LogHistory } from './history.js';
@@ -69,8 +69,6 @@ export async function openStoreWith(
   return connect(location, options, seams.engine ?? currentEngine, async (context, plainLog) => {
     const log = seams.wrapLog?.(plainLog) ?? plainLog;
     const head = await HeadState.load(context, log);
-    // Any commit starts with the rebuild that an older engine's store needs.
-    if (head.awaitsRebuild && !options.readOnly) await head.commit(() => Promise.resolve());
     return new LogStore(context, log, head, options);
   });
 }
@@ -95,7 +93,16 @@ async function connect<Opened>(
     refuseMismatch(log, settings, options);
     const warn =
       options.onWarning ?? ((message): void => process.emitWarning(message, 'CoverWarning'));
-    return await finish({ settings, genesis: genesisHash(settings), engine, warn }, log);
+    const warnSafely = (message: string): void => {
+      try {
+        warn(message);
+      } catch {
+        // The caller's handler threw. No call is there to fail, and the store must go on.
+      }
+    };
+    const { snapshotEvery } = options;
+    const genesis = genesisHash(settings);
+    return await finish({ settings, genesis, engine, snapshotEvery, warn, warnSafely }, log);
   } catch (error) {
     await log.close();
     throw error;

@@ -16,14 +16,18 @@ import {
 } from '../model/validate.js';
 import { View } from '../model/view.js';
 import type { OptimizeOptions } from '../search/options.js';
-import type { Diff, Explanation } from './read/audit-trail.js';
 import type { Choice } from '../search/choose.js';
 import type { ChooseOptions } from './read/choose.js';
 import { copyOfPoint, type PointCopy } from './read/extract.js';
 import type { Proof, ProveOptions } from './read/prove.js';
+import type { Commit } from './read/commits.js';
+import type { Diff } from './read/diff.js';
+import type { ChangesOptions, CommitsOptions } from './read/subscription.js';
+import type { Explanation } from './read/why.js';
+import type { Archive } from './snapshots/archive-record.js';
 import type { Context } from './context.js';
 import type { CoverEvent } from './record/events.js';
-import { type ChangesOptions, closedError, type History, LogHistory, type Tag } from './history.js';
+import { type ArchiveOptions, closedError, type History, LogHistory, type Tag } from './history.js';
 import type { HeadState } from './state/head-state.js';
 import { optimize, type OptimizeResult } from './write/optimize.js';
 import {
@@ -36,8 +40,9 @@ import { planAddToSet, planPut, planRemoveSet, planReplace, planSync } from './w
 import { type Point, resolvePoint, tagNameSchema } from './read/points.js';
 import type { Summary } from './read/summary.js';
 import type { Verification, VerifyOptions } from './upkeep/verify.js';
+import { inAnyOrder } from './write/idempotency.js';
 import { WriteQueue } from './write/queue.js';
-import { addStream, type Write, type WriteResult } from './write/apply.js';
+import { type Write, type WriteResult } from './write/apply.js';
 
 /**
  * A durable set cover. Each write is all or nothing, and resolves once it is durable. The
@@ -79,6 +84,14 @@ export interface Store extends CoverView, History {
   tag(name: string, point?: Point): Promise<Tag>;
   /** Takes a snapshot now. They are otherwise automatic. */
   snapshot(): Promise<{ seq: number }>;
+  /**
+   * Moves the history before a point into a new store, and gives the space back. The head hash,
+   * later answers, tags and idempotency keys stay as they are.
+   *
+   * @example
+   * await store.archive('covers-2029.db', { before: new Date('2030-01-01') });
+   */
+  archive(location: string, options: ArchiveOptions): Promise<Archive>;
   /** Takes in what other processes have committed. Every write does so too. */
   refresh(): Promise<void>;
   /** @internal The seq just before the write that used an idempotency key, if one did. */
@@ -90,6 +103,7 @@ export interface Store extends CoverView, History {
 /** @internal */
 export class LogStore extends View implements Store {
   readonly options: Settings;
+  readonly #context: Context;
   readonly #head: HeadState;
   readonly #log: Log;
   readonly #history: LogHistory;
@@ -105,12 +119,13 @@ export class LogStore extends View implements Store {
       if (this.#closing.signal.aborted) throw closedError();
       return head.view;
     });
-    const { snapshotEvery, busyTimeoutMs = DEFAULT_BUSY_TIMEOUT_MS } = options;
+    const { busyTimeoutMs = DEFAULT_BUSY_TIMEOUT_MS } = options;
     this.options = context.settings;
+    this.#context = context;
     this.#head = head;
     this.#log = log;
     this.#history = new LogHistory(context, log);
-    this.#queue = new WriteQueue(context, head, { snapshotEvery }, busyTimeoutMs);
+    this.#queue = new WriteQueue(context, log, head, busyTimeoutMs);
     this.#open = options;
   }
 
@@ -133,10 +148,13 @@ export class LogStore extends View implements Store {
   ): Promise<WriteResult> {
     if (!(Symbol.asyncIterator in Object(updates)))
       return this.#update(checkUpdates(updates), options);
-    const checked = checkWriteOptions(options);
-    const batches = checkedBatches(updates as AsyncIterable<unknown>);
-    const policy = { snapshotEvery: this.#open.snapshotEvery };
-    return this.#writable().commitStream((draft) => addStream(draft, batches, checked, policy));
+    const stream = checkedBatches(updates as AsyncIterable<unknown>);
+    return this.#writable().write({
+      options: checkWriteOptions(options),
+      request: [],
+      plan: () => [],
+      stream,
+    });
   }
 
   async replace(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult> {
@@ -166,7 +184,12 @@ export class LogStore extends View implements Store {
 
   async sync(elements: Elements, options?: WriteOptions): Promise<WriteResult> {
     const wanted = checkElements(elements);
-    return this.#write(wanted, (engine) => planSync(engine, wanted), options);
+    return this.#writable().write({
+      options: checkWriteOptions(options),
+      request: inAnyOrder(wanted),
+      formerRequest: wanted,
+      plan: (engine) => planSync(engine, wanted),
+    });
   }
 
   async optimize(options: OptimizeOptions = {}): Promise<OptimizeResult> {
@@ -180,7 +203,7 @@ export class LogStore extends View implements Store {
     return this.#writable().commit(async ({ chain, writer, engine }) => {
       const tag = {
         name,
-        seq: point === undefined ? engine.seq : await resolvePoint(chain, point),
+        seq: point === undefined ? engine.seq : await resolvePoint(this.#context, chain, point),
       };
       const existing = await writer.tag(name);
       if (existing === undefined) await writer.putTag(tag);
@@ -190,11 +213,12 @@ export class LogStore extends View implements Store {
   }
 
   async snapshot(): Promise<{ seq: number }> {
-    return this.#writable().commit(async (draft) => {
-      await draft.snapshot('state');
-      await draft.snapshot('summary');
-      return { seq: draft.tip.seq };
-    });
+    return { seq: await this.#writable().snapshot() };
+  }
+
+  async archive(location: string, options: ArchiveOptions): Promise<Archive> {
+    const queue = this.#writable();
+    return this.#history.archive(location, options, (work) => queue.patiently(work));
   }
 
   async seqBeforeKey(key: string): Promise<number | undefined> {
@@ -227,8 +251,8 @@ export class LogStore extends View implements Store {
     return this.#history.seqAt(point);
   }
 
-  summary(): Promise<Summary> {
-    return this.#history.summary();
+  summary(point?: Point): Promise<Summary> {
+    return this.#history.summary(point);
   }
 
   diff(from: Point, to?: Point): Promise<Diff> {
@@ -237,6 +261,14 @@ export class LogStore extends View implements Store {
 
   changes(options?: ChangesOptions): AsyncIterable<CoverEvent> {
     return this.#history.changes(options);
+  }
+
+  commits(options?: CommitsOptions): AsyncIterable<Commit> {
+    return this.#history.commits(options);
+  }
+
+  archives(): Promise<Archive[]> {
+    return this.#history.archives();
   }
 
   why(set: Id, point?: Point): Promise<Explanation> {

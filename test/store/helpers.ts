@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import Database from 'better-sqlite3';
 import { onTestFinished } from 'vitest';
 import { openHistory } from '../../src/index.js';
-import { genesisHash, rowHash } from '../../src/store/record/chain.js';
+import { genesisHash, rowHash } from '../../src/store/record/hash.js';
 import { openStoreWith, type Seams } from '../../src/store/open.js';
 import type { StoreOptions } from '../../src/store/options.js';
 import { headRecord } from '../../src/store/record/head-status.js';

@@ -155,7 +155,7 @@ test('a git hash of digits can be a tag, and is never taken for a seq', async ()
     head: async () => ({ seq: 5_000_000 }),
     log: { tag: async (name) => (name === '4815162' ? { name, seq: 1 } : undefined) },
   };
-  await expect(resolvePoint(long, '4815162')).rejects.toThrow('both a tag and a seq');
-  expect(await resolvePoint(long, 'tag:4815162')).toBe(1);
-  expect(await resolvePoint(long, '+4815162')).toBe(4_815_162);
+  await expect(resolvePoint(undefined, long, '4815162')).rejects.toThrow('both a tag and a seq');
+  expect(await resolvePoint(undefined, long, 'tag:4815162')).toBe(1);
+  expect(await resolvePoint(undefined, long, '+4815162')).toBe(4_815_162);
 });

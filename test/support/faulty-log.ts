@@ -3,7 +3,15 @@ import { TransientError } from '../../src/log/transient.js';
 import { CoverError } from '../../src/model/errors.js';
 
 const READS = ['head', 'link', 'rows', 'rowWithKey', 'snapshot', 'chunk', 'tags', 'tag'];
-const WRITES = ['append', 'setHead', 'putSnapshot', 'dropSnapshots', 'putTag'];
+const WRITES = [
+  'append',
+  'setTime',
+  'dropRows',
+  'setHead',
+  'putSnapshot',
+  'dropSnapshots',
+  'putTag',
+];
 const INJECTED = 'An injected fault.';
 
 export const isInjected = (error) => error?.message === INJECTED;
@@ -34,7 +42,7 @@ export class Faults {
   }
 
   wrapLog = (log: Log): Log => ({
-    ...this.#watched(log, [...READS, 'checkIntegrity']),
+    ...this.#watched(log, [...READS, 'checkIntegrity', 'reclaim']),
     label: log.label,
     file: log.file,
     settings: log.settings,

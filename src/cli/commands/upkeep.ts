@@ -1,8 +1,14 @@
 import type { Command } from 'commander';
-import { CoverError } from '../../index.js';
-import { counted } from '../../model/text.js';
+import { CoverError, type Verification } from '../../index.js';
+import { counted, quotePath } from '../../model/text.js';
 import { isPostgresUrl } from '../../store/locations.js';
-import { plainCommand, storeCommand, type StoreFlags, withConnectFlags } from '../flags.js';
+import {
+  plainCommand,
+  repeated,
+  storeCommand,
+  type StoreFlags,
+  withConnectFlags,
+} from '../flags.js';
 import { print } from '../output.js';
 import { startProgress } from '../progress.js';
 import { withHistory, withStore } from '../stores.js';
@@ -14,6 +20,7 @@ interface CopyFlags extends StoreFlags {
 export function addUpkeep(program: Command): void {
   storeCommand(program, 'verify', 'check the whole log, every snapshot and the cover')
     .option('--expected-hash <hash>', 'a head hash kept elsewhere, which the chain must still hold')
+    .option('--archive <file>', 'an archive that has moved since it was written', repeated)
     .action(runVerify);
 
   storeCommand(program, 'snapshot', 'take a snapshot now').action(
@@ -27,6 +34,20 @@ export function addUpkeep(program: Command): void {
     .argument('<file>')
     .action(runCopy);
 
+  storeCommand(program, 'archive', 'move the history before a point into a new store')
+    .argument('<file>')
+    .requiredOption('--before <point>', 'the earliest seq, time or tag that must stay readable')
+    .option('--to-name <name>', "the archive's name, if it goes to PostgreSQL")
+    .action(async (location: string, file: string, flags: CopyFlags & { before: string }) => {
+      const archive = await withStore(location, flags, (store) =>
+        store.archive(file, { before: flags.before, name: flags.toName }),
+      );
+      await print(flags, archive, () => [
+        `Moved events ${archive.from + 1} to ${archive.to} into ${quotePath(file)}.`,
+        `The store now starts at seq ${archive.to}.`,
+      ]);
+    });
+
   withConnectFlags(plainCommand(program, 'copy', 'copy a store between SQLite and PostgreSQL'))
     .argument('<from>', 'a SQLite file, or a postgres:// URL')
     .argument('<to>', 'likewise, where there is no store yet')
@@ -36,7 +57,7 @@ export function addUpkeep(program: Command): void {
 
 async function runVerify(
   location: string,
-  flags: StoreFlags & { expectedHash?: string },
+  flags: StoreFlags & { expectedHash?: string; archive?: string[] },
 ): Promise<void> {
   try {
     const { expectedHash } = flags;
@@ -44,11 +65,12 @@ async function runVerify(
     const result = await withHistory(location, flags, (history) =>
       history.verify({
         expectedHash,
+        archives: flags.archive,
         onProgress: ({ seq, headSeq }) => progress.update(seq / headSeq, 'verifying'),
       }),
     ).finally(() => progress.stop());
     await print(flags, result, () => [
-      `Verified ${counted(result.seq, 'event')} and ${counted(result.snapshots, 'snapshot')}.`,
+      ...verifiedLines(result),
       ...(expectedHash ? [`The expected hash is at seq ${result.expectedHashSeq}.`] : []),
       `Head hash ${result.headHash}`,
     ]);
@@ -59,6 +81,25 @@ async function runVerify(
     }
     throw error;
   }
+}
+
+function verifiedLines({ seq, snapshots, notReplayed, archives }: Verification): string[] {
+  const missing = archives.filter(({ checked }) => !checked);
+  const events = missing.reduce((left, { from, to }) => left - (to - from), seq);
+  return [
+    `Verified ${counted(events, 'event')} and ${counted(snapshots, 'snapshot')}.`,
+    ...archives.map(({ from, to, checked, location }) =>
+      checked
+        ? `Events ${from + 1} to ${to} are in an archive, which is sound and joins what follows.`
+        : `Not checked: events ${from + 1} to ${to}, which were archived to ` +
+          `${quotePath(location)}. If you still have that archive, name it with --archive.`,
+    ),
+    ...notReplayed.map(
+      ({ from, to, engine }) =>
+        `Not replayed: events ${from + 1} to ${to}, which engine version ${engine} wrote. Their ` +
+        'hashes, and the covers and matchings that they record, were checked.',
+    ),
+  ];
 }
 
 // `--name` goes to whichever side is PostgreSQL.

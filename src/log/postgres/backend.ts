@@ -12,15 +12,16 @@ import { Transactor } from './transactor.js';
 
 export const postgres: Backend = {
   async open(location, options) {
-    const { create, readOnly } = options;
+    const { create } = options;
     const target = new Target(location, options);
     const [reader, transactor] = [new LazyConnection(target), new Transactor(target)];
     try {
-      const version = await versionAt(reader, target);
+      let version = await versionAt(reader, target);
       if (version === 0 && create === undefined) throw notFound(target.label);
-      if (version < FORMAT_VERSION && !readOnly) await upgrade(transactor, target);
-      let settings = await reader.patiently(({ run }) => settingsOf(run));
+      let settings = version > 0 ? await reader.patiently(({ run }) => settingsOf(run)) : undefined;
       if (settings === undefined && create !== undefined) {
+        if (version < FORMAT_VERSION) await upgrade(transactor, target);
+        version = FORMAT_VERSION;
         settings = await retrying(target, () =>
           transactor.transact(
             async ({ run }) => (await settingsOf(run)) ?? createStore(run, create),
@@ -29,7 +30,7 @@ export const postgres: Backend = {
         );
       }
       if (settings === undefined) throw notFound(target.label);
-      return new PostgresLog(target, settings, reader, transactor);
+      return new PostgresLog(target, settings, version, reader, transactor);
     } catch (error) {
       reader.close();
       transactor.close();

@@ -1,6 +1,8 @@
 import type { Log, LogWriter, SettingsRecord } from '../log.js';
 import { SqlReader, SqlWriter } from '../sql-access.js';
+import { SCHEMA } from './dialect.js';
 import type { LazyConnection } from './lazy-connection.js';
+import { FORMAT_VERSION, upgrade } from './schema.js';
 import type { Target } from './target.js';
 import type { Transactor } from './transactor.js';
 import { Watcher } from './watcher.js';
@@ -12,27 +14,41 @@ export class PostgresLog extends SqlReader implements Log {
   readonly #reader: LazyConnection;
   readonly #transactor: Transactor;
   readonly #watcher: Watcher;
+  readonly #target: Target;
+  #version: number;
 
   constructor(
     target: Target,
     settings: SettingsRecord,
+    version: number,
     reader: LazyConnection,
     transactor: Transactor,
   ) {
     super((name, values) => reader.patiently((connection) => connection.run(name, values)));
     this.label = target.label;
     this.settings = settings;
+    this.#target = target;
+    this.#version = version;
     this.#reader = reader;
     this.#transactor = transactor;
     this.#watcher = new Watcher(reader, target.channel);
   }
 
-  transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result> {
+  async transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result> {
+    if (this.#version < FORMAT_VERSION) await upgrade(this.#transactor, this.#target);
+    this.#version = FORMAT_VERSION;
     return this.#transactor.transact(({ run }) => body(new SqlWriter(run)));
   }
 
   awaitChange(seq: number, signal: AbortSignal): Promise<void> {
     return this.#watcher.awaitChange(seq, signal);
+  }
+
+  /** It holds no writer up. The space is reused, and goes back to the system only at a table's end. */
+  async reclaim(): Promise<void> {
+    await this.#reader.patiently(({ query }) =>
+      query(`vacuum (skip_locked) ${SCHEMA}.commits, ${SCHEMA}.snapshot_chunks`),
+    );
   }
 
   /** PostgreSQL's own checks, such as pg_amcheck, are for the server's administrator to run. */

@@ -5,7 +5,7 @@ import { alreadyExists, notFound } from '../refusals.js';
 import { Connection } from './connection.js';
 import { loadDriver } from './driver.js';
 import { translate } from './errors.js';
-import { enterWal, FORMAT_VERSION, identify, upgrade } from './file-format.js';
+import { enterWal, identify, upgrade } from './file-format.js';
 import { OpenFile, statOf } from './open-file.js';
 import { pathOf } from './path.js';
 import { type Connect, probe } from './probe.js';
@@ -92,7 +92,7 @@ async function connectTo(
 
     const writer = connect({});
     await enterWal(writer, options.durability);
-    if (version < FORMAT_VERSION) await upgrade(writer, options.create);
+    if (version === 0) await upgrade(writer, options.create);
     return await hold(path === IN_MEMORY ? writer : connect({ readonly: true }), writer);
   } catch (error) {
     for (const connection of opened.toReversed()) connection.database.close();

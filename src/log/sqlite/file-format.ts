@@ -29,7 +29,8 @@ export async function identify(connection: Connection): Promise<number> {
 }
 
 /** Brings the file to the current format, and creates the store if it has none, all or nothing. */
-export async function upgrade(connection: Connection, fresh: NewLog | undefined): Promise<void> {
+export async function upgrade(connection: Connection, fresh?: NewLog): Promise<void> {
+  if ((await identify(connection)) === FORMAT_VERSION) return;
   await connection.transact(async () => {
     const version = await identify(connection);
     if (version === FORMAT_VERSION) return;

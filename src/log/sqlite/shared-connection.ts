@@ -7,6 +7,7 @@ const START_OF: Partial<Record<StatementName, string>> = {
   append: 'seq',
   putSnapshot: 'seq',
   putChunk: 'seq',
+  dropRows: 'from',
   dropSnapshots: 'from',
   dropChunks: 'from',
 };

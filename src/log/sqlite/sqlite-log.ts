@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log, LogWriter, SettingsRecord } from '../log.js';
 import { SqlReader, SqlWriter } from '../sql-access.js';
 import type { Connection } from './connection.js';
+import { upgrade } from './file-format.js';
 import { SharedConnection } from './shared-connection.js';
 
 const POLL_MS = 25;
@@ -27,6 +28,8 @@ export class SqliteLog extends SqlReader implements Log {
   readonly #shared: SharedConnection | undefined;
   readonly #reopen: () => Promise<Handle>;
   #handle: Handle;
+  /** Whether the file is known to have this release's format. */
+  #isCurrent = false;
   #reopening: Promise<void> | undefined;
 
   constructor(settings: SettingsRecord, handle: Handle, reopen: () => Promise<Handle>) {
@@ -42,13 +45,22 @@ export class SqliteLog extends SqlReader implements Log {
     forgotten.register(this, handle, this);
   }
 
-  transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result> {
+  async transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result> {
+    if (!this.#isCurrent && this.#handle.writer) await upgrade(this.#handle.writer);
+    this.#isCurrent = true;
     const writer = this.#shared ?? this.#handle.writer ?? this.#handle.reader;
     return writer.transact((run) => body(new SqlWriter(run)));
   }
 
   async awaitChange(_seq: number, signal: AbortSignal): Promise<void> {
     await sleep(POLL_MS, undefined, { signal }).catch(() => {});
+  }
+
+  async reclaim(): Promise<void> {
+    const { writer = this.#handle.reader } = this.#handle;
+    await writer.patiently(() => writer.database.exec('vacuum'));
+    // Until the write-ahead log is folded in, the file keeps its size and its old pages.
+    await writer.patiently(() => writer.database.pragma('wal_checkpoint(truncate)'));
   }
 
   async checkIntegrity(): Promise<string[]> {

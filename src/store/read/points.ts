@@ -2,8 +2,10 @@ import * as z from 'zod';
 import { CoverError } from '../../model/errors.js';
 import { quote } from '../../model/text.js';
 import { checkOption, labelSchema } from '../../model/validate.js';
+import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
 import { damagedRecord } from '../record/damage.js';
+import { seqAtTime } from './times.js';
 
 /**
  * A point in history: the state after so many events, at a time, or at a tag. Text of digits is a
@@ -30,15 +32,19 @@ export const tagNameSchema = labelSchema.refine(
 export const tagSchema = z.object({ name: z.string(), seq: z.int().nonnegative() });
 
 /** The seq of a point. With none, the head. */
-export async function resolvePoint(chain: Chain, given: Point | undefined): Promise<number> {
+export async function resolvePoint(
+  context: Context,
+  chain: Chain,
+  given: Point | undefined,
+): Promise<number> {
   if (given === undefined) return (await chain.head()).seq;
   const point = checkOption('point', pointSchema, given);
   if (typeof point === 'string' && !SEQ.test(point) && !TIME.test(point))
     return seqOfTag(chain, point);
   const head = (await chain.head()).seq;
-  if (point instanceof Date) return seqAtTime(chain, point.getTime(), head);
+  if (point instanceof Date) return seqAtTime(context, chain, point.getTime());
   if (typeof point === 'string' && TIME.test(point))
-    return seqAtTime(chain, parseTime(point), head);
+    return seqAtTime(context, chain, parseTime(point));
   const seq = Number(point);
   if (typeof point === 'string' && HASH_OF_DIGITS.test(point) && (await chain.log.tag(point))) {
     if (seq > head || point.startsWith('0')) return seqOfTag(chain, point);
@@ -72,18 +78,4 @@ function parseTime(text: string): number {
     'UNKNOWN_POINT',
     `${quote(text)} is not a time. Write it as 2030-01-31T09:30:00Z.`,
   );
-}
-
-// The last event committed by then. Times never run backwards, so the log is its own index.
-async function seqAtTime(chain: Chain, time: number, head: number): Promise<number> {
-  let known = 0;
-  for (let later = head + 1; known + 1 < later;) {
-    const link = await chain.linkOf(Math.floor((known + later) / 2));
-    if (link.time <= time) known = link.lastSeq;
-    else later = link.seq;
-  }
-  // The search took times on trust. If the rows either side of its answer are sound, so is that.
-  const either = chain.pages(Math.max(0, Math.min(known, head) - 1), Math.min(known + 1, head));
-  while (!(await either.next()).done);
-  return known;
 }

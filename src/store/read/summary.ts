@@ -1,58 +1,110 @@
-import type { EngineReport, Stats } from '../../model/reader.js';
-import type { Chain } from '../record/chain.js';
-import type { Context } from '../context.js';
+import type { Rules } from '../../model/cost.js';
 import { NetChange } from '../../model/net-change.js';
-import { eventsOf, stateAt } from '../state/replay.js';
-import { decodeSummary, newestSnapshot, readSnapshot, warnOfSkipping } from '../snapshots/codec.js';
+import type { EngineReport, Stats } from '../../model/reader.js';
+import type { Context } from '../context.js';
+import type { Chain } from '../record/chain.js';
+import { RULE_AFTER } from '../record/events.js';
 import { statusOf } from '../record/head-status.js';
+import { decodeRow, isFormat1 } from '../record/rows.js';
+import { predictStats } from '../record/stats-trail.js';
+import { decodeSummary, type StoredSummary, summaryOf } from '../snapshots/codec.js';
+import { readNewest, warnOfSkipping } from '../snapshots/records.js';
+import { Ledger } from '../state/ledger.js';
+import { isOurs, stateAt } from '../state/replay.js';
 
-/** The answer at the head of the log. */
+/** The answer at one point. */
 export interface Summary {
   stats: Stats;
   /** Sorted. */
   cover: string[];
   matching: string[];
+  /** The pinned sets and the banned ones, each sorted. */
+  rules: Rules;
+  /** At the head, what `inspect()` gives. For an earlier point, ask `at(point)`. */
   engine: EngineReport | undefined;
   /** Keep this elsewhere, and `verify` can show that the history up to here has not changed. */
   headHash: string;
 }
 
-/** Reads the newest summary snapshot and the changes recorded since. It builds no engine. */
-export async function summarize(context: Context, chain: Chain): Promise<Summary> {
+/** Reads the nearest summary snapshot and the changes recorded since. It builds no engine. */
+export async function summarize(context: Context, chain: Chain, point?: number): Promise<Summary> {
   const head = await chain.head();
-  const status = statusOf(head);
-  const skip = warnOfSkipping(context);
-  const record = await newestSnapshot(chain, 'summary', head.seq, skip);
-  const snapshot = record && (await readSnapshot(chain, record, skip));
-  const base = snapshot ? decodeSummary(snapshot) : { cover: [], matching: [] };
+  const seq = point ?? head.seq;
+  const isHead = seq === head.seq;
+  const hasReport = (await isOurs(context, chain, seq)) && isHead;
+  const status = isHead ? statusOf(head) : undefined;
+  const found = await followChanges(context, chain, seq, status?.stats);
+  if (isHead) await chain.lastRow(head);
+  const headHash = seq === 0 ? chain.genesis : (await chain.linkOf(seq)).hash;
 
-  const [coverChange, matchingChange] = [new NetChange(), new NetChange()];
-  const after = snapshot?.record.seq ?? 0;
-  for await (const page of chain.pages(after, head.seq)) {
+  const fits = (stats: Stats | undefined): stats is Stats =>
+    stats?.coverSize === found?.cover.length && stats?.lowerBound === found?.matching.length;
+  const stats = isHead ? status?.stats : found?.stats;
+  if (found !== undefined && fits(stats)) {
+    return { stats, engine: hasReport ? status?.engine : undefined, ...sorted(found), headHash };
+  }
+  if (isHead && (status === undefined || found !== undefined)) {
+    context.warn(
+      'The figures kept at the head are damaged, and were worked out again. No data is lost.',
+    );
+  }
+  const { state } = await stateAt(context, chain, seq);
+  const engine = hasReport ? state.inspect() : undefined;
+  return { stats: state.stats(), engine, ...sorted(summaryOf(state)), headHash };
+}
+
+function sorted({ cover, matching, rules }: StoredSummary): Omit<StoredSummary, 'stats' | 'ahead'> {
+  const [pinned, banned] = [rules.pinned.sort(), rules.banned.sort()];
+  return { cover: cover.sort(), matching: matching.sort(), rules: { pinned, banned } };
+}
+
+/** Undefined if only the whole state can give the answer. `known` spares working out the figures. */
+async function followChanges(
+  context: Context,
+  chain: Chain,
+  seq: number,
+  known: Stats | undefined,
+): Promise<StoredSummary | undefined> {
+  const nearest = await readNewest(
+    chain,
+    'summary',
+    seq,
+    (snapshot) => ({ ...decodeSummary(snapshot), after: snapshot.record.seq }),
+    warnOfSkipping(context),
+  );
+  const start = nearest ?? { ...summaryOf(new Ledger(false)), after: 0 };
+  const { after, ahead } = start;
+  const stats = known === undefined ? start.stats : undefined;
+  if (after < (await chain.archivedSeq()) || (known ?? stats) === undefined) return undefined;
+
+  const corrections = new Map(ahead?.corrections);
+  const [cover, matching] = [new NetChange(), new NetChange()];
+  const ruled = { pinned: new NetChange(), banned: new NetChange() };
+  for await (const page of chain.pages(after, seq)) {
     for (const row of page) {
-      for (const [[, , , effects]] of eventsOf(row, after, head.seq)) {
-        if (effects === undefined) continue;
-        coverChange.record(effects.added, effects.removed);
-        matchingChange.record(effects.matched, effects.unmatched);
+      // Until its upgrade, nothing but a ledger can give the figures inside a log of format 1.
+      if (stats && isFormat1(row) && row.lastSeq > (ahead?.to ?? 0)) return undefined;
+      for (const event of decodeRow(row).events.slice(0, seq + 1 - row.seq)) {
+        const { effects } = event;
+        cover.record(effects.added, effects.removed);
+        matching.record(effects.matched, effects.unmatched);
+        if (event.op === 'pin' || event.op === 'ban' || event.op === 'release') {
+          const rule = RULE_AFTER[event.op];
+          if (event.previous !== null) ruled[event.previous].record([], [event.set]);
+          if (rule !== null) ruled[rule].record([event.set], []);
+        }
+        if (stats === undefined) continue;
+        predictStats(stats, event);
+        const correction = effects.stats ?? corrections.get(stats.seq);
+        if (correction !== undefined) Object.assign(stats, correction);
       }
     }
   }
-  await chain.lastRow(head);
-  const cover = coverChange.applyTo(base.cover).sort();
-  const matching = matchingChange.applyTo(base.matching).sort();
-  if (status?.stats.coverSize === cover.length && status.stats.lowerBound === matching.length) {
-    return { ...status, cover, matching, headHash: head.hash };
-  }
-
-  context.warn(
-    'The figures kept at the head are damaged, and were worked out again. No data is lost.',
-  );
-  const { state } = await stateAt(context, chain, head.seq);
+  const { pinned, banned } = start.rules;
   return {
-    stats: state.stats(),
-    engine: state.inspect(),
-    cover: state.cover().sort(),
-    matching: state.matching().sort(),
-    headHash: head.hash,
+    cover: cover.applyTo(start.cover),
+    matching: matching.applyTo(start.matching),
+    rules: { pinned: ruled.pinned.applyTo(pinned), banned: ruled.banned.applyTo(banned) },
+    stats,
   };
 }

@@ -1,10 +1,11 @@
-import * as crypto from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as z from 'zod';
 import type { HeadRecord, LinkRecord, LogReader, RowRecord } from '../../log/log.js';
 import { type CoverError, hasCode } from '../../model/errors.js';
-import type { Settings } from '../../model/settings.js';
-import { damaged, damagedRecord } from './damage.js';
+import { archived, damaged, damagedRecord } from './damage.js';
+import { rowHash } from './hash.js';
+import { isSpilled } from './rows.js';
+import { archivedChangeOf } from './stubs.js';
 
 /** A page of rows spans at most this many events, which bounds its memory. */
 const PAGE_SPAN = 8192;
@@ -31,33 +32,6 @@ const headSchema = z.compile(
   z.object({ seq: z.int().nonnegative(), hash: z.string(), status: z.string().catch('') }),
 );
 
-export function sha256(text: string): string {
-  // The one-shot call is quicker, but came only in Node 20.12.
-  return crypto.hash?.('sha256', text) ?? crypto.createHash('sha256').update(text).digest('hex');
-}
-
-/** The hash before the first row. It ties the chain to the store's options. */
-export function genesisHash({ seed, algorithm, cover, offline }: Settings): string {
-  return sha256(JSON.stringify(['coverlog', seed, algorithm, cover, offline]));
-}
-
-export function rowHash(previous: string, row: Omit<RowRecord, 'hash'>): string {
-  const { seq, lastSeq, time, engine, seed, note, requestKey, requestHash, requestSeq } = row;
-  const header = [
-    previous,
-    seq,
-    lastSeq,
-    time,
-    engine,
-    seed,
-    note,
-    requestKey,
-    requestHash,
-    requestSeq,
-  ];
-  return sha256(JSON.stringify(header) + row.events);
-}
-
 /** Reads a log, and lets no row through that does not follow from the one before it. */
 export class Chain {
   readonly log: LogReader;
@@ -72,6 +46,23 @@ export class Chain {
     const head = headSchema.safeParse(await this.log.head());
     if (head.success) return head.data;
     throw damagedRecord('the record of its head is missing or malformed', head.error);
+  }
+
+  /** The events up to this one have been moved to an archive. 0 if none has. */
+  async archivedSeq(): Promise<number> {
+    try {
+      return (await this.log.snapshot('archive', Number.MAX_SAFE_INTEGER))?.seq ?? 0;
+    } catch (error) {
+      // Damage to the snapshots must not stop a store that was never archived from being read.
+      if (hasCode(error, 'LOG_DAMAGED')) return 0;
+      throw error;
+    }
+  }
+
+  /** Refuses a point that only an archive can answer for. */
+  async expectHeld(seq: number): Promise<void> {
+    const archivedSeq = await this.archivedSeq();
+    if (seq < archivedSeq) throw archived(archivedSeq);
   }
 
   /** The row that holds an event, without its content. */
@@ -97,19 +88,60 @@ export class Chain {
    * If a row ends at `after`, passing its hash saves two reads.
    */
   async *pages(after: number, to: number, hash?: string): AsyncGenerator<RowRecord[]> {
+    let reached = after;
+    try {
+      for await (const page of this.#checkedPages(after, to, hash)) {
+        reached = page[page.length - 1].lastSeq;
+        yield page;
+      }
+    } catch (error) {
+      if (hasCode(error, 'LOG_DAMAGED')) await this.expectHeld(reached);
+      throw error;
+    }
+  }
+
+  /** The row that holds an event. */
+  async rowOf(seq: number): Promise<RowRecord> {
+    let found: RowRecord | undefined;
+    for await (const page of this.pages(seq - 1, seq)) found = page.at(-1);
+    if (found === undefined) throw damaged(seq, 'its row is missing');
+    return found;
+  }
+
+  /** The last row, checked against the head. There is none in an empty log. */
+  async lastRow(head: HeadRecord): Promise<RowRecord | undefined> {
+    const last = head.seq === 0 ? undefined : await this.rowOrStubOf(head.seq);
+    const isWhole = last === undefined || !isSpilled(last);
+    if (isWhole && (last?.lastSeq ?? 0) === head.seq && (last?.hash ?? this.genesis) === head.hash)
+      return last;
+    throw damaged(last?.seq ?? 1, 'the log does not end as its head says');
+  }
+
+  /** As `rowOf`, but for the last event that was archived it gives what its row left behind. */
+  async rowOrStubOf(seq: number): Promise<RowRecord> {
+    if (seq !== (await this.archivedSeq())) return this.rowOf(seq);
+    const { seq: first } = await this.linkOf(seq);
+    const [stub] = await this.log.rows(first, first);
+    if (archivedChangeOf(this.genesis, stub) !== undefined) return stub;
+    throw damaged(first, 'it is both archived and in the log');
+  }
+
+  async *#checkedPages(after: number, to: number, hash?: string): AsyncGenerator<RowRecord[]> {
     if (after >= to) return;
     let next = after === 0 || hash !== undefined ? after + 1 : (await this.linkOf(after + 1)).seq;
     let previous = hash ?? (next === 1 ? this.genesis : (await this.linkOf(next - 1)).hash);
+    let spilled: RowRecord | undefined;
     // A page starts just after the first event of the last row, so no row can hide between two.
     for (let from = next; next <= to;) {
       const page = await this.#page(from, next, Math.min(to, next + PAGE_SPAN - 1));
       let fault = page.length === 0 ? damaged(next, 'its row is missing') : undefined;
       let good = 0;
       for (const row of page) {
-        if ((fault = faultOf(row, next, previous)) !== undefined) break;
+        if ((fault = faultOf(row, next, previous) ?? timeFault(spilled, row)) !== undefined) break;
         from = row.seq + 1;
         next = row.lastSeq + 1;
         previous = row.hash;
+        spilled = isSpilled(row) ? row : undefined;
         good++;
       }
       if (good > 0) yield page.slice(0, good);
@@ -117,15 +149,6 @@ export class Chain {
       // SQLite answers at once, so a long read would otherwise hold up everything else.
       if (next <= to) await nextTurn();
     }
-  }
-
-  /** The last row, checked against the head. There is none in an empty log. */
-  async lastRow(head: HeadRecord): Promise<RowRecord | undefined> {
-    let last: RowRecord | undefined;
-    for await (const page of this.pages(Math.max(0, head.seq - 1), head.seq)) last = page.at(-1);
-    if ((last?.lastSeq ?? 0) === head.seq && (last?.hash ?? this.genesis) === head.hash)
-      return last;
-    throw damaged(last?.seq ?? 1, 'the log does not end as its head says');
   }
 
   // Damage to the database fails a whole page, so the rows before it are read one at a time.
@@ -147,4 +170,9 @@ function faultOf(row: RowRecord, seq: number, previous: string): CoverError | un
     return damaged(seq, 'its row is malformed');
   if (rowHash(previous, row) === row.hash) return undefined;
   return damaged(seq, 'its row does not match the hash chain');
+}
+
+function timeFault(spilled: RowRecord | undefined, next: RowRecord): CoverError | undefined {
+  if (spilled === undefined || spilled.time === next.time) return undefined;
+  return damaged(spilled.seq, 'its time is not that of its commit');
 }

@@ -15,3 +15,18 @@ export function damagedRecord(what: string, cause?: unknown): CoverError {
     cause,
   });
 }
+
+/** For a point before `archivedSeq`, the last event that was moved out of the store. */
+export function archived(archivedSeq: number): CoverError {
+  return new CoverError(
+    'UNKNOWN_POINT',
+    `Events 1 to ${archivedSeq} were moved to an archive, so this store starts at seq ` +
+      `${archivedSeq}. Open the archive for an earlier point; verify says where it was written.`,
+    { seq: archivedSeq },
+  );
+}
+
+/** The log no longer holds what a reader of it was given. */
+export function forked(seq: number): CoverError {
+  return damaged(seq, 'events that this store has served are gone');
+}

@@ -1,28 +1,96 @@
-import * as z from 'zod';
-import type { RowRecord } from '../../log/log.js';
-import { damaged } from './damage.js';
+import type { Rule } from '../../model/cost.js';
+import type { Stats } from '../../model/reader.js';
+import type { CheckedUpdate } from '../../model/update.js';
 
-/** What an event did, beside its update. Empty lists are left out. */
+/** One thing that a write asks of the engine. Each becomes one event. */
+export type Step =
+  CheckedUpdate | { op: 'cost'; set: string; cost: number | null } | { op: RuleOp; set: string };
+
+export type RuleOp = 'pin' | 'ban' | 'release';
+
+/** The rule that each leaves its set with. */
+export const RULE_AFTER: Record<RuleOp, Rule | null> = {
+  pin: 'pinned',
+  ban: 'banned',
+  release: null,
+};
+
+/** The figures of `Stats` that an event's lists do not always give. See stats-trail.ts. */
+export type Corrections = Partial<Omit<Stats, 'seq' | 'elements' | 'coverSize' | 'lowerBound'>>;
+
+/** What an event did. The lists are sorted. */
 export interface Effects {
-  deleteAt?: number;
-  /** Sets that entered and left the cover, sorted. */
-  added?: readonly string[];
-  removed?: readonly string[];
-  /** Elements that entered and left the matching, sorted. */
-  matched?: readonly string[];
-  unmatched?: readonly string[];
+  /** Sets that entered and left the cover. */
+  readonly added: readonly string[];
+  readonly removed: readonly string[];
+  /** Elements that entered and left the matching. */
+  readonly matched: readonly string[];
+  readonly unmatched: readonly string[];
+  /** Its write, and not the engine alone, chose the cover that it ends on. */
+  readonly amended: boolean;
+  readonly stats: Corrections | undefined;
 }
 
-/** An event as the log holds it. A delete lists the sets that its element had. */
-export type StoredEvent =
-  | [op: 'insert' | 'delete', element: string, sets: readonly string[], effects?: Effects]
-  | [op: 'adopt' | 'rebuild', element: null, sets: null, effects?: Effects];
+export const NO_IDS: readonly string[] = Object.freeze([]);
+
+/** Shared by the many events that change nothing. */
+export const NO_EFFECTS: Effects = Object.freeze({
+  added: NO_IDS,
+  removed: NO_IDS,
+  matched: NO_IDS,
+  unmatched: NO_IDS,
+  amended: false,
+  stats: undefined,
+});
+
+export interface InsertEvent {
+  op: 'insert';
+  element: string;
+  sets: readonly string[];
+  deleteAt: number | undefined;
+  effects: Effects;
+}
+
+export interface DeleteEvent {
+  op: 'delete';
+  element: string;
+  /** The sets that it had. */
+  sets: readonly string[];
+  effects: Effects;
+}
+
+export interface CostEvent {
+  op: 'cost';
+  set: string;
+  /** Null is the default. */
+  cost: number | null;
+  previous: number;
+  effects: Effects;
+}
+
+export interface RuleEvent {
+  op: RuleOp;
+  set: string;
+  previous: Rule | null;
+  effects: Effects;
+}
+
+/** A cover from a search, or a new engine version taking over. */
+export interface HandoverEvent {
+  op: 'adopt' | 'rebuild';
+  effects: Effects;
+}
+
+/** An event as the log records it. End every `switch` on its `op` with `unhandled`. */
+export type LoggedEvent = InsertEvent | DeleteEvent | CostEvent | RuleEvent | HandoverEvent;
 
 /** One event of a store's history. */
 export type CoverEvent = {
   seq: number;
-  /** When its commit was made. It never runs backwards. */
+  /** When its commit ended. It never runs backwards. */
   time: Date;
+  /** Whether it is the last event of its write. The states before that one were never served. */
+  endsCommit: boolean;
   /** Sets that entered and left the cover. */
   added: string[];
   removed: string[];
@@ -33,47 +101,9 @@ export type CoverEvent = {
 } & (
   | { op: 'insert'; element: string; sets: string[]; deleteAt?: number }
   | { op: 'delete'; element: string; sets: string[] }
-  /** A smaller cover from `optimize`, or a new engine version taking over. */
+  /** `cost` is null if the set went back to the default. */
+  | { op: 'cost'; set: string; cost: number | null; previous: number }
+  | { op: 'pin' | 'ban' | 'release'; set: string; previous: Rule | null }
+  /** A cheaper cover from a search, or a new engine version taking over. */
   | { op: 'adopt' | 'rebuild' }
 );
-
-const ids = z.array(z.string());
-const effects = z
-  .strictObject({ deleteAt: z.number(), added: ids, removed: ids, matched: ids, unmatched: ids })
-  .partial()
-  .optional();
-const eventsSchema = z.compile(
-  z.array(
-    z.union([
-      z.tuple([z.enum(['insert', 'delete']), z.string(), ids.min(1), effects]),
-      z.tuple([z.enum(['adopt', 'rebuild']), z.null(), z.null(), effects]),
-    ]),
-  ),
-);
-
-export function decodeEvents(row: RowRecord): StoredEvent[] {
-  let events: StoredEvent[];
-  try {
-    events = eventsSchema.parse(JSON.parse(row.events));
-  } catch (error) {
-    throw damaged(row.seq, 'its row holds something other than events', error);
-  }
-  if (events.length === row.lastSeq - row.seq + 1) return events;
-  throw damaged(row.seq, 'its row holds the wrong number of events');
-}
-
-export function toCoverEvent(stored: StoredEvent, seq: number, row: RowRecord): CoverEvent {
-  const [op, element, sets, { deleteAt, added, removed, matched, unmatched } = {}] = stored;
-  return {
-    seq,
-    time: new Date(row.time),
-    op,
-    ...(element !== null && { element, sets }),
-    ...(deleteAt !== undefined && { deleteAt }),
-    added: added ?? [],
-    removed: removed ?? [],
-    matched: matched ?? [],
-    unmatched: unmatched ?? [],
-    ...(row.note !== null && { note: row.note }),
-  } as CoverEvent;
-}

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { HeadRecord } from '../../log/log.js';
 import type { EngineReport, Stats } from '../../model/reader.js';
-import { sha256 } from './chain.js';
+import { sha256 } from './hash.js';
 
 /** The figures at the head. They are kept beside it so that they can be read without an engine. */
 export interface Status {
@@ -25,5 +25,9 @@ export function statusOf(head: HeadRecord): Status | undefined {
   const json = head.status.slice(HASH_LENGTH);
   if (sha256(head.hash + json) !== head.status.slice(0, HASH_LENGTH)) return undefined;
   const status = JSON.parse(json) as Status;
-  return statusSchema.safeParse(status).data?.stats.seq === head.seq ? status : undefined;
+  if (statusSchema.safeParse(status).data?.stats.seq !== head.seq) return undefined;
+  // The first release had neither costs nor bans.
+  status.stats.cost ??= status.stats.coverSize;
+  status.stats.uncovered ??= 0;
+  return status;
 }

@@ -1,9 +1,12 @@
-import type { Engine } from '../../engine/engine.js';
-import type { SnapshotKind } from './codec.js';
+import type { Stats } from '../../model/reader.js';
 
 const MIN_EVENTS = 10_000;
-/** A snapshot waits until the log since the last one is at least this share of its size. */
+/** A snapshot waits until the log since the last one is at least this share of the engine's size. */
 const MIN_LOG_SHARE = 1 / 32;
+
+/** The kinds of snapshot that are taken as the log grows. */
+export const PERIODIC_KINDS = ['state', 'summary'] as const;
+export type PeriodicKind = (typeof PERIODIC_KINDS)[number];
 
 /** Where the last snapshots are, which decides when the next are due. */
 export interface Schedule {
@@ -25,29 +28,33 @@ export interface SnapshotPolicy {
 }
 
 /** Each kind waits for about as many events as it holds items, so its cost an event is constant. */
-export function isDue(
-  kind: SnapshotKind,
-  engine: Engine,
+export function dueKinds(
+  engine: { stats(): Stats; sizeInBytes: number },
   last: Schedule,
-  policy: SnapshotPolicy,
-): boolean {
-  const { seq, elements, coverSize, lowerBound } = engine.stats();
-  const share = policy.closing ? 1 / 4 : 1;
-  if (kind === 'summary') {
-    return seq - last.summarySeq >= Math.max(MIN_EVENTS, 2 * (coverSize + lowerBound) * share);
-  }
-  const events = seq - last.stateSeq;
-  if (policy.snapshotEvery !== undefined) return events >= policy.snapshotEvery;
+  { snapshotEvery, closing }: SnapshotPolicy,
+): PeriodicKind[] {
+  const stats = engine.stats();
+  const share = closing ? 1 / 4 : 1;
+  const events = stats.seq - last.stateSeq;
   // A store that only grows never has more new events than elements, so it goes by its former size.
-  const size = Math.min(elements, last.stateElements);
-  return events >= MIN_EVENTS + size * share && last.logBytes >= engine.sizeInBytes * MIN_LOG_SHARE;
+  const size = Math.min(stats.elements, last.stateElements);
+  const isStateDue =
+    snapshotEvery === undefined
+      ? events >= MIN_EVENTS + size * share && last.logBytes >= engine.sizeInBytes * MIN_LOG_SHARE
+      : events >= snapshotEvery;
+  const kinds: PeriodicKind[] = isStateDue ? ['state'] : [];
+  if (isSummaryDue(stats, last.summarySeq, share)) kinds.push('summary');
+  return kinds;
+}
+
+export function isSummaryDue(stats: Stats, lastSeq: number, share = 1): boolean {
+  const ids = stats.coverSize + stats.lowerBound;
+  return stats.seq - lastSeq >= Math.max(MIN_EVENTS, 2 * ids * share);
 }
 
 export function withSnapshot(
   last: Schedule,
-  kind: SnapshotKind,
-  seq: number,
-  elements: number,
+  { kind, seq, elements }: { kind: string; seq: number; elements: number },
 ): Schedule {
   if (kind === 'summary') return { ...last, summarySeq: seq };
   return { ...last, stateSeq: seq, stateElements: elements, logBytes: 0 };

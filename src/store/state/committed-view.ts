@@ -1,21 +1,22 @@
 import type { Rules } from '../../model/cost.js';
-import { LargeMap } from '../../model/large-map.js';
 import type { CoverState, EngineReport, Stats } from '../../model/reader.js';
-import type { StoredEvent } from '../record/events.js';
-import { NetChange } from '../../model/net-change.js';
+import type { LoggedEvent } from '../record/events.js';
 import type { Status } from '../record/head-status.js';
+import { sameIds } from '../../model/id-lists.js';
+import { NetChange } from '../../model/net-change.js';
+import { NetEffect } from '../record/net-effect.js';
 
 /**
  * The committed state, seen through an engine that has run ahead of the log. The engine must run
  * first, since the log records what it did; this undoes those events for anyone who reads meanwhile.
  * It does no work unless someone does.
  */
-export class BeforeCommit implements CoverState {
+export class CommittedView implements CoverState {
   /** The events that the engine has applied and the log has not committed. */
-  readonly events: StoredEvent[] = [];
+  readonly events: LoggedEvent[] = [];
   readonly #ahead: CoverState;
   readonly #status: Status;
-  #undo: Undo | undefined;
+  #undone: { effect: NetEffect; matching: NetChange } | undefined;
 
   constructor(ahead: CoverState, committed: Status) {
     this.#ahead = ahead;
@@ -23,59 +24,71 @@ export class BeforeCommit implements CoverState {
   }
 
   cover(): string[] {
-    return this.#caughtUp().cover.undoFrom(this.#ahead.cover());
+    return this.#uncommitted.effect.cover.undoFrom(this.#ahead.cover());
   }
 
   matching(): string[] {
-    return this.#caughtUp().matching.undoFrom(this.#ahead.matching());
+    return this.#uncommitted.matching.undoFrom(this.#ahead.matching());
   }
 
   elements(): string[] {
-    const { formerSets } = this.#caughtUp();
-    const elements = this.#ahead.elements().filter((element) => !formerSets.get(element));
-    for (const [element, sets] of formerSets) if (sets.length > 0) elements.push(element);
-    return elements;
+    return this.#elementsWhere(this.#ahead.elements(), () => true);
   }
 
   inCover(set: string): boolean {
-    const entered = this.#caughtUp().cover.entered.get(set);
-    return entered === undefined ? this.#ahead.inCover(set) : !entered;
+    return this.#uncommitted.effect.cover.wasIn(set) ?? this.#ahead.inCover(set);
   }
 
   has(element: string): boolean {
-    const sets = this.#caughtUp().formerSets.get(element);
-    return sets === undefined ? this.#ahead.has(element) : sets.length > 0;
+    const fate = this.#uncommitted.effect.elements.get(element);
+    return fate === undefined ? this.#ahead.has(element) : fate.outcome !== 'inserted';
   }
 
   setsOf(element: string): string[] {
-    return this.#caughtUp().formerSets.get(element)?.slice() ?? this.#ahead.setsOf(element);
+    const fate = this.#uncommitted.effect.elements.get(element);
+    return fate?.formerSets.slice() ?? this.#ahead.setsOf(element);
   }
 
   sets(): string[] {
-    return [...new Set(this.elements().flatMap((element) => this.setsOf(element)))];
+    const { elements } = this.#uncommitted.effect;
+    const [former, suspects] = [new Set<string>(), new Set<string>()];
+    for (const [element, { formerSets }] of elements) {
+      for (const set of formerSets) former.add(set);
+      for (const set of this.#ahead.setsOf(element)) suspects.add(set);
+    }
+    const isOld = (set: string): boolean =>
+      !suspects.has(set) || this.#ahead.elementsOf(set).some((element) => !elements.get(element));
+    return [...former, ...this.#ahead.sets().filter((set) => !former.has(set) && isOld(set))];
   }
 
   elementsOf(set: string): string[] {
-    const { formerSets } = this.#caughtUp();
-    const members = this.#ahead.elementsOf(set).filter((element) => !formerSets.get(element));
-    for (const [element, sets] of formerSets) if (sets.includes(set)) members.push(element);
-    return members;
+    return this.#elementsWhere(this.#ahead.elementsOf(set), (sets) => sets.includes(set));
   }
 
   costOf(set: string): number {
-    return this.#ahead.costOf(set);
+    return this.#uncommitted.effect.costs.get(set)?.from ?? this.#ahead.costOf(set);
   }
 
   costs(): [string, number][] {
-    return this.#ahead.costs();
+    const { costs } = this.#uncommitted.effect;
+    const committed = this.#ahead.costs().filter(([set]) => costs.get(set) === undefined);
+    for (const [set, { from }] of costs) committed.push([set, from]);
+    return committed;
   }
 
   rules(): Rules {
-    return this.#ahead.rules();
+    const { rules } = this.#uncommitted.effect;
+    const isUnchanged = (set: string): boolean => rules.get(set) === undefined;
+    const { pinned, banned } = this.#ahead.rules();
+    const committed = { pinned: pinned.filter(isUnchanged), banned: banned.filter(isUnchanged) };
+    for (const [set, { from }] of rules) if (from !== null) committed[from].push(set);
+    return committed;
   }
 
   uncovered(): string[] {
-    return this.#ahead.uncovered();
+    const banned = new Set(this.rules().banned);
+    const suspects = new Set([...banned].flatMap((set) => this.elementsOf(set)));
+    return [...suspects].filter((element) => this.setsOf(element).every((set) => banned.has(set)));
   }
 
   stats(): Stats {
@@ -86,23 +99,23 @@ export class BeforeCommit implements CoverState {
     return structuredClone(this.#status.engine);
   }
 
-  #caughtUp(): Undo {
-    const undo = (this.#undo ??= new Undo());
-    for (const event of this.events.splice(0)) undo.add(event);
-    return undo;
+  /** The committed elements whose sets pass `test`, given those that pass it now. */
+  #elementsWhere(now: string[], test: (sets: readonly string[]) => boolean): string[] {
+    const { elements } = this.#uncommitted.effect;
+    const committed = now.filter((element) => elements.get(element) === undefined);
+    for (const [element, { outcome, formerSets }] of elements) {
+      if (outcome !== 'inserted' && test(formerSets)) committed.push(element);
+    }
+    return committed;
   }
-}
 
-class Undo {
-  readonly cover = new NetChange();
-  readonly matching = new NetChange();
-  /** For each element touched, the sets that it had before: none if it was not live. */
-  readonly formerSets = new LargeMap<readonly string[]>();
-
-  add([op, element, sets, effects]: StoredEvent): void {
-    this.cover.record(effects?.added, effects?.removed);
-    this.matching.record(effects?.matched, effects?.unmatched);
-    if (element === null || this.formerSets.get(element) !== undefined) return;
-    this.formerSets.set(element, op === 'delete' ? sets : []);
+  get #uncommitted(): { effect: NetEffect; matching: NetChange } {
+    // `setsOf` gives sets in order, so another order counts as a change.
+    const undone = (this.#undone ??= { effect: new NetEffect(sameIds), matching: new NetChange() });
+    for (const event of this.events.splice(0)) {
+      undone.effect.add(event);
+      undone.matching.record(event.effects.matched, event.effects.unmatched);
+    }
+    return undone;
   }
 }

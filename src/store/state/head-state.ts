@@ -1,92 +1,106 @@
+import { saveEngine } from '../snapshots/saved.js';
 import type { Engine } from '../../engine/engine.js';
-import type { HeadRecord, Log, LogReader, LogWriter, RowRecord } from '../../log/log.js';
+import type { HeadRecord, Log, RowRecord } from '../../log/log.js';
 import { CoverError } from '../../model/errors.js';
 import type { CoverState } from '../../model/reader.js';
-import { BeforeCommit } from './committed-view.js';
-import { Chain } from '../record/chain.js';
 import type { Context } from '../context.js';
-import { damaged } from '../record/damage.js';
-import { Draft, type Tip } from '../write/draft.js';
-import { decodeEvents } from '../record/events.js';
+import { Chain } from '../record/chain.js';
+import { CLOCK_ADVICE, isAheadOf, showTime } from '../record/clock.js';
+import { forked } from '../record/damage.js';
+import { decodeRow } from '../record/rows.js';
+import { newestSnapshot } from '../snapshots/records.js';
+import { PERIODIC_KINDS, type Schedule, withSnapshot } from '../snapshots/schedule.js';
+import { Draft } from '../write/draft.js';
+import { type Committed, committedBy, loadCommitted, statusOfState, tipOf } from './committed.js';
+import { CommittedView } from './committed-view.js';
 import { Ledger } from './ledger.js';
-import { rebuild } from '../write/recorder.js';
-import { replayEvents, type ReplayedState, stateAt } from './replay.js';
-import { type Schedule, withSnapshot } from '../snapshots/schedule.js';
-import { newestSnapshot } from '../snapshots/codec.js';
-import type { Status } from '../record/head-status.js';
+import { replayEvents } from './replay.js';
+import { rebuild } from './rebuild.js';
+import { commitRebuild, prepareOldLog } from './upgrade.js';
 
 /** Further behind than this, it is as quick to start from a snapshot. */
-const MAX_CATCH_UP_EVENTS = 100_000;
+const CATCH_UP_EVENTS = 100_000;
+/** Further behind than this, we give the lock back, so that others need not wait while we replay. */
+const LOCKED_CATCH_UP_EVENTS = 20_000;
+const UPGRADE_TRIES = 3;
 
-/** The state at one head of the log. */
-interface Committed {
-  state: ReplayedState;
-  status: Status;
-  tip: Tip;
-  schedule: Schedule;
-  /** The version that wrote the last row. */
-  engineVersion: number;
-}
+/** The state at the head, when our own engine holds it. */
+export type Settled = Committed & { state: Engine };
 
 /** A store's state in memory, kept in step with its log. Its methods must not overlap. */
 export class HeadState {
   readonly #context: Context;
   readonly #log: Log;
+  readonly #chain: Chain;
   #committed: Committed;
   /** Set while the engine is ahead of the log: during a commit, and after one that failed. */
-  #beforeCommit: BeforeCommit | undefined;
+  #committedView: CommittedView | undefined;
   /** Set if the engine went astray in replay or broke off an update, and so must not be read. */
   #divergence: unknown;
-  /** Snapshots up to here were weighed when the state was loaded, and may be damaged. */
+  /** Snapshots up to here were there when we loaded. One that we did not use may be damaged. */
   #loadedSeq: number;
+  #hasWarnedOfClock = false;
+  /** The head after our own last commit. */
+  committedSeq = 0;
 
   private constructor(context: Context, log: Log, committed: Committed) {
     this.#context = context;
     this.#log = log;
+    this.#chain = new Chain(log, context.genesis);
     this.#committed = committed;
     this.#loadedSeq = committed.tip.seq;
   }
 
   static async load(context: Context, log: Log): Promise<HeadState> {
     const chain = new Chain(log, context.genesis);
-    return new HeadState(context, log, await loadAt(context, chain, await chain.head()));
+    return new HeadState(context, log, await loadCommitted(context, chain, await chain.head()));
   }
 
   /** What readers see: always a committed state. */
   get view(): CoverState {
     if (this.#divergence !== undefined) throw this.#divergence;
-    return this.#beforeCommit ?? this.#committed.state;
+    return this.#committedView ?? this.#committed.state;
   }
 
-  /** The engine and its schedule, unless another version wrote the head or a commit has failed. */
-  get settled(): { engine: Engine; schedule: Schedule } | undefined {
-    const { state, schedule } = this.#committed;
-    return state instanceof Ledger || this.#isStale ? undefined : { engine: state, schedule };
+  get seq(): number {
+    return this.#committed.tip.seq;
   }
 
-  get awaitsRebuild(): boolean {
-    return this.#committed.engineVersion < this.#context.engine.version;
+  /** Undefined if another engine version wrote the head, or a commit has failed. */
+  get settled(): Settled | undefined {
+    const committed = this.#committed;
+    return committed.state instanceof Ledger || this.#isStale ? undefined : (committed as Settled);
   }
 
   /** Takes in what other writers have committed. A commit appears whole or not at all. */
-  async catchUp(log: LogReader = this.#log): Promise<void> {
-    const chain = new Chain(log, this.#context.genesis);
-    const head = await chain.head();
-    const { tip, engineVersion } = this.#committed;
-    if (head.hash === tip.hash && !this.#isStale) return;
-    if ((await chain.hashAt(tip.seq)) !== tip.hash || head.seq < tip.seq) {
-      throw damaged(Math.min(head.seq + 1, tip.seq), 'events that this store has served are gone');
-    }
-
-    if (!this.#isStale && head.seq - tip.seq <= MAX_CATCH_UP_EVENTS) {
-      const rows: RowRecord[] = [];
-      for await (const page of chain.pages(tip.seq, head.seq, tip.hash)) rows.push(...page);
-      const isPlain = rows.every((row) => row.engine === engineVersion);
-      if (isPlain && rows.at(-1)?.hash === head.hash) return this.#advance(rows);
-    }
-    this.#committed = await loadAt(this.#context, chain, head);
+  async catchUp(): Promise<void> {
+    const head = await this.#chain.head();
+    const rows = await this.#rowsUpTo(this.#chain, head, CATCH_UP_EVENTS);
+    if (rows !== undefined) return this.#advance(rows);
+    this.#committed = await loadCommitted(this.#context, this.#chain, head);
     this.#loadedSeq = head.seq;
-    this.#beforeCommit = this.#divergence = undefined;
+    this.#committedView = this.#divergence = undefined;
+  }
+
+  /** Catches up, and upgrades a store of an earlier release. The slow parts hold no lock. */
+  async settle(): Promise<Settled> {
+    for (let tries = 0; ; tries++) {
+      await this.#refuseNewerEngine();
+      await this.catchUp();
+      if (this.settled !== undefined) return this.settled;
+      if (this.#committed.engineVersion > this.#context.engine.version) continue;
+      if (tries === UPGRADE_TRIES) throw oldWriterAtWork(this.#log.label);
+      if (tries === 0) await prepareOldLog(this.#context, this.#log, this.seq);
+      const rebuilt = await commitRebuild(this.#context, this.#log, this.#committed);
+      this.#committed = rebuilt ?? this.#committed;
+    }
+  }
+
+  /** An engine as the next write would find it, to try things on. Nothing is written. */
+  async spareEngine(): Promise<Engine> {
+    await this.catchUp();
+    const { state } = this.#committed;
+    return state instanceof Ledger ? rebuild(this.#context, state) : this.#copyOf(state);
   }
 
   /**
@@ -94,42 +108,67 @@ export class HeadState {
    * draft has a copy of the engine, which suits a commit too long to keep its events in memory.
    */
   async commit<Result>(body: (draft: Draft) => Promise<Result>, fork = false): Promise<Result> {
-    // Reloading is slow, so it is done before other writers have to wait for us.
-    if (this.#isStale) await this.catchUp();
-    let draft: Draft | undefined;
-    try {
-      const { result, committed } = await this.#log.transact(async (writer) => {
-        await this.catchUp(writer);
-        draft = await this.#startDraft(writer, fork);
-        const outcome = await this.#fill(draft, body);
-        const status = await draft.finish();
-        const { engine: state, tip, schedule } = draft;
-        const engineVersion = this.#context.engine.version;
-        return { result: outcome, committed: { state, status, tip, schedule, engineVersion } };
-      });
-      this.#committed = committed;
-      this.#beforeCommit = undefined;
-      return result;
-    } catch (error) {
-      if (draft?.engine.seq === this.#committed.tip.seq) this.#beforeCommit = undefined;
-      // Reads fail until the state is loaded again. If it cannot be now, the next write will try.
-      if (draft && this.#divergence !== undefined) await this.catchUp().catch(() => {});
-      throw error;
+    // The limit grows, so that busy rivals cannot keep us out for ever.
+    for (let limit = LOCKED_CATCH_UP_EVENTS; ; limit *= 2) {
+      const isReady = limit === LOCKED_CATCH_UP_EVENTS && !fork;
+      const { state } = (isReady && this.settled) || (await this.settle());
+      const outcome = await this.#tryCommit(body, limit, fork ? this.#copyOf(state) : state);
+      if (outcome === undefined) continue;
+      this.committedSeq = this.seq;
+      this.#warnOfClock();
+      return outcome.result;
     }
   }
 
-  /** Has a draft count the snapshots that other writers have taken since we loaded. */
-  async noteOthersSnapshots(draft: Draft): Promise<void> {
-    for (const kind of ['state', 'summary'] as const) {
-      const newest = await draft.writer.snapshot(kind, draft.tip.seq);
-      const known = kind === 'state' ? draft.schedule.stateSeq : draft.schedule.summarySeq;
-      if (newest === undefined || newest.seq <= Math.max(known, this.#loadedSeq)) continue;
-      draft.schedule = withSnapshot(draft.schedule, kind, newest.seq, newest.elements);
+  reschedule(schedule: Schedule): void {
+    this.#committed = { ...this.#committed, schedule };
+  }
+
+  /** Counts the snapshots that other writers have taken since we loaded. */
+  async noteOthersSnapshots(): Promise<void> {
+    for (const kind of PERIODIC_KINDS) {
+      const { schedule } = this.#committed;
+      const newest = await newestSnapshot(this.#chain, kind, this.seq);
+      const known = kind === 'state' ? schedule.stateSeq : schedule.summarySeq;
+      if (newest !== undefined && newest.seq > Math.max(known, this.#loadedSeq))
+        this.reschedule(withSnapshot(schedule, newest));
     }
   }
 
   get #isStale(): boolean {
-    return this.#beforeCommit !== undefined || this.#divergence !== undefined;
+    return this.#committedView !== undefined || this.#divergence !== undefined;
+  }
+
+  /** Gives undefined, having done nothing, if the log is more than `limit` events ahead. */
+  async #tryCommit<Result>(
+    body: (draft: Draft) => Promise<Result>,
+    limit: number,
+    engine: Engine,
+  ): Promise<{ result: Result } | undefined> {
+    let draft: Draft | undefined;
+    try {
+      const outcome = await this.#log.transact(async (writer) => {
+        const chain = new Chain(writer, this.#context.genesis);
+        const rows = await this.#rowsUpTo(chain, await chain.head(), limit);
+        if (rows === undefined) return undefined;
+        this.#advance(rows);
+        const { state, status, tip, schedule } = this.#committed;
+        if (engine === state) this.#committedView = new CommittedView(state, status);
+        else for (const row of rows) replayEvents(engine, decodeRow(row).events);
+        const undo = this.#committedView?.events;
+        draft = new Draft(this.#context, writer, { engine, tip, schedule, undo });
+        const result = await this.#fill(draft, body);
+        return { result, committed: await committedBy(this.#context, draft) };
+      });
+      this.#committed = outcome?.committed ?? this.#committed;
+      this.#committedView = undefined;
+      return outcome;
+    } catch (error) {
+      if (draft?.engine.seq === this.seq) this.#committedView = undefined;
+      // Reads fail until the state is loaded again. If it cannot be now, the next write will try.
+      if (draft && this.#divergence !== undefined) await this.catchUp().catch(() => {});
+      throw error;
+    }
   }
 
   // Refusals and the log's failures are CoverErrors. Anything else may have left the engine
@@ -144,75 +183,70 @@ export class HeadState {
     }
   }
 
-  async #startDraft(writer: LogWriter, fork: boolean): Promise<Draft> {
-    const context = this.#context;
-    const { state, status, tip, schedule, engineVersion } = this.#committed;
-    if (!(state instanceof Ledger)) {
-      if (fork) {
-        const engine = context.engine.create(
-          context.settings,
-          state.save().map((part) => part.slice()),
-        );
-        return new Draft(context, writer, { engine, tip, schedule });
-      }
-      this.#beforeCommit = new BeforeCommit(state, status);
-      return new Draft(context, writer, {
-        engine: state,
-        tip,
-        schedule,
-        undo: this.#beforeCommit.events,
-      });
-    }
-
-    if (engineVersion > context.engine.version) {
-      throw new CoverError(
-        'NEWER_FORMAT',
-        `${this.#log.label} was last written by engine version ${engineVersion}, and this release ` +
-          `has version ${context.engine.version}. It can be read; upgrade coverlog to write to it.`,
-      );
-    }
-    const draft = new Draft(context, writer, { engine: rebuild(context, state), tip, schedule });
-    draft.add(['rebuild', null, null]);
-    await draft.snapshot('state');
-    return draft;
+  /** The rows from our tip to the head, or undefined if the state must be loaded afresh. */
+  async #rowsUpTo(chain: Chain, head: HeadRecord, limit: number): Promise<RowRecord[] | undefined> {
+    const { tip, engineVersion } = this.#committed;
+    if (head.hash === tip.hash && !this.#isStale) return [];
+    if (tip.seq < (await chain.archivedSeq())) return undefined;
+    if ((await chain.hashAt(tip.seq)) !== tip.hash || head.seq < tip.seq)
+      throw forked(Math.min(head.seq + 1, tip.seq));
+    if (this.#isStale || head.seq - tip.seq > limit) return undefined;
+    const rows: RowRecord[] = [];
+    for await (const page of chain.pages(tip.seq, head.seq, tip.hash)) rows.push(...page);
+    const isPlain = rows.every((row) => row.engine === engineVersion);
+    return isPlain && rows.at(-1)?.hash === head.hash ? rows : undefined;
   }
 
   #advance(rows: readonly RowRecord[]): void {
+    if (rows.length === 0) return;
     const { state, schedule, engineVersion } = this.#committed;
     let { logBytes } = schedule;
     try {
       for (const row of rows) {
-        replayEvents(state, decodeEvents(row));
+        replayEvents(state, decodeRow(row).events);
         logBytes += row.events.length;
       }
     } catch (error) {
       this.#divergence = error;
       throw error;
     }
-    const tip = tipOf(rows[rows.length - 1]);
-    const status = { stats: state.stats(), engine: state.inspect() };
+    const [tip, status] = [tipOf(rows[rows.length - 1]), statusOfState(state)];
     this.#committed = { state, status, tip, schedule: { ...schedule, logBytes }, engineVersion };
+  }
+
+  // Before catching up, which for another engine's log may take long.
+  async #refuseNewerEngine(): Promise<void> {
+    const { seq } = await this.#chain.head();
+    const ours = this.#context.engine.version;
+    const version = (await this.#log.link(seq))?.engine ?? ours;
+    if (version <= ours) return;
+    throw new CoverError(
+      'NEWER_FORMAT',
+      `${this.#log.label} was last written by engine version ${version}, and this release has ` +
+        `version ${ours}. It can be read; upgrade coverlog to write to it.`,
+    );
+  }
+
+  #copyOf(engine: Engine): Engine {
+    return this.#context.engine.create(this.#context.settings, saveEngine(engine));
+  }
+
+  #warnOfClock(): void {
+    const { time } = this.#committed.tip;
+    if (this.#hasWarnedOfClock || !isAheadOf(time, Date.now())) return;
+    this.#hasWarnedOfClock = true;
+    this.#context.warnSafely(
+      `The log's time is ${showTime(time)}, which is ahead of this clock. ${CLOCK_ADVICE}`,
+    );
   }
 }
 
-async function loadAt(context: Context, chain: Chain, head: HeadRecord): Promise<Committed> {
-  const { state, schedule } = await stateAt(context, chain, head.seq);
-  const last = await chain.lastRow(head);
-  const summary = await newestSnapshot(chain, 'summary', head.seq);
-  return {
-    state,
-    status: { stats: state.stats(), engine: state.inspect() },
-    tip: last === undefined ? { seq: 0, hash: head.hash, time: 0 } : tipOf(last),
-    schedule: { ...schedule, summarySeq: summary?.seq ?? 0 },
-    engineVersion: last?.engine ?? context.engine.version,
-  };
+function oldWriterAtWork(label: string): CoverError {
+  const message = `${label} cannot be upgraded while an earlier release keeps writing to it. Stop that, then try again.`;
+  return new CoverError('BUSY', message);
 }
 
 function outOfMemory(cause: RangeError): CoverError {
   const message = `The engine ran out of memory (${cause.message}), and nothing was written. Free some memory, then try again.`;
   return new CoverError('LIMIT_EXCEEDED', message, { cause });
-}
-
-function tipOf({ lastSeq, hash, time }: RowRecord): Tip {
-  return { seq: lastSeq, hash, time };
 }

@@ -1,14 +1,15 @@
 import type { Engine } from '../../engine/engine.js';
-import type { RowRecord } from '../../log/log.js';
-import { messageOf } from '../../model/errors.js';
-import type { Chain } from '../record/chain.js';
 import type { Context } from '../context.js';
-import { damaged } from '../record/damage.js';
-import { decodeEvents, type StoredEvent } from '../record/events.js';
-import { Ledger } from './ledger.js';
-import { rebuild, replayEvent } from '../write/recorder.js';
+import type { Chain } from '../record/chain.js';
+import { damagedRecord } from '../record/damage.js';
+import type { LoggedEvent } from '../record/events.js';
+import { decodeRow } from '../record/rows.js';
+import { decodeContents, decodeState } from '../snapshots/codec.js';
+import { readNewest, type Snapshot, warnOfSkipping } from '../snapshots/records.js';
 import { NO_SNAPSHOTS, type Schedule, withSnapshot } from '../snapshots/schedule.js';
-import { describeDamage, readSnapshot, snapshotsUpTo, warnOfSkipping } from '../snapshots/codec.js';
+import { replayEvent } from '../write/recorder.js';
+import { Ledger } from './ledger.js';
+import { takeOver } from './rebuild.js';
 
 /** Our engine, or the ledger for a point that another version wrote. */
 export type ReplayedState = Engine | Ledger;
@@ -20,24 +21,39 @@ export interface Replayed {
 
 /** The state after `seq` events: the newest good snapshot, and the rest replayed. */
 export async function stateAt(context: Context, chain: Chain, seq: number): Promise<Replayed> {
-  const { engine, settings } = context;
-  const wrote = async (event: number): Promise<boolean> =>
-    seq === 0 || (await chain.linkOf(event)).engine === engine.version;
-  const endsOurs = await wrote(seq);
-  let start = endsOurs ? await loadSnapshot(context, chain, seq) : undefined;
-  // A snapshot of the empty store does not say which version went on from it.
-  if (start?.state.seq === 0 && !(await wrote(1))) start = undefined;
-  start ??= {
-    state: endsOurs && (await wrote(1)) ? engine.create(settings) : new Ledger(),
-    schedule: NO_SNAPSHOTS,
-  };
+  return replayTo(context, chain, seq, await isOurs(context, chain, seq));
+}
 
+/** The same, from the recorded changes alone. */
+export async function ledgerAt(context: Context, chain: Chain, seq: number): Promise<Ledger> {
+  await chain.expectHeld(seq);
+  return (await replayTo(context, chain, seq, false)).state as Ledger;
+}
+
+export function replayEvents(state: ReplayedState, events: readonly LoggedEvent[]): void {
+  if (state instanceof Ledger) for (const event of events) state.apply(event);
+  else for (const event of events) replayEvent(state, event);
+}
+
+/** Whether our version of the engine wrote a point. It may write the next after seq 0. */
+export async function isOurs(context: Context, chain: Chain, seq: number): Promise<boolean> {
+  await chain.expectHeld(seq);
+  return seq === 0 || (await chain.linkOf(seq)).engine === context.engine.version;
+}
+
+async function replayTo(
+  context: Context,
+  chain: Chain,
+  seq: number,
+  wantsEngine: boolean,
+): Promise<Replayed> {
+  const start = await startFor(context, chain, seq, wantsEngine);
   let { state } = start;
   let logBytes = 0;
   for await (const page of chain.pages(state.seq, seq)) {
     for (const row of page) {
-      const events = decodeEvents(row).slice(state.seq + 1 - row.seq, seq + 1 - row.seq);
-      if (state instanceof Ledger && endsOurs && row.engine === engine.version) {
+      const events = decodeRow(row).events.slice(state.seq + 1 - row.seq, seq + 1 - row.seq);
+      if (wantsEngine && state instanceof Ledger && row.engine === context.engine.version) {
         state = takeOver(context, state, events.shift());
       }
       replayEvents(state, events);
@@ -47,45 +63,35 @@ export async function stateAt(context: Context, chain: Chain, seq: number): Prom
   return { state, schedule: { ...start.schedule, logBytes } };
 }
 
-export function replayEvents(state: ReplayedState, events: readonly StoredEvent[]): void {
-  if (state instanceof Ledger) for (const event of events) state.apply(event);
-  else for (const event of events) replayEvent(state, event);
-}
-
-/** Replays the first event that our engine version wrote after another's. */
-export function takeOver(context: Context, ledger: Ledger, event: StoredEvent | undefined): Engine {
-  if (event?.[0] === 'rebuild') return rebuild(context, ledger);
-  throw damaged(ledger.seq + 1, 'the engine version changes with no rebuild');
-}
-
-/** The events of a row that come after `after`, up to `to`, each with its seq. */
-export function* eventsOf(
-  row: RowRecord,
-  after: number,
-  to: number,
-): Generator<[StoredEvent, number]> {
-  const events = decodeEvents(row);
-  const last = Math.min(row.lastSeq, to);
-  for (let seq = Math.max(row.seq, after + 1); seq <= last; seq++)
-    yield [events[seq - row.seq], seq];
-}
-
-async function loadSnapshot(
+async function startFor(
   context: Context,
   chain: Chain,
   seq: number,
-): Promise<Replayed | undefined> {
+  wantsEngine: boolean,
+): Promise<Replayed> {
+  const { engine, settings } = context;
+  const load = (snapshot: Snapshot): Replayed | undefined => {
+    const { record } = snapshot;
+    // A snapshot of the empty store does not say which version went on from it.
+    if (record.seq === 0) return undefined;
+    const state =
+      wantsEngine && record.engine === engine.version
+        ? engine.create(settings, decodeState(snapshot))
+        : new Ledger(settings.offline, record.seq, decodeContents(snapshot, settings.offline));
+    return { state, schedule: withSnapshot(NO_SNAPSHOTS, record) };
+  };
+  const archivedSeq = await chain.archivedSeq();
+  // An archived store has no other way to its first state, so that damage is no mere warning.
   const skip = warnOfSkipping(context);
-  for await (const record of snapshotsUpTo(chain, 'state', seq, skip)) {
-    if (record.engine !== context.engine.version) continue;
-    const snapshot = await readSnapshot(chain, record, skip);
-    if (snapshot === undefined) continue;
-    try {
-      const state = context.engine.create(context.settings, snapshot.parts);
-      return { state, schedule: withSnapshot(NO_SNAPSHOTS, 'state', record.seq, record.elements) };
-    } catch (error) {
-      skip(describeDamage(record, messageOf(error)));
-    }
+  const skipped: string[] = [];
+  const start = await readNewest(chain, 'state', seq, load, (damage) => skipped.push(damage));
+  if (start === undefined && archivedSeq > 0) {
+    await chain.expectHeld(seq);
+    throw damagedRecord(`the state at seq ${archivedSeq}, where its archive ends, cannot be read`);
   }
-  return undefined;
+  skipped.forEach(skip);
+  if (start !== undefined) return start;
+  const isFresh = wantsEngine && (await isOurs(context, chain, Math.min(seq, 1)));
+  const state = isFresh ? engine.create(settings) : new Ledger(settings.offline);
+  return { state, schedule: NO_SNAPSHOTS };
 }

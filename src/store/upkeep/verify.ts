@@ -1,34 +1,29 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Engine } from '../../engine/engine.js';
-import type { HeadRecord, Log, RowRecord, SnapshotRecord, TagRecord } from '../../log/log.js';
-import { CoverError } from '../../model/errors.js';
+import { backendFor, isPostgresUrl } from '../../log/backend.js';
+import type { HeadRecord, Log, SnapshotRecord, TagRecord } from '../../log/log.js';
+import { CoverError, hasCode } from '../../model/errors.js';
 import { escapeControls, quote } from '../../model/text.js';
-import { Chain } from '../record/chain.js';
 import type { Context } from '../context.js';
-import { damaged, damagedRecord } from '../record/damage.js';
-import { decodeEvents } from '../record/events.js';
-import { sameSets } from '../../model/id-lists.js';
-import { Ledger } from '../state/ledger.js';
+import { DEFAULT_BUSY_TIMEOUT_MS } from '../options.js';
 import { tagSchema } from '../read/points.js';
-import { replayEvent } from '../write/recorder.js';
-import { takeOver } from '../state/replay.js';
-import {
-  decodeSummary,
-  describeDamage,
-  newestSnapshot,
-  readSnapshot,
-  type Snapshot,
-  snapshotsUpTo,
-} from '../snapshots/codec.js';
-import { statusOf } from '../record/head-status.js';
+import { Chain } from '../record/chain.js';
+import { CLOCK_ADVICE, showTime } from '../record/clock.js';
+import { damaged, damagedRecord } from '../record/damage.js';
+import { type Archive, readArchiveRecord } from '../snapshots/archive-record.js';
+import { newestSnapshot, SNAPSHOT_KINDS, snapshotsUpTo } from '../snapshots/records.js';
+import { PERIODIC_KINDS } from '../snapshots/schedule.js';
+import { type Destination, stubsUpTo } from './backup.js';
+import { type ForeignEvents, Verifier } from './verifier.js';
 
 export interface VerifyOptions {
   /** A head hash kept from any earlier time, which the chain must still hold. */
   expectedHash?: string;
+  /** Archives of this store, if they are not files where they were written. */
+  archives?: string[];
   onProgress?: (progress: { seq: number; headSeq: number }) => void;
 }
 
-/** What `verify` found sound. Anything unsound is thrown. */
+/** What `verify` found sound. Anything unsound is thrown. A range runs from after `from`, to `to`. */
 export interface Verification {
   ok: true;
   seq: number;
@@ -37,180 +32,208 @@ export interface Verification {
   snapshots: number;
   /** Where the hash that was passed in stands in the chain. */
   expectedHashSeq?: number;
+  /** Events that were checked against their record, but not by running the engine that wrote them. */
+  notReplayed: ForeignEvents[];
+  /** The store's archives. One that was not found is not `checked`. */
+  archives: (Archive & { checked: boolean })[];
 }
 
-/** The whole cover is audited at least once in this many events, or in as many as are live. */
-const AUDIT_EVENTS = 1000;
-
+/** Checks the archives that are at hand and then the store, as one history. */
 export async function verify(
   context: Context,
   log: Log,
-  { expectedHash, onProgress }: VerifyOptions,
+  { expectedHash, archives: given = [], onProgress }: VerifyOptions,
 ): Promise<Verification> {
+  const chain = new Chain(log, context.genesis);
+  const verifier = new Verifier(context);
+  let expectedHashSeq = expectedHash === context.genesis ? 0 : undefined;
+  const { seq: headSeq } = await chain.head();
+  const check = (part: Log): Promise<HeadRecord> =>
+    verifyPart(context, part, verifier, (seq, hash) => {
+      if (hash === undefined) onProgress?.({ seq, headSeq: Math.max(seq, headSeq) });
+      else if (hash === expectedHash) expectedHashSeq = seq;
+    });
+
+  const known = (await readArchiveRecord(chain))?.archives ?? [];
+  const locations = await locate(context, log, known, given);
+  const archives: Verification['archives'] = [];
+  for (const archive of known) {
+    const location = locations.get(archive);
+    if (location !== undefined) await withArchive({ location }, check);
+    archives.push({ ...archive, checked: location !== undefined });
+  }
+  const head = await check(log);
+
+  if (expectedHash !== undefined && expectedHashSeq === undefined) {
+    const isWhole = archives.every(({ checked }) => checked);
+    const cause = isWhole ? '' : 'it is in an archive that was not found, or the chain was ';
+    throw damagedRecord(
+      `its chain does not hold the hash ${expectedHash}, so ${cause || 'it was '}cut or rewritten`,
+    );
+  }
+  if (verifier.badSnapshot) throw verifier.badSnapshot;
+  for (const { from, to, time } of verifier.spoiledTimes) {
+    context.warn(
+      `Events ${from + 1} to ${to} are stamped up to ${showTime(time)}, by a clock that was ` +
+        `ahead. ${CLOCK_ADVICE}`,
+    );
+  }
+  return {
+    ok: true,
+    seq: head.seq,
+    headHash: head.hash,
+    snapshots: verifier.goodSnapshots,
+    ...(expectedHashSeq !== undefined && { expectedHashSeq }),
+    notReplayed: verifier.notReplayed,
+    archives,
+  };
+}
+
+/** Whether a store is a sound archive of just these events, whose last row has this hash. */
+export function verifyArchive(
+  context: Context,
+  destination: Destination,
+  { from, to }: Archive,
+  hash: string,
+): Promise<boolean> {
+  return withArchive(destination, async (log) => {
+    const verifier = new Verifier(context);
+    const chain = new Chain(log, context.genesis);
+    if ((await chain.archivedSeq()) !== from || (await chain.head()).hash !== hash) return false;
+    return (await verifyPart(context, log, verifier, () => {})).seq === to;
+  }).catch(() => false);
+}
+
+/** `onRow` hears of each row, and with no hash of the end of each page. */
+async function verifyPart(
+  context: Context,
+  log: Log,
+  verifier: Verifier,
+  onRow: (seq: number, hash?: string) => void,
+): Promise<HeadRecord> {
   const chain = new Chain(log, context.genesis);
   // Read before the head, which others may move on meanwhile. A failure here is reported after
   // the walk, which can name the first bad seq.
   const claims = claimsOf(chain);
   await claims.catch(() => {});
   const head = await chain.head();
+  const start = await join(chain, verifier);
+  if (verifier.last) onRow(start, verifier.last.hash);
 
-  const verifier = new Verifier(context, chain);
-  await verifier.listSnapshots(head.seq);
-  await verifier.checkSnapshots();
-  let expectedHashSeq = expectedHash === context.genesis ? 0 : undefined;
-  for await (const page of chain.pages(0, head.seq)) {
+  const snapshots: SnapshotRecord[] = [];
+  const note = (damage: string): void => verifier.noteDamage(damage, head.seq);
+  for (const kind of PERIODIC_KINDS)
+    for await (const record of snapshotsUpTo(chain, kind, head.seq, note)) snapshots.push(record);
+  snapshots.sort((one, other) => other.seq - one.seq);
+  const checkSnapshots = async (): Promise<void> => {
+    while ((snapshots.at(-1)?.seq ?? Infinity) <= verifier.seq)
+      await verifier.checkSnapshot(chain, snapshots.pop() as SnapshotRecord);
+  };
+
+  await checkSnapshots();
+  // The state at the end of an archive is no cache: nothing else in this store can give it.
+  if (start > 0 && verifier.badSnapshot?.seq === start) await verifier.jumpTo(chain, start);
+  for await (const page of chain.pages(start, head.seq)) {
     for (const row of page) {
       verifier.replay(row);
-      await verifier.checkSnapshots();
-      if (row.hash === expectedHash) expectedHashSeq = row.lastSeq;
+      await checkSnapshots();
+      onRow(row.lastSeq, row.hash);
     }
-    onProgress?.({ seq: page[page.length - 1].lastSeq, headSeq: head.seq });
+    onRow(verifier.seq);
   }
   await chain.lastRow(head);
-  const { tags, lastRowSeq, lastSnapshotSeq } = await claims;
-  if (lastRowSeq > head.seq) throw damaged(head.seq + 1, 'rows lie beyond the head');
-  if (lastSnapshotSeq > head.seq)
-    throw damaged(head.seq + 1, 'a snapshot shows that later events were cut');
+  await checkEdges(log, head, await claims);
+  verifier.finish(head);
+  const [finding] = await log.checkIntegrity();
+  if (finding === undefined) return head;
+  const message = `The database reports "${escapeControls(finding)}". Every event is sound; backup makes a clean copy.`;
+  throw new CoverError('LOG_DAMAGED', message);
+}
+
+/** Brings the verifier to where a store's own log starts, and gives that seq. */
+async function join(chain: Chain, verifier: Verifier): Promise<number> {
+  const record = await readArchiveRecord(chain);
+  if (record === undefined) return 0;
+  const start = await chain.archivedSeq();
+  let stubs = 0;
+  for await (const _ of stubsUpTo(chain, start)) stubs++;
+  if (stubs !== record.stubs) throw damagedRecord('some of its archived keys are missing');
+  if (verifier.seq !== start) await verifier.jumpTo(chain, start);
+  else if (verifier.last?.hash !== (await chain.hashAt(start)))
+    throw damagedRecord(`it does not go on from its archive, which ends at seq ${start}`);
+  return start;
+}
+
+/** What a store holds that must not lie beyond its head. */
+interface Claims {
+  tags: TagRecord[];
+  lastRowSeq: number;
+  lastSnapshotSeq: number;
+}
+
+async function claimsOf(chain: Chain): Promise<Claims> {
+  const end = Number.MAX_SAFE_INTEGER;
+  let lastSnapshotSeq = 0;
+  for (const kind of SNAPSHOT_KINDS)
+    lastSnapshotSeq = Math.max(lastSnapshotSeq, (await newestSnapshot(chain, kind, end))?.seq ?? 0);
+  const tags = await chain.log.tags();
+  return { tags, lastRowSeq: (await chain.log.link(end))?.seq ?? 0, lastSnapshotSeq };
+}
+
+async function checkEdges(log: Log, { seq }: HeadRecord, claims: Claims): Promise<void> {
+  if (claims.lastRowSeq > seq) throw damaged(seq + 1, 'rows lie beyond the head');
+  if (claims.lastSnapshotSeq > seq)
+    throw damaged(seq + 1, 'a snapshot shows that later events were cut');
   if ((await log.rows(Number.MIN_SAFE_INTEGER, 0)).length > 0)
     throw damaged(1, 'rows lie before it');
-  verifier.finish(head);
-
-  if (expectedHash !== undefined && expectedHashSeq === undefined) {
-    throw damagedRecord(
-      `its chain does not hold the hash ${expectedHash}, so it was cut or rewritten`,
-    );
-  }
-  const badTag = tags.find((tag) => !tagSchema.safeParse(tag).success || tag.seq > head.seq);
+  const badTag = claims.tags.find((tag) => !tagSchema.safeParse(tag).success || tag.seq > seq);
   if (badTag) throw damagedRecord(`the tag ${quote(String(badTag.name))} is not at any event`);
-  const [finding] = await log.checkIntegrity();
-  if (finding !== undefined) {
-    const message = `The database reports "${escapeControls(finding)}". Every event is sound; backup makes a clean copy.`;
-    throw new CoverError('LOG_DAMAGED', message);
-  }
-  if (verifier.badSnapshot) throw verifier.badSnapshot;
-
-  const found = expectedHashSeq === undefined ? {} : { expectedHashSeq };
-  return {
-    ok: true,
-    seq: head.seq,
-    headHash: head.hash,
-    snapshots: verifier.goodSnapshots,
-    ...found,
-  };
 }
 
-/** What the store holds that must not lie beyond its head. */
-async function claimsOf(
-  chain: Chain,
-): Promise<{ tags: TagRecord[]; lastRowSeq: number; lastSnapshotSeq: number }> {
-  const end = Number.MAX_SAFE_INTEGER;
-  const state = await newestSnapshot(chain, 'state', end);
-  const summary = await newestSnapshot(chain, 'summary', end);
-  return {
-    tags: await chain.log.tags(),
-    lastRowSeq: (await chain.log.link(end))?.seq ?? 0,
-    lastSnapshotSeq: Math.max(state?.seq ?? 0, summary?.seq ?? 0),
+/** Where each archive is. We look unasked only at files, and only where they were written. */
+async function locate(
+  context: Context,
+  store: Log,
+  known: readonly Archive[],
+  given: readonly string[],
+): Promise<Map<Archive, string>> {
+  const identify = async (log: Log): Promise<Archive | undefined> => {
+    if (!isDeepStrictEqual({ ...log.settings }, { ...store.settings })) return undefined;
+    const chain = new Chain(log, context.genesis);
+    const [start, { seq }] = [await chain.archivedSeq(), await chain.head()];
+    return known.find(({ from, to }) => from === start && to === seq);
   };
+  const locations = new Map<Archive, string>();
+  for (const location of given) {
+    await withArchive({ location }, async (log) => {
+      const archive = await identify(log);
+      if (archive !== undefined) return locations.set(archive, location);
+      throw new CoverError('INVALID_OPTION', `It is not an archive of ${store.label}.`);
+    });
+  }
+  for (const archive of known) {
+    const { location } = archive;
+    if (locations.has(archive) || isPostgresUrl(location)) continue;
+    const found = await withArchive({ location }, identify).catch((error: unknown) => {
+      if (hasCode(error, 'LOG_DAMAGED')) throw error;
+    });
+    if (found === archive) locations.set(archive, location);
+  }
+  return locations;
 }
 
-/** Goes through the log once, with the ledger, and with the engine wherever our version wrote. */
-class Verifier {
-  goodSnapshots = 0;
-  /** The first damaged cache. It is reported last, since damage to the log matters more. */
-  badSnapshot: CoverError | undefined;
-  readonly #context: Context;
-  readonly #chain: Chain;
-  readonly #ledger = new Ledger();
-  #engine: Engine | undefined;
-  #previous: RowRecord | undefined;
-  #auditedSeq = 0;
-  /** Those still to be checked, the next one last. */
-  #snapshots: SnapshotRecord[] = [];
-
-  constructor(context: Context, chain: Chain) {
-    this.#context = context;
-    this.#chain = chain;
-    this.#engine = context.engine.create(context.settings);
-  }
-
-  async listSnapshots(head: number): Promise<void> {
-    const note = (damage: string): void => this.#noteDamage(damage, head);
-    for (const kind of ['state', 'summary'] as const) {
-      for await (const record of snapshotsUpTo(this.#chain, kind, head, note))
-        this.#snapshots.push(record);
-    }
-    this.#snapshots.sort((one, other) => other.seq - one.seq);
-  }
-
-  replay(row: RowRecord): void {
-    const ledger = this.#ledger;
-    const previous = this.#previous ?? row;
-    const events = decodeEvents(row);
-    if (row.seed !== this.#context.settings.seed)
-      throw damaged(row.seq, 'its row has another seed');
-    if (row.time < previous.time) throw damaged(row.seq, 'its time runs backwards');
-    if (row.engine < previous.engine) throw damaged(row.seq, 'its engine version runs backwards');
-    const isUpgrade = row.engine > previous.engine;
-    if (isUpgrade !== (events[0][0] === 'rebuild')) {
-      throw damaged(row.seq, 'a rebuild and a new engine version must come together');
-    }
-    if (row.engine !== this.#context.engine.version) {
-      this.#engine = undefined;
-    } else if (this.#engine === undefined) {
-      this.#engine = takeOver(this.#context, ledger, events[0]);
-    }
-    for (const event of events) {
-      if (this.#engine?.seq === ledger.seq) replayEvent(this.#engine, event);
-      ledger.apply(event);
-      if (ledger.seq - this.#auditedSeq >= Math.max(AUDIT_EVENTS, ledger.entries.size))
-        this.#audit();
-    }
-    this.#previous = row;
-  }
-
-  async checkSnapshots(): Promise<void> {
-    for (let record; (record = this.#snapshots.at(-1)) && record.seq <= this.#ledger.seq;) {
-      const { seq } = record;
-      this.#snapshots.pop();
-      const snapshot = await readSnapshot(this.#chain, record, (damage) =>
-        this.#noteDamage(damage, seq),
-      );
-      if (snapshot === undefined) continue;
-      if (this.#agreesWith(snapshot)) this.goodSnapshots++;
-      else this.#noteDamage(describeDamage(record, 'it differs from a replay of the log'), seq);
-    }
-  }
-
-  finish(head: HeadRecord): void {
-    this.#audit();
-    const stats = this.#ledger.stats();
-    if (this.#engine && !isDeepStrictEqual(this.#engine.stats(), stats)) {
-      throw damaged(head.seq, 'replay and the recorded changes end in different states');
-    }
-    if (isDeepStrictEqual(statusOf(head)?.stats, stats)) return;
-    this.#noteDamage('The figures kept at the head are damaged', head.seq);
-  }
-
-  #agreesWith(snapshot: Snapshot): boolean {
-    if (snapshot.record.kind === 'summary') {
-      const { cover, matching } = decodeSummary(snapshot);
-      return sameSets(this.#ledger.cover(), cover) && sameSets(this.#ledger.matching(), matching);
-    }
-    // Another version's snapshot is never loaded, so its checksum is all there is to check.
-    if (snapshot.record.engine !== this.#context.engine.version) return true;
-    const parts = this.#engine?.save() ?? [];
-    const isSame = (part: Uint8Array, at: number): boolean =>
-      Buffer.compare(part, snapshot.parts[at]) === 0;
-    return parts.length === snapshot.parts.length && parts.every(isSame);
-  }
-
-  #audit(): void {
-    this.#ledger.audit();
-    this.#auditedSeq = this.#ledger.seq;
-  }
-
-  #noteDamage(damage: string, seq: number): void {
-    const message = `${damage}. The log is sound and no data is lost; backup makes a clean copy.`;
-    this.badSnapshot ??= new CoverError('SNAPSHOT_DAMAGED', message, { seq });
+async function withArchive<Result>(
+  { location, name }: Destination,
+  use: (log: Log) => Promise<Result>,
+): Promise<Result> {
+  const options = { name, readOnly: true, busyTimeoutMs: DEFAULT_BUSY_TIMEOUT_MS };
+  const log = await (await backendFor(location)).open(location, { ...options, durability: 'full' });
+  try {
+    return await use(log);
+  } catch (error) {
+    if (error instanceof CoverError) error.message = `In ${log.label}: ${error.message}`;
+    throw error;
+  } finally {
+    await log.close();
   }
 }

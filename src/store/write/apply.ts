@@ -1,16 +1,16 @@
-import { createHash, type Hash } from 'node:crypto';
 import type { Engine } from '../../engine/engine.js';
+import type { CoverShift } from '../../model/update.js';
 import { preflight } from '../../engine/preflight.js';
-import type { RowRecord } from '../../log/log.js';
 import { atIndex, CoverError } from '../../model/errors.js';
-import { quote } from '../../model/text.js';
 import type { CheckedUpdate, CoverChange } from '../../model/update.js';
-import type { Draft } from './draft.js';
-import { NetChange } from '../../model/net-change.js';
 import type { WriteOptions } from '../options.js';
-import { recordUpdate } from './recorder.js';
-import { eventsOf } from '../state/replay.js';
-import type { SnapshotPolicy } from '../snapshots/schedule.js';
+import type { Step } from '../record/events.js';
+import { NetChange } from '../../model/net-change.js';
+import { decodeRow } from '../record/rows.js';
+import { isStub } from '../record/stubs.js';
+import type { Draft } from './draft.js';
+import { Digest, findKeyUse, resultOfRetry } from './idempotency.js';
+import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
 
 /** What a write did, once it is durable. */
 export interface WriteResult extends CoverChange {
@@ -18,165 +18,138 @@ export interface WriteResult extends CoverChange {
   seq: number;
 }
 
-/** A write whose input is checked, and which waits for the lock. */
+/** A write whose input is checked, and which waits for the lock. Its calls may be made again. */
 export interface Write {
   readonly options: WriteOptions;
-  /** What the caller asked for, item by item. A retry must ask for the same. */
+  /** What the caller asked for, item by item. With `stream`, it is what a retry must repeat. */
   readonly request: Iterable<unknown>;
-  /** The updates that do it, given the state at the time. It may refuse, and changes nothing. */
-  plan(engine: Engine): readonly CheckedUpdate[];
+  /** The same, as the first release gave it, if that differs. Keys from then must still match. */
+  readonly formerRequest?: Iterable<unknown>;
+  /** Slow work that needs no lock. It runs in the write's turn, and must only read the engine. */
+  prepare?(engine: Engine): Promise<void>;
+  /** The steps that do it, given the state at the time. It may refuse, and changes nothing. */
+  plan(engine: Engine): readonly Step[];
+  /** Further steps, which can be read only once and may be too many to hold in memory. */
+  readonly stream?: AsyncIterable<readonly Step[]>;
+  /**
+   * Given the engine after the steps, and their net change to the cover, it may choose another
+   * cover to end on. That is amended into the last event, or is an `adopt` if there was none.
+   */
+  finish?(
+    engine: Engine,
+    change: CoverChange,
+  ): CoverShift | undefined | Promise<CoverShift | undefined>;
 }
 
-/** Rows go to the log after this many events, so that a long commit is not held in memory. */
-const FLUSH_EVENTS = 4096;
-/** A commit with more events than this takes its snapshots as it goes. */
-const LONG_COMMIT_EVENTS = 1 << 15;
+/** Where a write's steps go: to a draft of the log, or in a rehearsal to an engine alone. */
+export interface Recording {
+  readonly engine: Engine;
+  run(step: Step): CoverShift;
+  endOn(shift: CoverShift): void;
+  /** Whether it must be given a `pause` before the next step. */
+  readonly needsPause: boolean;
+  pause(): Promise<void>;
+}
 
-/**
- * Adds a write to a draft. If it throws with the engine's seq unchanged, the draft is as it was.
- * The usual single update gives its result with no promise, since a commit may hold thousands.
- */
-export function addWrite(
-  draft: Draft,
-  write: Write,
-  policy: SnapshotPolicy,
-): WriteResult | Promise<WriteResult> {
+/** Adds a write to a draft. If it throws with the engine's seq unchanged, the draft is as it was. */
+export async function addWrite(draft: Draft, write: Write): Promise<WriteResult> {
   const { idempotencyKey: key, expectedSeq, note } = write.options;
-  if (key !== undefined) return addKeyedWrite(draft, write, key, policy);
-  expectSeq(draft, expectedSeq);
-  const updates = write.plan(draft.engine);
-  if (updates.length !== 1)
-    return addBatches(draft, [preflight(draft.engine, updates)], note, policy);
-  try {
-    const event = recordUpdate(draft.engine, updates[0]);
-    draft.begin(note);
-    draft.add(event);
-    const { added = [], removed = [] } = event[3] ?? {};
-    return { seq: draft.engine.seq, added: [...added], removed: [...removed] };
-  } catch (error) {
-    throw atIndex(error, 0);
-  }
-}
+  const { seq } = draft.engine;
+  const earlier = key && (draft.keys.get(key) ?? (await findKeyUse(draft.chain, key)));
+  if (earlier) return resultOfRetry(write, earlier);
+  if (
+    expectedSeq !== undefined &&
+    expectedSeq !== seq &&
+    !(await isJustRebuilt(draft, expectedSeq))
+  )
+    throw seqConflict(seq, expectedSeq);
 
-/** Adds a write whose updates are still to come. If it throws, the draft must be given up. */
-export async function addStream(
-  draft: Draft,
-  batches: AsyncIterable<readonly CheckedUpdate[]>,
-  { idempotencyKey: key, expectedSeq, note }: WriteOptions,
-  policy: SnapshotPolicy,
-): Promise<WriteResult> {
-  const digest = createHash('sha256');
-  const earlier = key === undefined ? undefined : await draft.writer.rowWithKey(key);
-  if (earlier !== undefined) {
-    for await (const batch of batches) addToDigest(digest, batch);
-    return earlierResult(draft, earlier, digest);
-  }
-  expectSeq(draft, expectedSeq);
-  if (key === undefined) return addBatches(draft, batches, note, policy);
-
-  const requestSeq = draft.engine.seq + 1;
-  async function* digested(): AsyncGenerator<readonly CheckedUpdate[]> {
-    for await (const batch of batches) {
-      addToDigest(digest, batch);
-      yield batch;
-    }
-  }
-  draft.seal();
-  const result = await addBatches(draft, digested(), note, policy);
-  draft.seal({ requestKey: key, requestHash: digest.digest('hex'), requestSeq });
+  const digest = key === undefined ? undefined : new Digest(write.request);
+  draft.begin(note, key !== undefined);
+  const result = await perform(draft, write, digest);
+  if (key === undefined || digest === undefined) draft.end();
+  else draft.end({ key, digest: digest.end(), firstSeq: seq + 1, result: structuredClone(result) });
   return result;
 }
 
-async function addKeyedWrite(
-  draft: Draft,
-  write: Write,
-  key: string,
-  policy: SnapshotPolicy,
-): Promise<WriteResult> {
-  const { request, options } = write;
-  const digest = addToDigest(createHash('sha256'), request);
-  // The first use of the key may be earlier in this very commit.
-  draft.seal();
-  await draft.flush();
-  const earlier = await draft.writer.rowWithKey(key);
-  if (earlier !== undefined) return earlierResult(draft, earlier, digest);
-  expectSeq(draft, options.expectedSeq);
-  const requestSeq = draft.engine.seq + 1;
-  const updates = preflight(draft.engine, write.plan(draft.engine));
-  const result = await addBatches(draft, [updates], options.note, policy);
-  draft.seal({ requestKey: key, requestHash: digest.digest('hex'), requestSeq });
-  return result;
+/** Does to an engine what a write would do, and logs nothing. */
+export async function rehearseWrite(engine: Engine, write: Write): Promise<WriteResult> {
+  let last: ReturnType<typeof recordStep> | undefined;
+  await write.prepare?.(engine);
+  const rehearsal: Recording = {
+    engine,
+    run: (step) => (last = recordStep(engine, step)).effects,
+    endOn: (shift) => (last ? recordAmendment(engine, last, shift) : recordAdoption(engine, shift)),
+    needsPause: false,
+    pause: () => Promise.resolve(),
+  };
+  return perform(rehearsal, write);
 }
 
-async function addBatches(
-  draft: Draft,
-  batches: AsyncIterable<readonly CheckedUpdate[]> | Iterable<readonly CheckedUpdate[]>,
-  note: string | undefined,
-  policy: SnapshotPolicy,
-): Promise<WriteResult> {
-  const { engine } = draft;
+async function perform(recording: Recording, write: Write, digest?: Digest): Promise<WriteResult> {
+  const { engine } = recording;
+  const startSeq = engine.seq;
   const change = new NetChange();
-  let index = 0;
-  draft.begin(note);
-  for await (const batch of batches) {
-    for (let at = 0; at < batch.length;) {
-      // Only ever before an event, so that the write's last row is still open when it ends.
-      if (index > 0 && index % FLUSH_EVENTS === 0) {
-        await draft.flush();
-        if (index >= LONG_COMMIT_EVENTS) await draft.snapshotIfDue('state', policy);
+  const source = write.stream?.[Symbol.asyncIterator]();
+  let steps: readonly Step[] | undefined = write.plan(engine);
+  // The engine refuses one step cleanly, but could not undo those before it.
+  if (steps.length > 1) preflight(engine, steps.every(isUpdate) ? steps : steps.filter(isUpdate));
+  try {
+    while (steps !== undefined) {
+      for (let at = 0; at < steps.length;) {
+        if (recording.needsPause && engine.seq > startSeq) await recording.pause();
+        at = runUntilPause(recording, steps, at, startSeq, change);
       }
-      const count = Math.min(batch.length - at, FLUSH_EVENTS - (index % FLUSH_EVENTS));
-      addUpdates(draft, batch.slice(at, (at += count)), index, change);
-      index += count;
+      steps = source && ((await source.next()).value as readonly Step[] | undefined);
+      if (steps !== undefined) digest?.add(steps);
     }
+  } catch (error) {
+    if (source) await source.return?.();
+    throw error;
   }
-  return { seq: engine.seq, ...change.result() };
+  const shift = write.finish && (await write.finish(engine, change.result()));
+  if (shift !== undefined && shift.added.length + shift.removed.length > 0) {
+    recording.endOn(shift);
+    change.record(shift.added, shift.removed);
+  }
+  const { added, removed } = change.result();
+  return { seq: engine.seq, added, removed };
 }
 
-function addUpdates(
-  draft: Draft,
-  updates: readonly CheckedUpdate[],
-  firstIndex: number,
+/** Runs steps from `first` on, at least one, and gives the index of the next. */
+function runUntilPause(
+  recording: Recording,
+  steps: readonly Step[],
+  first: number,
+  startSeq: number,
   change: NetChange,
-): void {
-  let at = 0;
+): number {
+  const firstIndex = recording.engine.seq - startSeq;
+  let at = first;
   try {
-    for (; at < updates.length; at++) {
-      const event = recordUpdate(draft.engine, updates[at]);
-      draft.add(event);
-      if (event[3] !== undefined) change.record(event[3].added, event[3].removed);
-    }
+    do {
+      const { added, removed } = recording.run(steps[at]);
+      change.record(added, removed);
+    } while (++at < steps.length && !recording.needsPause);
   } catch (error) {
-    throw atIndex(error, firstIndex + at);
+    throw atIndex(error, firstIndex + at - first);
   }
+  return at;
 }
 
-function expectSeq({ engine: { seq } }: Draft, expected: number | undefined): void {
-  if (expected === undefined || expected === seq) return;
+function isUpdate(step: Step): step is CheckedUpdate {
+  return 'element' in step;
+}
+
+// The first write after an upgrade is preceded by a rebuild, which its caller cannot have seen and
+// which changes no answer.
+async function isJustRebuilt({ engine, startSeq, chain }: Draft, after: number): Promise<boolean> {
+  if (engine.seq !== startSeq || after !== startSeq - 1) return false;
+  const [row] = await chain.log.rows(startSeq, startSeq);
+  return row !== undefined && !isStub(row) && decodeRow(row).events[0].op === 'rebuild';
+}
+
+function seqConflict(seq: number, expected: number): CoverError {
   const message = `The store is at seq ${seq}, not the expected ${expected}. Read it again, then retry.`;
-  throw new CoverError('SEQ_CONFLICT', message, { seq });
-}
-
-// Forecasts are left out: a retry that plans them from the store's seq gets other numbers.
-function addToDigest(digest: Hash, items: Iterable<unknown>): Hash {
-  for (const item of items) digest.update(`${JSON.stringify(item, ['op', 'element', 'sets'])}\n`);
-  return digest;
-}
-
-async function earlierResult(draft: Draft, last: RowRecord, digest: Hash): Promise<WriteResult> {
-  const change = new NetChange();
-  const after = (last.requestSeq ?? last.seq) - 1;
-  for await (const page of draft.chain.pages(after, last.lastSeq)) {
-    for (const row of page) {
-      for (const [event] of eventsOf(row, after, last.lastSeq)) {
-        change.record(event[3]?.added, event[3]?.removed);
-      }
-    }
-  }
-  if (last.requestHash === digest.digest('hex')) return { seq: last.lastSeq, ...change.result() };
-  throw new CoverError(
-    'IDEMPOTENCY_CONFLICT',
-    `The idempotency key ${quote(last.requestKey ?? '')} was used at seq ${last.lastSeq} for other ` +
-      'content. Give each distinct write its own key.',
-  );
+  return new CoverError('SEQ_CONFLICT', message, { seq });
 }

@@ -1,16 +1,26 @@
 import type { Engine } from '../../engine/engine.js';
+import type { CoverShift } from '../../model/update.js';
 import type { LogWriter, RowRecord } from '../../log/log.js';
-import { CoverError } from '../../model/errors.js';
-import { Chain, rowHash } from '../record/chain.js';
+import type { Stats } from '../../model/reader.js';
 import type { Context } from '../context.js';
-import type { StoredEvent } from '../record/events.js';
-import { type SnapshotPolicy, isDue, type Schedule, withSnapshot } from '../snapshots/schedule.js';
-import { type SnapshotKind, writeSnapshot } from '../snapshots/codec.js';
+import { Chain } from '../record/chain.js';
+import { rowHash } from '../record/hash.js';
+import { isAheadOf } from '../record/clock.js';
+import { type LoggedEvent, NO_EFFECTS, type Step } from '../record/events.js';
 import { headRecord, type Status } from '../record/head-status.js';
+import { RowEncoder } from '../record/row-encoder.js';
+import { asSpilled, withLateClock } from '../record/rows.js';
+import { correctionsOf, predictStats } from '../record/stats-trail.js';
+import { capture } from '../snapshots/capture.js';
+import { putSnapshot } from '../snapshots/records.js';
+import { dueKinds, type Schedule, withSnapshot } from '../snapshots/schedule.js';
+import type { Recording } from './apply.js';
+import type { KeyUse } from './idempotency.js';
+import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
 
-/** A row ends at either of these, which bounds what must be read to reach any one event. */
-const MAX_ROW_EVENTS = 2048;
-const MAX_ROW_IDS = 1 << 16;
+/** Rows wait in memory until there is this much of them. */
+const SPILL_EVENTS = 1 << 15;
+const SPILL_CHARACTERS = 1 << 22;
 
 /** The end of the log, as the next row needs to know it. */
 export interface Tip {
@@ -19,115 +29,168 @@ export interface Tip {
   readonly time: number;
 }
 
-type Request = Pick<RowRecord, 'requestKey' | 'requestHash' | 'requestSeq'>;
-const NO_REQUEST: Request = { requestKey: null, requestHash: null, requestSeq: null };
+export interface DraftStart {
+  engine: Engine;
+  tip: Tip;
+  schedule: Schedule;
+  /** Gets each event too, if readers are looking through this engine. */
+  undo?: LoggedEvent[];
+}
 
-/** One commit in the making: turns the events that an engine has applied into rows of the log. */
-export class Draft {
+/**
+ * One transaction in the making: runs steps on an engine, and turns what it did into rows of the
+ * log. It may hold several commits, which all get the time at which it ends.
+ */
+export class Draft implements Recording {
   readonly engine: Engine;
   readonly writer: LogWriter;
   readonly chain: Chain;
   readonly startSeq: number;
-  /** The end of the last sealed row. */
+  /** The idempotency keys that it has used, which the log does not show yet. */
+  readonly keys = new Map<string, KeyUse>();
+  /** The end of the last row that was handed to the log. */
   tip: Tip;
   schedule: Schedule;
   readonly #context: Context;
-  readonly #time: number;
-  readonly #undo: StoredEvent[] | undefined;
-  #sealed: RowRecord[] = [];
-  #open: StoredEvent[] = [];
-  #openIds = 0;
+  readonly #undo: LoggedEvent[] | undefined;
+  /** Rows that lack only their time and hash. */
+  #waiting: RowRecord[] = [];
+  #waitingCharacters = 0;
+  #sealedSeq: number;
+  #row = new RowEncoder();
   #note: string | null = null;
+  /** The last event of the write under way, with the figures before and after it. */
+  #last: LoggedEvent | undefined;
+  #statsBefore: Stats;
+  #stats: Stats;
 
-  /** Each event is also added to `undo`, if readers are looking through this engine. */
-  constructor(
-    context: Context,
-    writer: LogWriter,
-    start: { engine: Engine; tip: Tip; schedule: Schedule; undo?: StoredEvent[] },
-  ) {
+  constructor(context: Context, writer: LogWriter, start: DraftStart) {
     this.#context = context;
     this.writer = writer;
     this.chain = new Chain(writer, context.genesis);
     this.engine = start.engine;
     this.tip = start.tip;
-    this.startSeq = start.tip.seq;
+    this.startSeq = this.#sealedSeq = start.tip.seq;
     this.schedule = start.schedule;
     this.#undo = start.undo;
-    this.#time = Math.max(Date.now(), start.tip.time);
+    this.#stats = this.#statsBefore = start.engine.stats();
   }
 
-  /** Starts a write. One with a note has rows of its own. */
-  begin(note: string | undefined): void {
-    if (this.#note !== null || note !== undefined) this.seal();
+  /** Starts a write. A note and a key are columns, so a write with either has rows of its own. */
+  begin(note: string | undefined, isKeyed: boolean): void {
+    if (this.#note !== null || note !== undefined || isKeyed) this.#seal();
     this.#note = note ?? null;
+    this.#last = undefined;
   }
 
-  add(event: StoredEvent): void {
-    this.#undo?.push(event);
-    // Sealed late, so that the last event of a write is always still open for its key.
-    if (this.#open.length >= MAX_ROW_EVENTS || this.#openIds >= MAX_ROW_IDS) this.seal();
-    this.#open.push(event);
-    this.#openIds += event[2]?.length ?? MAX_ROW_IDS;
+  run(step: Step): CoverShift {
+    return this.#add(recordStep(this.engine, step));
   }
 
-  /** Ends the open row, if it has events. */
-  seal(request = NO_REQUEST): void {
-    if (this.#open.length === 0) return;
-    const row: RowRecord = {
-      seq: this.tip.seq + 1,
-      lastSeq: this.tip.seq + this.#open.length,
-      time: this.#time,
-      engine: this.#context.engine.version,
-      hash: '',
-      seed: this.#context.settings.seed,
-      note: this.#note,
-      requestKey: request.requestKey,
-      requestHash: request.requestHash,
-      requestSeq: request.requestSeq,
-      events: encode(this.#open),
-    };
-    row.hash = rowHash(this.tip.hash, row);
-    this.#sealed.push(row);
-    this.#open = [];
-    this.#openIds = 0;
-    this.tip = { seq: row.lastSeq, hash: row.hash, time: row.time };
-    this.schedule = { ...this.schedule, logBytes: this.schedule.logBytes + row.events.length };
+  endOn(shift: CoverShift): void {
+    if (this.#last === undefined) return void this.#add(recordAdoption(this.engine, shift));
+    this.#last = recordAmendment(this.engine, this.#last, shift);
+    this.#undo?.push({ op: 'adopt', effects: { ...NO_EFFECTS, ...shift } });
+    this.#row.replaceLast(this.#withCorrections(this.#last));
   }
 
-  /** Hands the sealed rows to the log. */
-  async flush(): Promise<void> {
-    const rows = this.#sealed;
-    this.#sealed = [];
-    for (const row of rows) await this.writer.append(row);
+  /** Logs that this engine, made from the recorded state, has taken over. */
+  addRebuild(): void {
+    this.#row.add({ op: 'rebuild', effects: NO_EFFECTS });
+    this.#row.endCommit();
   }
 
-  async snapshot(kind: SnapshotKind): Promise<void> {
-    this.seal();
-    await this.flush();
-    await writeSnapshot(this.#context, this.writer, kind, this.engine, this.tip.hash);
-    this.schedule = withSnapshot(this.schedule, kind, this.tip.seq, this.engine.stats().elements);
+  /** Ends a write. One that logged nothing keeps nothing, not even its key. */
+  end(use?: KeyUse): void {
+    if (this.#last === undefined) return;
+    this.#last = undefined;
+    this.#row.endCommit();
+    if (use === undefined) return;
+    this.#seal(use);
+    this.keys.set(use.key, use);
   }
 
-  async snapshotIfDue(kind: SnapshotKind, policy: SnapshotPolicy): Promise<void> {
-    if (isDue(kind, this.engine, this.schedule, policy)) await this.snapshot(kind);
+  get needsPause(): boolean {
+    const events = this.#sealedSeq + this.#row.length - this.tip.seq;
+    return events >= SPILL_EVENTS || this.#waitingCharacters >= SPILL_CHARACTERS;
+  }
+
+  /** Hands the rows so far to the log, and takes the snapshots that are due. An event must follow. */
+  async pause(): Promise<void> {
+    await this.#append(this.tip.time, asSpilled);
+    const context = this.#context;
+    const kinds = dueKinds(this.engine, this.schedule, context);
+    for (const snapshot of await capture(this.engine, context.engine.version, kinds).packed) {
+      await putSnapshot(context, this.writer, snapshot, this.tip.hash);
+      this.schedule = withSnapshot(this.schedule, snapshot.record);
+    }
   }
 
   /** Writes all that is left, and gives the figures at the new head. */
   async finish(): Promise<Status> {
-    this.seal();
-    await this.flush();
     const status = { stats: this.engine.stats(), engine: this.engine.inspect() };
-    if (this.tip.seq > this.startSeq) await this.writer.setHead(headRecord(this.tip.hash, status));
+    this.#seal();
+    if (this.#waiting.length === 0) return status;
+    const clock = Date.now();
+    const time = Math.max(clock, this.tip.time);
+    if (this.tip.seq > this.startSeq) await this.writer.setTime(this.startSeq + 1, time);
+    await this.#append(time, (text) =>
+      isAheadOf(time, clock) ? withLateClock(text, clock) : text,
+    );
+    await this.writer.setHead(headRecord(this.tip.hash, status));
     return status;
   }
-}
 
-function encode(events: StoredEvent[]): string {
-  try {
-    return JSON.stringify(events);
-  } catch (cause) {
-    const message =
-      'An event is too large for the log, whose rows hold up to 512 MiB. Use shorter ids.';
-    throw new CoverError('LIMIT_EXCEEDED', message, { cause });
+  #add(event: LoggedEvent): CoverShift {
+    this.#undo?.push(event);
+    // Sealed late, so that the last event of a write is still open to an amendment and a key.
+    if (this.#row.isFull) this.#seal();
+    this.#last = event;
+    this.#statsBefore = this.#stats;
+    this.#row.add(this.#withCorrections(event));
+    return event.effects;
+  }
+
+  #withCorrections(event: LoggedEvent): LoggedEvent {
+    const predicted = { ...this.#statsBefore };
+    predictStats(predicted, event);
+    this.#stats = this.engine.stats();
+    const stats = correctionsOf(predicted, this.#stats);
+    return stats === undefined ? event : { ...event, effects: { ...event.effects, stats } };
+  }
+
+  #seal(use?: KeyUse): void {
+    if (this.#row.length === 0) return;
+    const events = this.#row.text();
+    this.#waiting.push({
+      seq: this.#sealedSeq + 1,
+      lastSeq: (this.#sealedSeq += this.#row.length),
+      time: 0,
+      engine: this.#context.engine.version,
+      hash: '',
+      seed: this.#context.settings.seed,
+      note: this.#note,
+      requestKey: use?.key ?? null,
+      requestHash: use?.digest ?? null,
+      requestSeq: use?.firstSeq ?? null,
+      events,
+    });
+    this.#waitingCharacters += events.length;
+    this.#row = new RowEncoder();
+  }
+
+  async #append(time: number, mark: (text: string) => string): Promise<void> {
+    this.#seal();
+    for (const row of this.#waiting) {
+      row.time = time;
+      row.events = mark(row.events);
+      row.hash = rowHash(this.tip.hash, row);
+      await this.writer.append(row);
+      this.tip = { seq: row.lastSeq, hash: row.hash, time };
+    }
+    const logBytes = this.schedule.logBytes + this.#waitingCharacters;
+    this.schedule = { ...this.schedule, logBytes };
+    this.#waiting = [];
+    this.#waitingCharacters = 0;
   }
 }

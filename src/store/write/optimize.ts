@@ -1,4 +1,5 @@
 import { CoverError } from '../../model/errors.js';
+import { NetChange } from '../../model/net-change.js';
 import type { Settings } from '../../model/settings.js';
 import { checkOption } from '../../model/validate.js';
 import { mendCover } from '../../search/mend.js';
@@ -9,7 +10,6 @@ import {
   type SearchReport,
 } from '../../search/options.js';
 import { runSearch } from '../../search/run.js';
-import { recordAdoption } from './recorder.js';
 import type { WriteQueue } from './queue.js';
 import type { WriteResult } from './apply.js';
 
@@ -47,14 +47,16 @@ export async function optimize(
     const isCurrent = engine.seq === start.stats.seq;
     let cover = found.cover.map((set) => start.setIds[set]);
     if (!isCurrent) cover = mendCover(engine.extract(), cover);
-    const event =
-      cover.length < engine.stats().coverSize ? recordAdoption(engine, cover) : undefined;
-    if (event !== undefined) draft.add(event);
+    const change = new NetChange();
+    if (cover.length < engine.stats().coverSize) change.record(cover, engine.cover());
+    const { added, removed } = change.result();
+    if (removed.length > 0) draft.endOn({ added, removed });
+    draft.end();
     const { seq, coverSize, lowerBound } = engine.stats();
     return Promise.resolve({
       seq,
-      added: [...(event?.[3]?.added ?? [])],
-      removed: [...(event?.[3]?.removed ?? [])],
+      added,
+      removed,
       coverSize,
       lowerBound: isCurrent ? found.lowerBound : lowerBound,
       steps: found.steps,

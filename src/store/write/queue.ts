@@ -1,23 +1,21 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Log } from '../../log/log.js';
 import { TransientError } from '../../log/transient.js';
-import { CoverError, messageOf } from '../../model/errors.js';
+import { CoverError, type CoverErrorCode } from '../../model/errors.js';
 import type { Context } from '../context.js';
-import type { Draft } from './draft.js';
+import { SnapshotKeeper } from '../snapshots/keeper.js';
 import type { HeadState } from '../state/head-state.js';
-import { type SnapshotPolicy, isDue } from '../snapshots/schedule.js';
-import { addWrite, type Write, type WriteResult } from './apply.js';
+import { addWrite, rehearseWrite, type Write, type WriteResult } from './apply.js';
+import type { Draft } from './draft.js';
 
-/** A shared commit takes no further write once it has this many events. */
+/** A shared transaction takes no further write once it has this many events. */
 const GROUP_EVENTS = 1 << 15;
 const RETRY_PAUSE_MS = 50;
-/** After a snapshot has failed, the next try waits for this many events. */
-const SNAPSHOT_BACK_OFF = 1000;
 
-const KINDS = ['state', 'summary'] as const;
-
-/** What a write may be refused for on its own. Any other error is the whole commit's. */
-const REFUSALS: ReadonlySet<string> = new Set([
+/** What a write may be refused for on its own. Any other error is the whole transaction's. */
+const REFUSALS: ReadonlySet<CoverErrorCode> = new Set([
   'INVALID_UPDATE',
+  'INVALID_OPTION',
   'DUPLICATE_ELEMENT',
   'UNKNOWN_ELEMENT',
   'UNKNOWN_SET',
@@ -25,7 +23,7 @@ const REFUSALS: ReadonlySet<string> = new Set([
   'LIMIT_EXCEEDED',
   'SEQ_CONFLICT',
   'IDEMPOTENCY_CONFLICT',
-]);
+] as const);
 
 interface QueuedWrite {
   write: Write;
@@ -35,31 +33,37 @@ interface QueuedWrite {
 
 type Task = () => Promise<void>;
 
-/** Runs a store's writes and other tasks in the order given. Writes that wait together share a commit. */
+/**
+ * Runs a store's writes and other tasks in the order given. Writes that wait together share a
+ * transaction, and so one flush of the disk.
+ */
 export class WriteQueue {
-  readonly #context: Context;
   readonly #head: HeadState;
-  readonly #policy: SnapshotPolicy;
+  readonly #snapshots: SnapshotKeeper;
   readonly #busyTimeoutMs: number;
   /** Neighbouring writes are kept as one group. */
   readonly #waiting: (QueuedWrite[] | Task)[] = [];
   #running = false;
-  #snapshotsResumeAt = 0;
 
-  constructor(context: Context, head: HeadState, policy: SnapshotPolicy, busyTimeoutMs: number) {
-    this.#context = context;
+  constructor(context: Context, log: Log, head: HeadState, busyTimeoutMs: number) {
     this.#head = head;
-    this.#policy = policy;
     this.#busyTimeoutMs = busyTimeoutMs;
+    this.#snapshots = new SnapshotKeeper(context, log, head, (task) => void this.alone(task));
   }
 
   write(write: Write): Promise<WriteResult> {
+    if (write.stream || write.prepare) return this.alone(() => this.#commitAlone(write));
     return new Promise((resolve, reject) => {
       const last = this.#waiting.at(-1);
       if (Array.isArray(last)) last.push({ write, resolve, reject });
       else this.#waiting.push([{ write, resolve, reject }]);
       this.#wake();
     });
+  }
+
+  /** Gives what a write would do in its turn, and writes nothing. Its key and note play no part. */
+  rehearse(write: Write): Promise<WriteResult> {
+    return this.alone(async () => rehearseWrite(await this.#head.spareEngine(), write));
   }
 
   /** Runs `task` when all before it is done, and nothing else meanwhile. */
@@ -70,32 +74,26 @@ export class WriteQueue {
     });
   }
 
-  /** Commits in its turn, on its own. `body` may be run again if a try fails for a passing reason. */
-  commit<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
-    return this.alone(() => this.#commitPatiently(body));
+  /** As `alone`, but `task` is run again if it fails for a passing reason. */
+  patiently<Result>(task: () => Promise<Result>): Promise<Result> {
+    return this.alone(() => this.#retrying(task));
   }
 
-  /** Commits what can be read only once, and may be too long to hold in memory. */
-  commitStream<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
-    return this.alone(async () => {
-      let hasStarted = false;
-      const start = (draft: Draft): Promise<Result> => {
-        hasStarted = true;
-        return body(draft);
-      };
-      const result = await this.#patiently(
-        () => this.#head.commit(start, true),
-        () => !hasStarted,
-      );
-      await this.#snapshotIfDue(this.#policy);
-      return result;
-    });
+  /** Commits in its turn, on its own. `body` may be run again. */
+  commit<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
+    return this.patiently(() => this.#head.commit(body));
+  }
+
+  /** Takes snapshots at the head, and gives its seq. */
+  snapshot(): Promise<number> {
+    return this.patiently(() => this.#snapshots.takeNow());
   }
 
   /** Waits for all that is queued. If anything was written, makes the next opening quick. */
   drain(hasWritten: boolean): Promise<void> {
     return this.alone(async () => {
-      if (hasWritten) await this.#snapshotIfDue({ ...this.#policy, closing: true });
+      if (hasWritten) await this.#snapshots.takeIfDue(true);
+      await this.#snapshots.storePending();
     });
   }
 
@@ -107,37 +105,55 @@ export class WriteQueue {
 
   async #run(): Promise<void> {
     while (this.#waiting.length > 0) {
-      // A turn of the event loop lets every caller who is ready join this commit.
+      // A turn of the event loop lets every caller who is ready join this transaction.
       await nextTurn();
       const next = this.#waiting.shift();
+      const { seq } = this.#head;
       if (Array.isArray(next)) await this.#commitGroup(next);
       else await next?.();
+      if (this.#head.committedSeq > seq) await this.#snapshots.takeIfDue();
     }
     this.#running = false;
+  }
+
+  #commitAlone(write: Write): Promise<WriteResult> {
+    let hasStarted = false;
+    const add = (draft: Draft): Promise<WriteResult> => {
+      hasStarted = true;
+      return addWrite(draft, write);
+    };
+    return this.#retrying(
+      async () => {
+        await write.prepare?.((await this.#head.settle()).state);
+        return this.#head.commit(add, write.stream !== undefined);
+      },
+      // A stream can be read only once.
+      () => !(hasStarted && write.stream),
+    );
   }
 
   async #commitGroup(group: QueuedWrite[]): Promise<void> {
     let outcomes: (WriteResult | CoverError)[] = [];
     let spoiler: QueuedWrite | undefined;
-    try {
-      await this.#commitPatiently(async (draft) => {
-        outcomes = [];
-        for (const queued of group) {
-          const seq = draft.engine.seq;
-          if (seq - draft.startSeq >= GROUP_EVENTS) break;
-          try {
-            const result = addWrite(draft, queued.write, this.#policy);
-            outcomes.push(result instanceof Promise ? await result : result);
-          } catch (error) {
-            if (!(error instanceof CoverError) || !REFUSALS.has(error.code)) throw error;
-            if (draft.engine.seq !== seq) {
-              spoiler = queued;
-              throw error;
-            }
-            outcomes.push(error);
+    const addAll = async (draft: Draft): Promise<void> => {
+      outcomes = [];
+      for (const queued of group) {
+        const seq = draft.engine.seq;
+        if (seq - draft.startSeq >= GROUP_EVENTS) break;
+        try {
+          outcomes.push(await addWrite(draft, queued.write));
+        } catch (error) {
+          if (!(error instanceof CoverError) || !REFUSALS.has(error.code)) throw error;
+          if (draft.engine.seq !== seq) {
+            spoiler = queued;
+            throw error;
           }
+          outcomes.push(error);
         }
-      });
+      }
+    };
+    try {
+      await this.#retrying(() => this.#head.commit(addAll));
     } catch (error) {
       // A write that was refused half-way has spoiled the draft, but the others can go again.
       for (const queued of spoiler ? [spoiler] : group) queued.reject(error);
@@ -148,18 +164,13 @@ export class WriteQueue {
       outcome instanceof CoverError ? group[at].reject(outcome) : group[at].resolve(outcome),
     );
     this.#putBack(group.slice(outcomes.length));
-    await this.#snapshotIfDue(this.#policy);
   }
 
   #putBack(group: QueuedWrite[]): void {
     if (group.length > 0) this.#waiting.unshift(group);
   }
 
-  #commitPatiently<Result>(body: (draft: Draft) => Promise<Result>): Promise<Result> {
-    return this.#patiently(() => this.#head.commit(body));
-  }
-
-  async #patiently<Result>(
+  async #retrying<Result>(
     attempt: () => Promise<Result>,
     mayRepeat = (): boolean => true,
   ): Promise<Result> {
@@ -171,28 +182,6 @@ export class WriteQueue {
         if (!(error instanceof TransientError && mayRepeat()) || performance.now() >= deadline)
           throw error;
         await sleep(Math.random() * RETRY_PAUSE_MS);
-      }
-    }
-  }
-
-  // In a commit of its own: a snapshot is only a cache, so its failure must not fail a write.
-  async #snapshotIfDue(policy: SnapshotPolicy): Promise<void> {
-    const settled = this.#head.settled;
-    if (settled === undefined || settled.engine.seq < this.#snapshotsResumeAt) return;
-    if (!KINDS.some((kind) => isDue(kind, settled.engine, settled.schedule, policy))) return;
-    // Let the callers hear of their commit first.
-    await nextTurn();
-    try {
-      await this.#head.commit(async (draft) => {
-        await this.#head.noteOthersSnapshots(draft);
-        for (const kind of KINDS) await draft.snapshotIfDue(kind, policy);
-      });
-    } catch (error) {
-      this.#snapshotsResumeAt = settled.engine.seq + SNAPSHOT_BACK_OFF;
-      try {
-        this.#context.warn(`A snapshot was put off, and no data is lost. ${messageOf(error)}`);
-      } catch {
-        // The caller's handler threw. No call is there to fail, and the queue must go on.
       }
     }
   }

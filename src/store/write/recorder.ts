@@ -1,91 +1,125 @@
 import type { Engine } from '../../engine/engine.js';
+import type { CoverShift } from '../../model/update.js';
 import { hasCode } from '../../model/errors.js';
-import type { CheckedUpdate } from '../../model/update.js';
-import type { Context } from '../context.js';
+import { unhandled } from '../../model/unhandled.js';
 import { damaged } from '../record/damage.js';
-import type { Effects, StoredEvent } from '../record/events.js';
+import {
+  type Effects,
+  type LoggedEvent,
+  NO_EFFECTS,
+  RULE_AFTER,
+  type Step,
+} from '../record/events.js';
 import { sameIds } from '../../model/id-lists.js';
-import type { Ledger } from '../state/ledger.js';
 import { NetChange } from '../../model/net-change.js';
 
 // Running the engine and writing down what it did; and running it again against what was written.
 
-export function recordUpdate(engine: Engine, update: CheckedUpdate): StoredEvent {
-  const { op, element } = update;
-  let sets: readonly string[];
-  let effects: Effects | undefined;
-  if (op === 'insert') {
-    const distinct = engine.insert(element, update.sets, update.deleteAt);
-    sets = distinct === update.sets.length ? update.sets : [...new Set(update.sets)];
-    if (update.deleteAt !== undefined) effects = { deleteAt: update.deleteAt };
-  } else {
-    sets = engine.take(element);
+export function recordStep(engine: Engine, step: Step): LoggedEvent {
+  switch (step.op) {
+    case 'insert': {
+      const { element, deleteAt } = step;
+      const distinct = engine.insert(element, step.sets, deleteAt);
+      const sets = distinct === step.sets.length ? step.sets : [...new Set(step.sets)];
+      return { op: 'insert', element, sets, deleteAt, effects: effectsOf(engine) };
+    }
+    case 'delete': {
+      const sets = engine.take(step.element);
+      return { op: 'delete', element: step.element, sets, effects: effectsOf(engine) };
+    }
+    case 'cost': {
+      const { set, cost } = step;
+      const previous = engine.costOf(set);
+      engine.setCost(set, cost);
+      return { op: 'cost', set, cost, previous, effects: effectsOf(engine) };
+    }
+    case 'pin':
+    case 'ban':
+    case 'release': {
+      const { op, set } = step;
+      const previous = engine.ruleOf(set);
+      engine.setRule(set, RULE_AFTER[op]);
+      return { op, set, previous, effects: effectsOf(engine) };
+    }
+    default:
+      return unhandled(step);
   }
-  effects = withChanges(engine, effects);
-  return effects === undefined ? [op, element, sets] : [op, element, sets, effects];
 }
 
-export function recordAdoption(engine: Engine, cover: readonly string[]): StoredEvent {
-  if (!engine.adopt(cover)) throw new Error('The cover to adopt does not cover every element.');
-  return ['adopt', null, null, withChanges(engine, undefined) ?? {}];
+export function recordAdoption(engine: Engine, shift: CoverShift): LoggedEvent {
+  if (!engine.adopt(coverAfter(engine, shift))) throw new Error(NOT_A_COVER);
+  return { op: 'adopt', effects: effectsOf(engine) };
 }
 
-function withChanges(engine: Engine, known: Effects | undefined): Effects | undefined {
-  const { added, removed, matched, unmatched } = engine;
-  let effects = known;
-  if (added.length > 0) (effects ??= {}).added = added;
-  if (removed.length > 0) (effects ??= {}).removed = removed;
-  if (matched.length > 0) (effects ??= {}).matched = matched;
-  if (unmatched.length > 0) (effects ??= {}).unmatched = unmatched;
-  return effects;
+/** Changes the cover as part of `last`, the engine's last event, and gives that event anew. */
+export function recordAmendment(engine: Engine, last: LoggedEvent, shift: CoverShift): LoggedEvent {
+  // Sorted, as replay will give it.
+  const sorted = { added: shift.added.toSorted(), removed: shift.removed.toSorted() };
+  if (!engine.amend(sorted)) throw new Error(NOT_A_COVER);
+  return { ...last, effects: { ...effectsOf(engine), amended: true } };
+}
+
+const NOT_A_COVER = 'A write chose a cover that the engine cannot serve.';
+
+function effectsOf({ added, removed, matched, unmatched }: Engine): Effects {
+  if (added.length + removed.length + matched.length + unmatched.length === 0) return NO_EFFECTS;
+  return { added, removed, matched, unmatched, amended: false, stats: undefined };
 }
 
 /** Applies a logged event, and throws unless the engine does just what the log says it did. */
-export function replayEvent(engine: Engine, [op, element, sets, effects]: StoredEvent): void {
+export function replayEvent(engine: Engine, event: LoggedEvent): void {
   const seq = engine.seq + 1;
-  let agrees = true;
+  const { effects } = event;
+  let agrees: boolean;
   try {
-    if (op === 'insert') agrees = engine.insert(element, sets, effects?.deleteAt) === sets.length;
-    else if (op === 'delete') engine.delete(element);
-    else agrees = op === 'adopt' && engine.adopt(coverAfter(engine, effects));
+    agrees = rerun(engine, event) && (!effects.amended || amendTo(engine, effects));
   } catch (error) {
     if (error instanceof RangeError || hasCode(error, 'LIMIT_EXCEEDED')) throw error;
     throw damaged(seq, 'its event cannot be applied', error);
   }
-  const { added, removed, matched, unmatched } = engine;
   agrees &&=
-    sameIds(added, effects?.added) &&
-    sameIds(removed, effects?.removed) &&
-    sameIds(matched, effects?.matched) &&
-    sameIds(unmatched, effects?.unmatched);
+    sameIds(engine.added, effects.added) &&
+    sameIds(engine.removed, effects.removed) &&
+    sameIds(engine.matched, effects.matched) &&
+    sameIds(engine.unmatched, effects.unmatched);
   if (!agrees) throw damaged(seq, 'replay does not make the changes that were recorded');
 }
 
-function coverAfter(engine: Engine, effects: Effects | undefined): string[] {
-  const change = new NetChange();
-  change.record(effects?.added, effects?.removed);
-  return change.applyTo(engine.cover());
+function rerun(engine: Engine, event: LoggedEvent): boolean {
+  switch (event.op) {
+    case 'insert':
+      return engine.insert(event.element, event.sets, event.deleteAt) === event.sets.length;
+    case 'delete':
+      engine.delete(event.element);
+      return true;
+    case 'cost':
+      engine.setCost(event.set, event.cost);
+      return true;
+    case 'pin':
+    case 'ban':
+    case 'release':
+      engine.setRule(event.set, RULE_AFTER[event.op]);
+      return true;
+    case 'adopt':
+      return engine.adopt(coverAfter(engine, event.effects));
+    case 'rebuild':
+      // It makes a new engine, so no running one can meet it.
+      return false;
+    default:
+      return unhandled(event);
+  }
 }
 
-/**
- * Carries out a rebuild event: makes this release's engine from the recorded state just before it.
- * The matched elements go in first and so are matched again, which lets the cover stay as it is.
- */
-export function rebuild(context: Context, ledger: Ledger): Engine {
-  const engine = context.engine.create(context.settings);
-  const matched = new Set(ledger.matching());
-  const oldestFirst = [...ledger.entries].sort(
-    ([, one], [, other]) => one.insertedAt - other.insertedAt,
-  );
-  for (const isMatched of [true, false]) {
-    for (const [element, { sets, deleteAt, insertedAt }] of oldestFirst) {
-      if (matched.has(element) !== isMatched) continue;
-      engine.seq = insertedAt - 1;
-      engine.insert(element, sets, deleteAt);
-    }
-  }
-  engine.seq = ledger.seq;
-  const keepsMatching = sameIds(engine.matching().sort(), [...matched].sort());
-  if (keepsMatching && engine.adopt(ledger.cover())) return engine;
-  throw damaged(ledger.seq, 'the recorded cover and matching do not fit the recorded elements');
+/** Takes the cover from where the engine's last event left it to where the record says it went. */
+function amendTo(engine: Engine, recorded: Effects): boolean {
+  const rest = new NetChange();
+  rest.record(engine.removed, engine.added);
+  rest.record(recorded.added, recorded.removed);
+  return engine.amend(rest.result());
+}
+
+function coverAfter(engine: Engine, { added, removed }: CoverShift): string[] {
+  const change = new NetChange();
+  change.record(added, removed);
+  return change.applyTo(engine.cover());
 }

@@ -1,0 +1,46 @@
+import type { Stats } from '../../model/reader.js';
+import { unhandled } from '../../model/unhandled.js';
+import type { Corrections, LoggedEvent } from './events.js';
+
+// `stats()` at any point, with no engine and no list of the elements. Most figures follow from the
+// event itself, so the log records only those that do not. What follows is part of format 2.
+
+/** Moves `stats` past an event, as far as the event tells. Its corrections must follow. */
+export function predictStats(stats: Stats, event: LoggedEvent): void {
+  const { added, removed, matched, unmatched } = event.effects;
+  stats.seq++;
+  stats.coverSize += added.length - removed.length;
+  stats.cost += added.length - removed.length;
+  stats.lowerBound += matched.length - unmatched.length;
+  switch (event.op) {
+    case 'insert':
+      stats.elements++;
+      stats.maxFrequency = Math.max(stats.maxFrequency, event.sets.length);
+      break;
+    case 'delete':
+      stats.elements--;
+      break;
+    case 'cost':
+    case 'pin':
+    case 'ban':
+    case 'release':
+    case 'adopt':
+    case 'rebuild':
+      return;
+    default:
+      return unhandled(event);
+  }
+  // Right whenever the elements are of one width.
+  stats.matchedSets += (matched.length - unmatched.length) * event.sets.length;
+}
+
+export function correctionsOf(predicted: Stats, actual: Stats): Corrections | undefined {
+  let found: Corrections | undefined;
+  if (actual.sets !== predicted.sets) (found ??= {}).sets = actual.sets;
+  if (actual.maxFrequency !== predicted.maxFrequency)
+    (found ??= {}).maxFrequency = actual.maxFrequency;
+  if (actual.matchedSets !== predicted.matchedSets) (found ??= {}).matchedSets = actual.matchedSets;
+  if (actual.cost !== predicted.cost) (found ??= {}).cost = actual.cost;
+  if (actual.uncovered !== predicted.uncovered) (found ??= {}).uncovered = actual.uncovered;
+  return found;
+}

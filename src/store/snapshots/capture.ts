@@ -1,0 +1,25 @@
+import { saveEngine } from '../snapshots/saved.js';
+import type { Engine } from '../../engine/engine.js';
+import { encodeJson, encodeState, summaryOf } from './codec.js';
+import { isSmall } from './packing.js';
+import { type PackedSnapshot, packSnapshot } from './records.js';
+import type { PeriodicKind } from './schedule.js';
+
+/** Snapshots of one moment, which other threads may still be compressing. */
+export interface Capture {
+  headers: { kind: PeriodicKind; seq: number; elements: number }[];
+  packed: Promise<PackedSnapshot[]>;
+  /** Whether they take so little time that nothing is gained by going on meanwhile. */
+  isSmall: boolean;
+}
+
+/** Copies what the snapshots need before it returns, so the engine may go on at once. */
+export function capture(engine: Engine, version: number, kinds: readonly PeriodicKind[]): Capture {
+  const { seq, elements } = engine.stats();
+  const headers = kinds.map((kind) => ({ kind, seq, elements, engine: version }));
+  const parts = kinds.map((kind) =>
+    kind === 'state' ? encodeState(saveEngine(engine)) : encodeJson(summaryOf(engine)),
+  );
+  const packed = Promise.all(headers.map((header, at) => packSnapshot(header, parts[at])));
+  return { headers, packed, isSmall: parts.every(isSmall) };
+}
