@@ -10,18 +10,29 @@ export interface Bytes<Value extends number> extends Int8Array {
 }
 
 /** What a column holds, which says what repacking must do to it. */
-export type Contents = 'values' | 'optional values' | 'elements' | 'sets' | 'offsets';
+export type Holding = 'values' | 'optional values' | 'elements' | 'sets' | 'offsets';
 
-const declarations = new WeakMap<object, Contents>();
+interface Declaration {
+  holding: Holding;
+  isSaved: boolean;
+}
 
-function declare<Kind extends Column>(column: Kind, contents: Contents): Kind {
-  declarations.set(column, contents);
+const declarations = new WeakMap<object, Declaration>();
+
+function declare<Kind extends Column>(column: Kind, holding: Holding): Kind {
+  declarations.set(column, { holding, isSaved: true });
   return column;
 }
 
-/** What a field was declared to hold, if it is a column that has not been given its rows yet. */
-export function declaredContents(field: unknown): Contents | undefined {
+/** How a field was declared, if it is a column that has not been given its rows yet. */
+export function declarationOf(field: unknown): Declaration | undefined {
   return declarations.get(field as object);
+}
+
+/** For a column that is scratch, or that loading fills in from something else. */
+export function unsaved<Kind extends Column>(column: Kind): Kind {
+  declarations.get(column)!.isSaved = false;
+  return column;
 }
 
 /** Whole numbers from -128 to 127. */
@@ -73,9 +84,8 @@ export function resized<Kind extends Column | Uint8Array>(array: Kind, length: n
   return copy;
 }
 
-/** A view of the first `length` entries. */
-export function bytesOf(array: Column, length: number): Uint8Array {
-  return new Uint8Array(array.buffer, array.byteOffset, length * array.BYTES_PER_ELEMENT);
+export function bytesOf(array: Column): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
 /** Reads saved bytes as an array of the same kind as `like`, with no copy if they are aligned. */

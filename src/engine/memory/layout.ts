@@ -3,7 +3,7 @@
  * add one, declare it here: growing, repacking and saving follow from the declaration. A snapshot
  * is these columns as they stand, so any change needs a new ENGINE_VERSION.
  */
-import { bytes, elementNumbers, integers, offsets, optionalFloats, setNumbers } from './columns.js';
+import { bytes, elementNumbers, integers, offsets, optionalFloats, setNumbers, unsaved } from './columns.js';
 import { Table } from './table.js';
 
 export const enum State {
@@ -58,7 +58,7 @@ export const enum Limit {
 /** The paper's hyperedges. */
 export class Elements extends Table {
   /** Where its sets start in `graph.pins`. */
-  firstPin = offsets();
+  firstPin = unsaved(offsets());
 
   // The matching.
   state = bytes<State>();
@@ -67,10 +67,10 @@ export class Elements extends Table {
   /** O(e). Frozen: a set that it shares with its keeper. Matched: its first set. */
   owner = setNumbers();
   /** Its place in its owner's S(v) or W(v), or in a D(e). A matched element heads its own D(e). */
-  previous = elementNumbers();
+  previous = unsaved(elementNumbers());
   next = elementNumbers();
   /** Offline only: the forecast, and the seq that it came at. */
-  deleteAt = optionalFloats();
+  deleteAt = unsaved(optionalFloats());
   insertedAt = optionalFloats();
 
   // The compact cover.
@@ -79,7 +79,7 @@ export class Elements extends Table {
   /** The xor of those sets. If there are none: the provisional set that covers it. */
   holder = integers();
   /** Its place among the private elements of its holder, while `covers` is below 2. */
-  previousPrivate = elementNumbers();
+  previousPrivate = unsaved(elementNumbers());
   nextPrivate = elementNumbers();
 }
 
@@ -90,9 +90,9 @@ export class Sets extends Table {
   /** Whether it stays when it has no elements. */
   isKept = bytes();
   /** Scratch. 0 between uses. */
-  mark = integers();
+  mark = unsaved(integers());
   /** Scratch too, for finding a set that an element names twice. */
-  isNamed = bytes();
+  isNamed = unsaved(bytes());
 
   // The matching.
   /** ℓ(v), or -1 if it is free. */
@@ -100,7 +100,7 @@ export class Sets extends Table {
   /** M(v): the matched element that holds it. */
   mate = elementNumbers();
   /** While it is pending: the id of its group. */
-  group = integers();
+  group = unsaved(integers());
   /** Whether it has entered P(e) of the elements at its level, since it came there. */
   announced = bytes();
   /** S(v). With W(v) it makes O(v), the unmatched elements that it owns. */

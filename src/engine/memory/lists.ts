@@ -23,6 +23,12 @@ export function unlink(previous: Int32Array, next: Int32Array, first: number, ro
   return before === 0 ? after : first;
 }
 
+/** Fills in the backward links of all the lists in two columns, from the forward ones. */
+export function linkBack(previous: Int32Array, next: Int32Array, end: number): void {
+  for (let row = 1; row < end; row++) previous[next[row]] = row;
+  previous[0] = 0;
+}
+
 /** For links that only this list uses. */
 export function isListed(previous: Int32Array, first: number, row: number): boolean {
   return previous[row] !== 0 || first === row;

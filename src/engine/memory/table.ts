@@ -1,13 +1,15 @@
+import type { PackedIds } from '../../model/contents.js';
 import {
   bytes,
   bytesOf,
   capacityFor,
   type Column,
-  type Contents,
-  declaredContents,
+  type Holding,
+  declarationOf,
   isTooLong,
   offsets,
   resized,
+  unsaved,
   viewLike,
 } from './columns.js';
 import { HashIndex } from './hash-index.js';
@@ -20,11 +22,11 @@ import { Renumbering } from './renumbering.js';
  * closes the gaps. Adding a row may replace the columns: do not hold one across that.
  */
 export class Table {
-  isLive = bytes();
+  isLive = unsaved(bytes());
   /** Has changed sides an odd number of times in this update. See `Journal`. */
-  isFlipped = bytes();
+  isFlipped = unsaved(bytes());
   /** Where its id starts in `ids`. */
-  firstByte = offsets();
+  firstByte = unsaved(offsets());
 
   ids = new IdBytes(new Uint8Array(IdBytes.PADDING));
   /** How many rows are live. */
@@ -40,7 +42,8 @@ export class Table {
   #index: HashIndex;
   /** Where the last search ended. */
   #lastSlot = 0;
-  readonly #contents = new Map<string, Contents>();
+  readonly #holdings = new Map<string, Holding>();
+  readonly #saved: string[] = [];
 
   constructor(seed: string) {
     this.key = new Key(seed);
@@ -50,10 +53,12 @@ export class Table {
   /** Finds the columns that the subclass declares. Call it once, before any other method. */
   open(): this {
     for (const [name, field] of Object.entries(this)) {
-      const contents = declaredContents(field);
-      if (contents === undefined) continue;
-      this.#contents.set(name, contents);
-      if (contents !== 'optional values') this.#setColumn(name, resized(field as Column, 2));
+      const declaration = declarationOf(field);
+      if (declaration === undefined) continue;
+      const { holding, isSaved } = declaration;
+      if (isSaved) this.#saved.push(name);
+      this.#holdings.set(name, holding);
+      if (holding !== 'optional values') this.#setColumn(name, resized(field as Column, 2));
     }
     this.#measureRow();
     return this;
@@ -140,9 +145,9 @@ export class Table {
       ids.move(start, firstByte[row], length);
       firstByte[row + 1] = firstByte[row] + length;
     }
-    for (const [name, contents] of this.#contents) {
+    for (const [name, holding] of this.#holdings) {
       const column = this.#column(name);
-      if (contents === 'offsets' || column.length === 0) continue;
+      if (holding === 'offsets' || column.length === 0) continue;
       closeGapsOf(column, oldNumbers);
       column.fill(0, end, this.end);
     }
@@ -155,29 +160,39 @@ export class Table {
 
   /** Rewrites the columns that hold elements, or sets, after those were renumbered. */
   follow(renumbered: 'elements' | 'sets', renumbering: Renumbering): void {
-    for (const [name, contents] of this.#contents) {
-      if (contents === renumbered) renumbering.apply(this.#column(name) as Int32Array, 1, this.end);
+    for (const [name, holding] of this.#holdings) {
+      if (holding === renumbered) renumbering.apply(this.#column(name) as Int32Array, 1, this.end);
     }
   }
 
-  /** Views of the ids and of each column. The table must have no gaps. */
-  save(): Uint8Array[] {
-    const idBytes = this.ids.bytes.subarray(0, this.liveIdBytes + IdBytes.PADDING);
-    idBytes.fill(0, this.liveIdBytes);
-    const columns = [...this.#contents.keys()].map((name) => this.#column(name));
-    return [idBytes, ...columns.map((one) => bytesOf(one, Math.min(one.length, this.end + 1)))];
+  /** The table must have no gaps. */
+  copyIds(): PackedIds {
+    return {
+      bytes: this.ids.bytes.slice(0, this.liveIdBytes),
+      offsets: new Int32Array(this.firstByte.subarray(1, this.end + 1)),
+    };
   }
 
-  /** Takes what `save` gave from the front of `parts`, without a copy. */
-  load(parts: Uint8Array[]): void {
-    this.ids = new IdBytes(parts.shift()!);
-    for (const name of this.#contents.keys()) {
-      this.#setColumn(name, viewLike(this.#column(name), parts.shift()!));
-    }
-    this.#measureRow();
-    this.end = this.isLive.length - 1;
+  /** A copy of each column that is saved. The table must have no gaps. */
+  saveColumns(): Uint8Array[] {
+    return this.#saved.map((name) => bytesOf(this.#column(name).slice(0, this.end)));
+  }
+
+  /** Fills a new table, taking what `saveColumns` gave from the front of `parts`. */
+  load(ids: PackedIds, parts: Uint8Array[]): void {
+    this.end = ids.offsets.length;
     this.size = this.end - 1;
+    this.#resize(capacityFor(this.end));
+    for (const name of this.#saved) {
+      const saved = viewLike(this.#column(name), parts.shift()!);
+      if (saved.length > 0) this.enable(name as keyof this & string);
+      this.#column(name).set(saved);
+    }
+    this.isLive.fill(1, 1, this.end);
+    this.firstByte.set(ids.offsets, 1);
     this.liveIdBytes = this.firstByte[this.end];
+    this.ids = this.ids.resized(capacityFor(this.liveIdBytes + IdBytes.PADDING));
+    this.ids.bytes.set(ids.bytes);
     this.#index = new HashIndex(this.key.salt, this.size);
     for (let row = 1; row < this.end; row++) this.#index.add(this.#keyOf(row), row);
   }
@@ -201,7 +216,7 @@ export class Table {
 
   // The liveness column goes last, since its length is taken for that of them all.
   #resize(length: number): void {
-    for (const name of [...this.#contents.keys()].reverse()) {
+    for (const name of [...this.#holdings.keys()].reverse()) {
       const column = this.#column(name);
       if (column.length > 0) this.#setColumn(name, resized(column, length));
     }
@@ -209,7 +224,7 @@ export class Table {
 
   #measureRow(): void {
     this.rowBytes = 0;
-    for (const name of this.#contents.keys()) {
+    for (const name of this.#holdings.keys()) {
       const column = this.#column(name);
       if (column.length > 0) this.rowBytes += column.BYTES_PER_ELEMENT;
     }
