@@ -1,0 +1,115 @@
+import { describe, expect, test } from 'vitest';
+import { Engine } from '../../src/engine/engine.js';
+import { Elements, Sets } from '../../src/engine/memory/layout.js';
+import { declarationOf } from '../../src/engine/memory/columns.js';
+import { Stack } from '../../src/engine/memory/lists.js';
+import { repack } from '../../src/engine/memory/repack.js';
+import { applyTo, copyOf, fingerprint, settings } from '../support/checked-engine.js';
+import { checkInvariants } from '../support/invariants.js';
+import { seeded } from '../support/random.js';
+import { hostileHistory, insert, range, remove } from '../support/workloads.js';
+
+describe('a table', () => {
+  // Around each length at which ids are handled differently, and with what padding could be taken for.
+  const ids = range(30)
+    .concat(4094)
+    .flatMap((length) => ['a', 'b', '\0', 'a\0', '\x7f', '\x80', 'é', '😀', '\ufeff'].map((end) => 'x'.repeat(length) + end));
+
+  test('finds each id, and no other, through adds, removes and repacking', () => {
+    const random = seeded('table');
+    const table = new Sets('seed').open();
+    const live = new Set<string>();
+    for (let step = 0; step < 20_000; step++) {
+      const id = random.pick(ids);
+      const row = table.find(id);
+      if ((row !== 0) !== live.has(id) || (row !== 0 && table.idOf(row) !== id)) {
+        throw new Error(`${JSON.stringify(id)} is wrong at step ${step}`);
+      }
+      if (row === 0) table.add();
+      else {
+        if (random.chance(0.5)) table.find(random.pick(ids));
+        table.remove(row);
+      }
+      if (!live.delete(id)) live.add(id);
+      const renumbering = random.chance(0.01) && table.planRenumbering();
+      if (renumbering) table.closeGaps(renumbering);
+    }
+    expect(table.rows().map((row) => table.idOf(row))).toEqual([...live]);
+  });
+
+  test('tells apart long ids whose digests are the same', () => {
+    const table = new Sets('seed').open();
+    const seen = new Map<number, string>();
+    let pair: string[] | undefined;
+    for (let n = 0; pair === undefined; n++) {
+      const id = `${(n * 2654435761).toString(36)} is long`.padEnd(24, '.');
+      table.key.set(id);
+      if (seen.has(table.key.low)) pair = [seen.get(table.key.low)!, id];
+      seen.set(table.key.low, id);
+    }
+    expect(pair.map((id) => table.find(id) || -table.add())).toEqual([-1, -2]);
+    table.remove(1);
+    expect(pair.map((id) => table.find(id))).toEqual([0, 2]);
+  });
+});
+
+test("a walk over a set's elements resumes rightly after deletes, inserts and repacking", () => {
+  const engine = new Engine(settings());
+  const { graph } = engine.parts;
+  for (const n of range(100)) engine.insert(`e${n}`, ['all']);
+  const found = new Stack();
+  const walked: string[] = [];
+  graph.heldElements.cursor = 0;
+  for (let round = 0; round === 0 || found.length > 0; round++) {
+    graph.members.gatherAfter(graph.sets.find('all'), graph.heldElements.cursor, 10, found);
+    for (const element of found.toArray()) {
+      walked.push(graph.elements.idOf((graph.heldElements.cursor = element)));
+    }
+    if (round > 2) continue;
+    // The element at the cursor goes, and so does the one after it.
+    const last = Number(walked.at(-1)!.slice(1));
+    for (const n of [last, last + 1]) engine.delete(`e${n}`);
+    engine.insert(`late${round}`, ['all']);
+    if (round > 0) repack(graph);
+  }
+  const kept = range(100).filter((n) => ![10, 21, 32].includes(n));
+  expect(walked).toEqual([...kept.map((n) => `e${n}`), 'late0', 'late1', 'late2']);
+});
+
+test('repacking forgets no field', () => {
+  const [packed, plain] = [new Engine(settings()), new Engine(settings())];
+  const both = (update) => [packed, plain].forEach((engine) => applyTo(engine, update));
+  // These are the oldest elements and sets. One goes before each repacking, so all numbers change.
+  const ballast = range(1500).map((n) => insert(`ballast${n}`, [`ballast set${n}`]));
+  ballast.forEach(both);
+
+  const { graph } = packed.parts;
+  const referencesOf = (name, fresh) =>
+    Object.keys(fresh)
+      .filter((field) => ['elements', 'sets'].includes(declarationOf(fresh[field])?.holding ?? ''))
+      .map((field) => [field, () => graph[name][field].some((row) => row !== 0)]);
+  const heldIn = (held) => Object.keys(held).map((field) => [field, () => held[field] !== 0]);
+  const neverUsed = new Map<any, any>([
+    ...referencesOf('elements', new Elements('')),
+    ...referencesOf('sets', new Sets('')),
+    ...heldIn(graph.heldSets),
+    ...heldIn(graph.heldElements),
+  ] as any);
+
+  const shape = { live: 250, sets: 30, f: 2, skew: 4, length: 400 };
+  const matched = () => plain.matching().filter((id) => !id.startsWith('ballast'));
+  for (const update of hostileHistory(2, matched, shape)) {
+    // Starved of credit now and then, so that sets are left waiting in every way.
+    plain.served.credit = packed.served.credit = [-1000, 0, 210, 1000][(plain.seq >> 5) % 4];
+    both(update);
+    expect([packed.added, packed.removed]).toEqual([plain.added, plain.removed]);
+    if (ballast.length > 0) both(remove(ballast.pop()!.element));
+    for (const [field, isUsed] of neverUsed) if (isUsed()) neverUsed.delete(field);
+    repack(graph);
+  }
+  checkInvariants(packed);
+  expect(plain.parts.graph.elements.end).toBeGreaterThan(graph.elements.end + 400);
+  expect(fingerprint(packed)).toBe(fingerprint(plain));
+  checkInvariants(copyOf(packed));
+  expect([...neverUsed.keys()]).toEqual([]);
+});
