@@ -9,17 +9,19 @@ const SHORT_BYTES = 8;
 const HAND_COPIED_BYTES = 24;
 const HIGH_BITS = 0x80808080 | 0;
 
+// Not `Buffer`, since the engine also runs in a browser.
+const encoder = new TextEncoder();
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
 /** Ids in UTF-8, one after another, where the garbage collector has nothing to trace. */
 export class IdBytes {
   /** Ids are read and written by the word, so this many bytes must follow the last. */
   static readonly PADDING = SHORT_BYTES;
   readonly bytes: Uint8Array;
-  readonly text: Buffer;
   readonly view: DataView;
 
   constructor(bytes: Uint8Array) {
     this.bytes = bytes;
-    this.text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
@@ -42,11 +44,15 @@ export class IdBytes {
   }
 
   read(start: number, length: number): string {
-    if (length > SHORT_BYTES) return this.text.toString('utf8', start, start + length);
-    const low = this.wordAt(start, length);
-    const high = this.wordAt(start + 4, length - 4);
-    if (((low | high) & HIGH_BITS) !== 0) return this.text.toString('utf8', start, start + length);
-    return length <= 4 ? textOf(low, length) : textOf(low, 4) + textOf(high, length - 4);
+    let id = '';
+    for (let at = 0; at < length; at += 4) {
+      const word = this.wordAt(start + at, length - at);
+      if (length > HAND_COPIED_BYTES || (word & HIGH_BITS) !== 0) {
+        return decoder.decode(this.bytes.subarray(start, start + length));
+      }
+      id += textOf(word, length - at);
+    }
+    return id;
   }
 }
 
@@ -145,7 +151,7 @@ export class Key {
       }
       if (allUnits <= 127) return this.#digestWords(length);
     }
-    this.setStored(this.#encoded, 0, this.#encoded.text.write(id));
+    this.setStored(this.#encoded, 0, encoder.encodeInto(id, this.#encoded.bytes).written);
   }
 
   #digestWords(length: number): void {
@@ -176,7 +182,7 @@ function maskOf(bytes: number): number {
 function textOf(word: number, length: number): string {
   const first = word & 255;
   const second = (word >> 8) & 255;
-  if (length === 4) return String.fromCharCode(first, second, (word >> 16) & 255, word >> 24);
+  if (length >= 4) return String.fromCharCode(first, second, (word >> 16) & 255, word >> 24);
   if (length === 3) return String.fromCharCode(first, second, word >> 16);
   return length === 2 ? String.fromCharCode(first, second) : String.fromCharCode(first);
 }
