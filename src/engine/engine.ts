@@ -1,3 +1,4 @@
+import type { SavedEngine } from '../model/contents.js';
 import type { Rule } from '../model/cost.js';
 import type { CaseCounts, CoverState, EngineReport, Stats } from '../model/reader.js';
 import { duplicateElement, notOffline, servesMatching, unknownElement } from '../model/refusals.js';
@@ -46,9 +47,9 @@ export class Engine extends EngineReads implements CoverState {
   readonly #matching: Matching;
   readonly #repair: Repair;
 
-  /** `saved` is the result of `save`, and is taken over without a copy. */
-  constructor(settings: Settings, saved?: readonly Uint8Array[]) {
-    const meta = saved && (JSON.parse(new TextDecoder().decode(saved[0])) as Meta);
+  /** `saved` is the result of `save`. It is copied, and left as it is. */
+  constructor(settings: Settings, saved?: SavedEngine) {
+    const meta = saved && (JSON.parse(new TextDecoder().decode(saved.own[0])) as Meta);
     const graph = new Graph(settings.seed);
     super(graph);
     if (settings.offline) {
@@ -69,7 +70,7 @@ export class Engine extends EngineReads implements CoverState {
     this.#graph = graph;
     this.#matching = matching;
     this.#repair = new (settings.algorithm === 'cubic' ? CubicRepair : QuadraticRepair)(this.parts);
-    if (saved && meta) this.#load(meta, saved.slice(1));
+    if (saved && meta) this.#load(meta, { ...saved, own: saved.own.slice(1) });
   }
 
   /** Returns the number of distinct sets. */
@@ -182,8 +183,8 @@ export class Engine extends EngineReads implements CoverState {
     return this.#graph.liveBytes;
   }
 
-  /** The whole state. These are views of live memory, valid until the next update. */
-  save(): Uint8Array[] {
+  /** A copy of the whole state. */
+  save(): SavedEngine {
     const meta: Meta = {
       seq: this.seq,
       matchingSteps: this.#matching.steps,
@@ -193,10 +194,11 @@ export class Engine extends EngineReads implements CoverState {
       generator: this.parts.sampler.state(),
       cases: this.parts.cases,
     };
-    return [new TextEncoder().encode(JSON.stringify(meta)), ...saveGraph(this.#graph)];
+    const { contents, own } = saveGraph(this.#graph);
+    return { contents, own: [new TextEncoder().encode(JSON.stringify(meta)), ...own] };
   }
 
-  #load(meta: Meta, graph: readonly Uint8Array[]): void {
+  #load(meta: Meta, graph: SavedEngine): void {
     loadGraph(this.#graph, graph);
     this.served.loaded();
     this.seq = meta.seq;

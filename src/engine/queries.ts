@@ -5,6 +5,7 @@ import type { Graph } from './memory/graph.js';
 import { IdBytes } from './memory/ids.js';
 import { Limit, Role, Ruling, type Totals } from './memory/layout.js';
 import { repack } from './memory/repack.js';
+import { copyMemberships } from './memory/saving.js';
 
 /** Oldest first. */
 export function coverSets({ sets }: Graph): number[] {
@@ -50,12 +51,9 @@ export interface Extract extends NamedInstance {
 export function extractInstance(graph: Graph): Extract {
   repack(graph);
   const { elements, sets } = graph;
-  const offsets = new Int32Array(elements.firstPin.subarray(1, elements.end + 1));
-  const members = graph.pins.slice(0, graph.livePins);
-  for (let pin = 0; pin < members.length; pin++) members[pin]--;
   const ids = new IdBytes(elements.ids.bytes.slice(0, elements.liveIdBytes + IdBytes.PADDING));
   const firstByte = elements.firstByte.slice(1, elements.end + 1);
-  const instance: NumberedInstance = { setCount: sets.size, offsets, members };
+  const instance: NumberedInstance = { setCount: sets.size, ...copyMemberships(graph) };
   const ruled = (rule: Ruling): number[] =>
     sets.rows((set) => sets.rule[set] === rule).map((set) => set - 1);
   if (graph.totals.unevenSets > 0) {

@@ -13,7 +13,11 @@ describe('a table', () => {
   // Around each length at which ids are handled differently, and with what padding could be taken for.
   const ids = range(30)
     .concat(4094)
-    .flatMap((length) => ['a', 'b', '\0', 'a\0', '\x7f', '\x80', 'é', '😀', '\ufeff'].map((end) => 'x'.repeat(length) + end));
+    .flatMap((length) =>
+      ['a', 'b', '\0', 'a\0', '\x7f', '\x80', 'é', '😀', '\ufeff'].map(
+        (end) => 'x'.repeat(length) + end,
+      ),
+    );
 
   test('finds each id, and no other, through adds, removes and repacking', () => {
     const random = seeded('table');

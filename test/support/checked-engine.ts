@@ -20,17 +20,16 @@ export function applyTo(engine, update) {
 }
 
 /** A digest of every byte of an engine's state. */
-export const fingerprint = (engine) =>
-  engine
-    .save()
-    .reduce((hash, part) => hash.update(part), createHash('sha256'))
+export function fingerprint(engine) {
+  const { contents, own } = engine.save();
+  const { elementIds, setIds, ...rest } = contents;
+  return [elementIds, setIds, rest, own]
+    .flatMap((arrays): any[] => Object.values(arrays))
+    .reduce((hash, part) => hash.update(`${part.length},`).update(part), createHash('sha256'))
     .digest('hex');
+}
 
-export const copyOf = (engine) =>
-  new Engine(
-    engine.settings,
-    engine.save().map((part) => part.slice()),
-  );
+export const copyOf = (engine) => new Engine(engine.settings, engine.save());
 
 /** An engine that is audited, and has its invariants and its reported changes checked, as it goes. */
 export class CheckedEngine {

@@ -3,7 +3,15 @@
  * add one, declare it here: growing, repacking and saving follow from the declaration. A snapshot
  * is these columns as they stand, so any change needs a new ENGINE_VERSION.
  */
-import { bytes, elementNumbers, integers, offsets, optionalFloats, setNumbers, unsaved } from './columns.js';
+import {
+  bytes,
+  elementNumbers,
+  integers,
+  offsets,
+  optionalFloats,
+  setNumbers,
+  unsaved,
+} from './columns.js';
 import { Table } from './table.js';
 
 export const enum State {
