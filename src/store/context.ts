@@ -10,7 +10,7 @@ export interface EngineVersion {
 
 export const currentEngine: EngineVersion = {
   version: ENGINE_VERSION,
-  create: (settings, saved) => new Engine(settings, saved?.own),
+  create: (settings, saved) => new Engine(settings, saved),
 };
 
 /** What every part of an open store needs to know. */

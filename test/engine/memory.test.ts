@@ -84,7 +84,7 @@ test('repacking forgets no field', () => {
   const [packed, plain] = [new Engine(settings()), new Engine(settings())];
   const both = (update) => [packed, plain].forEach((engine) => applyTo(engine, update));
   // These are the oldest elements and sets. One goes before each repacking, so all numbers change.
-  const ballast = range(1500).map((n) => insert(`ballast${n}`, [`ballast set${n}`]));
+  const ballast = range(500).map((n) => insert(`ballast${n}`, [`ballast set${n}`]));
   ballast.forEach(both);
 
   const { graph } = packed.parts;
@@ -100,17 +100,31 @@ test('repacking forgets no field', () => {
     ...heldIn(graph.heldElements),
   ] as any);
 
-  const shape = { live: 250, sets: 30, f: 2, skew: 4, length: 400 };
-  const matched = () => plain.matching().filter((id) => !id.startsWith('ballast'));
-  for (const update of hostileHistory(2, matched, shape)) {
-    // Starved of credit now and then, so that sets are left waiting in every way.
-    plain.served.credit = packed.served.credit = [-1000, 0, 210, 1000][(plain.seq >> 5) % 4];
+  const step = (update, credit) => {
+    plain.served.credit = packed.served.credit = credit;
     both(update);
     expect([packed.added, packed.removed]).toEqual([plain.added, plain.removed]);
-    if (ballast.length > 0) both(remove(ballast.pop()!.element));
     for (const [field, isUsed] of neverUsed) if (isUsed()) neverUsed.delete(field);
+    both(remove(ballast.pop()!.element));
     repack(graph);
+  };
+
+  // Starved of credit now and then, so that sets are left waiting.
+  const shape = { live: 250, sets: 30, f: 2, skew: 4, length: 100 };
+  const matched = () => plain.matching().filter((id) => !id.startsWith('ballast'));
+  for (const update of hostileHistory(2, matched, shape)) {
+    if (plain.seq < 800) both(update);
+    else step(update, plain.seq % 64 < 32 ? -1000 : 1000);
   }
+  // A set that is too large to count at once, and then makes too many redundant for one update.
+  for (const n of range(400)) {
+    both(insert(`own${n}`, [`leaf${n}`]));
+    both(insert(`shared${n}`, [`leaf${n}`, 'hub']));
+  }
+  plain.served.credit = packed.served.credit = -Infinity;
+  for (const n of range(400)) both(remove(`own${n}`));
+  step(insert('needs the hub', ['hub']), 300);
+  for (const n of range(30)) step(insert(`idle${n}`, ['hub']), 300);
   checkInvariants(packed);
   expect(plain.parts.graph.elements.end).toBeGreaterThan(graph.elements.end + 400);
   expect(fingerprint(packed)).toBe(fingerprint(plain));

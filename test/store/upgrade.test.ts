@@ -16,7 +16,7 @@ const release = (later: number) => ({
           seed: settings.seed + '+'.repeat(later),
           algorithm: later % 2 ? 'cubic' : 'quadratic',
         },
-        saved?.own,
+        saved,
       ),
   },
 });

@@ -1,4 +1,3 @@
-import { saveEngine } from '../snapshots/saved.js';
 import type { Engine } from '../../engine/engine.js';
 import type { HeadRecord, Log, RowRecord } from '../../log/log.js';
 import { CoverError } from '../../model/errors.js';
@@ -228,7 +227,7 @@ export class HeadState {
   }
 
   #copyOf(engine: Engine): Engine {
-    return this.#context.engine.create(this.#context.settings, saveEngine(engine));
+    return this.#context.engine.create(this.#context.settings, engine.save());
   }
 
   #warnOfClock(): void {

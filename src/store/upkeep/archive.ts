@@ -1,4 +1,3 @@
-import { saveEngine } from '../snapshots/saved.js';
 import { resolve } from 'node:path';
 import { isPostgresUrl } from '../../log/backend.js';
 import type { Log, RowRecord } from '../../log/log.js';
@@ -143,8 +142,7 @@ async function firstSnapshots(
   record: ArchiveRecord,
 ): Promise<PackedSnapshot[]> {
   const header = { seq, engine, elements: state.stats().elements };
-  const saved =
-    state instanceof Ledger ? { contents: state.contents(), own: [] } : saveEngine(state);
+  const saved = state instanceof Ledger ? { contents: state.contents(), own: [] } : state.save();
   const { ahead } = (await readNewest(chain, 'summary', seq, decodeSummary, () => {})) ?? {};
   const corrections = ahead?.corrections.filter(([later]) => later > seq);
   const summary = { ...summaryOf(state), ahead: ahead && { to: ahead.to, corrections } };

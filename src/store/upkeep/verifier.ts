@@ -1,4 +1,3 @@
-import { saveEngine } from '../snapshots/saved.js';
 import { isDeepStrictEqual } from 'node:util';
 import type { Engine } from '../../engine/engine.js';
 import type { HeadRecord, LinkRecord, RowRecord, SnapshotRecord } from '../../log/log.js';
@@ -169,7 +168,7 @@ export class Verifier {
       const { offline } = this.#context.settings;
       return holdsTheSame(new Ledger(offline, seq, decodeContents(snapshot, offline)), ledger);
     }
-    const [stored, parts] = [partsOf(snapshot), encodeState(saveEngine(this.#engine))];
+    const [stored, parts] = [partsOf(snapshot), encodeState(this.#engine.save())];
     return (
       parts.length === stored.length &&
       parts.every(({ bytes }, at) => Buffer.compare(bytes, stored[at]) === 0)
