@@ -152,6 +152,45 @@ export function databaseTests(cluster: () => Cluster) {
     expect(rows.map(({ event }) => JSON.parse(event)[1])).toEqual([...AWKWARD_IDS, '\0']);
   });
 
+  test('spells out shared lists of sets in its views, and shows costs', async () => {
+    const name = newName();
+    const store = await open(cluster().url(), { name });
+    const sets = [...AWKWARD_IDS, '␀'];
+    for (const element of ['a', 'b']) await store.insert(element, sets);
+    await store.setCosts([
+      [',{"cost":9,"was"', 2.5],
+      ['\0', 1e-7],
+    ]);
+    await store.setCosts({ '\0': null });
+    const select = (view) =>
+      cluster().sql(`select * from coverlog.${view} where store = $1 order by seq`, [name]);
+    const [first, second] = await select('events');
+    expect(first.sets).toEqual(sets.map((id) => id.replaceAll('\0', '␀')));
+    expect(JSON.parse(first.event)[3].matched).toEqual(['a']);
+    expect(JSON.parse(second.event)).toEqual(['insert', 'b', sets]);
+    expect((await select('cost_events')).map(({ cost }) => cost)).toEqual([2.5, 1e-7, null]);
+  });
+
+  test('times a long commit for a role that may not change the log', async () => {
+    const [database, role] = [await cluster().newDatabase(), newName()];
+    const owner = await open(cluster().url(database));
+    await owner.insert('first', ['x']);
+    await sqlAt(
+      cluster().url(database),
+      `create role ${role} login; grant usage on schema coverlog to ${role};
+       grant select, insert on all tables in schema coverlog to ${role};
+       grant update on coverlog.stores to ${role};
+       grant delete on coverlog.snapshots, coverlog.snapshot_chunks to ${role}`,
+    );
+    const url = cluster().url(database, role);
+    await (
+      await open(url)
+    ).apply(range(33_000).map((n) => ({ op: 'insert', element: n, sets: ['x'] })));
+    await sqlAt(url, `select coverlog.set_time('default', 1, 0)`);
+    expect(await sqlAt(url, 'select distinct time from coverlog.commits')).toHaveLength(2);
+    expect(await owner.verify()).toMatchObject({ seq: 33_001 });
+  });
+
   test('has a changed row reported by verify', async () => {
     const name = newName();
     const store = await open(cluster().url(), { name });

@@ -1,5 +1,7 @@
 import { describe, test } from 'vitest';
+import { oldStoreTests } from '../store/old-stores.js';
 import { IS_LONG } from '../support/long.js';
+import { sqlAt } from '../support/postgres.js';
 import { seedsToRun, simulate } from '../support/simulator.js';
 import { databaseTests } from './database.js';
 import { describePostgres, newName } from './fixture.js';
@@ -16,13 +18,27 @@ describePostgres('PostgreSQL', (cluster) => {
   describe('a database', () => databaseTests(cluster));
   describe('setting up', () => remedyTests(cluster));
 
+  describe('an old store', () =>
+    oldStoreTests(
+      async () => {
+        const location = cluster().url(await cluster().newDatabase());
+        const tables = ['stores', 'commits', 'snapshots', 'tags', 'coverlog_migrations'];
+        const rowsOf = (table) => sqlAt(location, `select xmin::text from coverlog.${table}`);
+        return { location, fingerprint: () => Promise.all(tables.map(rowsOf)) };
+      },
+      IS_LONG
+        ? [{}, { algorithm: 'cubic', offline: true }, { cover: 'matching' }]
+        : [{ offline: true }],
+    ));
+
   test.each(seedsToRun(1, 6))(
     'the simulator passes with seed %s',
     async (seed) => {
       await simulate({
         seed,
         steps: IS_LONG ? 400 : 30,
-        location: cluster().url(),
+        location: cluster().url(await cluster().newDatabase()),
+        startsOld: Number(seed) % 2 === 0,
         name: newName(),
       });
     },

@@ -31,7 +31,7 @@ test.each(FIXTURES)('%s answers as it did when it was made, and takes writes', a
   await timeline.absorb(store);
   for (const [seq, expected] of points.entries()) {
     const view = await store.at(seq);
-    expect({ stats: view.stats(), cover: view.cover(), matching: view.matching() }).toEqual(
+    expect({ stats: view.stats(), cover: view.cover(), matching: view.matching() }).toMatchObject(
       expected,
     );
     timeline.check(view, seq);

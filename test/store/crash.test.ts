@@ -1,9 +1,11 @@
+import { copyFileSync, existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
-import { seedsToRun } from '../support/long.js';
+import { IS_LONG, seedsToRun } from '../support/long.js';
 import { type Random, seeded } from '../support/random.js';
 import { Timeline } from '../support/simulation/timeline.js';
-import { newPath, open, startChild } from './helpers.js';
+import { range } from '../support/workloads.js';
+import { history, newPath, open, startChild, verifyFile } from './helpers.js';
 
 /** The child is killed by us after a delay, or by itself after so many matching statements. */
 type Moment = { delayMs: number } | { statement: string; count: number };
@@ -58,3 +60,31 @@ test.each(seedsToRun(2, 50))(
     }
   },
 );
+
+test('SIGKILL during an upgrade or archiving loses nothing, and both can be finished', async () => {
+  const fixture = new URL('../fixtures/format-1-engine-1.db', import.meta.url);
+  const run = async (count: number, path = newPath()) => {
+    if (!existsSync(path)) copyFileSync(fixture, path);
+    const { done } = startChild('crashing-upkeep', [path, `${path}.old`, count]);
+    return { path, ...(await done) };
+  };
+  const statements = Number((await run(0)).lines[0]);
+  const counts = IS_LONG ? range(statements) : [3, 20, statements >> 1, statements - 6];
+  const original = newPath();
+  copyFileSync(fixture, original);
+  const { headHash, cover, stats } = await (await history(original)).summary();
+  for (const count of counts) {
+    const { path, signal } = await run(count + 1);
+    expect(signal).toBe('SIGKILL');
+    await verifyFile(path, headHash);
+    const { store, warnings } = await open(path, { seed: undefined });
+    await store.insert('new', ['new'], { idempotencyKey: 'new' });
+    if ((await store.archives()).length === 0)
+      await store.archive(`${path}.old`, { before: 'optimized' });
+    expect(await store.verify({ expectedHash: headHash })).toMatchObject({
+      seq: stats.seq + 2,
+      archives: [{ checked: true }],
+    });
+    expect([(await store.at(stats.seq)).cover(), warnings]).toEqual([cover, []]);
+  }
+}, 600_000);

@@ -88,7 +88,10 @@ test('a replay that goes astray is never served', async () => {
   const { store: writer, path } = await open();
   const { store } = await open(path);
   await writer.apply(inserts(3));
-  sql(path, `update commits set events = json_set(events, '$[2][3].added', json('["forged"]'))`);
+  sql(
+    path,
+    `update commits set events = json_set(events, '$.events[2][3].added', json('["forged"]'))`,
+  );
   rehash(path);
   await expect(store.refresh()).rejects.toMatchObject({ ...DAMAGED, seq: 3 });
   expect(() => store.cover()).toThrow(expect.objectContaining(DAMAGED));

@@ -157,7 +157,7 @@ describe('a backup', () => {
     faults.onOperation = () => {};
     expect([seq, store.stats().seq > seq]).toEqual([9000, true]);
     expect(readdirSync(dirname(copy))).toEqual(['s.db']);
-    expect(await verifyFile(copy)).toEqual({ ok: true, seq, headHash, snapshots: 1 });
+    expect(await verifyFile(copy)).toMatchObject({ ok: true, seq, headHash, snapshots: 1 });
     expect(answerOf(await (await history(copy)).at('v1'))).toEqual(answerOf(await store.at(seq)));
   });
 

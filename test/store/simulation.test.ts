@@ -5,7 +5,11 @@ import { seedsToRun, simulate } from '../support/simulator.js';
 const reached = new Set<string>();
 
 test.each(seedsToRun(8, 24))('simulation %s on a file', async (seed) => {
-  const counts = await simulate({ seed, location: scratch()('s.db') });
+  const counts = await simulate({
+    seed,
+    location: scratch()('s.db'),
+    startsOld: Number(seed) % 3 === 0,
+  });
   for (const what of Object.keys(counts)) reached.add(what);
 });
 
@@ -20,6 +24,14 @@ test.skipIf(process.env.COVERLOG_SEED)('the simulations reach every fault and re
   const refusals = ['INVALID_UPDATE', 'DUPLICATE_ELEMENT', 'UNKNOWN_ELEMENT', 'UNKNOWN_SET'].concat(
     ['UNCOVERABLE', 'SEQ_CONFLICT', 'IDEMPOTENCY_CONFLICT'],
   );
-  const others = ['adoption', 'read in flight', 'transient fault', 'unknown fault', 'reopen'];
+  const others = [
+    'adoption',
+    'read in flight',
+    'transient fault',
+    'unknown fault',
+    'reopen',
+    'archived',
+    'uncovered',
+  ];
   expect([...operations, ...refusals, ...others].filter((what) => !reached.has(what))).toEqual([]);
 });

@@ -60,10 +60,10 @@ describe('automatic snapshots', () => {
 const AT_50 = `where kind = 'state' and seq = 50`;
 
 test.each([
-  `update snapshot_chunks set data = zeroblob(length(data)) ${AT_50} and chunk = 1`,
+  `update snapshot_chunks set data = zeroblob(length(data)) ${AT_50} and chunk = 0`,
   `update snapshot_chunks set data = substr(data, 2) ${AT_50}`,
   `update snapshot_chunks set data = 'text' ${AT_50}`,
-  `delete from snapshot_chunks ${AT_50} and chunk = 2`,
+  `delete from snapshot_chunks ${AT_50} and chunk = 0`,
   `update snapshots set checksum = '' ${AT_50}`,
   `update snapshots set part_sizes = '[1e18]' ${AT_50}`,
   `update snapshots set part_sizes = '{' ${AT_50}`,

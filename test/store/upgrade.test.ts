@@ -38,6 +38,7 @@ describe.each([{}, { cover: 'matching' }, { offline: true }] as const)(
           release(later),
         );
         const before = timeline.seq;
+        await store.apply([]);
         await timeline.absorb(store);
         const rebuilds =
           later === 0
@@ -88,12 +89,14 @@ test('a newer release that only reads changes nothing', async () => {
 });
 
 test('an older release reads an upgraded store, and refuses to write', async () => {
-  const { store: older, path } = await oldStore();
+  const { store: older, path, faults } = await oldStore();
   const [{ store: newer }] = await Promise.all(
     [1, 1].map((later) => open(path, {}, release(later))),
   );
   expect(await newer.apply(UPDATES.slice(200))).toMatchObject({ seq: 601 });
+  faults.rowsRead = 0;
   await expect(older.insert('a', ['x'])).rejects.toMatchObject({ code: 'NEWER_FORMAT' });
+  expect(faults.rowsRead).toBeLessThan(3);
   await newer.insert('a', ['x']);
   await older.refresh();
   expect(answerOf(older)).toEqual(answerOf(newer));
@@ -102,9 +105,9 @@ test('an older release reads an upgraded store, and refuses to write', async () 
 test('an interrupted rebuild leaves no trace', async () => {
   const { store: older, path, faults, before } = await oldStore();
   for (const operation of ['append', 'putSnapshot', 'commit']) {
+    const { store } = await open(path, {}, { ...release(1), wrapLog: faults.wrapLog });
     faults.arm(operation);
-    const opening = open(path, {}, { ...release(1), wrapLog: faults.wrapLog });
-    await expect(opening).rejects.toMatchObject({ code: 'STORAGE' });
+    await expect(store.insert('a', ['x'])).rejects.toMatchObject({ code: 'STORAGE' });
     await older.refresh();
     expect(answerOf(older)).toEqual(before);
   }

@@ -2,6 +2,7 @@ import { copyFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { currentEngine } from '../../src/store/context.js';
 import { runCli } from '../support/cli.js';
+import { insert, range, remove } from '../support/workloads.js';
 import { inserts, newPath, open, rehash, smallStore, sql, verifyFile } from './helpers.js';
 
 const ROWS = [1, 11, 21, 31, 41, 51];
@@ -19,7 +20,14 @@ const edited = (path: string, ...statements: string[]) =>
 
 test('a sound store gives its head hash, and finds any earlier one', async () => {
   const { path, headHash } = await smallStore({ snapshotsAt: [20, 60] });
-  expect(await verifyFile(path)).toEqual({ ok: true, seq: 60, headHash, snapshots: 3 });
+  expect(await verifyFile(path)).toEqual({
+    ok: true,
+    seq: 60,
+    headHash,
+    snapshots: 4,
+    notReplayed: [],
+    archives: [],
+  });
   await (await open(path)).store.insert('later', ['x']);
   expect(await verifyFile(path, headHash.toUpperCase())).toMatchObject({
     seq: 61,
@@ -93,10 +101,15 @@ describe('a forgery with mended hashes', () => {
     faultAfter(path, (copy) => [sql(copy, statement), rehash(copy)], expectedHash);
 
   test.each([
-    [`events = json_set(events, '$[4][3]', json('{"added":["forged"]}'))`, 25],
-    [`events = json_set(events, '$[4]', json('["delete","nobody",["x"]]'))`, 25],
-    [`events = json_set(events, '$[4]', json('["rebuild",null,null]'))`, 25],
-    [`events = json_remove(events, '$[4]')`, 21],
+    [`events = json_set(events, '$.events[4][3]', json('{"added":["forged"]}'))`, 25],
+    [`events = json_set(events, '$.events[4]', json('["delete","nobody",["x"]]'))`, 25],
+    [`events = json_set(events, '$.events[4]', json('["rebuild",null,null]'))`, 25],
+    [`events = json_remove(events, '$.events[4]')`, 21],
+    [
+      `events = json_set(events, '$.events[4][3]', json_patch(coalesce(json_extract(events, '$.events[4][3]'), '{}'), '{"stats":{"sets":99}}'))`,
+      25,
+    ],
+    [`events = json_set(events, '$.commits', json('[11]'))`, 21],
     [`events = '{}'`, 21],
     [`time = 0`, 21],
     [`seed = 'other'`, 21],
@@ -155,10 +168,27 @@ test('a wrong cover is caught even if the engine agrees with it', async () => {
   sql(path, 'update commits set engine = 0');
   sql(
     path,
-    `update commits set events = json_set(events, '$[0][3].removed', json('["x"]')) where seq = 2`,
+    `update commits set events = json_set(events, '$.events[0][3].removed', json('["x"]')) where seq = 2`,
   );
   rehash(path);
   await expect(verifyFile(path)).rejects.toMatchObject({ code: 'LOG_DAMAGED', seq: 2 });
+});
+
+test('a cover that was wrong for a while is caught, though it was right again at the end', async () => {
+  const { store, path } = await open();
+  await store.insert('a', ['x']);
+  await store.apply(range(1100).flatMap(() => [insert('b', ['y']), remove('b')]));
+  await store.close();
+  const forge = (seq: number, at: number, list: string) =>
+    sql(
+      path,
+      `update commits set events = json_insert(events, '$.events[${at}][3].${list}', json('["x"]')) where seq = ${seq}`,
+    );
+  sql(path, 'update commits set engine = 0');
+  forge(2, 0, 'removed');
+  forge(2050, 151, 'added');
+  rehash(path);
+  await expect(verifyFile(path)).rejects.toMatchObject({ code: 'LOG_DAMAGED', seq: 1000 });
 });
 
 test('the command exits 1 and names the first bad seq', async () => {

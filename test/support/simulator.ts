@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { hasFirstRelease } from './first-release.js';
 import { IS_LONG } from './long.js';
 import { ACTIONS } from './simulation/actions.js';
 import { World } from './simulation/world.js';
@@ -14,24 +15,34 @@ interface Simulation {
   /** Where there is no store yet. */
   location: string;
   name?: string;
+  /** Whether the first release makes the store. */
+  startsOld?: boolean;
 }
 
 /**
  * Runs random actions and faults on a new store, and checks every answer against the auditor.
  * Gives how often each action, refusal and fault came up.
  */
-export async function simulate({ seed, steps = IS_LONG ? 250 : 40, location, name }: Simulation) {
+export async function simulate({
+  seed,
+  steps = IS_LONG ? 250 : 40,
+  location,
+  name,
+  startsOld,
+}: Simulation) {
   const chosenSeed = process.env.COVERLOG_SEED || String(seed);
   const world = new World(chosenSeed, location, name);
   let doing = 'opening';
   try {
+    if (startsOld && hasFirstRelease()) await world.startOld();
     await world.open();
     if (location !== ':memory:') await world.open();
+    await world.checkStores();
     for (let step = 0; step < steps; step++) {
       const action = world.random.pick(WEIGHTED);
       doing = `step ${step} (${action})`;
       await ACTIONS[action][1](world);
-      world.checkStores();
+      await world.checkStores();
       world.note(action);
     }
     doing = 'the final check';
@@ -52,6 +63,6 @@ async function checkEverything({ stores: [store], timeline, tags }: World) {
   assert.equal((await store.verify()).seq, timeline.seq);
   assert.deepEqual(new Map((await store.tags()).map(({ name, seq }) => [name, seq])), tags);
   const events: unknown[] = [];
-  for await (const event of store.changes()) events.push(event);
-  assert.deepEqual(events, timeline.events);
+  for await (const event of store.changes({ from: timeline.start })) events.push(event);
+  assert.deepEqual(events, timeline.events.slice(timeline.start));
 }

@@ -26,6 +26,10 @@ export function archived(archivedSeq: number): CoverError {
   );
 }
 
+export function lostStart(archivedSeq: number): CoverError {
+  return damagedRecord(`its state at seq ${archivedSeq}, where its archive ends, is lost or wrong`);
+}
+
 /** The log no longer holds what a reader of it was given. */
 export function forked(seq: number): CoverError {
   return damaged(seq, 'events that this store has served are gone');

@@ -1,7 +1,7 @@
 import type { Engine } from '../../engine/engine.js';
 import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
-import { damagedRecord } from '../record/damage.js';
+import { lostStart } from '../record/damage.js';
 import type { LoggedEvent } from '../record/events.js';
 import { decodeRow } from '../record/rows.js';
 import { decodeContents, decodeState } from '../snapshots/codec.js';
@@ -87,7 +87,7 @@ async function startFor(
   const start = await readNewest(chain, 'state', seq, load, (damage) => skipped.push(damage));
   if (start === undefined && archivedSeq > 0) {
     await chain.expectHeld(seq);
-    throw damagedRecord(`the state at seq ${archivedSeq}, where its archive ends, cannot be read`);
+    throw lostStart(archivedSeq);
   }
   skipped.forEach(skip);
   if (start !== undefined) return start;

@@ -91,11 +91,12 @@ export class Verifier {
     this.last = row;
   }
 
-  async checkSnapshot(chain: Chain, record: SnapshotRecord): Promise<void> {
+  async checkSnapshot(chain: Chain, record: SnapshotRecord): Promise<boolean> {
     const note = (damage: string): void => this.noteDamage(damage, record.seq);
     const agrees = await readSnapshot(chain, record, (read) => this.#agreesWith(read), note);
     if (agrees) this.goodSnapshots++;
     else if (agrees === false) note(describeDamage(record, 'it differs from a replay of the log'));
+    return agrees === true;
   }
 
   finish(head: HeadRecord): void {

@@ -8,7 +8,7 @@ import { DEFAULT_BUSY_TIMEOUT_MS } from '../options.js';
 import { tagSchema } from '../read/points.js';
 import { Chain } from '../record/chain.js';
 import { CLOCK_ADVICE, showTime } from '../record/clock.js';
-import { damaged, damagedRecord } from '../record/damage.js';
+import { damaged, damagedRecord, lostStart } from '../record/damage.js';
 import { type Archive, readArchiveRecord } from '../snapshots/archive-record.js';
 import { newestSnapshot, SNAPSHOT_KINDS, snapshotsUpTo } from '../snapshots/records.js';
 import { PERIODIC_KINDS } from '../snapshots/schedule.js';
@@ -125,14 +125,17 @@ async function verifyPart(
   for (const kind of PERIODIC_KINDS)
     for await (const record of snapshotsUpTo(chain, kind, head.seq, note)) snapshots.push(record);
   snapshots.sort((one, other) => other.seq - one.seq);
-  const checkSnapshots = async (): Promise<void> => {
-    while ((snapshots.at(-1)?.seq ?? Infinity) <= verifier.seq)
-      await verifier.checkSnapshot(chain, snapshots.pop() as SnapshotRecord);
+  /** Gives whether a sound snapshot of the state was among them. */
+  const checkSnapshots = async (): Promise<boolean> => {
+    let hasState = false;
+    for (let record; (record = snapshots.at(-1)) && record.seq <= verifier.seq; snapshots.pop()) {
+      if ((await verifier.checkSnapshot(chain, record)) && record.kind === 'state') hasState = true;
+    }
+    return hasState;
   };
 
-  await checkSnapshots();
   // The state at the end of an archive is no cache: nothing else in this store can give it.
-  if (start > 0 && verifier.badSnapshot?.seq === start) await verifier.jumpTo(chain, start);
+  if (!(await checkSnapshots()) && start > 0) throw lostStart(start);
   for await (const page of chain.pages(start, head.seq)) {
     for (const row of page) {
       verifier.replay(row);

@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
+import { openHistory } from '../../../src/index.js';
 import { range } from '../workloads.js';
+import { RULES } from './timeline.js';
 import { unlessInjected, type World } from './world.js';
 import { type Write, WRITE_KINDS } from './writes.js';
 
 const anyStore = ({ random, stores }: World) => random.pick(stores);
-const anySeq = ({ random, timeline }: World) => random.below(timeline.seq + 1);
+const anySeq = ({ random, timeline }: World) => random.between(timeline.start, timeline.seq);
 
 function anyWrite(world: World, live = world.timeline.live, kind?: string): Write {
   const { random, maker, timeline } = world;
@@ -70,7 +72,9 @@ async function tag(world: World) {
   const tagging = anyStore(world).tag(name, seq);
   if ((world.tags.get(name) ?? seq) !== seq) await assert.rejects(tagging, { code: 'TAG_EXISTS' });
   else world.tags.set(name, (await tagging).seq);
-  world.timeline.check(await anyStore(world).at(name), world.tags.get(name));
+  const [tagged, view] = [world.tags.get(name)!, anyStore(world).at(name)];
+  if (tagged < world.timeline.start) await assert.rejects(view, { code: 'UNKNOWN_POINT' });
+  else world.timeline.check(await view, tagged);
 }
 
 async function reopen(world: World) {
@@ -88,11 +92,13 @@ async function optimize(world: World) {
     return assert.rejects(store.optimize({ steps: 1 }), { code: 'INVALID_OPTION' });
   }
   if (world.random.chance(0.4)) await world.perform(store, [world.maker.tangle()]);
+  await world.perform(store, [{ run: () => store.apply([]), effect: () => 0 }]);
   const { seq: from, live } = timeline;
   const { seq, added, removed } = await store.optimize({ steps: 2000 });
   await timeline.absorb(store);
   assert.deepEqual({ added, removed }, timeline.coverChange(from, seq));
-  assert.equal(timeline.seq, from + Number(removed.length > added.length));
+  const { auditor } = timeline.points[from];
+  assert.equal(timeline.seq, from + Number(auditor.costOf(removed) > auditor.costOf(added)));
   assert.deepEqual(timeline.live, live);
   if (seq > from) world.note('adoption');
 }
@@ -103,9 +109,63 @@ async function readPast(world: World, store = anyStore(world)) {
   timeline.check(await store.at(seq), seq);
   assert.deepEqual(await store.diff(seq, other), timeline.diff(seq, other));
   assert.deepEqual(await store.why(set, seq), timeline.why(set, seq));
-  const { cover, matching, stats } = await store.summary();
-  const head = timeline.points[timeline.seq];
-  assert.deepEqual([stats.seq, cover, matching], [timeline.seq, head.cover, head.matching]);
+  const commits: unknown[] = [];
+  for await (const commit of store.commits({ from: seq })) commits.push(commit);
+  assert.deepEqual(commits, timeline.commits(seq));
+  for (const point of [other, undefined]) {
+    const { cover, matching, stats, rules } = await store.summary(point);
+    const { auditor, ...lists } = timeline.points[point ?? timeline.seq];
+    assert.deepEqual([stats.seq, { cover, matching }], [point ?? timeline.seq, lists]);
+    assert.deepEqual(rules, { pinned: auditor.ruled('pinned'), banned: auditor.ruled('banned') });
+    auditor.check({ cover: () => cover, matching: () => matching, stats: () => stats });
+  }
+}
+
+/** Gives sets costs or a rule. After a fault, all of it or none of it must have happened. */
+async function changeTerms(world: World, store = anyStore(world)) {
+  const { random, maker, timeline } = world;
+  const [op, set] = [random.pick(['cost', 'cost', 'pin', 'ban', 'release']), String(maker.set())];
+  const costs = new Map(
+    range(3).map(() => [String(maker.set()), random.pick([null, 0, 0.1, 1, 2.5, 40])]),
+  );
+  const writing = op === 'cost' ? store.setCosts(costs) : store[op](set);
+  if (world.settings.cover === 'matching')
+    return assert.rejects(writing, { code: 'INVALID_OPTION' });
+  const before = timeline.points[timeline.seq].auditor;
+  const wanted = before.clone();
+  if (op === 'cost') for (const [set, cost] of costs) wanted.apply({ op, set, cost });
+  else wanted.apply({ op: 'rule', set, rule: RULES[op] });
+  const result = await writing.catch(unlessInjected);
+  const isKept = result !== undefined || world.faults.hit === 'acknowledge';
+  await world.quiesce(store);
+  await timeline.absorb(store);
+  const { auditor } = timeline.points[timeline.seq];
+  // The fault may have hit the upgrade that comes before a first write.
+  const isUpgradeOnly = result === undefined && timeline.events.at(-1)?.op === 'rebuild';
+  assert.deepEqual(auditor, isKept && !isUpgradeOnly ? wanted : before);
+  if (auditor.uncovered().length > 0) world.note('uncovered');
+}
+
+/** Whether or not it fails, every point must be in the store or in an archive. */
+async function archive(world: World, store = anyStore(world), location = world.newArchivePath()) {
+  const { timeline } = world;
+  const before = anySeq(world);
+  const outcome = await store.archive(location, { before }).catch((error) => {
+    if (!error.message.includes('nothing to archive')) unlessInjected(error);
+  });
+  world.faults.disarm();
+  const last = (await store.archives()).at(-1);
+  if (outcome !== undefined) assert.deepEqual(last, outcome);
+  if (last?.location !== location) return;
+  assert.ok(
+    last.from === timeline.start && last.to <= before && timeline.events[last.to - 1].endsCommit,
+  );
+  timeline.cuts.push(last.to);
+  const archived = await openHistory(location);
+  const seq = world.random.between(last.from, last.to - 1);
+  timeline.check(await archived.at(seq).finally(() => archived.close()), seq);
+  await assert.rejects(store.at(seq), { code: 'UNKNOWN_POINT', seq: last.to });
+  world.note('archived');
 }
 
 /** Fails the first log operation of an action, then the second, and so on past its last. */
@@ -119,6 +179,7 @@ async function faultSweep(world: World) {
     () => world.perform(store, [anyWrite(world, undefined, kind)]),
     () => world.perform(store, severalWrites(world)),
     () => store.snapshot().catch(unlessInjected),
+    () => changeTerms(world, store),
     () => readPast(world, store).catch(unlessInjected),
   ]);
   // Without a refresh, the next fault lands in the recovery from the last.
@@ -128,7 +189,7 @@ async function faultSweep(world: World) {
     await action();
     faults.disarm();
     const { hit } = faults;
-    world.checkStores();
+    await world.checkStores();
     if (hit === undefined) return;
     world.note(`fault at ${hit}`);
     world.note(`${fault} fault`);
@@ -165,6 +226,17 @@ export const ACTIONS: Record<string, [number, (world: World) => Promise<unknown>
   snapshot: [1, (world) => anyStore(world).snapshot()],
   optimize: [2, optimize],
   readPast: [3, readPast],
+  changeTerms: [4, changeTerms],
+  archive: [1, archive],
+  failingArchive: [
+    1,
+    (world) => {
+      world.faults.arm(
+        world.random.pick(['rows', 'dropRows', 'putSnapshot', 'commit', 'acknowledge', 'reclaim']),
+      );
+      return archive(world).finally(() => (world.faults.hit = undefined));
+    },
+  ],
   faultSweep: [2, faultSweep],
   unknownOutcome: [1, unknownOutcome],
 };

@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { openStoreWith } from '../../../src/store/open.js';
 import { Faults, isInjected } from '../faulty-log.js';
+import { firstRelease } from '../first-release.js';
 import { type Random, seeded } from '../random.js';
+import { scratch } from '../scratch.js';
 import { photograph, Timeline } from './timeline.js';
-import { type Write, WriteMaker } from './writes.js';
+import { type Write, WRITE_KINDS, WriteMaker } from './writes.js';
 
 /** The stores of one simulation, and all that they should hold. */
 export class World {
@@ -19,6 +21,11 @@ export class World {
   /** How often each action, refusal and fault has come up. */
   readonly reached: Record<string, number> = {};
   readonly #open: () => Promise<unknown>;
+  readonly #openOld: () => Promise<any>;
+  /** The first release wrote the events up to here. */
+  #oldSeq = 0;
+  readonly #fileNamed = scratch();
+  #archives = 0;
   #warnings: string[] = [];
   #midCommitReads: { reader; committedSeq: number }[] = [];
 
@@ -42,6 +49,13 @@ export class World {
         durability: 'normal',
         onWarning: (message) => this.#warnings.push(message),
       });
+    this.#openOld = async () =>
+      (await firstRelease()).openStore(location, {
+        ...this.settings,
+        name,
+        snapshotEvery: 20,
+        durability: 'normal',
+      });
     // It has its own generator, since the order of operations depends on the database.
     const glances = seeded(`${seed} glances`);
     this.faults.onOperation = () => {
@@ -53,12 +67,36 @@ export class World {
     };
   }
 
+  newArchivePath() {
+    return this.#fileNamed(`archive ${this.#archives++}.db`);
+  }
+
   note(what: string) {
     this.reached[what] = (this.reached[what] ?? 0) + 1;
   }
 
   async open() {
     this.stores.push(await this.#open());
+  }
+
+  /** Has the first release make the store and write to it. Call it before `open`. */
+  async startOld() {
+    const old = await this.#openOld();
+    const live = new Map();
+    for (let round = 0; round < 8; round++) {
+      const write = this.maker[
+        this.random.pick(WRITE_KINDS.filter((kind) => kind !== 'removeSet'))
+      ](live, false);
+      const events = write.effect(new Map(live));
+      if (typeof events === 'string' || events === 0) continue;
+      write.effect(live);
+      write.options = { idempotencyKey: `old ${round}` };
+      const { seq } = await write.run(old, write.options);
+      this.keyed.set(`old ${round}`, { write, from: this.#oldSeq, to: seq });
+      this.#oldSeq = this.faults.committedSeq = seq;
+    }
+    await old.close();
+    this.note('upgrade');
   }
 
   /** Makes the writes without awaiting any, and checks that they act as if made one by one. */
@@ -81,6 +119,8 @@ export class World {
     const { timeline } = this;
     let { live, seq } = timeline;
     const later: (() => void)[] = [];
+    await timeline.absorb(this.stores[0]);
+    if (timeline.events[seq]?.op === 'rebuild') seq++;
     for (const [at, write] of writes.entries()) {
       const { status, value, reason } = outcomes[at];
       const isUnknown = isInjected(reason);
@@ -99,18 +139,19 @@ export class World {
         if (!isUnknown) assert.deepEqual(value, { seq: to, ...timeline.coverChange(from, to) });
         for (const event of timeline.events.slice(from, to)) {
           assert.equal(event.note, write.options?.note);
+          if (event.seq > this.#oldSeq) assert.equal(event.endsCommit, event.seq === to);
         }
       });
     }
-    await timeline.absorb(this.stores[0]);
     assert.equal(timeline.seq, seq, 'the log does not hold just the acknowledged writes');
     assert.deepEqual(timeline.live, live);
     for (const check of later) check();
   }
 
   /** Each store must show a committed point, now and at every moment that it was read. */
-  checkStores() {
+  async checkStores() {
     const { timeline } = this;
+    await timeline.absorb(this.stores[0]);
     for (const store of this.stores) timeline.check(store, store.stats().seq);
     for (const { reader, committedSeq } of this.#midCommitReads.splice(0)) {
       assert.ok(reader.stats().seq <= committedSeq, 'a read showed uncommitted state');
@@ -125,9 +166,13 @@ export class World {
     const { idempotencyKey: key, expectedSeq = seq } = write.options ?? {};
     const first = key === undefined ? undefined : this.keyed.get(key);
     if (first !== undefined) return first.write === write ? first : 'IDEMPOTENCY_CONFLICT';
-    if (expectedSeq !== seq) return 'SEQ_CONFLICT';
-    const events = write.effect(live);
+    const { events: logged } = this.timeline;
+    const wasRebuilt = expectedSeq === seq - 1 && logged[seq - 1].op === 'rebuild';
+    if (expectedSeq !== seq && !wasRebuilt) return 'SEQ_CONFLICT';
+    let events = write.effect(live);
     if (typeof events === 'string') return events;
+    // A sync that has no update to make may still find a cheaper cover.
+    if (events === 0 && write.mayAdopt && logged[seq]?.op === 'adopt') events++;
     const span = { write, from: seq, to: seq + events };
     if (key !== undefined && events > 0) this.keyed.set(key, span);
     return span;

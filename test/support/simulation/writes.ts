@@ -9,6 +9,7 @@ export interface Write {
   run(store, options): Promise<unknown>;
   /** Does it to `live`. Gives the number of events, or the code that it must be refused with. */
   effect(live: Live): number | string;
+  mayAdopt?: boolean;
   options?: { expectedSeq?: number; idempotencyKey?: string; note?: string };
 }
 
@@ -126,6 +127,7 @@ export class WriteMaker {
   #syncTo(wanted: Live): Write {
     return {
       run: (store, options) => store.sync(wanted, options),
+      mayAdopt: true,
       effect(target) {
         let events = 0;
         for (const element of target.keys()) {
