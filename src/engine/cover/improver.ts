@@ -42,7 +42,7 @@ export class Improver {
     totals.saved += putBy;
     this.credit = Math.min(this.credit + earned - putBy, this.#mostCredit());
 
-    if (--totals.updatesUntilPlan <= 0 && !this.#isOptimal()) this.#plan.renew();
+    if (--totals.eventsUntilReview <= 0 && !this.#isOptimal()) this.#plan.review();
     const { journal } = this.#coverage;
     while (totals.queuedSets > 0 && journal.netFlips < maxFlips) {
       if (heldSets.firstFree !== 0) this.#serveFree(heldSets.firstFree, maxFlips);

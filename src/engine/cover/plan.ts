@@ -1,18 +1,26 @@
 import type { Graph } from '../memory/graph.js';
 import { Fate, Lane, Role, Ruling } from '../memory/layout.js';
+import { coverSets } from '../queries.js';
+import { meanBargain } from './bargains.js';
 import type { Coverage } from './coverage.js';
 import { Greedy } from './greedy.js';
 import { costOf } from './terms.js';
 import type { Trial } from './trial.js';
 
-/** Greedy runs again after this share of the live elements in updates, and no sooner than the least. */
-const WAIT_SHARE = 0.75;
-const WAIT_SHARE_COSTS = 0.25;
+/** The cover is reviewed after half as many events as there are elements, and no sooner than this. */
 const LEAST_WAIT = 128;
-/** It also waits until each update's share of its steps is no more than this. */
-const STEPS_PER_UPDATE = 512;
-/** Its cover is followed if it costs no more than this share of the served one. */
-const WORTH_FOLLOWING = 0.98;
+/** A review also waits until it has cost each event no more than this many steps. */
+const STEPS_PER_EVENT = 512;
+/** After greedy was of no use, it runs once bargains have grown by this factor, or every so often. */
+const BARGAIN_GROWTH = 1.3;
+const REVIEWS_PER_GREEDY = 16;
+/** With more memberships than this, greedy holds a write up. It then runs only for large bargains. */
+const LARGE_INSTANCE = 2 ** 20;
+const LARGE_BARGAIN = 4;
+/** Greedy's cover is followed if it saves the first share. Below the second, stages must be short. */
+const LEAST_SAVING = 0.02;
+const LARGE_SAVING = 0.1;
+const SHORT_STAGE = 24;
 /** Following it may take this many times the steps that finding it took. */
 const FOLLOWING_STEPS = 4;
 
@@ -31,25 +39,55 @@ export class Plan {
     this.#trial = trial;
   }
 
-  /** Finds a greedy cover, and queues the sets that it does without, if it is worth following. */
-  renew(): void {
-    const { elements, sets, totals, frequencies } = this.#graph;
-    const coverage = this.#coverage;
+  /** Makes a new plan if there is reason to think that it would help, and says when to ask again. */
+  review(): void {
+    const graph = this.#graph;
+    const { elements, sets, totals } = graph;
+    const stepsBefore = this.#coverage.steps;
     // A few very wide elements must not make this dear for all the rest.
-    const greedy = new Greedy(this.#graph, Math.max(64, 8 * frequencies.typical));
-    coverage.steps += greedy.steps;
-    const share = totals.unevenSets === 0 ? WAIT_SHARE : WAIT_SHARE_COSTS;
-    const wait = Math.max(LEAST_WAIT, elements.size * share, greedy.steps / STEPS_PER_UPDATE);
-    totals.updatesUntilPlan = Math.ceil(wait);
-    totals.planSteps = 0;
-
-    const served = sets.rows(
-      (set) => sets.role[set] !== Role.Out && sets.rule[set] === Ruling.None,
+    const maxWidth = Math.max(64, 8 * graph.frequencies.typical);
+    const served = coverSets(graph).filter((set) => sets.rule[set] === Ruling.None);
+    const bargain = meanBargain(graph, this.#coverage, served, maxWidth);
+    if (this.#isGreedyDue(bargain)) {
+      totals.wasStuck = this.#renew(served, maxWidth);
+      totals.lastBargain = bargain;
+      totals.reviewsWithoutGreedy = 0;
+    }
+    // Listing the cover reads a byte of every set.
+    const steps = this.#coverage.steps - stepsBefore + 16 * sets.size;
+    const wait = Math.max(
+      LEAST_WAIT,
+      elements.size / (totals.wasStuck ? 4 : 2),
+      steps / STEPS_PER_EVENT,
     );
-    const total = (chosen: number[]): number =>
-      chosen.reduce((sum, set) => sum + costOf(sets, set), 0);
-    if (total(greedy.sets) >= WORTH_FOLLOWING * total(served)) return;
+    totals.eventsUntilReview = Math.ceil(wait);
+  }
+
+  #isGreedyDue(bargain: number): boolean {
+    const { totals, livePins } = this.#graph;
+    if (totals.wasStuck || bargain > LARGE_BARGAIN) return true;
+    if (livePins > LARGE_INSTANCE) return false;
+    totals.reviewsWithoutGreedy++;
+    return (
+      bargain > totals.lastBargain * BARGAIN_GROWTH ||
+      totals.reviewsWithoutGreedy >= REVIEWS_PER_GREEDY
+    );
+  }
+
+  /** Finds a greedy cover. If it is worth following, queues the sets that it does without. */
+  #renew(served: readonly number[], maxWidth: number): boolean {
+    const { sets, totals } = this.#graph;
+    const coverage = this.#coverage;
+    const greedy = new Greedy(this.#graph, maxWidth);
+    coverage.steps += greedy.steps;
+    const [cost, greedyCost] = [served, greedy.sets].map((chosen) =>
+      chosen.reduce((sum, set) => sum + costOf(sets, set), 0),
+    );
+    totals.planSteps = 0;
+    if (greedyCost >= (1 - LEAST_SAVING) * cost) return false;
+
     totals.planSteps = FOLLOWING_STEPS * greedy.steps;
+    totals.longestStage = greedyCost < (1 - LARGE_SAVING) * cost ? 4 * sets.size : SHORT_STAGE;
     sets.fate.fill(Fate.None);
     for (const set of greedy.sets) sets.fate[set] = Fate.Wanted;
     for (const set of sets.rows((one) => sets.role[one] === Role.Provisional)) coverage.count(set);
@@ -58,6 +96,7 @@ export class Plan {
       sets.fate[set] = Fate.Unwanted;
       coverage.queue.moveToFront(set, Lane.Free);
     }
+    return true;
   }
 
   isUnwanted(set: number): boolean {
@@ -82,7 +121,7 @@ export class Plan {
     const { weakened } = trial;
     weakened.push(first);
     for (let at = 0; at < weakened.length && !trial.isGain; at++) {
-      if (this.#coverage.steps > stepLimit) break;
+      if (this.#coverage.steps > stepLimit || trial.flips > totals.longestStage) break;
       const set = weakened.items[at];
       if (!this.isUnwanted(set)) continue;
       sets.fate[set] = Fate.None;

@@ -40,6 +40,11 @@ export class Trial {
     return this.gain > this.#saved * ROUNDING;
   }
 
+  /** How many times a set was added or taken out. */
+  get flips(): number {
+    return this.#setLog.length / 2;
+  }
+
   isOpen(element: number): boolean {
     const { covers, holder } = this.#graph.elements;
     return covers[element] === 0 && holder[element] === 0;

@@ -162,9 +162,15 @@ export class Totals {
   /** The credit put by for the first set of the slow lane, and how much it waits for. */
   saved = 0;
   savingsGoal = 0;
-  /** When greedy next runs, and how many more steps may go on following its last cover. */
-  updatesUntilPlan = 0;
+  /** When the cover is next reviewed, and how many reviews in a row have not run greedy. */
+  eventsUntilReview = 0;
+  reviewsWithoutGreedy = 0;
+  /** The mean bargain when greedy last ran, and whether its cover was cheaper. */
+  lastBargain = 0;
+  wasStuck = false;
+  /** How many more steps may go on following that cover, and how many sets one stage may change. */
   planSteps = 0;
+  longestStage = 0;
 }
 
 /** Store-wide references to sets, or 0. Repacking renumbers them all. */
