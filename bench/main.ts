@@ -17,6 +17,7 @@ const SECTIONS = [
   'peers',
   'writes',
   'opening',
+  'history',
   'memory',
   'network',
   'postgres',
