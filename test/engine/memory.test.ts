@@ -82,10 +82,13 @@ test("a walk over a set's elements resumes rightly after deletes, inserts and re
 
 test('repacking forgets no field', () => {
   const [packed, plain] = [new Engine(settings()), new Engine(settings())];
-  const both = (update) => [packed, plain].forEach((engine) => applyTo(engine, update));
+  const both = (update, credit = 1000) => {
+    plain.served.credit = packed.served.credit = credit;
+    for (const engine of [packed, plain]) applyTo(engine, update);
+  };
   // These are the oldest elements and sets. One goes before each repacking, so all numbers change.
-  const ballast = range(500).map((n) => insert(`ballast${n}`, [`ballast set${n}`]));
-  ballast.forEach(both);
+  const ballast = range(450).map((n) => insert(`ballast${n}`, [`ballast set${n}`]));
+  for (const update of ballast) both(update);
 
   const { graph } = packed.parts;
   const referencesOf = (name, fresh) =>
@@ -101,11 +104,10 @@ test('repacking forgets no field', () => {
   ] as any);
 
   const step = (update, credit) => {
-    plain.served.credit = packed.served.credit = credit;
-    both(update);
+    both(update, credit);
     expect([packed.added, packed.removed]).toEqual([plain.added, plain.removed]);
     for (const [field, isUsed] of neverUsed) if (isUsed()) neverUsed.delete(field);
-    both(remove(ballast.pop()!.element));
+    both(remove(ballast.pop()!.element), credit);
     repack(graph);
   };
 
@@ -117,12 +119,17 @@ test('repacking forgets no field', () => {
     else step(update, plain.seq % 64 < 32 ? -1000 : 1000);
   }
   // A set that is too large to count at once, and then makes too many redundant for one update.
+  both(
+    insert(
+      'slack',
+      range(400).map((n) => `slack${n}`),
+    ),
+  );
   for (const n of range(400)) {
     both(insert(`own${n}`, [`leaf${n}`]));
     both(insert(`shared${n}`, [`leaf${n}`, 'hub']));
   }
-  plain.served.credit = packed.served.credit = -Infinity;
-  for (const n of range(400)) both(remove(`own${n}`));
+  for (const n of range(400)) both(remove(`own${n}`), -Infinity);
   step(insert('needs the hub', ['hub']), 300);
   for (const n of range(30)) step(insert(`idle${n}`, ['hub']), 300);
   checkInvariants(packed);
