@@ -14,6 +14,7 @@ const SECTIONS = [
   'quality',
   'served-cover',
   'engine',
+  'steadiness',
   'peers',
   'writes',
   'opening',

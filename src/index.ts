@@ -22,7 +22,8 @@ export type { ConnectOptions, StoreOptions, WriteOptions } from './store/options
 export type { ChooseOptions } from './store/read/choose.js';
 export type { Proof, ProveOptions } from './store/read/prove.js';
 export type { Point } from './store/read/points.js';
-export type { Store } from './store/store.js';
+export type { Store } from './store/store-api.js';
+export type { SyncOptions } from './store/write/sync.js';
 export type { Summary } from './store/read/summary.js';
 export type { Verification, VerifyOptions } from './store/upkeep/verify.js';
 export type { WriteResult } from './store/write/apply.js';

@@ -1,5 +1,5 @@
 import type { UpdateReader } from '../formats/index.js';
-import { planOffline, type Update } from '../index.js';
+import { type History, planOffline, type Update } from '../index.js';
 import { CoverError } from '../model/errors.js';
 import { LargeMap } from '../model/large-map.js';
 
@@ -17,6 +17,30 @@ export async function* batchesOf(reader: UpdateReader): AsyncGenerator<LocatedUp
     const first = read;
     read += updates.length;
     yield { updates, placeOf: (at) => reader.locate(first + at) };
+  }
+}
+
+/** The inserts and deletes of another store. */
+export async function* batchesIn(history: History): AsyncGenerator<LocatedUpdates> {
+  for await (const event of history.changes()) {
+    if (event.op !== 'insert' && event.op !== 'delete') continue;
+    const { op, element, sets } = event;
+    const update: Update =
+      op === 'delete' ? { op, element } : { op, element, sets, deleteAt: event.deleteAt };
+    yield { updates: [update], placeOf: () => undefined };
+  }
+}
+
+/** Adds to `sets` each set that the batches name. */
+export async function* notingSets(
+  batches: AsyncIterable<LocatedUpdates>,
+  sets: Set<string>,
+): AsyncGenerator<LocatedUpdates> {
+  for await (const batch of batches) {
+    for (const update of batch.updates) {
+      if (update.op === 'insert') for (const set of update.sets) sets.add(String(set));
+    }
+    yield batch;
   }
 }
 

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addCheck } from './commands/check.js';
+import { addCosts } from './commands/costs.js';
 import { addHistory } from './commands/history.js';
 import { addImport } from './commands/import.js';
 import { addReads } from './commands/reads.js';
@@ -9,6 +10,7 @@ import { addSearch } from './commands/search.js';
 import { addSimulate } from './commands/simulate.js';
 import { addSolve } from './commands/solve.js';
 import { addStatus } from './commands/status.js';
+import { addSync } from './commands/sync.js';
 import { addUpkeep } from './commands/upkeep.js';
 import { addWrites } from './commands/writes.js';
 import { tell } from './output.js';
@@ -58,7 +60,9 @@ export function buildProgram(): Command {
     .addHelpText('after', EXAMPLES);
 
   addImport(program);
+  addSync(program);
   addWrites(program);
+  addCosts(program);
   addReads(program);
   addHistory(program);
   addReport(program);

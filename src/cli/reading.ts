@@ -4,7 +4,7 @@ import { CoverError } from '../model/errors.js';
 import { counted, grouped, quote } from '../model/text.js';
 import type { CostFlags, ReadFlags } from './flags.js';
 import { tell, warn } from './output.js';
-import { startProgress } from './progress.js';
+import { type Progress, startProgress } from './progress.js';
 
 type Formats = typeof import('../formats/index.js');
 
@@ -12,7 +12,12 @@ type Formats = typeof import('../formats/index.js');
 export async function reading<Result>(
   files: readonly string[],
   flags: ReadFlags & CostFlags,
-  read: (formats: Formats, sources: Source[], options: ReadOptions) => Promise<Result>,
+  read: (
+    formats: Formats,
+    sources: Source[],
+    options: ReadOptions,
+    progress: Progress,
+  ) => Promise<Result>,
 ): Promise<Result> {
   if ([...files, ...(flags.costs ?? [])].filter((file) => file === '-').length > 1) {
     throw new CoverError('INVALID_OPTION', 'Standard input can be read only once. Give "-" once.');
@@ -49,7 +54,7 @@ export async function reading<Result>(
         `${grouped(Math.round(bytesRead / 1e6))} MB read`,
       ),
   };
-  return read(formats, sources, options).finally(() => progress.stop());
+  return read(formats, sources, options, progress).finally(() => progress.stop());
 }
 
 export function sourceOf(file: string): Source {

@@ -1,15 +1,9 @@
 import { posix } from 'node:path';
-import { counted, grouped } from '../model/text.js';
+import { counted, grouped, sourceFileOf } from '../model/text.js';
 
 // Test coverage names its elements `path:line`. People think of them by file.
 
-/** A path with a folder or an extension, then a line number. `10.0.0.1:80` is not one. */
-const PATH_AND_LINE = /^(.*?(?:[/\\].+?|\.[a-z]\w*)):\d/i;
 const FILES_LISTED = 10;
-
-export function sourceFileOf(element: string): string | undefined {
-  return PATH_AND_LINE.exec(element)?.[1];
-}
 
 /** How many of the elements each source file has. Other elements are left out. */
 export function countByFile(elements: Iterable<string>): Map<string, number> {

@@ -4,9 +4,10 @@ import {
   openHistory,
   openStore,
   type Store,
+  type StoreOptions,
   type Summary,
 } from '../index.js';
-import { CoverError } from '../model/errors.js';
+import { CoverError, hasCode } from '../model/errors.js';
 import { quote } from '../model/text.js';
 import { isPostgresUrl, StagedFile } from '../store/locations.js';
 import type { PointFlags, StoreFlags, WriteFlags } from './flags.js';
@@ -38,19 +39,32 @@ export async function withHistory<Result>(
   }
 }
 
-export type Answer = Omit<Summary, 'headHash'> & { headHash?: string };
+/** For a dry run. A store that does not exist yet is stood in for by an empty one in memory. */
+export async function withStoreToTry<Result>(
+  location: string,
+  flags: WriteFlags,
+  use: (store: Store) => Promise<Result>,
+): Promise<Result> {
+  const options = storeOptionsOf(flags);
+  const store = await openStore(location, { ...options, readOnly: true }).catch(
+    (error: unknown) => {
+      if (!hasCode(error, 'NOT_FOUND')) throw error;
+      return openStore(':memory:', { ...options, name: undefined });
+    },
+  );
+  return use(store).finally(() => store.close());
+}
 
-export async function summaryAt(history: History, point: string | undefined): Promise<Answer> {
-  if (point === undefined) return history.summary();
-  const view = await history.at(point);
-  if (view.stats().seq === 0 && point !== '0') warn(`${quote(point)} is before the first event.`);
-  return {
-    stats: view.stats(),
-    cover: view.cover(),
-    matching: view.matching(),
-    rules: view.rules(),
-    engine: view.inspect(),
-  };
+export async function summaryAt(history: History, point: string | undefined): Promise<Summary> {
+  const summary = await history.summary(point);
+  if (point !== undefined && point !== '0' && summary.stats.seq === 0)
+    warn(`${quote(point)} is before the first event.`);
+  return summary;
+}
+
+function storeOptionsOf(flags: WriteFlags): StoreOptions {
+  const { seed, algorithm, cover, offline, durability } = flags;
+  return { ...connectOptionsOf(flags), seed, algorithm, cover, offline, durability };
 }
 
 export async function withStore<Result>(
@@ -59,17 +73,7 @@ export async function withStore<Result>(
   use: (store: Store) => Promise<Result>,
   create = false,
 ): Promise<Result> {
-  const { seed, algorithm, cover, offline, durability } = flags;
-  const options = {
-    ...connectOptionsOf(flags),
-    seed,
-    algorithm,
-    cover,
-    offline,
-    durability,
-    create,
-  };
-  const store = await openStore(location, options);
+  const store = await openStore(location, { ...storeOptionsOf(flags), create });
   return use(store).finally(() => store.close());
 }
 

@@ -1,4 +1,5 @@
 import type { EngineReport, Stats } from '../index.js';
+import { matchingBound } from '../model/reader.js';
 import { counted, examples, grouped } from '../model/text.js';
 import { warn } from './output.js';
 
@@ -39,13 +40,6 @@ export function describeUnproved(stats: Stats, engine: EngineReport | undefined)
   return matchingBound(stats, engine) >= stats.cost
     ? `${describeCover(stats)}, optimal`
     : `${describeCover(stats)}; \`coverlog prove\` says how good that is`;
-}
-
-/** The matching bounds the number of sets, which is the cost only while no set has one of its own. */
-export function matchingBound(stats: Stats, engine: EngineReport | undefined): number {
-  const hasCosts =
-    engine?.costedSets === undefined ? stats.cost !== stats.coverSize : engine.costedSets > 0;
-  return hasCosts ? 0 : stats.lowerBound;
 }
 
 export function showCost(cost: number): string {

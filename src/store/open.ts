@@ -24,7 +24,8 @@ import {
   storeOptionsSchema,
 } from './options.js';
 import { headRecord } from './record/head-status.js';
-import { LogStore, type Store } from './store.js';
+import type { Store } from './store-api.js';
+import { LogStore } from './store.js';
 
 /**
  * Opens a store, creating it if need be, and loads its state.

@@ -60,7 +60,8 @@ export const storeOptionsSchema = z.strictObject({
   durability: z.enum(['full', 'normal']).optional(),
 });
 
-const writeOptionsSchema = z.strictObject({
+/** @internal */
+export const writeOptionsSchema = z.strictObject({
   expectedSeq: z.int().nonnegative().optional(),
   idempotencyKey: labelSchema.optional(),
   note: labelSchema.optional(),

@@ -1,5 +1,5 @@
 import type { Log } from '../log/log.js';
-import { checkElements, type Elements } from '../model/elements.js';
+import type { Elements } from '../model/elements.js';
 import { CoverError } from '../model/errors.js';
 import type { CoverView } from '../model/reader.js';
 import type { Settings } from '../model/settings.js';
@@ -26,79 +26,38 @@ import type { ChangesOptions, CommitsOptions } from './read/subscription.js';
 import type { Explanation } from './read/why.js';
 import type { Archive } from './snapshots/archive-record.js';
 import type { Context } from './context.js';
-import type { CoverEvent } from './record/events.js';
-import { type ArchiveOptions, closedError, type History, LogHistory, type Tag } from './history.js';
+import type { CoverEvent, RuleOp } from './record/events.js';
+import { type ArchiveOptions, closedError, LogHistory, type Tag } from './history.js';
 import type { HeadState } from './state/head-state.js';
-import { optimize, type OptimizeResult } from './write/optimize.js';
+import { Import, type ImportExtras } from './write/import.js';
+import { type Finding, Optimizer, type OptimizeResult } from './write/optimize.js';
+import { Sync, type SyncDetail, type SyncExtras, type SyncOptions } from './write/sync.js';
+import type { Store } from './store-api.js';
+import { checkCosts, type Costs } from '../model/cost.js';
+import { servesMatching } from '../model/refusals.js';
 import {
   checkWriteOptions,
   DEFAULT_BUSY_TIMEOUT_MS,
   type StoreOptions,
   type WriteOptions,
 } from './options.js';
-import { planAddToSet, planPut, planRemoveSet, planReplace, planSync } from './write/plans.js';
+import {
+  planAddToSet,
+  planPut,
+  planRemoveSet,
+  planReplace,
+  costSteps,
+  onlyChanges,
+  sortedBySet,
+  steadily,
+  type Steps,
+  type Term,
+} from './write/plans.js';
 import { type Point, resolvePoint, tagNameSchema } from './read/points.js';
 import type { Summary } from './read/summary.js';
 import type { Verification, VerifyOptions } from './upkeep/verify.js';
-import { inAnyOrder } from './write/idempotency.js';
 import { WriteQueue } from './write/queue.js';
-import { type Write, type WriteResult } from './write/apply.js';
-
-/**
- * A durable set cover. Each write is all or nothing, and resolves once it is durable. The
- * synchronous reads show the last commit that this object has seen.
- */
-export interface Store extends CoverView, History {
-  /** Adds an element that is not live. A set named twice counts once. */
-  insert(
-    element: Id,
-    sets: Ids,
-    options?: WriteOptions & { deleteAt?: number },
-  ): Promise<WriteResult>;
-  /** Removes a live element. */
-  delete(element: Id, options?: WriteOptions): Promise<WriteResult>;
-  /** Applies updates in one commit. An async source, of updates or arrays of them, is streamed. */
-  apply(
-    updates: Iterable<UpdateInput> | AsyncIterable<UpdateInput | readonly UpdateInput[]>,
-    options?: WriteOptions,
-  ): Promise<WriteResult>;
-  /** Gives a live element other sets. */
-  replace(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult>;
-  /** Inserts an element, or gives it these sets if it is live. */
-  put(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult>;
-  /**
-   * Adds a set to the sets of each element, and inserts the elements that are not live. Unlike a
-   * read followed by `replace`, it loses nothing to another write made at the same time.
-   *
-   * @example
-   * await store.addToSet('mirror-4', ['left-pad', 'zod']);
-   */
-  addToSet(set: Id, elements: Ids, options?: WriteOptions): Promise<WriteResult>;
-  /** Takes a set from all its elements. It refuses if one would be left in no set. */
-  removeSet(set: Id, options?: WriteOptions): Promise<WriteResult>;
-  /** Makes the live elements equal to `elements`, with the fewest updates. */
-  sync(elements: Elements, options?: WriteOptions): Promise<WriteResult>;
-  /** Searches for a smaller cover, and adopts it if it finds one. Writes may go on meanwhile. */
-  optimize(options?: OptimizeOptions): Promise<OptimizeResult>;
-  /** Names a point, by default the head. A name never moves. */
-  tag(name: string, point?: Point): Promise<Tag>;
-  /** Takes a snapshot now. They are otherwise automatic. */
-  snapshot(): Promise<{ seq: number }>;
-  /**
-   * Moves the history before a point into a new store, and gives the space back. The head hash,
-   * later answers, tags and idempotency keys stay as they are.
-   *
-   * @example
-   * await store.archive('covers-2029.db', { before: new Date('2030-01-01') });
-   */
-  archive(location: string, options: ArchiveOptions): Promise<Archive>;
-  /** Takes in what other processes have committed. Every write does so too. */
-  refresh(): Promise<void>;
-  /** @internal The seq just before the write that used an idempotency key, if one did. */
-  seqBeforeKey(key: string): Promise<number | undefined>;
-  /** Waits for the writes already made, then releases the store. */
-  close(): Promise<void>;
-}
+import type { Write, WriteResult } from './write/apply.js';
 
 /** @internal */
 export class LogStore extends View implements Store {
@@ -108,6 +67,7 @@ export class LogStore extends View implements Store {
   readonly #log: Log;
   readonly #history: LogHistory;
   readonly #queue: WriteQueue;
+  readonly #optimizer: Optimizer;
   readonly #open: StoreOptions;
   readonly #closing = new AbortController();
   readonly #searches = new Set<Promise<unknown>>();
@@ -126,6 +86,7 @@ export class LogStore extends View implements Store {
     this.#log = log;
     this.#history = new LogHistory(context, log);
     this.#queue = new WriteQueue(context, log, head, busyTimeoutMs);
+    this.#optimizer = new Optimizer(context, this.#closing.signal);
     this.#open = options;
   }
 
@@ -148,52 +109,98 @@ export class LogStore extends View implements Store {
   ): Promise<WriteResult> {
     if (!(Symbol.asyncIterator in Object(updates)))
       return this.#update(checkUpdates(updates), options);
-    const stream = checkedBatches(updates as AsyncIterable<unknown>);
-    return this.#writable().write({
-      options: checkWriteOptions(options),
-      request: [],
-      plan: () => [],
-      stream,
-    });
+    return this.import(updates as AsyncIterable<unknown>, options, {}).then(({ result }) => result);
   }
 
   async replace(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult> {
     const [id, setIds] = [checkId(element), [...checkSets(sets)]];
     return this.#write(
       ['replace', id, setIds],
-      (engine) => planReplace(engine, id, setIds),
+      steadily((engine) => planReplace(engine, id, setIds)),
       options,
     );
   }
 
   async put(element: Id, sets: Ids, options?: WriteOptions): Promise<WriteResult> {
     const [id, setIds] = [checkId(element), [...checkSets(sets)]];
-    return this.#write(['put', id, setIds], (engine) => planPut(engine, id, setIds), options);
+    return this.#write(
+      ['put', id, setIds],
+      steadily((engine) => planPut(engine, id, setIds)),
+      options,
+    );
   }
 
   async addToSet(set: Id, elements: Ids, options?: WriteOptions): Promise<WriteResult> {
     const [id, members] = [checkId(set), checkIds('elements', elements)];
     const request = ['addToSet', id, members.toSorted()];
-    return this.#write(request, (engine) => planAddToSet(engine, id, members), options);
+    return this.#write(
+      request,
+      steadily((engine) => planAddToSet(engine, id, members)),
+      options,
+    );
   }
 
   async removeSet(set: Id, options?: WriteOptions): Promise<WriteResult> {
     const id = checkId(set);
-    return this.#write(['removeSet', id], (engine) => planRemoveSet(engine, id), options);
+    return this.#write(
+      ['removeSet', id],
+      steadily((engine) => planRemoveSet(engine, id)),
+      options,
+    );
   }
 
-  async sync(elements: Elements, options?: WriteOptions): Promise<WriteResult> {
-    const wanted = checkElements(elements);
-    return this.#writable().write({
-      options: checkWriteOptions(options),
-      request: inAnyOrder(wanted),
-      formerRequest: wanted,
-      plan: (engine) => planSync(engine, wanted),
-    });
+  async sync(elements: Elements, options: SyncOptions = {}): Promise<WriteResult> {
+    return this.#run(new Sync(elements, options, {}, this.#optimizer));
+  }
+
+  async syncInDetail(
+    elements: Elements,
+    options: SyncOptions,
+    extras: SyncExtras,
+  ): Promise<SyncDetail> {
+    const sync = new Sync(elements, options, extras, this.#optimizer);
+    return { result: await this.#run(sync), outcome: sync.outcome() };
+  }
+
+  async import(
+    updates: AsyncIterable<unknown>,
+    options: WriteOptions | undefined,
+    extras: ImportExtras,
+  ): Promise<{ result: WriteResult; found?: Finding }> {
+    const write = new Import(updates, checkWriteOptions(options), extras, this.#optimizer);
+    return { result: await this.#writable().write(write), found: write.found };
+  }
+
+  async setCosts(costs: Costs, options?: WriteOptions): Promise<WriteResult> {
+    const terms = costSteps(checkCosts(costs));
+    const steps = steadily((engine) => onlyChanges(engine, terms));
+    return this.#writeTerms(terms, steps, options);
+  }
+
+  async pin(set: Id, options?: WriteOptions): Promise<WriteResult> {
+    return this.setRules('pin', [checkId(set)], options);
+  }
+
+  async ban(set: Id, options?: WriteOptions): Promise<WriteResult> {
+    return this.setRules('ban', [checkId(set)], options);
+  }
+
+  async release(set: Id, options?: WriteOptions): Promise<WriteResult> {
+    return this.setRules('release', [checkId(set)], options);
+  }
+
+  async setRules(op: RuleOp, sets: Ids, options?: WriteOptions): Promise<WriteResult> {
+    const terms = checkIds('sets', sets).map((set) => ({ op, set }));
+    return this.#writeTerms(terms, { plan: (engine) => onlyChanges(engine, terms) }, options);
   }
 
   async optimize(options: OptimizeOptions = {}): Promise<OptimizeResult> {
-    const search = optimize(this.#writable(), this.options, options, this.#closing.signal);
+    const queue = this.#writable();
+    const search = this.#optimizer.optimize(
+      options,
+      () => this.#copyAt(undefined),
+      (write) => queue.write(write),
+    );
     this.#searches.add(search);
     return search.finally(() => this.#searches.delete(search));
   }
@@ -308,11 +315,25 @@ export class LogStore extends View implements Store {
   }
 
   #update(updates: readonly CheckedUpdate[], options: unknown): Promise<WriteResult> {
-    return this.#write(updates, () => updates, options);
+    return this.#write(updates, { plan: () => updates }, options);
   }
 
-  #write(request: Write['request'], plan: Write['plan'], options: unknown): Promise<WriteResult> {
-    return this.#writable().write({ request, plan, options: checkWriteOptions(options) });
+  #writeTerms(terms: Term[], steps: Steps, options: unknown): Promise<WriteResult> {
+    if (this.options.cover === 'matching') throw servesMatching();
+    return this.#write(sortedBySet(terms), steps, options);
+  }
+
+  #write(
+    request: Write['request'],
+    { plan, finish }: Steps,
+    options: unknown,
+  ): Promise<WriteResult> {
+    return this.#writable().write({ request, plan, finish, options: checkWriteOptions(options) });
+  }
+
+  #run(sync: Sync): Promise<WriteResult> {
+    if (this.#closing.signal.aborted) throw closedError();
+    return sync.isDryRun ? this.#queue.rehearse(sync) : this.#writable().write(sync);
   }
 
   #writable(): WriteQueue {
@@ -325,15 +346,6 @@ export class LogStore extends View implements Store {
     }
     this.#hasWritten = true;
     return this.#queue;
-  }
-}
-
-async function* checkedBatches(source: AsyncIterable<unknown>): AsyncGenerator<CheckedUpdate[]> {
-  let index = 0;
-  for await (const item of source) {
-    const batch = checkUpdates(Array.isArray(item) ? item : [item], index);
-    index += batch.length;
-    yield batch;
   }
 }
 

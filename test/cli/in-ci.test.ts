@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { respellings, sourceFileOf } from '../../src/cli/source-files.js';
+import { respellings } from '../../src/cli/source-files.js';
 import { startCli } from '../support/cli.js';
 import { lcov, session } from './session.js';
 
@@ -9,6 +9,31 @@ const SUITE = {
   'copy.test': { 'src/cart.js': [1, 2] },
   'paste.test': { 'src/cart.js': [1, 2] },
 };
+
+test('sync says what came and went, and warns of what looks like a slip', async () => {
+  const { 'auth.test': _, ...fewer } = SUITE;
+  const { transcript } = session({
+    'all.info': lcov(SUITE),
+    'fewer.info': lcov(fewer),
+    'auth.info': lcov({ 'auth.test': SUITE['auth.test'], 'new.test': { 'src/auth.js': [1] } }),
+    'dotted.info': lcov(SUITE).replaceAll('SF:', 'SF:./'),
+    'moved.info': lcov(SUITE).replaceAll('TN:', 'TN:/ci/'),
+  });
+  const text = await transcript(
+    'sync s.db all.info --dry-run',
+    'status s.db',
+    'sync s.db all.info --optimize --idempotency-key first',
+    'sync s.db dotted.info --dry-run',
+    'sync s.db moved.info --dry-run',
+    'sync s.db auth.info --dry-run --json',
+    'sync s.db all.info',
+    'tag s.db 4815162',
+    'sync s.db fewer.info',
+    'sync s.db all.info --optimize --idempotency-key first',
+    'diff s.db 4815162',
+  );
+  await expect(text).toMatchFileSnapshot('transcripts/sync.txt');
+});
 
 describe('check', () => {
   test('names what a list misses, and what would cover it', async () => {
@@ -57,18 +82,6 @@ describe('check', () => {
     write('list', (await run('solve all.json')).stdout);
     expect(await json('check list all.json')).toMatchObject({ ok: true, unknown: [] });
   });
-});
-
-test.each([
-  ['src/a.js:12', 'src/a.js'],
-  ['a.py:12->14', 'a.py'],
-  ['C:\\src\\Makefile:3', 'C:\\src\\Makefile'],
-  ['pkg/a.go:10.2,12.16', 'pkg/a.go'],
-  ['src/a.js:12:0:1', 'src/a.js'],
-  ['10.0.0.1:80', undefined],
-  ['src/a.js', undefined],
-])('the source file of %s is %s', (element, file) => {
-  expect(sourceFileOf(element)).toBe(file);
 });
 
 test.each([

@@ -1,12 +1,13 @@
-import { expect, test } from 'vitest';
+import Database from 'better-sqlite3';
+import { expect, onTestFinished, test } from 'vitest';
 import { Auditor } from '../support/auditor.js';
 import { seeded } from '../support/random.js';
 import { insert, range, remove } from '../support/workloads.js';
 import { answerOf, collect, open } from './helpers.js';
 
 /** An instance whose cover a search can shrink, and cannot prove optimal. */
-async function tangledStore() {
-  const opened = await open();
+async function tangledStore(options = {}) {
+  const opened = await open(undefined, options);
   const random = seeded('tangle');
   const auditor = new Auditor();
   const write = (updates, store = opened.store) => {
@@ -93,4 +94,80 @@ test('an adoption that fails to commit changes nothing', async () => {
   expect(answerOf(store)).toEqual(before);
   await store.delete('e0');
   await store.verify();
+});
+
+test('costs are minimised, and pins and bans hold', async () => {
+  const { store, auditor } = await tangledStore();
+  const costs = range(200).map((n) => [`s${n}`, 1 + ((n * 37) % 100)] as const);
+  await Promise.all([store.setCosts(costs), store.pin('s99'), store.ban('s0')]);
+  for (const [set, cost] of costs) auditor.apply({ op: 'cost', set, cost });
+  auditor.apply({ op: 'rule', set: 's99', rule: 'pinned' });
+  auditor.apply({ op: 'rule', set: 's0', rule: 'banned' });
+  const before = store.stats().cost;
+  const { cost, bound } = await store.optimize({ steps: 5000 });
+  auditor.checkCover(store.cover());
+  expect(cost).toBe(auditor.costOf(store.cover()));
+  expect(cost).toBeLessThan(before);
+  expect(bound).toBeLessThanOrEqual(cost);
+});
+
+test.each([
+  ['makes a far smaller cover possible', (store) => store.addToSet('all', store.elements()), 1],
+  ['adds a triangle', (store) => store.apply(triangle('new')), 22],
+])('a bound is not kept past a write that %s', async (_, write, optimum) => {
+  const { store } = await open();
+  await store.apply(range(10).flatMap((n) => triangle(`t${n}`)));
+  expect(await store.optimize()).toMatchObject({ bound: 20, lowerBound: 20, stopped: 'optimal' });
+  const [result] = await Promise.all([store.optimize(), write(store)]);
+  expect(result.seq).toBe(store.stats().seq);
+  expect(Math.max(result.bound, result.lowerBound)).toBeLessThanOrEqual(optimum);
+  expect(result.stopped === 'optimal').toBe(result.bound === result.cost);
+});
+
+/** Its matching has one element, and its optimum two sets. */
+function triangle(name: string) {
+  return ['ab', 'bc', 'ca'].map((edge) => insert(name + edge, [name + edge[0], name + edge[1]]));
+}
+
+function lock(path: string) {
+  const database = new Database(path);
+  onTestFinished(() => void database.close());
+  database.exec('begin immediate');
+  return () => void database.exec('rollback');
+}
+
+test('a result waits for a busy store', async () => {
+  let unlock = () => {};
+  const { store, path, size } = await tangledStore({ busyTimeoutMs: 0, onWarning: () => unlock() });
+  unlock = lock(path);
+  expect((await store.optimize({ steps: 5000 })).coverSize).toBeLessThan(size);
+});
+
+test('a result that could not be written is offered again', async () => {
+  const { store, path, size } = await tangledStore({ busyTimeoutMs: 0 });
+  const unlock = lock(path);
+  const stop = new AbortController();
+  let best = size;
+  const onProgress = ({ coverSize, steps }) => {
+    best = coverSize;
+    if (steps >= 5000) stop.abort();
+  };
+  await expect(
+    store.optimize({ steps: 5000, signal: stop.signal, onProgress }),
+  ).rejects.toMatchObject({ code: 'BUSY' });
+  unlock();
+  expect(await store.optimize({ steps: 0 })).toMatchObject({ coverSize: best });
+});
+
+test('each run tries something new, and a series of runs under steps can be repeated', async () => {
+  const series = async () => {
+    const { store } = await tangledStore();
+    const results = [];
+    for (const _ of range(12)) results.push(await store.optimize({ steps: 300 }));
+    return results;
+  };
+  const results = await series();
+  expect(await series()).toEqual(results);
+  const firstFruitless = results.findIndex(({ removed }) => removed.length === 0);
+  expect(results.at(-1)!.cost).toBeLessThan(results[firstFruitless].cost);
 });

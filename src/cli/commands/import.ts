@@ -1,18 +1,24 @@
 import { type Command, Option } from 'commander';
-import type { CoverView, History, Stats, Store, Update } from '../../index.js';
+import type { CoverView, EngineReport, History, Stats, Store, Update } from '../../index.js';
 import { counted, grouped } from '../../model/text.js';
+import type { ImportExtras } from '../../store/write/import.js';
+import type { Finding } from '../../store/write/optimize.js';
 import {
   type LocatedUpdates,
+  batchesIn,
   batchesOf,
   inBatchesOf,
   located,
+  notingSets,
   planned,
   windowed,
 } from '../batches.js';
 import {
+  type CostFlags,
   type ReadFlags,
   storeCommand,
   wholeNumber,
+  withCostFlags,
   withCreateFlags,
   withReadFlags,
   withWriteFlags,
@@ -21,11 +27,26 @@ import {
 } from '../flags.js';
 import { interruptibly, untilAborted } from '../interrupt.js';
 import { print, tell, warn } from '../output.js';
-import { reading, tellRead } from '../reading.js';
-import { describeCover } from '../verdict.js';
+import { openCosts, reading, tellRead } from '../reading.js';
+import {
+  type OptimizeFlags,
+  refuseIdleLimits,
+  searchOptions,
+  withOptimizeFlags,
+} from '../searching.js';
+import { describeProved, describeUnproved, warnOfUncovered } from '../verdict.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
-interface ImportFlags extends WriteFlags, ReadFlags {
+type Terms = ReturnType<NonNullable<ImportExtras['terms']>>;
+
+interface Imported {
+  stats: Stats;
+  engine: EngineReport | undefined;
+  uncovered: string[];
+  found: Finding | undefined;
+}
+
+interface ImportFlags extends WriteFlags, ReadFlags, CostFlags, OptimizeFlags {
   window?: number;
   commitEvery?: number;
 }
@@ -38,12 +59,15 @@ export function addImport(program: Command): void {
         .argParser(wholeNumber(1))
         .conflicts(['idempotencyKey', 'expectedSeq']),
     );
+  withOptimizeFlags(withCostFlags(command));
   withCreateFlags(withWriteFlags(withReadFlags(command))).action(runImport);
 }
 
 async function runImport(location: string, files: string[], flags: ImportFlags): Promise<void> {
-  const { stats, summary } = await reading(files, flags, (formats, sources, options) =>
+  refuseIdleLimits(flags);
+  const { imported, summary } = await reading(files, flags, (formats, sources, options, progress) =>
     interruptibly(async (signal) => {
+      const costsFor = await openCosts(flags);
       const reader = formats.readUpdates(sources, options);
       const batches = untilAborted(batchesOf(reader), signal);
       // A file that cannot be read at all is refused before any store is opened or made.
@@ -52,12 +76,31 @@ async function runImport(location: string, files: string[], flags: ImportFlags):
         if (!first.done) yield first.value;
         yield* batches;
       }
-      return { stats: await importInto(location, all(), flags), summary: reader.summary() };
+      const sets = new Set<string>();
+      let terms: Terms | undefined;
+      const hasCosts =
+        flags.costs !== undefined || flags.weighted || flags.costColumn !== undefined;
+      const extrasFor = (store: Store): ImportExtras => ({
+        optimize: flags.optimize ? searchOptions(flags, progress, signal) : undefined,
+        terms: hasCosts
+          ? () =>
+              (terms ??= {
+                costs: costsFor([...sets, ...store.sets()], reader.costs()),
+                rules: reader.rules(),
+              })
+          : undefined,
+      });
+      const source = hasCosts ? notingSets(all(), sets) : all();
+      const done = await importInto(location, source, flags, extrasFor);
+      return { imported: done, summary: reader.summary() };
     }),
   );
   tellRead(summary);
-  await print(flags, stats, () => [
-    `seq ${stats.seq}: ${counted(stats.elements, 'element')}, covered by ${describeCover(stats)}`,
+  const { stats, engine, uncovered, found } = imported;
+  warnOfUncovered(uncovered);
+  const verdict = found ? describeProved(stats, found.bound) : describeUnproved(stats, engine);
+  await print(flags, { ...stats, bound: found?.bound }, () => [
+    `seq ${stats.seq}: ${counted(stats.elements, 'element')}, covered by ${verdict}`,
   ]);
 }
 
@@ -65,18 +108,23 @@ function importInto(
   location: string,
   batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
-): Promise<Stats> {
+  extrasFor: (store: Store) => ImportExtras,
+): Promise<Imported> {
   const { commitEvery } = flags;
-  if (commitEvery !== undefined) {
-    const use = async (store: Store): Promise<Stats> =>
-      applyInCommits(store, inBatchesOf(commitEvery, await shaped(store, batches, flags)), flags);
-    return withStore(location, flags, use, true);
-  }
-  return withStoreOrNew(location, flags, async (store, firstRun) => {
-    if (firstRun) await store.apply(updatesOf(firstRun), writeOptionsOf(flags));
-    else await applyAtOnce(store, await shaped(store, batches, flags), flags);
-    return store.stats();
-  });
+  const use = async (store: Store, firstRun?: History): Promise<Imported> => {
+    const last = firstRun ? batchesIn(firstRun) : await shaped(store, batches, flags);
+    if (commitEvery !== undefined) {
+      // This uses them up, which leaves only costs and the search for the last commit.
+      await applyInCommits(store, inBatchesOf(commitEvery, last), flags);
+    }
+    const extras = extrasFor(store);
+    const isDone = commitEvery !== undefined && !extras.terms && !extras.optimize;
+    const found = isDone ? undefined : await applyAtOnce(store, last, flags, extras);
+    return { stats: store.stats(), engine: store.inspect(), uncovered: store.uncovered(), found };
+  };
+  return commitEvery === undefined
+    ? withStoreOrNew(location, flags, use)
+    : withStore(location, flags, use, true);
 }
 
 async function shaped(
@@ -127,7 +175,8 @@ async function applyAtOnce(
   store: Store,
   batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
-): Promise<void> {
+  extras: ImportExtras,
+): Promise<Finding | undefined> {
   let latest: LocatedUpdates | undefined;
   let first = 0;
   async function* updates(): AsyncGenerator<readonly Update[]> {
@@ -136,16 +185,19 @@ async function applyAtOnce(
       first += latest.updates.length;
     }
   }
-  await store.apply(updates(), writeOptionsOf(flags)).catch((error: unknown) => {
-    throw located(error, latest, first);
-  });
+  const { found } = await store
+    .import(updates(), writeOptionsOf(flags), extras)
+    .catch((error: unknown) => {
+      throw located(error, latest, first);
+    });
+  return found;
 }
 
 async function applyInCommits(
   store: Store,
   batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
-): Promise<Stats> {
+): Promise<void> {
   let committed = 0;
   let batch: LocatedUpdates | undefined;
   try {
@@ -153,17 +205,8 @@ async function applyInCommits(
       await store.apply(batch.updates, writeOptionsOf(flags));
       committed += batch.updates.length;
     }
-    return store.stats();
   } catch (error) {
     if (committed > 0) tell(`The first ${grouped(committed)} updates were committed, and stay.`);
     throw located(error, batch, 0);
-  }
-}
-
-async function* updatesOf(history: History): AsyncGenerator<Update> {
-  for await (const event of history.changes()) {
-    if (event.op === 'delete') yield { op: 'delete', element: event.element };
-    if (event.op !== 'insert') continue;
-    yield { op: 'insert', element: event.element, sets: event.sets, deleteAt: event.deleteAt };
   }
 }

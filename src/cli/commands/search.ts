@@ -39,9 +39,9 @@ function runOptimize(location: string, flags: StoreFlags & LimitFlags): Promise<
   return withStore(location, flags, async (store) => {
     const before = store.stats();
     const result = await searching(flags, (options) => store.optimize(options));
-    const { added, removed, lowerBound: bound, stopped } = result;
+    const { added, removed, bound, stopped } = result;
     const saved =
-      before.cost === before.coverSize && store.stats().cost === result.coverSize
+      before.cost === before.coverSize && result.cost === result.coverSize
         ? counted(removed.length - added.length, 'set')
         : showCost(sumOfCosts(removed) - sumOfCosts(added));
     const outcome = removed.length > 0 ? `Saved ${saved}` : 'Found nothing cheaper';
@@ -73,7 +73,7 @@ async function runProve(location: string, flags: ProveFlags): Promise<void> {
   });
   warnOfUncovered(stats.uncovered);
   if (output !== undefined && destination !== undefined) {
-    await writeAtomically(destination, `${jsonLine(proof)}\n`);
+    await writeAtomically(destination, `${jsonLine(proof)}\n`, storeFile);
     tell(`Wrote the proof to ${quotePath(output)}.`);
   }
   const verdict = `seq ${proof.seq}: ${describeProved(stats, proof.bound)}`;

@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
-import type { EngineReport, History, Stats } from '../../index.js';
-import { grouped } from '../../model/text.js';
+import type { EngineReport, History, Stats, Summary } from '../../index.js';
+import { matchingBound } from '../../model/reader.js';
+import { examples, grouped } from '../../model/text.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
 import { print, showId } from '../output.js';
-import { type Answer, summaryAt, withHistory } from '../stores.js';
-import {
-  describeProved,
-  describeUnproved,
-  matchingBound,
-  QUICK_PROOF_MEMBERSHIPS,
-} from '../verdict.js';
+import { summaryAt, withHistory } from '../stores.js';
+import { describeProved, describeUnproved, QUICK_PROOF_MEMBERSHIPS } from '../verdict.js';
 
 type Row = [label: string, value: string];
+
+const RULES_NAMED = 10;
+/** However wide they are, this few elements load quickly. */
+const FEW_ELEMENTS = 25_000;
 
 export function addStatus(program: Command): void {
   storeCommand(program, 'status', 'show what the cover costs, and how good that is')
@@ -27,7 +27,11 @@ async function showStatus(
   flags: PointFlags & { engine?: boolean },
 ): Promise<void> {
   const summary = await summaryAt(history, flags.at);
-  const { stats, engine } = summary;
+  const { stats } = summary;
+  // Only the head's summary has the engine's figures.
+  const needsEngine = flags.engine && flags.at !== undefined;
+  const engine =
+    summary.engine ?? (needsEngine ? (await history.at(stats.seq)).inspect() : undefined);
   const { options } = history;
   const quickBound = matchingBound(stats, engine);
   const proof =
@@ -47,21 +51,20 @@ async function showStatus(
 }
 
 function isQuickToProve(stats: Stats, engine: EngineReport | undefined): boolean {
-  // Release 1.0 did not record the number, so for its points the most that it can be has to do.
-  const memberships =
-    engine?.memberships ?? stats.elements * Math.min(stats.maxFrequency, stats.sets);
-  return memberships <= QUICK_PROOF_MEMBERSHIPS;
+  if (engine !== undefined) return engine.memberships <= QUICK_PROOF_MEMBERSHIPS;
+  const { elements, maxFrequency } = stats;
+  return elements <= FEW_ELEMENTS || elements * maxFrequency <= QUICK_PROOF_MEMBERSHIPS;
 }
 
-function userRows({ stats, headHash }: Answer): Row[] {
+function userRows({ stats, rules, headHash }: Summary): Row[] {
   const rows: Row[] = [['Elements', grouped(stats.elements)]];
   if (stats.uncovered > 0) {
     const which = 'all their sets are banned; `coverlog cover --uncovered` lists them';
     rows.push(['Uncovered', `${grouped(stats.uncovered)} (${which})`]);
   }
-  rows.push(['Seq', String(stats.seq)]);
-  if (headHash !== undefined) rows.push(['Head hash', headHash]);
-  return rows;
+  if (rules.pinned.length > 0) rows.push(['Pinned', examples(rules.pinned, RULES_NAMED)]);
+  if (rules.banned.length > 0) rows.push(['Banned', examples(rules.banned, RULES_NAMED)]);
+  return [...rows, ['Seq', String(stats.seq)], ['Head hash', headHash]];
 }
 
 function optionRows(stats: Stats, options: History['options']): Row[] {

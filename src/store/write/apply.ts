@@ -10,6 +10,7 @@ import { decodeRow } from '../record/rows.js';
 import { isStub } from '../record/stubs.js';
 import type { Draft } from './draft.js';
 import { Digest, findKeyUse, resultOfRetry } from './idempotency.js';
+import { onlyChanges } from './plans.js';
 import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
 
 /** What a write did, once it is durable. */
@@ -39,6 +40,8 @@ export interface Write {
     engine: Engine,
     change: CoverChange,
   ): CoverShift | undefined | Promise<CoverShift | undefined>;
+  /** Hears now and then how many steps are done. */
+  readonly onProgress?: (steps: number) => void;
 }
 
 /** Where a write's steps go: to a draft of the log, or in a rehearsal to an engine alone. */
@@ -72,6 +75,8 @@ export async function addWrite(draft: Draft, write: Write): Promise<WriteResult>
   return result;
 }
 
+const REHEARSAL_PAUSE_EVENTS = 4096;
+
 /** Does to an engine what a write would do, and logs nothing. */
 export async function rehearseWrite(engine: Engine, write: Write): Promise<WriteResult> {
   let last: ReturnType<typeof recordStep> | undefined;
@@ -80,7 +85,9 @@ export async function rehearseWrite(engine: Engine, write: Write): Promise<Write
     engine,
     run: (step) => (last = recordStep(engine, step)).effects,
     endOn: (shift) => (last ? recordAmendment(engine, last, shift) : recordAdoption(engine, shift)),
-    needsPause: false,
+    get needsPause() {
+      return engine.seq % REHEARSAL_PAUSE_EVENTS === 0;
+    },
     pause: () => Promise.resolve(),
   };
   return perform(rehearsal, write);
@@ -95,13 +102,16 @@ async function perform(recording: Recording, write: Write, digest?: Digest): Pro
   // The engine refuses one step cleanly, but could not undo those before it.
   if (steps.length > 1) preflight(engine, steps.every(isUpdate) ? steps : steps.filter(isUpdate));
   try {
-    while (steps !== undefined) {
+    for (;;) {
       for (let at = 0; at < steps.length;) {
         if (recording.needsPause && engine.seq > startSeq) await recording.pause();
         at = runUntilPause(recording, steps, at, startSeq, change);
+        write.onProgress?.(engine.seq - startSeq);
       }
       steps = source && ((await source.next()).value as readonly Step[] | undefined);
-      if (steps !== undefined) digest?.add(steps);
+      if (steps === undefined) break;
+      digest?.add(steps);
+      if (!steps.every(isUpdate)) steps = onlyChanges(engine, steps);
     }
   } catch (error) {
     if (source) await source.return?.();

@@ -1,5 +1,9 @@
-import { CoverError } from '../../model/errors.js';
-import { NetChange } from '../../model/net-change.js';
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Engine } from '../../engine/engine.js';
+import { totalCost } from '../../model/cost.js';
+import { CoverError, hasCode } from '../../model/errors.js';
+import { matchingBound } from '../../model/reader.js';
 import type { Settings } from '../../model/settings.js';
 import { checkOption } from '../../model/validate.js';
 import { mendCover } from '../../search/mend.js';
@@ -10,57 +14,151 @@ import {
   type SearchReport,
 } from '../../search/options.js';
 import { runSearch } from '../../search/run.js';
-import type { WriteQueue } from './queue.js';
-import type { WriteResult } from './apply.js';
+import type { Context } from '../context.js';
+import { orOnClosing, type PointCopy } from '../read/extract.js';
+import type { Write, WriteResult } from './apply.js';
 
-/** If no smaller cover was found, nothing was logged, and `added` and `removed` are empty. */
+/** If no cheaper cover was found, nothing was logged, and `added` and `removed` are empty. */
 export interface OptimizeResult extends WriteResult, SearchReport {
   coverSize: number;
+  cost: number;
+  /** No cover at `seq` costs less. */
+  bound: number;
 }
 
-/** Searches a copy of the instance, so that writes can go on, then adopts the result in its turn. */
-export async function optimize(
-  queue: WriteQueue,
-  settings: Settings,
-  given: OptimizeOptions,
-  closing: AbortSignal,
-): Promise<OptimizeResult> {
-  const options = checkOption('options', optimizeOptionsSchema, given);
-  if (settings.cover === 'matching') {
-    throw new CoverError(
-      'INVALID_OPTION',
-      'A store with cover "matching" serves exactly the matched sets, so it cannot adopt a smaller ' +
-        'cover. Use solve on its export, or a store with cover "compact".',
-    );
-  }
-  const start = await queue.commit(({ engine }) =>
-    Promise.resolve({ ...engine.extract(), stats: engine.stats() }),
-  );
-  const found = await runSearch(start.instance, start.cover, start.stats.lowerBound, {
-    ...limitsOf(options),
-    seed: `${settings.seed} ${start.stats.seq}`,
-    signal: AbortSignal.any(options.signal ? [options.signal, closing] : [closing]),
-  });
+/** What a search found. Its bounds hold only for the point that it was given. */
+export interface Finding extends SearchReport {
+  cover: string[];
+  bound: number;
+}
 
-  return queue.commit((draft) => {
-    const { engine } = draft;
-    const isCurrent = engine.seq === start.stats.seq;
-    let cover = found.cover.map((set) => start.setIds[set]);
-    if (!isCurrent) cover = mendCover(engine.extract(), cover);
-    const change = new NetChange();
-    if (cover.length < engine.stats().coverSize) change.record(cover, engine.cover());
-    const { added, removed } = change.result();
-    if (removed.length > 0) draft.endOn({ added, removed });
-    draft.end();
-    const { seq, coverSize, lowerBound } = engine.stats();
-    return Promise.resolve({
-      seq,
-      added,
-      removed,
-      coverSize,
-      lowerBound: isCurrent ? found.lowerBound : lowerBound,
-      steps: found.steps,
-      stopped: found.stopped,
+/** A search's result is dear, so it waits this long for a busy store, whatever the usual timeout. */
+const PATIENCE_MS = 60_000;
+const RETRY_PAUSE_MS = 100;
+
+/** Runs the searches of one open store. */
+export class Optimizer {
+  readonly settings: Settings;
+  readonly #context: Context;
+  readonly #closing: AbortSignal;
+  #lastSeq = -1;
+  #repeats = 0;
+  /** A cover that was found, but could not be written. The next `optimize` offers it again. */
+  #unwritten: string[] | undefined;
+
+  constructor(context: Context, closing: AbortSignal) {
+    this.settings = context.settings;
+    this.#context = context;
+    this.#closing = closing;
+  }
+
+  /** Searches a copy of the head, so that writes can go on, then adopts the result in its turn. */
+  async optimize(
+    given: OptimizeOptions,
+    copyHead: () => Promise<PointCopy>,
+    write: (write: Write) => Promise<WriteResult>,
+  ): Promise<OptimizeResult> {
+    const options = checkOption('options', optimizeOptionsSchema, given);
+    refuseMatchingCover(this.settings);
+    const start = await copyHead();
+    const { seq, lowerBound } = start.stats;
+    this.#repeats = seq === this.#lastSeq ? this.#repeats + 1 : 0;
+    this.#lastSeq = seq;
+    const found = await this.search(start, lowerBound, options, `${seq} ${this.#repeats}`);
+
+    const earlier = this.#unwritten;
+    let figures!: Omit<OptimizeResult, keyof WriteResult>;
+    const adoption: Write = {
+      options: {},
+      request: [],
+      plan: () => [],
+      finish(engine) {
+        const isCurrent = engine.seq === seq;
+        const now = isCurrent ? start : engine.extract();
+        const cover = cheapest(engine, [
+          engine.cover(),
+          isCurrent ? found.cover : mendCover(now, found.cover),
+          ...(earlier ? [mendCover(now, earlier)] : []),
+        ]);
+        figures = figuresOf(engine, cover, found, isCurrent);
+        return engine.shiftTo(cover);
+      },
+    };
+    this.#unwritten = found.cover;
+    const result = await this.#whenFree(() => write(adoption), options.signal);
+    if (this.#unwritten === found.cover) this.#unwritten = undefined;
+    return { ...result, ...figures };
+  }
+
+  /** Under a limit of steps the seed is fixed by `occasion`. Otherwise each search tries a new one. */
+  async search(
+    { instance, setIds, cover: start }: Pick<PointCopy, 'instance' | 'setIds' | 'cover'>,
+    matchingSize: number,
+    options: OptimizeOptions,
+    occasion: string,
+  ): Promise<Finding> {
+    const seed = options.steps === undefined ? randomUUID() : `${this.settings.seed} ${occasion}`;
+    const signal = orOnClosing(options.signal, this.#closing);
+    const found = await runSearch(instance, start, matchingSize, {
+      ...limitsOf(options),
+      seed,
+      signal,
     });
-  });
+    return { ...found, cover: found.cover.map((set) => setIds[set]) };
+  }
+
+  async #whenFree(attempt: () => Promise<WriteResult>, signal?: AbortSignal): Promise<WriteResult> {
+    const deadline = performance.now() + PATIENCE_MS;
+    for (let tries = 0; ; tries++) {
+      try {
+        return await attempt();
+      } catch (error) {
+        const isOver = signal?.aborted || this.#closing.aborted || performance.now() > deadline;
+        if (isOver || !hasCode(error, 'BUSY')) throw error;
+      }
+      if (tries === 0)
+        this.#context.warn("Another writer has the store. The search's result waits for a minute.");
+      await sleep(RETRY_PAUSE_MS);
+    }
+  }
+}
+
+export function refuseMatchingCover({ cover }: Settings): void {
+  if (cover !== 'matching') return;
+  throw new CoverError(
+    'INVALID_OPTION',
+    'A store with cover "matching" serves exactly the matched sets, so it cannot adopt a smaller ' +
+      'cover. Use solve on its export, or a store with cover "compact".',
+  );
+}
+
+/** Of equals, the first. */
+export function cheapest(engine: Engine, covers: readonly string[][]): string[] {
+  const costs = covers.map((cover) => costOf(engine, cover));
+  return covers[costs.indexOf(Math.min(...costs))];
+}
+
+export function costOf(engine: Engine, cover: readonly string[]): number {
+  return totalCost(cover.map((set) => engine.costOf(set)));
+}
+
+/** After another write, only the matching's bound is known to hold, and the search was overtaken. */
+function figuresOf(
+  engine: Engine,
+  cover: readonly string[],
+  found: Finding,
+  isCurrent: boolean,
+): Omit<OptimizeResult, keyof WriteResult> {
+  const stats = engine.stats();
+  const cost = costOf(engine, cover);
+  const bound = isCurrent ? found.bound : matchingBound(stats, engine.inspect());
+  const shortOfOptimal = found.stopped === 'optimal' ? 'aborted' : found.stopped;
+  return {
+    coverSize: cover.length,
+    lowerBound: isCurrent ? found.lowerBound : stats.lowerBound,
+    cost,
+    bound,
+    steps: found.steps,
+    stopped: cost <= bound ? 'optimal' : shortOfOptimal,
+  };
 }

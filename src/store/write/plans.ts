@@ -1,4 +1,6 @@
 import type { Engine } from '../../engine/engine.js';
+import { steadyChange } from '../../engine/steady/steady.js';
+import type { Rules } from '../../model/cost.js';
 import { CoverError } from '../../model/errors.js';
 import type { LargeMap } from '../../model/large-map.js';
 import { MAX_SETS_PER_ELEMENT } from '../../model/limits.js';
@@ -7,10 +9,59 @@ import { counted, examples, quote } from '../../model/text.js';
 import type { CheckedUpdate } from '../../model/update.js';
 import { tooManySets } from '../../model/validate.js';
 import { sameSets } from '../../model/id-lists.js';
+import { RULE_AFTER, type Step } from '../record/events.js';
+import type { Write } from './apply.js';
 
-// The ordinary updates behind `replace`, `put`, `addToSet`, `removeSet` and `sync`.
+// The steps behind each write that is more than a list of updates.
 
 const ELEMENTS_NAMED = 10;
+
+/** A step that sets a cost or a rule. */
+export type Term = Exclude<Step, CheckedUpdate>;
+
+export type Steps = Pick<Write, 'plan' | 'finish'>;
+
+/** Follows a plan, and then takes back what its steps did to the cover for nothing. */
+export function steadily(plan: (engine: Engine) => Step[]): Steps {
+  let steps: Step[] = [];
+  return {
+    plan: (engine) => (steps = plan(engine)),
+    finish(engine, net) {
+      if (steps.length === 0) return undefined;
+      const changedCosts = steps.filter(({ op }) => op === 'cost').length;
+      return steadyChange(engine, net, { inserted: insertedBy(steps), changedCosts });
+    },
+  };
+}
+
+export function insertedBy(steps: readonly Step[]): string[] {
+  return steps.filter((step) => step.op === 'insert').map(({ element }) => element);
+}
+
+export function costSteps(costs: LargeMap<number | null>): Term[] {
+  return Array.from(costs, ([set, cost]) => ({ op: 'cost', set, cost }));
+}
+
+export function ruleSteps({ pinned = [], banned = [] }: Partial<Rules> = {}): Term[] {
+  return [
+    ...pinned.map((set): Term => ({ op: 'pin', set })),
+    ...banned.map((set): Term => ({ op: 'ban', set })),
+  ];
+}
+
+/** For a digest, which must not depend on the order in which sets were named. */
+export function sortedBySet(terms: readonly Term[]): Term[] {
+  return terms.toSorted((one, other) => +(one.set > other.set) - +(one.set < other.set));
+}
+
+/** Leaves out the costs and rules that are in force already. No two steps may set the same one. */
+export function onlyChanges(engine: Engine, steps: readonly Step[]): Step[] {
+  return steps.filter((step) => {
+    if ('element' in step) return true;
+    if (step.op === 'cost') return engine.givenCostOf(step.set) !== step.cost;
+    return engine.ruleOf(step.set) !== RULE_AFTER[step.op];
+  });
+}
 
 export function planReplace(
   engine: Engine,

@@ -1,0 +1,151 @@
+import type { Command } from 'commander';
+import type { Store } from '../../index.js';
+import { counted, examples, grouped, quote, sourceFileOf } from '../../model/text.js';
+import type { SyncDetail } from '../../store/write/sync.js';
+import {
+  type CostFlags,
+  type ReadFlags,
+  share,
+  storeCommand,
+  withCostFlags,
+  withCreateFlags,
+  withReadFlags,
+  withWriteFlags,
+  type WriteFlags,
+  writeOptionsOf,
+} from '../flags.js';
+import { interruptibly } from '../interrupt.js';
+import { changeLines, print, tell, warn } from '../output.js';
+import { startProgress } from '../progress.js';
+import { readElements, tellRead } from '../reading.js';
+import {
+  type OptimizeFlags,
+  refuseIdleLimits,
+  searchOptions,
+  whyStopped,
+  withOptimizeFlags,
+} from '../searching.js';
+import { countByFile, respellings, trafficLines } from '../source-files.js';
+import { withStoreOrNew, withStoreToTry } from '../stores.js';
+import {
+  describeProved,
+  describeUnproved,
+  QUICK_PROOF_MEMBERSHIPS,
+  warnOfUncovered,
+} from '../verdict.js';
+
+interface SyncFlags extends WriteFlags, ReadFlags, CostFlags, OptimizeFlags {
+  dryRun?: boolean;
+  tolerance?: number;
+}
+
+export function addSync(program: Command): void {
+  const command = storeCommand(program, 'sync', 'make the store equal to files, moving few sets')
+    .option('--dry-run', 'print the result, and write nothing')
+    .option(
+      '--tolerance <share>',
+      'keep a valid cover unless another saves more than this (default: 2% with costs, else 0)',
+      share,
+    );
+  withOptimizeFlags(withCostFlags(command));
+  withCreateFlags(withWriteFlags(withReadFlags(command))).action(runSync);
+}
+
+async function runSync(location: string, files: string[], flags: SyncFlags): Promise<void> {
+  refuseIdleLimits(flags);
+  const { elements, summary, costs, pinned, banned } = await readElements(files, flags);
+  tellRead(summary);
+  const { dryRun, tolerance } = flags;
+  const progress = await startProgress();
+  // Once the files are read, Ctrl-C cuts a search short and lets the one commit finish.
+  const { detail, verdict } = await interruptibly((signal) => {
+    const optimize = flags.optimize && searchOptions(flags, progress, signal);
+    const sync = async (store: Store): Promise<{ detail: SyncDetail; verdict: string }> => {
+      const done = await store.syncInDetail(
+        elements,
+        { ...writeOptionsOf(flags), costs, optimize, tolerance, dryRun },
+        {
+          rules: { pinned: pinned ?? [], banned: banned ?? [] },
+          onProgress: (events, total) =>
+            progress.update(events / total, `${grouped(events)} events applied`),
+        },
+      );
+      progress.update(undefined, 'finishing');
+      return { detail: done, verdict: await verdictOn(done, signal) };
+    };
+    return (dryRun ? withStoreToTry : withStoreOrNew)(location, flags, sync);
+  }).finally(() => progress.stop());
+
+  tell(verdict);
+  describeWrite(detail, dryRun).forEach(tell);
+  warnOfLosses(detail, elements, dryRun);
+  warnOfUncovered(detail.outcome?.uncovered ?? []);
+  await print(flags, detail.result, () => changeLines(detail.result));
+}
+
+async function verdictOn({ result, outcome }: SyncDetail, signal: AbortSignal): Promise<string> {
+  if (outcome === undefined) {
+    return `This idempotency key was used at seq ${result.seq}, so nothing was written. That write's result follows.`;
+  }
+  const { stats, engine, search } = outcome;
+  if (search) return `${describeProved(stats, search.bound)}.${whyStopped(search.stopped)}`;
+  if (engine.memberships > QUICK_PROOF_MEMBERSHIPS) return `${describeUnproved(stats, engine)}.`;
+  const bound = await outcome.proveBound(signal);
+  const hint = bound < stats.cost ? ' --optimize searches for a cheaper cover.' : '';
+  return `${describeProved(stats, bound)}.${hint}`;
+}
+
+function describeWrite({ result, outcome }: SyncDetail, dryRun = false): string[] {
+  if (outcome === undefined) return [];
+  const { seqBefore, came, went, changed, costsChanged } = outcome;
+  if (result.seq === seqBefore) return [`Already in step, at seq ${seqBefore}.`];
+  const changes = [
+    `${counted(came.length, 'element')} came`,
+    `${grouped(went.length)} went`,
+    `${grouped(changed)} changed sets`,
+  ].join(', ');
+  const costs = costsChanged > 0 ? `; ${counted(costsChanged, 'cost')} changed` : '';
+  const events = counted(result.seq - seqBefore, 'event');
+  const logged = dryRun
+    ? `Dry run: nothing was written. It would log ${events}`
+    : `Logged ${events}, up to seq ${result.seq}`;
+  return [`${logged}: ${changes}${costs}.`, ...trafficLines(came, went)];
+}
+
+/** Points out what is more often a slip in the files than a change in the world. */
+function warnOfLosses(
+  { outcome }: SyncDetail,
+  elements: ReadonlyMap<string, unknown>,
+  dryRun = false,
+): void {
+  if (outcome === undefined) return;
+  const { seqBefore, came, went, goneSets, newSets } = outcome;
+  if (elements.size === 0 && went.length > 0) {
+    const empty = dryRun
+      ? 'would be left empty.'
+      : `is now empty. Its former state is at seq ${seqBefore}.`;
+    return warn(`The files hold no element, so the store ${empty}`);
+  }
+  const presentFiles = went.length > 0 ? countByFile(elements.keys()) : new Map<string, number>();
+  const pathsOf = (ids: readonly string[]): string[] => [
+    ...new Set(ids.map((id) => sourceFileOf(id) ?? id)),
+  ];
+  const gonePaths = pathsOf(went).filter((path) => !presentFiles.has(path));
+  const respelled = [
+    ...respellings(gonePaths, gonePaths.length > 0 ? pathsOf(came) : []),
+    ...respellings(goneSets, newSets),
+  ];
+  if (respelled.length > 0) {
+    const [former, now] = respelled[0];
+    warn(
+      `${counted(respelled.length, 'path')} changed only in spelling, such as ${quote(former)} to ` +
+        `${quote(now)}. The store takes these for new ids, with no history, cost, pin or ban. ` +
+        'Write paths the same way each time.',
+    );
+  }
+  const explained = new Set(respelled.map(([former]) => former));
+  const lost = [...countByFile(went).keys()].filter(
+    (file) => !presentFiles.has(file) && !explained.has(file),
+  );
+  if (lost.length > 0) warn(`No line is covered any more in ${examples(lost)}.`);
+}
