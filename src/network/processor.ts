@@ -3,8 +3,7 @@ import { duplicateElement, unknownElement } from '../model/refusals.js';
 import { CoverError } from '../model/errors.js';
 import { quote } from '../model/text.js';
 import { checkId, checkOption, labelSchema } from '../model/validate.js';
-import { CallStack, type Task } from './call-stack.js';
-import { handleEdge } from './handle-group.js';
+import { CallStack } from './call-stack.js';
 import {
   checkWidth,
   maxFrequencySchema,
@@ -13,7 +12,8 @@ import {
   type ProcessorOptions,
   type SetProcessor,
 } from './model.js';
-import { flush, insertElement } from './ownership.js';
+import { place } from './ownership.js';
+import { lead } from './sampling.js';
 import { serve } from './serve.js';
 import { ASIDE, KnownElement, SetState } from './set-state.js';
 
@@ -57,9 +57,9 @@ export class Processor implements SetProcessor {
         `Element ${quote(id)} is not in set ${quote(self.id)}; tell only its own sets, named as strings.`,
       );
     }
-    const known = new KnownElement(id, sets, self.id);
+    const known = new KnownElement(id, sets);
     self.elements.set(id, known);
-    return known.firstSet === self.id ? this.#calls.start(insertElement(self, known)) : [];
+    return known.home === self.id ? this.#calls.start(place(known, self.id)) : [];
   }
 
   delete(element: string): Message[] {
@@ -72,7 +72,7 @@ export class Processor implements SetProcessor {
     self.file(known, ASIDE);
     if (known !== self.match) return [];
     self.unmatch();
-    return known.firstSet === self.id ? this.#calls.start(repair(self, known)) : [];
+    return known.home === self.id ? this.#calls.start(lead(self, known)) : [];
   }
 
   receive(message: Message): Message[] {
@@ -92,10 +92,4 @@ export class Processor implements SetProcessor {
       `Set ${quote(this.state.id)} is still busy with an update; let the network settle first.`,
     );
   }
-}
-
-/** Restores a maximal matching after a matched element is deleted. */
-function* repair(self: SetState, deleted: KnownElement): Task {
-  yield* handleEdge(self, { element: deleted.id, level: self.level, sets: deleted.sets });
-  yield* flush(self);
 }

@@ -1,11 +1,10 @@
 import { quote } from '../model/text.js';
 import type { Serve, Task } from './call-stack.js';
-import { countConflicts, countOwnShare, enlist, enlistWeak } from './census.js';
-import { handleEdge } from './handle-group.js';
+import { announce, considerOffer, handOver } from './heirs.js';
 import { violation, type Message, type Word } from './model.js';
-import { assign, considerOffer, drop, flush, handOverStrong, settle } from './ownership.js';
+import { descend, place, reinsert, setOwner } from './ownership.js';
 import type { Commands, Queries, Reply, Requests } from './requests.js';
-import { freezeCrowd, raise, riseAndSample, sampleConflict, sampleWeak } from './sampling.js';
+import { handleCrowded, lead, raise } from './sampling.js';
 import { ASIDE, FREE, type SetState } from './set-state.js';
 
 type Handler<Words, Result> = (self: SetState, words: Words, from: string) => Result;
@@ -20,34 +19,23 @@ type Handlers = {
 const handlers: Handlers = {
   level: (self) => [self.level],
   levelOutside: (self, [group]) => [self.group === group ? FREE : self.level],
-  assign: (self, [id, level, owner, hint]) => assign(self, self.element(id), level, owner, hint),
-  offer: (self, [id, group], from) => considerOffer(self, self.element(id), group, from),
+  setOwner: (self, [id, level, owner]) => setOwner(self, self.element(id), level, owner),
+  offer: (self, [id, group]) => considerOffer(self, self.element(id), group),
+  addCandidate: (self, [id], from) => self.element(id).addCandidate(from),
   match: (self, [id, level]) => self.matchWith(self.element(id), level),
-  unmatch: (self) => self.unmatch(),
+  unmatch: (self) => [self.unmatch()],
   setAside: (self, [id]) => self.file(self.element(id), ASIDE),
-  tally: ({ group, strong, weak, queued }, [asked]) => [
-    group === asked ? 1 : 0,
-    strong.size,
-    weak.size,
-    queued.size,
-  ],
-  drop,
-  enlist: (self, [id, leader, serial]) => enlist(self, self.element(id), leader, serial),
-  crowd: (self) => [self.census!.elements.size],
-  meets: (self, [id]) => countOwnShare(self, self.element(id)),
+  tally: ({ group, level, owned, waiting }, [asked]) =>
+    group === asked ? [level, owned.size, waiting.length] : [FREE, 0, 0],
+  descend,
 
-  lead: (self, [element, level]) =>
-    handleEdge(self, { element, level, sets: self.element(element).sets }),
-  handOverStrong: (self, [probes]) => handOverStrong(self, probes),
-  settle,
-  riseAndSample,
-  enlistWeak: (self, [leader, serial]) => enlistWeak(self, leader, serial),
-  countConflicts,
-  sampleConflict,
-  sampleWeak: (self, [group, skipConflicting]) => sampleWeak(self, group, skipConflicting),
-  raise: (self, [element, level]) => raise(self, element, level),
-  freezeCrowd,
-  flush,
+  place: (self, [id], from) => place(self.element(id), from),
+  handOver: (self, [id, group]) => handOver(self.element(id), group),
+  announce,
+  reinsert,
+  handleCrowded: (self, [group]) => handleCrowded(self, group),
+  raise: (self, [id, level]) => raise(self, id, level),
+  lead: (self, [id]) => lead(self, self.element(id)),
 };
 
 /** Routes a request to its procedure. */

@@ -4,7 +4,7 @@ import { violation, type ProcessorOptions } from './model.js';
 
 /** The level of a set that is neither matched nor pending. */
 export const FREE = -1;
-/** In place of a level, for an element that is new, frozen or queued. */
+/** In place of a level, for an element that is new, frozen or just thawed. */
 export const ASIDE = -1;
 
 type ElementList = Set<KnownElement>;
@@ -12,42 +12,36 @@ type ElementList = Set<KnownElement>;
 /** What one set knows of one of its elements. */
 export class KnownElement {
   readonly id: string;
-  /** The set that starts the protocol when this element comes or goes. */
-  readonly firstSet: string;
+  /** Its first set, which starts the protocol when the element comes or goes, and keeps P(e). */
+  readonly home: string;
   /** ℓ(e). All its sets agree on it, but only the owner knows who owns the element. */
   level = ASIDE;
   /** The one list of this set that holds the element, if any. */
   list: ElementList | undefined;
-  readonly #home: string;
+  /** P(e), at the home: sets that were seen at the element's level, and may since have left it. */
+  candidates: string[] = [];
   #sets: readonly string[];
-  #ordered = false;
+  #isDistinct = false;
 
-  constructor(id: string, sets: readonly string[], home: string) {
+  constructor(id: string, sets: readonly string[]) {
     this.id = id;
-    this.firstSet = sets[0];
-    this.#home = home;
+    this.home = sets[0];
     this.#sets = Object.isFrozen(sets) ? sets : sets.slice();
   }
 
-  /** P(e): the other sets, with those last seen at the element's level first. Only a hint. */
-  get others(): readonly string[] {
-    // Most sets of a wide element never look at the list, so it is put in order on first use.
-    if (!this.#ordered) this.#sets = [...new Set(this.#sets)].filter((set) => set !== this.#home);
-    this.#ordered = true;
+  get sets(): readonly string[] {
+    // Most sets of a wide element never look at the list, so repeats are dropped on first use.
+    if (!this.#isDistinct) this.#sets = [...new Set(this.#sets)];
+    this.#isDistinct = true;
     return this.#sets;
   }
 
-  get sets(): string[] {
-    return [this.#home, ...this.others];
-  }
-
-  /** Makes `other` the first set to be offered this element. */
-  prefer(other: string): void {
-    this.#sets = [other, ...this.others.filter((set) => set !== other)];
+  addCandidate(set: string): void {
+    if (!this.candidates.includes(set)) this.candidates.push(set);
   }
 }
 
-export type Step = '1' | '2' | '3a' | '3a missed' | '3b' | '4' | 'refusal' | 'eviction';
+export type Step = '1' | '2 or 4' | '3a' | '3b' | 'announcement' | 'refusal' | 'eviction';
 
 /** All that one processor remembers. */
 export class SetState {
@@ -62,28 +56,17 @@ export class SetState {
   match: KnownElement | undefined;
   /** While the set is pending: the element that left it unmatched. It keeps its level. */
   group: string | undefined;
+  /** Whether it has announced itself during this match. Only the tests read this. */
+  hasAnnounced = false;
 
-  /** S(v): owned elements that may have another set at their level. */
-  readonly strong: ElementList = new Set();
-  /** W(v): the other owned elements. */
-  readonly weak: ElementList = new Set();
+  /** O(v). */
+  readonly owned: ElementList = new Set();
   /** A(v, ℓ): the elements that other sets own, by level. */
   readonly #unowned: (ElementList | undefined)[] = [];
-  /** This set's share of D(M(v)). Its match covers them. */
+  /** D(M(v)), if this set drew its match. */
   readonly frozen: ElementList = new Set();
-
-  /** What this set owned when it became free, until it has reinserted them. */
-  unsettled: KnownElement[] = [];
-  /** Elements that this set reinserts at the end of the update. */
-  readonly queued: ElementList = new Set();
-  /** Neighbours that have queued elements, or lead to some. */
-  readonly trail = new Set<string>();
-
-  /** The elements of W(e) in this set, as of the last census that reached it. */
-  census: { leader: string; serial: number; elements: ElementList } | undefined;
-  censusesLed = 0;
-  /** C(v), as of the last census of this set's group. */
-  conflicting: KnownElement[] = [];
+  /** Elements that this set has yet to place again, after it went down a level or lost its match. */
+  waiting: KnownElement[] = [];
 
   /** How often this set took each step. It steers nothing. */
   readonly steps: Partial<Record<Step, number>> = {};
@@ -114,24 +97,26 @@ export class SetState {
   /** Moves the element to `list`, or to none. */
   file(element: KnownElement, level: number, list?: ElementList): void {
     element.list?.delete(element);
+    if (level !== element.level) element.candidates = [];
     element.level = level;
     element.list = list;
     list?.add(element);
   }
 
-  fileUnowned(element: KnownElement, level: number): void {
-    this.file(element, level, (this.#unowned[level] ??= new Set()));
+  /** A(v, ℓ). */
+  unownedAt(level: number): ElementList {
+    return (this.#unowned[level] ??= new Set());
   }
 
-  /** O(v). */
-  owned(): KnownElement[] {
-    return [...this.strong, ...this.weak];
+  /** What this set would own if it rose to `level`. */
+  elementsBelow(level: number): KnownElement[] {
+    return [this.owned, ...this.#unowned.slice(0, level)].flatMap((list) => [...(list ?? [])]);
   }
 
-  /** What this set would own if it rose to `level`. Their number is õ(v, ℓ). */
-  ownedAt(level: number): KnownElement[] {
-    const below = this.#unowned.slice(0, level).flatMap((list) => [...(list ?? [])]);
-    return [...this.owned(), ...below];
+  /** õ(v, ℓ): how many those are. */
+  countBelow(level: number): number {
+    const lists = this.#unowned.slice(0, level);
+    return lists.reduce((count, list) => count + (list?.size ?? 0), this.owned.size);
   }
 
   matchWith(element: KnownElement, level: number): void {
@@ -141,13 +126,16 @@ export class SetState {
     this.group = undefined;
   }
 
-  /** Ends the match. The set becomes pending, and its share of D(e) waits to be reinserted. */
-  unmatch(): void {
+  /** Ends the match, and makes the set pending. Returns how many elements of D(e) wait in it. */
+  unmatch(): number {
     const element = this.match!;
     this.file(element, ASIDE);
     this.match = undefined;
     this.group = element.id;
-    for (const thawed of this.frozen) this.file(thawed, ASIDE, this.queued);
+    this.hasAnnounced = false;
+    this.waiting = [...this.frozen];
+    for (const thawed of this.waiting) this.file(thawed, ASIDE);
+    return this.waiting.length;
   }
 
   /** A uniform integer from 0 to `bound` − 1. */

@@ -2,9 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { NaiveProcessor } from '../../bench/naive-protocol.js';
 import { Simulator } from '../../src/network/index.js';
 import { Auditor } from '../support/auditor.js';
-import { fifo, hubs, insert, randomHistory, range, remove, wide } from '../support/workloads.js';
-import { family, many } from './histories.js';
-import { after, apply } from './invariants.js';
+import { lids, SHUFFLE } from '../support/lids.js';
+import { fifo, hubs, randomHistory, range, wide } from '../support/workloads.js';
+import { apply } from './invariants.js';
 
 describe('cost', () => {
   function messagesPerUpdate(f: number, workload, rounds: number) {
@@ -21,29 +21,13 @@ describe('cost', () => {
     expect(messagesPerUpdate(3, fifo(400), 300)).toBeLessThan(20);
   });
 
-  test('stays near f² on wide, where each hand-over takes one offer', () => {
-    for (const f of [8, 16]) expect(messagesPerUpdate(f, wide(f), 4)).toBeLessThan(1.6 * f * f);
-  });
-
-  test('probing stale hints stays within the budget of a group', () => {
-    const f = 8;
-    const stale = [
-      insert('a', family('h', f)),
-      insert('b', family('g', f)),
-      ...many('e', 8 * f * f, (n) => [`h${n % f}`, `g${(n >> 3) % f}`, ...family('p', f - 2)]),
-      remove('b'),
-    ];
-    let probes = 0;
-    const network = after(f, stale);
-    for (const processor of network.processors.values()) {
-      const receive = processor.receive.bind(processor);
-      processor.receive = (message) => {
-        if (['offer', 'levelOutside'].includes(message.kind)) probes++;
-        return receive(message);
-      };
-    }
-    network.apply(remove('a'));
-    expect(probes).toBe(16 * f * f);
+  test.each([
+    ['wide', wide],
+    ['shuffle', (f) => lids(f, { ...SHUFFLE, blocks: [2, 0] })],
+  ])('grows as f² on %s', (_name, workload) => {
+    const [small, large] = [8, 16].map((f) => messagesPerUpdate(f, workload(f), 4) / f ** 2);
+    expect(small).toBeLessThan(6);
+    expect(large / small).toBeLessThan(1.1);
   });
 });
 

@@ -54,10 +54,10 @@ export class Watched {
 
 function checkSet({ busy, state }: Processor) {
   assert.ok(!busy && state.group === undefined, 'a set is still pending');
-  assert.equal(state.queued.size + state.trail.size + state.unsettled.length, 0, 'work is left');
+  assert.equal(state.waiting.length, 0, 'work is left');
   assert.equal(state.level === -1, state.match === undefined, 'level -1 means unmatched');
   assert.ok(state.match || state.frozen.size === 0, 'a frozen element meets no match');
-  for (const list of [state.strong, state.weak, state.frozen]) {
+  for (const list of [state.owned, state.frozen]) {
     for (const known of list) assert.ok(state.elements.get(known.id) === known, 'a stale entry');
   }
 }
@@ -65,7 +65,7 @@ function checkSet({ busy, state }: Processor) {
 function checkElement(id: string, sets: Processor['state'][]) {
   const copies = sets.map((set) => set.element(id));
   const { level } = copies[0];
-  const owners = sets.filter((set, at) => set.strong.has(copies[at]) || set.weak.has(copies[at]));
+  const owners = sets.filter((set, at) => set.owned.has(copies[at]));
   const keepers = sets.filter((set, at) => set.frozen.has(copies[at]));
   const listed = copies.filter((copy) => copy.list?.has(copy)).length;
   assert.ok(
@@ -81,6 +81,12 @@ function checkElement(id: string, sets: Processor['state'][]) {
     assert.equal(level, Math.max(...sets.map((set) => set.level)), 'not at its highest set');
     assert.ok(owners.length === 1 && owners[0].level === level, 'not one owner at its level');
     assert.equal(listed, sets.length, 'missing from A(v, ℓ)');
+    const { candidates } = sets.find((set) => set.id === copies[0].home)!.element(id);
+    const heirs = sets.filter((set) => set.level === level && set !== owners[0]);
+    assert.ok(
+      heirs.every((heir) => !heir.hasAnnounced || candidates.includes(heir.id)),
+      'an announced heir is missing from P(e)',
+    );
   }
 }
 

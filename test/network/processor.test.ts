@@ -49,7 +49,7 @@ test("a processor does not keep the caller's array", () => {
   u.insert('a', sets);
   v.insert('a', sets);
   sets.length = 0;
-  expect(v.state.element('a').others).toEqual(['u']);
+  expect(v.state.element('a').sets).toEqual(['u', 'v']);
 });
 
 test("a processor reports a transport's mistakes", () => {

@@ -25,14 +25,15 @@ const refusal = (elementsOfX: number) => [
   remove('a'),
 ];
 
-/** Each element gains a second set at its level after it was filed as weak. */
-const seeminglyWeak = spread(8, (n) => [`p${n}`]).toSpliced(
-  -1,
-  0,
-  ...many('late', 128, (n) => [`p${n}`]),
-);
+/** The 64 elements under `a` have eight heirs, which came to their level after they did. */
+const unannounced = [
+  insert('a', family('h', 8)),
+  ...many('e', 64, (n) => [`h${n % 8}`, `g${n >> 3}`]),
+  insert('b', family('g', 8)),
+  remove('a'),
+];
 
-describe('handle-edge', () => {
+describe('handle-hyperedge', () => {
   test('Case 1 hands over strong elements and settles weak ones at level 0', () => {
     const network = after(2, [
       insert('a', ['u']),
@@ -43,56 +44,38 @@ describe('handle-edge', () => {
     ]);
     expect(network.steps()).toEqual({ 1: 1 });
     expect(network.simulator.matching()).toEqual(['b', 'weak']);
-    expect(network.state('v').strong.size).toBe(1);
+    expect(network.state('v').owned.size).toBe(1);
   });
 
-  test('a hand-over goes straight to the set last seen at the level', () => {
-    const history = [insert('a', ['u']), insert('b', ['v']), insert('e', ['u', 'p', 'q', 'v'])];
-    expect(after(4, history).apply(remove('a'))).toEqual({ messages: 2, rounds: 2 });
+  test('Case 1 takes a group down one level at a time', () => {
+    const network = after(1, [insert('a', ['u']), ...many('e', 16, () => ['u']), remove('a')]);
+    expect(network.state('u').level).toBe(2);
+    const [keeper] = network.simulator.matching();
+    const others = family('e', 16).filter((element) => element !== keeper);
+    for (const element of [...others.slice(3), keeper]) network.apply(remove(element));
+    network.check();
+    expect([network.steps()[1], network.state('u').level]).toEqual([3, 0]);
   });
 
-  test('a second set inside the group does not make an element strong', () => {
-    const history = [insert('a', ['u', 'v']), ...many('e', 32, () => ['u', 'v']), remove('a')];
-    expect(after(2, history).steps()).toEqual({ 4: 1 });
+  test('Case 2 starts at α strong elements, and evicts the lower match', () => {
+    expect(after(3, [...hubs(11).setup, remove('a')]).steps()).toEqual({ 1: 1 });
+    const network = after(3, [...hubs(12).setup, remove('a')]);
+    expect(network.steps()).toEqual({ '2 or 4': 1, eviction: 1 });
+    expect([network.state('v').level, frozenIn(network)]).toEqual([1, 11]);
   });
 
-  test('Case 2 starts at α² strong elements, and evicts the lower match', () => {
-    expect(after(3, [...hubs(143).setup, remove('a')]).steps()).toEqual({ 1: 1 });
-    const network = after(3, [...hubs(144).setup, remove('a')]);
-    expect(network.steps()).toEqual({ 2: 1, eviction: 1 });
-    expect([network.state('v').level, frozenIn(network)]).toEqual([2, 143]);
+  test('Case 4 raises a set to the lowest level that fits its weak elements', () => {
+    const levelAfter = (d) => after(3, [...fifo(d).setup, remove('e0')]).state('u').level;
+    expect([12, 13, 144, 145].map(levelAfter)).toEqual([0, 1, 1, 2]);
   });
 
-  test('Case 4 starts at α²/r weak elements', () => {
-    expect(after(3, [...fifo(48).setup, remove('e0')]).steps()).toEqual({ 1: 1 });
-    const network = after(3, [...fifo(49).setup, remove('e0')]);
-    expect(network.steps()).toEqual({ 4: 1, 1: 1 });
-    expect([network.state('u').level, frozenIn(network)]).toEqual([1, 47]);
-  });
-
-  test('Case 3(a) freezes exactly the neighbours of a conflicting element', () => {
+  test('Case 3(a) samples a level up, among elements that all conflict in one set', () => {
     const network = after(
       8,
-      spread(8, (n) => [`x${n % 2}`]),
+      spread(8, () => ['x']),
     );
-    expect(network.steps()).toEqual({ '3a': 1 });
-    expect(frozenIn(network)).toBe(63);
-  });
-
-  test('Case 3(a) gives way to 3(b) when the conflicts were counted twice', () => {
-    const network = after(
-      8,
-      spread(8, (n) => [`x${n % 8}`, `y${n % 8}`]),
-    );
-    expect(network.steps()).toEqual({ '3a missed': 1, '3b': 1 });
-    expect(frozenIn(network)).toBe(8 * 15);
-  });
-
-  test('Case 3(a) tries an element with few neighbours if 3(b) would only hand it on', () => {
-    const history = spread(8, (n) => [`x${n % 8}`, `y${n % 8}`]);
-    const network = after(8, history.toSpliced(-1, 0, insert('late', family('x', 8))));
     expect(network.steps()).toMatchObject({ '3a': 1, eviction: 1 });
-    expect(frozenIn(network)).toBe(15);
+    expect([network.state('x').level, frozenIn(network)]).toEqual([1, 127]);
   });
 
   test('Case 3(b) matches each set at the same level', () => {
@@ -100,51 +83,47 @@ describe('handle-edge', () => {
       8,
       spread(8, (n) => [`p${n}`]),
     );
-    expect(network.steps()).toEqual({ '3b': 1 });
+    expect(network.steps()).toEqual({ '3b': 8 });
     expect(family('h', 8).map((set) => network.state(set).level)).toEqual(range(8).fill(0));
     expect(frozenIn(network)).toBe(8 * 15);
   });
 
-  test('Case 3(b) leaves a few conflicting elements out of its samples', () => {
-    const network = after(
-      8,
-      spread(8, (n) => [n < 24 ? 'x' : `p${n}`]),
-    );
-    expect(network.steps()).toEqual({ '3b': 1 });
-    expect([network.state('x').level, frozenIn(network)]).toEqual([-1, 8 * 12]);
+  test('an heir announces itself once, and takes its elements with no other look', () => {
+    const network = after(8, unannounced);
+    expect(network.steps()).toEqual({ announcement: 8, 1: 1 });
+    expect(family('g', 8).map((set) => network.state(set).owned.size)).toEqual(range(8).fill(8));
   });
 
-  test('Case 3(b) hands over elements that only seemed weak, and evicts no equal', () => {
-    const network = after(8, seeminglyWeak);
-    expect(network.steps()).toEqual({ '3b': 1 });
-    expect(network.simulator.matching()).toHaveLength(128);
-  });
-
-  test('a second census does not count the elements of the first', () => {
-    const network = after(8, seeminglyWeak);
-    for (const update of spread(8, (n) => [`q${n}`], 'again')) network.apply(update);
-    expect(network.steps()).toEqual({ '3b': 2 });
-    expect(network.state('h0').census!.elements.size).toBe(16);
+  test('an heir that was there when the element came needs no announcement', () => {
+    const [b] = unannounced.slice(-2);
+    expect(after(8, [b, ...unannounced.toSpliced(-2, 1)]).steps()).toEqual({ 1: 1 });
   });
 });
 
 describe('test-and-insert', () => {
-  test('refuses an element that brings up α^(ℓ+2)/r others', () => {
-    expect(after(2, refusal(255)).steps()).not.toHaveProperty('refusal');
-    const network = after(2, refusal(256));
+  test('refuses an element if one of its sets comes to own α^(ℓ+1)', () => {
+    expect(after(2, refusal(62)).steps()).not.toHaveProperty('refusal');
+    const network = after(2, refusal(63));
     expect(network.steps()).toMatchObject({ refusal: 1, eviction: 1 });
     expect(network.state('x').level).toBe(2);
   });
 
-  test('a refusal within Case 3(b) ends', () => {
-    const sets = family('h', 5);
-    const network = after(5, [insert('a', ['h0']), ...many('top', 80, () => sets), remove('a')]);
-    const heavy = range(4).flatMap((x) => many(`x${x}.`, 1601, () => [`x${x}`]));
-    const weak = many('e', 1600, (n) => [`h${n % 5}`, n % 5 === 0 ? `x${n % 4}` : `p${n}`]);
+  test('a refusal within Case 3(b) goes on to a higher match', () => {
+    const network = after(5, [
+      insert('a', family('h', 5)),
+      ...many('top', 20, () => ['h0', 'h1']),
+      remove('a'),
+    ]);
     const [top] = network.simulator.matching();
-    for (const update of [...heavy, ...weak, remove(top)]) network.apply(update);
+    const heavy = many('x', 400, () => ['x']);
+    const weak = many('e', 30, () => ['h1', 'x']);
+    const rest = family('top', 20).filter((element) => element !== top);
+    for (const update of [...rest.map(remove), ...heavy, ...weak, remove(top)])
+      network.apply(update);
     network.check();
-    expect(network.steps()).toMatchObject({ '3b': 1, refusal: 1 });
+    expect(network.steps()).toMatchObject({ refusal: 1 });
+    expect(network.steps()['3b']).toBeGreaterThan(0);
+    expect(network.state('x').level).toBe(2);
   });
 
   test('the draw depends on the seed alone', () => {
@@ -178,9 +157,10 @@ test('outputs and invariants hold after every update of histories that reach eve
   audit(3, unroll(hubs(150), 3));
   audit(4, unroll(wide(4), 3));
   audit(6, unroll(rotate(6, 3, 110), 10));
-  audit(2, refusal(256));
+  audit(2, refusal(63));
+  audit(8, unannounced);
   for (const shared of [() => ['x'], (n) => [`p${n}`], (n) => [`x${n % 8}`, `y${n % 8}`]]) {
     audit(8, spread(8, shared));
   }
-  expect([...reached].toSorted().join()).toBe('1,2,3a,3a missed,3b,4,eviction,refusal');
+  expect([...reached].toSorted().join()).toBe('1,2 or 4,3a,3b,announcement,eviction,refusal');
 });
