@@ -15,7 +15,7 @@ import { QuadraticRepair } from './matching/quadratic.js';
 import { frozenListsOf, levelsOf } from './queries.js';
 import { EngineReads } from './reads.js';
 import { isWorthRepacking, repack } from './memory/repack.js';
-import { type GeneratorState, OfflineSampler, RandomSampler } from './matching/sampler.js';
+import { type GeneratorState, Sampler } from './matching/sampler.js';
 import { MatchedSets, type ServedCover } from './cover/served-cover.js';
 
 /** Raise this with any change to the engine's choices, its step counts or its memory layout. */
@@ -52,15 +52,11 @@ export class Engine extends EngineReads implements CoverState {
     const meta = saved && (JSON.parse(new TextDecoder().decode(saved.own[0])) as Meta);
     const graph = new Graph(settings.seed);
     super(graph);
-    if (settings.offline) {
-      graph.elements.enable('deleteAt');
-      graph.elements.enable('insertedAt');
-    }
+    if (settings.offline) graph.elements.enable('deleteAt');
     const incidence = new Incidence(graph);
     const matching = new Matching(graph, incidence);
-    const sampler = settings.offline
-      ? new OfflineSampler(graph.elements)
-      : new RandomSampler(settings.seed, meta?.generator ?? null);
+    const forecasts = settings.offline ? graph.elements : undefined;
+    const sampler = new Sampler(settings.seed, meta?.generator ?? null, forecasts);
     this.settings = settings;
     this.parts = { graph, incidence, matching, sampler, cases: meta?.cases ?? noCases() };
     this.served =
@@ -83,7 +79,6 @@ export class Engine extends EngineReads implements CoverState {
     if (offline) {
       // Adding 0 turns -0 into 0, as the log's JSON will.
       graph.elements.deleteAt[element] = (deleteAt ?? Infinity) + 0;
-      graph.elements.insertedAt[element] = this.seq;
     }
     this.#matching.place(element);
     this.served.inserted(element);
@@ -216,6 +211,7 @@ export class Engine extends EngineReads implements CoverState {
 
   #delete(element: number): void {
     const graph = this.#graph;
+    if (this.#matching.keepsFrozen(element)) this.parts.sampler.distrustForecasts();
     graph.removeElement(element);
     this.#matching.remove(element, this.#repair);
     this.served.deleted(element);

@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { applyTo, settings } from '../support/checked-engine.js';
+import { lids, SHUFFLE } from '../support/lids.js';
 import { stepsPerUpdate } from '../support/steps.js';
 import {
+  bystanders,
   fifo,
   grid,
   hubs,
@@ -10,6 +12,7 @@ import {
   pinned,
   range,
   remove,
+  replacing,
   rotate,
   swing,
   wide,
@@ -34,23 +37,35 @@ describe('counted steps per update', () => {
     },
   );
 
+  const perSquare = (workload, f, algorithm = 'quadratic') =>
+    stepsPerUpdate(workload(f), 6, { algorithm, cover: 'matching' }) / f ** 2;
+
   test.each([
-    ['wide', wide, 20],
-    ['rotate', (f) => rotate(f, 3), 200],
-    ['grid', grid, 1000],
-  ])(
-    'on %s grow as f² in the quadratic engine, and as f³ in the cubic one',
-    (_name, workload, rounds) => {
-      const growth = (algorithm, length) => {
-        const [small, large] = [16, 48].map(
-          (f) =>
-            stepsPerUpdate(workload(f), (length * f) / 16, { algorithm, cover: 'matching' }) /
-            f ** 2,
-        );
-        return large / small;
-      };
-      expect(growth('quadratic', rounds)).toBeLessThan(1.6);
-      expect(growth('cubic', 4)).toBeGreaterThan(2.5);
+    ['wide', wide],
+    ['rotate', rotate],
+    ['grid', grid],
+    ['shuffle', (f) => lids(f, { ...SHUFFLE, blocks: [8, 0] })],
+  ])('on %s grow as f²', (_name, workload) => {
+    const [small, large] = [16, 32].map((f) => perSquare(workload, f));
+    expect(small).toBeLessThan(3);
+    expect(large / small).toBeLessThan(1.1);
+  });
+
+  test('on grid grow faster than f² in the cubic engine', () => {
+    expect(perSquare(grid, 48, 'cubic') / perSquare(grid, 16, 'cubic')).toBeGreaterThan(1.8);
+  });
+
+  test.each([400, 2000])('stay few on hubs of %i beside unrelated wide elements', (d) => {
+    expect(stepsPerUpdate(bystanders(d), d)).toBeLessThan(2 * stepsPerUpdate(hubs(d), d));
+  });
+
+  test.each(['quadratic', 'cubic'])(
+    'do not grow with d offline, when the longest-lived elements keep being replaced: %s',
+    (algorithm) => {
+      const [small, large] = [300, 3000].map((d) =>
+        stepsPerUpdate(replacing(d), d, { algorithm, offline: true }),
+      );
+      expect(large / small).toBeLessThan(1.5);
     },
   );
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { CheckedEngine } from '../support/checked-engine.js';
+import { lids, SHUFFLE } from '../support/lids.js';
 import { seeded } from '../support/random.js';
 import {
-  grid,
   hostileHistory,
   hubs,
   insert,
@@ -10,7 +10,6 @@ import {
   range,
   remove,
   rotate,
-  unroll,
 } from '../support/workloads.js';
 
 const quadratic = (overrides = {}) => new CheckedEngine({ cover: 'matching', ...overrides });
@@ -22,6 +21,12 @@ const many = (name, count, sets) => range(count).map((n) => insert(`${name}${n}`
 const fan = (f) => [
   insert('a', family('h', f)),
   ...range(18 * f).map((n) => padded(`e${n}`, [`h${n % f}`], f)),
+];
+
+/** As `fan`, but the elements all meet in x. */
+const knot = [
+  insert('a', family('h', 8)),
+  ...range(150).map((n) => padded(`e${n}`, [`h${n % 8}`, 'x'], 8)),
 ];
 
 /** Raising u brings up v, which would take 300 elements from p. */
@@ -43,13 +48,16 @@ describe('handle-hyperedge', () => {
     expect(run.topLevel).toBe(0);
   });
 
-  test('Case 1 hands over strong elements in a few steps each, whatever their width', () => {
-    const crossing = range(1000).map((n) => padded(`e${n}`, ['u', 'v'], 30));
-    const run = quadratic().run([insert('a', ['u']), insert('b', ['v']), ...crossing], Infinity);
-    const before = run.engine.inspect().matchingSteps;
-    run.run([remove('a')]);
-    expect(casesRun(run)).toEqual(['case1']);
-    expect(run.engine.inspect().matchingSteps - before).toBeLessThan(2 * crossing.length);
+  test('Case 1 takes a group down one level at a time', () => {
+    const run = quadratic().run([insert('a', ['u']), ...many('e', 64, ['u']), remove('a')], 70);
+    expect(run.topLevel).toBe(2);
+    const [keeper] = run.engine.matching();
+    const others = run.engine.elements().filter((element) => element !== keeper);
+    run.run([...others.slice(3), keeper].map(remove), 70);
+    expect(run.cases).toMatchObject({ case1: 3, case4: 1 });
+    expect(run.engine.inspect().levels).toEqual([
+      { level: 0, matched: 1, unmatched: 2, frozen: 0 },
+    ]);
   });
 
   test('Case 2 raises the set with most strong elements, and evicts the match below', () => {
@@ -63,25 +71,15 @@ describe('handle-hyperedge', () => {
     });
   });
 
-  test('Case 3(a) matches a conflicting element one level up, and freezes its neighbours', () => {
-    const run = quadratic().run(unroll(rotate(8, 8, 160), 1), 20);
-    expect(run.cases).toMatchObject({ case3a: 1, case3b: 0, refusals: 0 });
-    expect(run.engine.inspect().levels[1].frozen).toBeGreaterThanOrEqual(4 * 8 - 1);
-  });
-
-  test('Case 3(a) also takes a strong element whose conflicts were overcounted', () => {
-    const run = quadratic().run(unroll(grid(16), 1), 50);
-    expect(run.cases).toMatchObject({ case3a: 1, case3b: 0 });
-    expect(run.engine.inspect().levels[1].frozen).toBe(2 * 16 - 2);
-  });
-
-  test('Case 3(a) gives way to 3(b) for a weak element whose conflicts were overcounted', () => {
-    const twins = range(150).map((n) =>
-      insert(`e${n}`, [`h${n % 8}`, ...family(`row${n % 8}.`, 7)]),
-    );
-    const run = quadratic().run([insert('a', family('h', 8)), ...twins, remove('a')], 20);
-    expect(casesRun(run)).toEqual(['case3b']);
-    expect(run.engine.inspect().randomDraws).toBe(1 + 8);
+  test('Case 3(a) samples a level up, among elements that all conflict in one set', () => {
+    const run = quadratic().run([...knot, remove('a')], 50);
+    expect(run.cases).toMatchObject({ case3a: 1, case2: 0, case4: 0 });
+    expect(run.engine.inspect().levels[1]).toEqual({
+      level: 1,
+      matched: 1,
+      unmatched: 0,
+      frozen: 149,
+    });
   });
 
   test('Case 3(b) samples for each set, at the same level', () => {
@@ -101,12 +99,12 @@ describe('handle-hyperedge', () => {
     ]);
   });
 
-  test('Case 3(b) leaves the few conflicting elements out of its samples', () => {
-    const bridge = padded('bridge', ['h4', 'h3'], 5);
-    const run = quadratic().run([...fan(5), bridge, remove('a')], Infinity);
-    expect(run.engine.inspect().levels).toEqual([
-      { level: 0, matched: 5, unmatched: 1, frozen: 85 },
-    ]);
+  test('Case 3(b) leaves a set with only α^ℓ weak elements to Case 1', () => {
+    const uneven = range(18 * 9).map((n) => padded(`e${n}`, [`h${n % 9}`], 10));
+    const lid = insert('a', family('h', 10));
+    const run = quadratic().run([lid, ...uneven, insert('lone', ['h9']), remove('a')], Infinity);
+    expect(run.cases).toMatchObject({ case3b: 9, case1: 1 });
+    expect(run.engine.matching()).toContain('lone');
   });
 
   test('Case 4 raises a set with many weak elements', () => {
@@ -120,10 +118,49 @@ describe('handle-hyperedge', () => {
     });
   });
 
-  test('test-and-insert refuses a costly element, whose sets are handled at once', () => {
+  test('test-and-insert refuses an element whose other set can go higher', () => {
     const run = quadratic().run([...overloaded, remove('a')], 20);
-    expect(run.cases).toMatchObject({ refusals: 1, case4: 2 });
+    expect(run.cases).toMatchObject({ refusals: 1, case4: 1 });
     expect(run.topLevel).toBe(2);
+  });
+});
+
+describe('announcements', () => {
+  /** The 400 elements under `a` have 20 heirs under `b`, each last of an element's 20 sets. */
+  const crossing = range(400).map((n) =>
+    insert(`e${n}`, [`h${n % 20}`, ...family(`e${n}/`, 18), `g${Math.floor(n / 20)}`]),
+  );
+  const [a, b] = [insert('a', family('h', 20)), insert('b', family('g', 20))];
+  const candidatesOf = ({ engine }, element) => {
+    const { candidates, elements, sets } = engine.parts.graph;
+    return candidates.of(elements.find(element)).map((set) => sets.idOf(set));
+  };
+
+  test('let each heir be looked for once, and its other elements follow in a step', () => {
+    const run = quadratic().run([a, ...crossing, b], Infinity);
+    const before = run.engine.inspect().matchingSteps;
+    run.run([remove('a')]);
+    expect(casesRun(run)).toEqual(['case1']);
+    // 20 looks at 20 sets, 400 entries pushed, 380 popped, and four visits to the 20 sets of `a`.
+    expect(run.engine.inspect().matchingSteps - before).toBe(400 + 400 + 380 + 80);
+  });
+
+  test('reach an element that comes later, until the match ends', () => {
+    const run = quadratic().run([a, ...crossing, b, remove('a')], Infinity);
+    run.run([insert('late', ['g0', 'g1', 'h0'])]);
+    expect(candidatesOf(run, 'late')).toEqual(['g1']);
+    run.run([a, remove('b'), b, insert('later', ['g0', 'g1'])], Infinity);
+    expect(candidatesOf(run, 'later')).toEqual([]);
+  });
+
+  test('do not pile up in a P(e) that is never probed', () => {
+    const bystander = [insert('c', ['z']), insert('still', ['z', 'g0'])];
+    const run = quadratic().run([a, b, ...bystander, ...crossing], Infinity);
+    const lengths = range(6).map(() => {
+      run.run([remove('a'), a, remove('b'), b], Infinity);
+      return candidatesOf(run, 'still').length;
+    });
+    expect(lengths).toEqual([1, 2, 3, 4, 1, 2]);
   });
 });
 
@@ -141,17 +178,36 @@ describe('the invariants', () => {
     expect(runs.some((run) => run.topLevel >= 2 && run.frozenDeletes > 0)).toBe(true);
   });
 
+  test('hold while lids come and go over sets that announce themselves', () => {
+    const shape = {
+      ...SHUFFLE,
+      blocks: [2, 0],
+      setSize: [17, 0],
+      partial: 0.75,
+      churn: 1,
+    } as const;
+    const workload = lids(6, shape);
+    const run = quadratic().run(workload.setup, Infinity);
+    let announced = 0;
+    for (const round of range(12)) {
+      run.run(workload.round(round), 2);
+      announced += run.engine.parts.graph.sets.announced.filter(Boolean).length;
+    }
+    expect(announced).toBeGreaterThan(12);
+  });
+
   // The set-ups of the cases above, sharing some sets, so that groups meet and evict one another.
   test('hold when the cases interfere', () => {
     const reached = new Set<string>();
-    for (const seed of range(process.env.COVERLOG_LONG ? 300 : 8)) {
+    for (const seed of range(process.env.COVERLOG_LONG ? 300 : 6)) {
       const random = seeded(seed);
       const shared = (set) =>
         random.chance((seed % 7) * 0.002) ? random.pick(['u', 'v', 'x', 'h0', 'f1.0']) : set;
       const parts = [
         [overloaded, [insert('a', ['x']), insert('b', ['y']), ...many('e', 80, ['x', 'y'])]],
         [fan(8), rotate(8, 8, 160).setup],
-      ][seed % 2];
+        [knot, rotate(8, 8, 160).setup],
+      ][seed % 3];
       const setup = parts.flatMap((part, at) =>
         part.map(({ element, sets }: any) => insert(`${at}${element}`, sets.map(shared))),
       );

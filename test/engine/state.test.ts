@@ -55,7 +55,7 @@ describe('state is a function of the seed and the updates', () => {
       restored = copyOf(restored);
     });
     const { cases, randomDraws } = straight.inspect();
-    expect(cases.randomSettleA + cases.case2 + cases.case4).toBeGreaterThan(1);
+    expect(cases.randomSettleA + cases.case2 + cases.case3b + cases.case4).toBeGreaterThan(1);
     expect(randomDraws > 0).toBe(!variant.offline);
   });
 
@@ -113,6 +113,18 @@ describe('offline mode', () => {
     expect(other.inspect()).toEqual({ ...one.inspect(), randomDraws: 0 });
   });
 
+  test('turns to random picks for good once a pick goes first, also after a save', () => {
+    const offline = { offline: true };
+    const trusting = engineAfter([...spokes((n) => n), remove('e0')], offline);
+    expect([trusting.matching(), trusting.inspect().randomDraws]).toEqual([['e59'], 0]);
+    for (const engine of [copyOf(trusting), trusting]) {
+      engine.delete('e59');
+      const restored = copyOf(engine);
+      restored.delete(restored.matching()[0]);
+      expect(restored.inspect().randomDraws).toBe(2);
+    }
+  });
+
   test('stays correct under a forecast that means nothing', () => {
     const run = new CheckedEngine({ offline: true });
     const random = seeded('forecast');
@@ -122,7 +134,7 @@ describe('offline mode', () => {
     })) {
       run.run([{ ...update, deleteAt: random.next() }], Infinity);
     }
-    expect(run.cases.case2 + run.cases.case4).toBeGreaterThan(5);
+    expect(run.cases.case2 + run.cases.case3b + run.cases.case4).toBeGreaterThan(5);
   });
 });
 

@@ -34,13 +34,12 @@ export function checkInvariants(engine) {
   if (engine.settings.cover === 'compact') checkCoverage(memory);
 }
 
-const isOwned = (state) => state === State.Strong || state === State.Weak;
-
 function checkLevels({ graph, elements, sets, expect, expectOfSet, walk }) {
   for (const set of sets.rows()) {
     const mate = sets.mate[set];
     expectOfSet((sets.level[set] === -1) === (mate === 0), 'level -1 iff unmatched', set);
     expectOfSet(mate === 0 || elements.state[mate] === State.Matched, 'a mate is matched', set);
+    expectOfSet(mate !== 0 || sets.announced[set] === 0, 'a free set is unannounced', set);
     expectOfSet(sets.group[set] === 0 && sets.mark[set] === 0, 'scratch', set);
   }
   let [frozen, kept] = [0, 0];
@@ -52,7 +51,9 @@ function checkLevels({ graph, elements, sets, expect, expectOfSet, walk }) {
     expect(state !== State.Detached && level >= 0, 'an element is placed', element);
     expect(members.includes(owner), 'its owner holds it', element);
     const isOwn = (set) => members.includes(set);
-    expect(graph.candidates.of(element).every(isOwn), 'P(e) holds its own sets', element);
+    const candidates = graph.candidates.of(element);
+    expect(candidates.every(isOwn), 'P(e) holds its own sets', element);
+    expect(candidates.length <= 2 * members.length, 'P(e) stays short', element);
 
     if (state === State.Matched) {
       const isMatchedHere = (set) => sets.level[set] === level && sets.mate[set] === element;
@@ -69,6 +70,9 @@ function checkLevels({ graph, elements, sets, expect, expectOfSet, walk }) {
     } else {
       expect(level === Math.max(...levels), 'an element is at its highest set', element);
       expect(sets.level[owner] === level, 'the owner is at its level', element);
+      const heirs = members.filter((set) => set !== owner && sets.level[set] === level);
+      const isListed = (set) => sets.announced[set] === 0 || candidates.includes(set);
+      expect(heirs.every(isListed), 'P(e) holds every announced heir', element);
     }
   }
   expect(frozen === kept, 'every frozen element is in one D(e)');
@@ -88,16 +92,11 @@ function checkLists({ graph, incidence, elements, sets, expectOfSet: expect, wal
     graph.members.gather(set, found);
     expect(isFound(members), 'N(v), oldest first', set);
 
-    const unmatched = members.filter((element) => isOwned(elements.state[element]));
-    for (const [state, first, count] of [
-      [State.Strong, sets.firstStrong[set], sets.strongCount[set]],
-      [State.Weak, sets.firstWeak[set], sets.weakCount[set]],
-    ]) {
-      const belongs = (one) => elements.state[one] === state && elements.owner[one] === set;
-      const list = walk(elements.previous, elements.next, first);
-      expect(list.every(belongs) && list.length === count, 'S(v) and W(v) hold their own', set);
-      expect(unmatched.filter(belongs).length === count, 'S(v) and W(v) are whole', set);
-    }
+    const unmatched = members.filter((element) => elements.state[element] === State.Owned);
+    const owns = (element) => elements.owner[element] === set;
+    const owned = walk(elements.previous, elements.next, sets.firstOwned[set]);
+    expect(owned.length === sets.ownedCount[set], 'o(v)', set);
+    expect(`${owned.toSorted((a, b) => a - b)}` === `${unmatched.filter(owns)}`, 'O(v)', set);
     // One level a check, so that entries go stale between the times that they are read.
     const level = 1 + ((elements.size + members.length) % 3);
     incidence.collectBelow(set, level, found);
@@ -114,7 +113,7 @@ function checkReport({ graph, elements, sets, expect }, engine) {
   let reported = 0;
   for (const { level, matched, unmatched, frozen } of report.levels) {
     expect(matched === count(level, State.Matched), 'matched elements a level');
-    expect(unmatched === count(level, State.Strong, State.Weak), 'unmatched elements a level');
+    expect(unmatched === count(level, State.Owned), 'unmatched elements a level');
     expect(frozen === count(level, State.Frozen), 'frozen elements a level');
     reported += matched + unmatched + frozen;
   }

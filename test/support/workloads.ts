@@ -39,6 +39,22 @@ export function hubs(d: number, f = 3): Workload {
   };
 }
 
+/** `hubs`, beside 80 unrelated elements of 80 sets each. */
+export function bystanders(d: number): Workload {
+  const workload = hubs(d);
+  const unrelated = range(80).map((n) => padded(`wide${n}`, [], 80));
+  return { ...workload, setup: [...unrelated, ...workload.setup] };
+}
+
+/** Offline. Of d elements in one set, the two that are forecast to go last keep being replaced. */
+export function replacing(d: number): Workload {
+  const spokes = range(d).map((n) => ({ ...padded(`e${n}`, ['u'], 3), deleteAt: n }));
+  return {
+    setup: [insert('a', ['u']), ...spokes, remove('a')],
+    round: () => toggle(spokes[d - 1], spokes[d - 2]),
+  };
+}
+
 /** A queue of d elements in one set: the oldest leaves as a new one comes. */
 export function fifo(d: number, f = 3): Workload {
   const arrival = (index: number) => padded(`e${index}`, ['u'], f);

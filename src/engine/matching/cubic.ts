@@ -19,17 +19,19 @@ export class CubicRepair implements Repair {
   }
 
   #handleFree(set: number, level: number): void {
-    const { incidence, matching, cases } = this.#parts;
-    if (incidence.ownedCount(set) >= matching.alphaTo(level + 1)) return this.#randomSettle(set);
+    const { graph, matching, cases } = this.#parts;
+    if (graph.sets.ownedCount[set] >= matching.alphaTo(level + 1)) return this.#randomSettle(set);
     cases.deterministicSettle++;
-    matching.settle([set]);
+    matching.deterministicSettle([set], -1);
   }
 
   #randomSettle(set: number): void {
-    const { matching, sampler, cases } = this.#parts;
-    const { level, owned } = matching.raiseToFit(set);
+    const { graph, incidence, matching, sampler, cases } = this.#parts;
+    matching.raiseToFit(set);
+    const level = graph.sets.level[set];
+    const owned = incidence.ownedBy(set);
     const element = sampler.pick(owned);
-    const sets = matching.setsOf(element);
+    const sets = graph.setsOf(element);
     const crowded = sets.find((other) => matching.isOverloadedAt(other, level));
     matching.steps += sets.length;
 
@@ -40,7 +42,7 @@ export class CubicRepair implements Repair {
     } else {
       // The crowded set can pay for a higher level, so it goes next.
       cases.randomSettleB++;
-      matching.settle([set]);
+      matching.deterministicSettle([set], -1);
       matching.raise(crowded, level);
       matching.pushGroup([crowded], 1);
     }

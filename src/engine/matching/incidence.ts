@@ -3,10 +3,8 @@ import { State } from '../memory/layout.js';
 import { pushFront, Stack, unlink } from '../memory/lists.js';
 import { LevelIndex } from './level-index.js';
 
-export type Owned = State.Strong | State.Weak;
-
 /**
- * Where each unmatched element is: in its owner's S(v) or W(v), and in A(v, ℓ) of its other sets.
+ * Where each unmatched element is: in its owner's O(v), and in A(v, ℓ) of its other sets.
  * An element's state, level and owner say so, and change only while it is detached, or here.
  */
 export class Incidence {
@@ -20,15 +18,15 @@ export class Incidence {
   }
 
   /** Gives a detached element to `owner`, at the owner's level. */
-  attach(element: number, owner: number, state: Owned): void {
-    this.#attach(element, owner, state);
+  attach(element: number, owner: number): void {
+    this.#attach(element, owner);
     this.#levels.noteFall(element);
   }
 
   /** Gives an unmatched element to a set that has risen above it. */
   lift(element: number, owner: number): void {
     this.detach(element);
-    this.#attach(element, owner, State.Weak);
+    this.#attach(element, owner);
   }
 
   detach(element: number): void {
@@ -40,31 +38,33 @@ export class Incidence {
   }
 
   /** The paper's set-owner when the level stays: only the two owners' lists change. */
-  setOwner(element: number, owner: number, state: Owned): void {
+  setOwner(element: number, owner: number): void {
     this.#unlist(element);
-    this.#list(element, owner, state);
+    this.#list(element, owner);
   }
 
-  /** o(v). */
-  ownedCount(set: number): number {
-    const { sets } = this.#graph;
-    return sets.strongCount[set] + sets.weakCount[set];
-  }
-
-  /** Appends the set's S(v) or W(v). */
-  collectOwned(set: number, state: Owned, into: Stack): void {
+  /** Appends the set's O(v). */
+  collectOwned(set: number, into: Stack): void {
     const { elements, sets } = this.#graph;
     const { next } = elements;
-    const first = state === State.Strong ? sets.firstStrong[set] : sets.firstWeak[set];
-    for (let element = first; element !== 0; element = next[element]) into.push(element);
+    for (let element = sets.firstOwned[set]; element !== 0; element = next[element]) {
+      into.push(element);
+    }
+  }
+
+  /** A copy of the set's O(v). */
+  ownedBy(set: number): number[] {
+    this.#scratch.length = 0;
+    this.collectOwned(set, this.#scratch);
+    return this.#scratch.toArray();
   }
 
   /**
    * õ(v, ℓ), or `limit` if that is less, in O(limit) time: how many unmatched elements the set would
-   * own if it rose to `level`.
+   * own if it rose to `level`. If they are fewer than `limit`, `into` is left with them, in any order.
    */
-  countBelow(set: number, level: number, limit: number): number {
-    return this.#levels.count(set, level, limit, this.#scratch);
+  countBelow(set: number, level: number, limit: number, into = this.#scratch): number {
+    return this.#levels.count(set, level, limit, into);
   }
 
   /** Replaces the content of `into` with those elements, oldest first. */
@@ -72,31 +72,28 @@ export class Incidence {
     this.#levels.collect(set, level, into);
   }
 
-  #attach(element: number, owner: number, state: Owned): void {
+  #attach(element: number, owner: number): void {
     const { elements, sets, totals } = this.#graph;
     const level = sets.level[owner];
     elements.level[element] = level;
     totals.unmatchedAt[level]++;
-    this.#list(element, owner, state);
+    this.#list(element, owner);
   }
 
-  #list(element: number, owner: number, state: Owned): void {
+  #list(element: number, owner: number): void {
     const { elements, sets } = this.#graph;
-    const first = state === State.Strong ? sets.firstStrong : sets.firstWeak;
-    const count = state === State.Strong ? sets.strongCount : sets.weakCount;
-    elements.state[element] = state;
+    const { firstOwned } = sets;
+    elements.state[element] = State.Owned;
     elements.owner[element] = owner;
-    first[owner] = pushFront(elements.previous, elements.next, first[owner], element);
-    count[owner]++;
+    firstOwned[owner] = pushFront(elements.previous, elements.next, firstOwned[owner], element);
+    sets.ownedCount[owner]++;
   }
 
   #unlist(element: number): void {
     const { elements, sets } = this.#graph;
-    const isStrong = elements.state[element] === State.Strong;
-    const first = isStrong ? sets.firstStrong : sets.firstWeak;
-    const count = isStrong ? sets.strongCount : sets.weakCount;
+    const { firstOwned } = sets;
     const owner = elements.owner[element];
-    first[owner] = unlink(elements.previous, elements.next, first[owner], element);
-    count[owner]--;
+    firstOwned[owner] = unlink(elements.previous, elements.next, firstOwned[owner], element);
+    sets.ownedCount[owner]--;
   }
 }

@@ -72,7 +72,7 @@ export class LevelIndex {
     into.length = 0;
     for (let at = 0; at < length; at++) {
       const element = items[at];
-      if (elements.state[element] >= State.Strong && elements.level[element] < level) {
+      if (elements.state[element] === State.Owned && elements.level[element] < level) {
         items[into.length++] = element;
       }
     }
@@ -87,7 +87,7 @@ export class LevelIndex {
     for (const bucket of buckets.byLevel.slice(0, level)) {
       while (bucket.length > 0 && into.length < limit) {
         const element = bucket.items[--bucket.length];
-        if (isFound[element] !== 0 || elements.state[element] < State.Strong) continue;
+        if (isFound[element] !== 0 || elements.state[element] !== State.Owned) continue;
         if (elements.level[element] >= level) {
           this.#file(buckets, element);
         } else {
@@ -110,7 +110,7 @@ export class LevelIndex {
     }
     members.gatherAfter(set, buckets.youngest, Infinity, scratch);
     for (let at = 0; at < scratch.length; at++) {
-      if (elements.state[scratch.items[at]] >= State.Strong) this.#file(buckets, scratch.items[at]);
+      if (elements.state[scratch.items[at]] === State.Owned) this.#file(buckets, scratch.items[at]);
     }
     this.#youngest = buckets.youngest = elements.end - 1;
     return buckets;

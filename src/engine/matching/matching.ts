@@ -1,5 +1,5 @@
 import type { Graph } from '../memory/graph.js';
-import type { Incidence, Owned } from './incidence.js';
+import type { Incidence } from './incidence.js';
 import { Journal } from '../journal.js';
 import { Limit, State } from '../memory/layout.js';
 import { Stack, unlink } from '../memory/lists.js';
@@ -14,7 +14,9 @@ export interface Group {
   readonly level: number;
   /** The frequency of that element. */
   readonly width: number;
-  sets: number[];
+  readonly sets: number[];
+  /** `quadratic`: the members that wait their turn in this pass over the group. */
+  crowded: number[] | undefined;
 }
 
 /** The part in which the paper's two algorithms differ. */
@@ -40,8 +42,6 @@ export class Matching {
   readonly changedSets = new Stack();
   readonly #graph: Graph;
   readonly #incidence: Incidence;
-  /** Evicted and thawed elements, to be reinserted at the end of the update. */
-  readonly #waiting = new Stack();
   readonly #found = new Stack();
   #lastGroupId = 0;
 
@@ -84,31 +84,41 @@ export class Matching {
    */
   place(element: number, ceiling: number = Limit.Levels): void {
     const { elements, sets, pins } = this.#graph;
-    const levels = sets.level;
+    const { level: levels, announced } = sets;
     const start = elements.firstPin[element];
     const end = elements.firstPin[element + 1];
     let pin = start;
     let level = -1;
     let owner = 0;
-    let state: Owned = State.Weak;
+    let anyAnnounced = 0;
     while (pin < end && level !== ceiling) {
       const set = pins[pin++];
-      if (levels[set] === level) state = State.Strong;
+      anyAnnounced |= announced[set];
       if (levels[set] <= level) continue;
       level = levels[set];
       owner = set;
-      state = State.Weak;
     }
     this.steps += pin - start;
 
     if (elements.state[element] !== State.Detached) {
-      if (level === elements.level[element]) {
-        return this.#incidence.setOwner(element, owner, State.Strong);
-      }
+      if (level === elements.level[element]) return this.#incidence.setOwner(element, owner);
       this.#incidence.detach(element);
     }
-    if (level < 0) this.#enter(element, 0);
-    else this.#incidence.attach(element, owner, state);
+    if (level < 0) return this.#enter(element, 0);
+    this.#incidence.attach(element, owner);
+    if (anyAnnounced !== 0) this.listAnnounced(element);
+  }
+
+  /** Makes P(e) hold just the sets at the element's level that have announced themselves. */
+  listAnnounced(element: number): void {
+    const { elements, sets, pins, candidates } = this.#graph;
+    candidates.clear(element);
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      const set = pins[pin];
+      if (sets.announced[set] === 0 || set === elements.owner[element]) continue;
+      if (sets.level[set] === elements.level[element]) candidates.push(element, set);
+    }
+    this.steps += this.#graph.widthOf(element);
   }
 
   /** Takes out a deleted element, and has `repair` make the matching maximal again. */
@@ -121,42 +131,42 @@ export class Matching {
       return;
     }
     this.#leave(element);
+    this.release(element);
     if (this.groups.length > 0) repair.run();
-    const waiting = this.#waiting;
-    for (let at = 0; at < waiting.length; at++) this.place(waiting.items[at]);
-    waiting.length = this.#lastGroupId = 0;
+    this.#lastGroupId = 0;
   }
 
   /**
-   * deterministic-settle: frees pending sets together, then places again what they owned. Given
-   * their `level` it is section 5's, in which a strong element stops at its first potential owner.
+   * Takes pending sets of one level down to `level` together, then places again what they owned.
+   * They leave their group, and at -1 they are free.
    */
-  settle(pending: readonly number[], level?: number): void {
+  deterministicSettle(pending: readonly number[], level: number): void {
     const { sets } = this.#graph;
+    const formerLevel = sets.level[pending[0]];
     const owned = this.#found;
     owned.length = 0;
     for (const set of pending) {
-      sets.level[set] = -1;
+      sets.level[set] = level;
       sets.group[set] = sets.announced[set] = 0;
-      this.#incidence.collectOwned(set, State.Strong, owned);
-      this.#incidence.collectOwned(set, State.Weak, owned);
+      this.#incidence.collectOwned(set, owned);
     }
     this.steps += pending.length;
-    for (let at = 0; at < owned.length; at++) this.place(owned.items[at], level);
+    for (let at = 0; at < owned.length; at++) this.place(owned.items[at], formerLevel);
   }
 
   /**
-   * set-level, upwards: evicts the set's mate, then gives it every element below `level`. Returns
-   * how many came up. A set that is already there stays as it is.
+   * set-level, upwards: evicts the set's mate, then gives it every element below `level`. A set that
+   * is already there stays as it is.
    */
-  raise(set: number, level: number): number {
+  raise(set: number, level: number): void {
     const { sets } = this.#graph;
     this.steps++;
-    if (sets.level[set] >= level) return 0;
+    if (sets.level[set] >= level) return;
     const mate = sets.mate[set];
     if (mate !== 0) {
-      this.#waiting.push(mate);
       this.#leave(mate);
+      this.place(mate);
+      this.release(mate);
     }
     sets.level[set] = level;
     sets.announced[set] = 0;
@@ -167,15 +177,13 @@ export class Matching {
       this.steps += this.#graph.widthOf(below.items[at]);
       this.#incidence.lift(below.items[at], set);
     }
-    return below.length;
   }
 
-  /** Raises a pending set to the lowest level that would not overload it, and gives its O(v). */
-  raiseToFit(set: number): { level: number; owned: number[] } {
+  /** Raises a set to the lowest level above its own that would not overload it. */
+  raiseToFit(set: number): void {
     let level = this.#graph.sets.level[set] + 1;
     while (this.isOverloadedAt(set, level)) level++;
     this.raise(set, level);
-    return { level, owned: this.elementsIn(set, State.Weak) };
   }
 
   /** Whether õ(v, ℓ) ≥ α^(ℓ+1). */
@@ -183,18 +191,6 @@ export class Matching {
     const overload = this.alphaTo(level + 1);
     if (this.#graph.sets.degree[set] < overload) return false;
     return this.#incidence.countBelow(set, level, overload) === overload;
-  }
-
-  /** The elements of the set's S(v) or W(v). */
-  elementsIn(set: number, list: Owned): number[] {
-    this.#found.length = 0;
-    this.#incidence.collectOwned(set, list, this.#found);
-    return this.#found.toArray();
-  }
-
-  /** The element's sets. */
-  setsOf(element: number): number[] {
-    return this.#graph.setsOf(element);
   }
 
   /** Matches an element whose sets have all risen to its level. The rest of `sample` is its D(e). */
@@ -216,7 +212,7 @@ export class Matching {
     for (let pin = start; pin < end; pin++) {
       const set = pins[pin];
       sets.group[set] = sets.announced[set] = 0;
-      if (this.#incidence.ownedCount(set) === 0) sets.level[set] = -1;
+      if (sets.ownedCount[set] === 0) sets.level[set] = -1;
       else (pending ??= []).push(set);
     }
     this.steps += end - start;
@@ -228,7 +224,13 @@ export class Matching {
     const { sets } = this.#graph;
     const id = ++this.#lastGroupId;
     for (const set of pending) sets.group[set] = id;
-    this.groups.push({ id, level: sets.level[pending[0]], width, sets: pending });
+    this.groups.push({
+      id,
+      level: sets.level[pending[0]],
+      width,
+      sets: pending,
+      crowded: undefined,
+    });
   }
 
   #enter(element: number, level: number): void {
@@ -246,12 +248,12 @@ export class Matching {
     this.#countMatch(element, 1);
   }
 
+  /** Ends a match. Its sets keep their level for now, so D(e) comes back at that level or above. */
   #leave(element: number): void {
     const { elements, sets, pins } = this.#graph;
     for (let frozen; (frozen = elements.next[element]) !== 0;) {
-      this.steps += this.#graph.widthOf(frozen);
       this.#thaw(frozen);
-      this.#waiting.push(frozen);
+      this.place(frozen);
     }
     elements.state[element] = State.Detached;
     for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
@@ -259,7 +261,6 @@ export class Matching {
       this.changedSets.push(pins[pin]);
     }
     this.#countMatch(element, -1);
-    this.release(element);
   }
 
   #countMatch(element: number, sign: 1 | -1): void {
@@ -268,6 +269,12 @@ export class Matching {
     totals.matchedSets += sign * this.#graph.widthOf(element);
     totals.matchedAt[elements.level[element]] += sign;
     this.journal.flip(element);
+  }
+
+  /** Whether the element is matched, and has a D(e). */
+  keepsFrozen(element: number): boolean {
+    const { state, next } = this.#graph.elements;
+    return state[element] === State.Matched && next[element] !== 0;
   }
 
   /** The element's owner must be a set of `keeper`. */

@@ -4,54 +4,50 @@ import type { Elements } from '../memory/layout.js';
 /** Opaque, so that the published types do not need those of seedrandom. */
 export type GeneratorState = object;
 
-/** The engine's only source of choice: which element of a sample to match. */
-export interface Sampler {
+/**
+ * The engine's only source of choice: which element of a sample to match. It picks at random or,
+ * offline, the one that will be deleted last.
+ */
+export class Sampler {
   /** How many random numbers it has drawn. */
-  draws: number;
-  pick(elements: readonly number[]): number;
-  state(): GeneratorState | null;
-}
-
-/** Picks uniformly. */
-export class RandomSampler implements Sampler {
   draws = 0;
   readonly #random: seedrandom.StatefulPRNG<seedrandom.State.Arc4>;
+  /** The forecasts, for as long as they are trusted. */
+  #forecasts: Elements | undefined;
 
-  constructor(seed: string, state: GeneratorState | null) {
+  /** `state` is the result of `state()`, or null for a new engine. */
+  constructor(seed: string, state: GeneratorState | null, forecasts?: Elements) {
     // Quoted, because seedrandom repeats its key and so gives one stream for "1" and "11".
     this.#random = seedrandom(JSON.stringify(seed), {
       state: (state as seedrandom.State.Arc4 | null) ?? true,
     });
+    if (state === null) this.#forecasts = forecasts;
   }
 
-  pick(elements: readonly number[]): number {
+  pick(sample: readonly number[]): number {
+    if (this.#forecasts !== undefined) return lastToGo(sample, this.#forecasts);
     this.draws++;
-    return elements[Math.floor(this.#random() * elements.length)];
+    return sample[Math.floor(this.#random() * sample.length)];
   }
 
-  state(): GeneratorState {
-    return this.#random.state();
+  /**
+   * To be called when a pick is deleted before the rest of its sample. Forecasts that were wrong once
+   * could be wrong every time, at the cost of a whole sample, so all later picks are random.
+   */
+  distrustForecasts(): void {
+    this.#forecasts = undefined;
+  }
+
+  /** Null while forecasts are trusted. */
+  state(): GeneratorState | null {
+    return this.#forecasts === undefined ? this.#random.state() : null;
   }
 }
 
-/** Picks the element that will be deleted last and, of equals, the one inserted last. */
-export class OfflineSampler implements Sampler {
-  draws = 0;
-  readonly #elements: Elements;
-
-  constructor(elements: Elements) {
-    this.#elements = elements;
-  }
-
-  pick(elements: readonly number[]): number {
-    const { deleteAt, insertedAt } = this.#elements;
-    return elements.reduce((best, element) => {
-      const order = deleteAt[element] === deleteAt[best] ? insertedAt : deleteAt;
-      return order[element] > order[best] ? element : best;
-    });
-  }
-
-  state(): null {
-    return null;
-  }
+/** Of equals, the one that was inserted last, which has the higher number. */
+function lastToGo(sample: readonly number[], { deleteAt }: Elements): number {
+  return sample.reduce((best, element) => {
+    if (deleteAt[element] === deleteAt[best]) return Math.max(element, best);
+    return deleteAt[element] > deleteAt[best] ? element : best;
+  });
 }

@@ -15,15 +15,14 @@ import {
 import { Table } from './table.js';
 
 export const enum State {
-  /** In no list: new, deleted, or waiting to be reinserted at the end of the update. */
+  /** In no list: new, deleted, or about to be placed again. */
   Detached,
   /** Each of its sets names it as `mate`. */
   Matched,
   /** Temporarily deleted: in some D(e). */
   Frozen,
-  /** From here on: unmatched, and owned. Another set was at its level when we last looked. */
-  Strong,
-  Weak,
+  /** Unmatched, and in its owner's O(v). */
+  Owned,
 }
 
 export const enum Role {
@@ -74,12 +73,11 @@ export class Elements extends Table {
   level = bytes();
   /** O(e). Frozen: a set that it shares with its keeper. Matched: its first set. */
   owner = setNumbers();
-  /** Its place in its owner's S(v) or W(v), or in a D(e). A matched element heads its own D(e). */
+  /** Its place in its owner's O(v), or in a D(e). A matched element heads its own D(e). */
   previous = unsaved(elementNumbers());
   next = elementNumbers();
-  /** Offline only: the forecast, and the seq that it came at. */
+  /** Offline only: the forecast. */
   deleteAt = unsaved(optionalFloats());
-  insertedAt = optionalFloats();
 
   // The compact cover.
   /** How many counted sets hold it. */
@@ -111,12 +109,9 @@ export class Sets extends Table {
   group = unsaved(integers());
   /** Whether it has entered P(e) of the elements at its level, since it came there. */
   announced = bytes();
-  /** S(v). With W(v) it makes O(v), the unmatched elements that it owns. */
-  firstStrong = elementNumbers();
-  strongCount = integers();
-  /** W(v). */
-  firstWeak = elementNumbers();
-  weakCount = integers();
+  /** O(v): the unmatched elements that it owns, and o(v). */
+  firstOwned = elementNumbers();
+  ownedCount = integers();
   /** If it is its mate's first set: the size of the mate's D(e). */
   frozenCount = integers();
 
