@@ -10,6 +10,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'better-sqlite3';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openHistory, openStore } from '../../src/index.js';
@@ -150,6 +151,15 @@ onPosix('a lost write-ahead log', () => {
       expect(await elementsAt(path)).toEqual(['a']);
     },
   );
+
+  test('is noticed in a folder that has long been still, even if another has its name', async () => {
+    const { store, path } = await openWithA();
+    await sleep(60);
+    await store.insert('b', ['x']);
+    rmSync(`${path}-wal`);
+    writeFileSync(`${path}-wal`, '');
+    await expect(store.insert('c', ['x'])).rejects.toMatchObject(LOST);
+  });
 
   test('during the commit itself leaves its outcome open', async () => {
     const { store, path } = await openWithA();

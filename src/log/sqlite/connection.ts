@@ -13,7 +13,7 @@ const MAX_PAUSE_MS = 8;
 export interface Guard {
   /** The error to give if they are not. */
   lost(): CoverError | undefined;
-  hasKeptWal(): boolean;
+  lostWal(): CoverError | undefined;
 }
 
 /** One connection to a file, with its prepared statements. */
@@ -93,7 +93,8 @@ export class Connection {
         throw commitUnknown(this.label, error);
       throw error;
     }
-    if (this.guard?.hasKeptWal() === false) throw commitAstray(this.label, this.guard.lost());
+    const loss = this.guard?.lostWal();
+    if (loss !== undefined) throw commitAstray(this.label, loss);
   }
 
   #prepare(sql: string): Database.Statement {

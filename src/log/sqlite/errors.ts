@@ -19,7 +19,7 @@ export function commitUnknown(label: string, cause: unknown): CoverError {
 
 export function commitAstray(label: string, cause: unknown): CoverError {
   const message =
-    `The write-ahead log of ${label} was removed during a commit, which may have been lost with ` +
+    `A side file of ${label} was removed during a commit, which may have been lost with ` +
     'it. Open the store again, then retry with the same idempotency key.';
   return new CoverError('COMMIT_UNKNOWN', message, { cause });
 }

@@ -1,8 +1,10 @@
 import { type BigIntStats, realpathSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { CoverError } from '../../model/errors.js';
 import type { Connection, Guard } from './connection.js';
 import { codeOf } from './errors.js';
 import { emptyWal, leaveWal } from './file-format.js';
+import { FolderWatch } from './folder-watch.js';
 import { isSameFile, readHeader } from './header.js';
 import type { Handle } from './sqlite-log.js';
 
@@ -36,6 +38,7 @@ export class OpenFile implements Guard, Handle {
   readonly reader: Connection;
   readonly writer: Connection | undefined;
   readonly #connections: Connection[];
+  readonly #folder: FolderWatch;
   readonly #isInWal: boolean;
   /** As the last check found it. */
   #database: BigIntStats | undefined;
@@ -57,6 +60,7 @@ export class OpenFile implements Guard, Handle {
     this.reader = reader;
     this.writer = writer;
     this.#connections = connections;
+    this.#folder = new FolderWatch(dirname(this.path));
     this.#isInWal = reader.database.pragma('journal_mode', { simple: true }) === 'wal';
     this.#database = before ?? statOf(this.path);
     this.#wal = statOf(`${this.path}-wal`);
@@ -86,11 +90,10 @@ export class OpenFile implements Guard, Handle {
     return this.#loss;
   }
 
-  /** The least check that shows a commit to have gone where others will look for it. */
-  hasKeptWal(): boolean {
-    return (
-      !this.#isInWal || unlessHidden(true, () => isSameFile(statOf(`${this.path}-wal`), this.#wal))
-    );
+  /** As `lost`, but quicker, since it looks only for a WAL that others would not find. */
+  lostWal(): CoverError | undefined {
+    if (!unlessHidden(true, () => this.#hasSideFiles())) this.#abandon('sideFile');
+    return this.#loss;
   }
 
   close(): void {
@@ -104,12 +107,20 @@ export class OpenFile implements Guard, Handle {
     const database = statOf(this.path);
     if (!isSameFile(database, this.#database)) return 'moved';
     if (!this.#isInWal) return undefined;
-    if (!this.hasKeptWal() || !isSameFile(statOf(`${this.path}-shm`), this.#shm)) return 'sideFile';
+    if (!this.#hasSideFiles()) return 'sideFile';
     // A checkpoint changes the file too, but leaves it in WAL mode.
     if (!isUnchanged(database, this.#database) && readHeader(this.path)?.usesWal !== true)
       return 'overwritten';
     this.#database = database;
     return undefined;
+  }
+
+  #hasSideFiles(): boolean {
+    if (!this.#isInWal || !this.#folder.mayHaveChanged()) return true;
+    return (
+      isSameFile(statOf(`${this.path}-wal`), this.#wal) &&
+      isSameFile(statOf(`${this.path}-shm`), this.#shm)
+    );
   }
 
   #abandon(loss: Loss): void {
