@@ -119,6 +119,10 @@ export function databaseTests(cluster: () => Cluster) {
     expect((await reader.verify()).seq).toBe(1);
     const overreaching = await open(as('auditor'), { name: 'own' });
     await expect(overreaching.insert('b', ['x'])).rejects.toThrow(/permission denied/);
+
+    await sqlAt(as('keeper'), `delete from coverlog.coverlog_migrations where name > '0002'`);
+    const early = await open(as('writer'), { name: 'own' });
+    await expect(early.insert('b', ['x'])).rejects.toThrow(/format 1.* role that owns its tables/);
   });
 
   test('shows auditors one row per event, whatever the ids hold', async () => {

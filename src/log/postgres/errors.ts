@@ -8,6 +8,7 @@ import type { Target } from './target.js';
 const READ_ONLY_SERVER = '25006';
 const LOCK_TIMEOUT = '55P03';
 const CANCELLED = '57014';
+const DENIED = '42501';
 const PRIMARY_KEY_OF_COMMITS = 'commits_key';
 
 /**
@@ -43,6 +44,10 @@ export function isPassing(error: unknown): boolean {
 /** Whether the server stopped a statement, on a timeout or at someone's request. */
 export function wasCancelled(error: unknown): error is CoverError {
   return error instanceof CoverError && codeOf(error.cause) === CANCELLED;
+}
+
+export function wasDenied(error: unknown): error is CoverError {
+  return error instanceof CoverError && codeOf(error.cause) === DENIED;
 }
 
 export function reasonOf(error: unknown): string {

@@ -36,10 +36,7 @@ const BY_CODE: [code: RegExp, remedy: string][] = [
     'Check the user, and that pg_hba.conf lets it in. If that demands TLS, add sslmode=verify-full to the URL.',
   ],
   [/^3D000$/, DATABASE],
-  [
-    /^42501$/,
-    "Grant the privileges that docs/scaling.md lists. After an upgrade of coverlog, the tables' owner must write first.",
-  ],
+  [/^42501$/, 'Grant the privileges that docs/scaling.md lists.'],
   // A prepared statement is missing, or is there already.
   [/^(26000|42P05)$/, SESSION_MODE],
   [

@@ -3,7 +3,7 @@ import { CoverError } from '../../model/errors.js';
 import { migrate } from '../migrate.js';
 import { newerFormat } from '../refusals.js';
 import { kyselyOver, type Query, SCHEMA } from './dialect.js';
-import { translate } from './errors.js';
+import { translate, wasDenied } from './errors.js';
 import { retrying } from './lazy-connection.js';
 import { SCHEMA_LOCK } from './locks.js';
 import type { Target } from './target.js';
@@ -49,14 +49,24 @@ export async function identify(query: Query, { label }: Target): Promise<number>
 /** Brings the schema to the current format, all or nothing. */
 export function upgrade(transactor: Transactor, target: Target): Promise<void> {
   const migrateOnce = async ({ query }: { query: Query }): Promise<void> => {
-    if ((await identify(query, target)) === FORMAT_VERSION) return;
+    const version = await identify(query, target);
+    if (version === FORMAT_VERSION) return;
     await migrate(kyselyOver(query), postgresMigrations, {
       migrationTableSchema: SCHEMA,
       migrationTableName: MIGRATIONS,
       migrationLockTableName: `${MIGRATIONS}_lock`,
     }).catch((error: unknown) => {
-      throw translate(error, target);
+      throw version > 0 && wasDenied(error)
+        ? awaitsOwner(target, version, error)
+        : translate(error, target);
     });
   };
   return retrying(target, () => transactor.transact(migrateOnce, SCHEMA_LOCK));
+}
+
+function awaitsOwner({ label }: Target, version: number, { cause }: CoverError): CoverError {
+  const message =
+    `${label} has format ${version}, and only the role that owns its tables can bring it up to ` +
+    'date. It can be read. Have that role write once, as the snapshot command does.';
+  return new CoverError('STORAGE', message, { cause });
 }
