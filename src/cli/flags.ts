@@ -158,7 +158,7 @@ const DECIMAL = /^(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 export function cost(text: string): number {
   if (DECIMAL.test(text) && isCost(Number(text))) return Number(text);
-  throw new InvalidArgumentError(`Expected a cost such as 30 or 0.5; ${COST_RULE}.`);
+  throw new InvalidArgumentError(`Write it as 30 or 0.5: ${COST_RULE}.`);
 }
 
 /** From 0 to 1, written as `0.95` or as `95%`. */
@@ -166,7 +166,7 @@ export function share(text: string): number {
   // Shifting the point in the text is exact, where dividing by 100 is not.
   const decimal = text.replace(/%$/, 'e-2');
   if (DECIMAL.test(decimal) && Number(decimal) <= 1) return Number(decimal);
-  throw new InvalidArgumentError('Expected a share from 0 to 1, such as 0.95 or 95%.');
+  throw new InvalidArgumentError('Expected a share from 0 to 1, written as 0.05 or as 5%.');
 }
 
 export function seconds(text: string): number {

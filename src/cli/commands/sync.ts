@@ -102,7 +102,7 @@ function describeWrite({ result, outcome }: SyncDetail, dryRun = false): string[
   const changes = [
     `${counted(came.length, 'element')} came`,
     `${grouped(went.length)} went`,
-    `${grouped(changed)} changed sets`,
+    `${grouped(changed)} changed`,
   ].join(', ');
   const costs = costsChanged > 0 ? `; ${counted(costsChanged, 'cost')} changed` : '';
   const events = counted(result.seq - seqBefore, 'event');

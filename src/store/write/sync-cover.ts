@@ -1,6 +1,7 @@
 import type { Engine } from '../../engine/engine.js';
 import { steadyChange } from '../../engine/steady/steady.js';
 import type { CoverShift } from '../../model/update.js';
+import { mend } from '../../search/mend.js';
 import { runSearch } from '../../search/run.js';
 import type { Step } from '../record/events.js';
 import { cheapest, costOf } from './optimize.js';
@@ -37,7 +38,9 @@ export async function settleCover(engine: Engine, synced: SyncedCover): Promise<
   const steadyAgainst = (rival: string[]): CoverShift =>
     steadyChange(engine, undoable, { inserted, tolerance, rival });
 
-  const greedy = engine.greedyCover();
+  // The engine's own greedy rounds its prices, and can end a little dearer than the exact one.
+  const { instance, setIds } = engine.extract();
+  const greedy = mend(instance).map((set) => setIds[set]);
   if (found !== undefined) return steadyAgainst(cheapest(engine, [found, greedy]));
   const shift = steadyAgainst(greedy);
   if (steps.length === 0 || memberships > BRIEF_MEMBERSHIPS) return shift;
@@ -48,7 +51,6 @@ export async function settleCover(engine: Engine, synced: SyncedCover): Promise<
   const cover = new Set([...engine.cover().filter((set) => !leaving.has(set)), ...shift.added]);
   const isFirst = engine.stats().coverSize === net.added.length && net.removed.length === 0;
   if (!isFirst && costOf(engine, [...cover]) < costOf(engine, greedy)) return shift;
-  const { instance, setIds } = engine.extract();
   const start = [...setIds.keys()].filter((set) => cover.has(setIds[set]));
   const limits = { seed: engine.settings.seed, steps: BRIEF_STEPS };
   const better = await runSearch(instance, start, engine.stats().lowerBound, limits);
