@@ -11,7 +11,7 @@ describe('DynamicCover', () => {
     expect(cover.insert('f', ['b'])).toEqual({ added: ['b'], removed: ['a'] });
     expect(cover.delete('f')).toEqual({ added: [], removed: [] });
     expect(cover.delete('e')).toEqual({ added: [], removed: ['b'] });
-    expect(Object.values(cover.stats())).toEqual([4, 0, 0, 0, 0, 0, 0]);
+    expect(Object.values(cover.stats())).toEqual([4, 0, 0, 0, 0, 0, 0, 0, 0]);
   });
 
   test('takes 7 and "7" for one id, and a repeated set for one set', () => {
@@ -53,7 +53,7 @@ describe('DynamicCover', () => {
     ['DUPLICATE_ELEMENT', /"live" is already live/, (cover) => cover.insert('live', ['x'])],
     ['UNKNOWN_ELEMENT', /"gone" is not live/, (cover) => cover.delete('gone')],
     ['INVALID_UPDATE', /at least one set/, (cover) => cover.insert('e', [])],
-    ['INVALID_UPDATE', /array of set ids/, (cover) => cover.insert('e', 'abc')],
+    ['INVALID_UPDATE', /iterable, of set ids/, (cover) => cover.insert('e', 'abc')],
     ['INVALID_UPDATE', /\[1\] is 1.5/, (cover) => cover.insert('e', ['x', 1.5])],
     ['INVALID_UPDATE', /safe integer/, (cover) => cover.insert(2 ** 53, ['x'])],
     ['INVALID_UPDATE', /well-formed/, (cover) => cover.insert('\ud800', ['x'])],

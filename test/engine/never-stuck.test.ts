@@ -1,0 +1,89 @@
+import { describe, expect, test } from 'vitest';
+import { Engine } from '../../src/engine/engine.js';
+import { Auditor } from '../support/auditor.js';
+import { applyTo, copyOf, fingerprint, settings } from '../support/checked-engine.js';
+import {
+  cores,
+  cost,
+  idle,
+  outsideRoom,
+  room,
+  ruledHistory,
+  sensors,
+  unpinned,
+} from '../support/cover-workloads.js';
+import { checkInvariants } from '../support/invariants.js';
+import { insert, range } from '../support/workloads.js';
+
+function engineAfter(updates) {
+  const engine = new Engine(settings());
+  for (const update of updates) applyTo(engine, update);
+  checkInvariants(engine);
+  return engine;
+}
+
+const sizeOf = (engine) => outsideRoom(engine.cover()).length;
+
+// The benchmark runs these workloads at full size.
+describe('the cover does not stay stuck', () => {
+  test('on sensors', () => {
+    const [updates, auditor] = [sensors(4, 30), new Auditor()];
+    for (const update of updates) auditor.apply(update);
+    const engine = engineAfter([...updates, ...idle(updates.length)]);
+    expect(sizeOf(engine)).toBeLessThanOrEqual(auditor.greedy().length);
+  });
+
+  test('on cores', () => {
+    const { setup, turnover } = cores({ window: 2000, small: 100 });
+    expect(sizeOf(engineAfter([...room(), ...setup, ...turnover(1), ...turnover(2)]))).toBe(2);
+  });
+
+  test('on unpinned', () => {
+    expect(sizeOf(engineAfter([...room(), ...unpinned(100, 50), ...idle(5000)]))).toBe(1);
+  });
+
+  test('where no move gains: it goes over to greedy by stages, each cheaper, across restarts', () => {
+    const crossings = range(2000).map((n) => insert(`e${n}`, [`s${n % 400}`, `c${n % 19}`]));
+    const engine = engineAfter([...room(), ...crossings]);
+    const small = range(400).map((n) => `s${n}`);
+    expect(engine.adopt([...engine.cover().filter((set) => set[0] === '~'), ...small])).toBe(true);
+    let restarted = copyOf(engine);
+    for (const update of idle(2000)) {
+      for (const one of [engine, restarted]) applyTo(one, update);
+      const [added, removed] = [engine.added, engine.removed].map((sets) => outsideRoom([...sets]));
+      if (added.length + removed.length === 0) continue;
+      expect(removed.length).toBeGreaterThan(added.length);
+      expect(added.length + removed.length).toBeLessThanOrEqual(2 * 19 + 1);
+      restarted = copyOf(restarted);
+    }
+    expect(sizeOf(engine)).toBe(19);
+    expect(fingerprint(restarted)).toBe(fingerprint(engine));
+  });
+
+  test('a move that cannot be afforded waits, and is made without greedy', () => {
+    const elements = range(2000).map((n) => insert(`e${n}`, ['old', 'new']));
+    const engine = engineAfter([cost('new', 2), ...elements]);
+    engine.served.credit = 0;
+    engine.parts.graph.totals.eventsUntilReview = 1e9;
+    applyTo(engine, cost('new', 0.5));
+    for (const update of idle(20)) applyTo(engine, update);
+    expect([engine.cover(), engine.inspect().queuedSets]).toEqual([['old'], 1]);
+    for (const update of idle(400)) applyTo(engine, update);
+    expect([engine.cover(), engine.inspect().queuedSets]).toEqual([['new'], 0]);
+  });
+});
+
+test("the engine's greedy cover keeps the rules, has no redundant set, and is as cheap as the textbook's", () => {
+  let [ours, textbook] = [0, 0];
+  for (const seed of range(12)) {
+    const auditor = new Auditor();
+    const updates = ruledHistory(seed, { length: 300, live: 120, sets: 40, f: 4, skew: 1 });
+    for (const update of updates) auditor.apply(update);
+    const cover = engineAfter(updates).greedyCover();
+    auditor.checkCover(cover);
+    expect(auditor.redundantSets(cover)).toEqual([]);
+    ours += auditor.costOf(cover);
+    textbook += auditor.costOf(auditor.greedy());
+  }
+  expect(ours).toBeLessThanOrEqual(textbook);
+});
