@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { backendFor } from '../../src/log/backend.js';
 import type { LogOptions, LogWriter } from '../../src/log/log.js';
@@ -230,13 +231,20 @@ export function conformance(newPlace: () => Place) {
     const [follower, writer] = [await openLog(place), await openLog(place)];
     const stop = new AbortController();
     const following = (async () => {
-      while ((await follower.head())?.seq === 0) await follower.awaitChange(0, stop.signal);
+      let seq;
+      while ((seq = (await follower.head())?.seq) === 0) await follower.awaitChange(0, stop.signal);
+      return seq;
     })();
     await writer.transact(appendNext);
-    await following;
+    expect(await following).toBe(1);
+
+    // A wait that ended only at its next poll would come after a callback that is already due.
     const waiting = follower.awaitChange(1, stop.signal);
     stop.abort();
-    await Promise.all([waiting, follower.awaitChange(1, stop.signal)]);
+    const stopped = Promise.all([waiting, follower.awaitChange(1, stop.signal)]);
+    expect(await Promise.race([stopped.then(() => 'stopped'), nextTurn('waiting')])).toBe(
+      'stopped',
+    );
   });
 
   test('a filled store appears whole or not at all, and replaces nothing', async () => {

@@ -175,16 +175,20 @@ export function lostConnectionTests(cluster: () => Cluster) {
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
     onTestFinished(() => void vi.useRealTimers());
     const wakes = async (seq: number, act: () => unknown) => {
-      const waiting = follower.awaitChange(seq, signal);
-      while (vi.getTimerCount() === 0) await writer.head();
+      let hasWoken = false;
+      const waiting = follower.awaitChange(seq, signal).then(() => (hasWoken = true));
+      while (vi.getTimerCount() === 0 && !hasWoken) await writer.head();
+      expect(hasWoken, 'woken for nothing').toBe(false);
       await act();
       await waiting;
+      return (await writer.head())!.seq;
     };
-    await wakes(0, () => writer.transact(appendNext));
-    await wakes(1, () => proxy.dropAll());
-    await wakes(1, () => writer.transact(appendNext));
+    expect(await wakes(0, () => writer.transact(appendNext))).toBe(1);
+    expect(await wakes(1, () => proxy.dropAll())).toBe(1);
+    expect(await wakes(1, () => writer.transact(appendNext))).toBe(2);
     // A commit from before the wait began is not missed.
     await follower.awaitChange(1, signal);
+    expect((await follower.head())!.seq).toBe(2);
   });
 
   test('a follower polls for a commit that was never announced', async () => {
