@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { CheckedEngine } from '../support/checked-engine.js';
+import { applyTo, CheckedEngine, copyOf, fingerprint } from '../support/checked-engine.js';
 import { lids, SHUFFLE } from '../support/lids.js';
 import { seeded } from '../support/random.js';
 import {
@@ -147,20 +147,30 @@ describe('announcements', () => {
 
   test('reach an element that comes later, until the match ends', () => {
     const run = quadratic().run([a, ...crossing, b, remove('a')], Infinity);
-    run.run([insert('late', ['g0', 'g1', 'h0'])]);
+    run.run([padded('late', ['g0', 'g1', 'h0'], 5)]);
     expect(candidatesOf(run, 'late')).toEqual(['g1']);
-    run.run([a, remove('b'), b, insert('later', ['g0', 'g1'])], Infinity);
+    run.run([a, remove('b'), b, padded('later', ['g0', 'g1'], 5)], Infinity);
     expect(candidatesOf(run, 'later')).toEqual([]);
   });
 
+  test('are kept by a save, and by a repacking', () => {
+    const setup = [insert('gone', ['gone']), a, b, ...crossing, remove('a'), remove('gone')];
+    const run = quadratic().run([...setup, a, remove('b'), b, remove('a')], Infinity);
+    run.run([padded('late', ['g0', 'g1', 'g2'], 5)]);
+    const engine = copyOf(run.engine);
+    expect(candidatesOf({ engine }, 'late')).toEqual(['g1', 'g2']);
+    expect(fingerprint(engine)).toBe(fingerprint(run.engine));
+    run.check();
+  });
+
   test('do not pile up in a P(e) that is never probed', () => {
-    const bystander = [insert('c', ['z']), insert('still', ['z', 'g0'])];
+    const bystander = [insert('c', ['z']), padded('still', ['z', 'g0'], 5)];
     const run = quadratic().run([a, b, ...bystander, ...crossing], Infinity);
-    const lengths = range(6).map(() => {
-      run.run([remove('a'), a, remove('b'), b], Infinity);
+    const lengths = range(12).map(() => {
+      for (const update of [remove('a'), a, remove('b'), b]) applyTo(run.engine, update);
       return candidatesOf(run, 'still').length;
     });
-    expect(lengths).toEqual([1, 2, 3, 4, 1, 2]);
+    expect(lengths).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 1, 2]);
   });
 });
 

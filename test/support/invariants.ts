@@ -1,6 +1,7 @@
-import { checkCoverage } from './cover-invariants.js';
+import { NARROW_WIDTH } from '../../src/engine/memory/candidates.js';
 import { State } from '../../src/engine/memory/layout.js';
 import { Stack } from '../../src/engine/memory/lists.js';
+import { checkCoverage } from './cover-invariants.js';
 
 /** Reads an engine's memory and checks the paper's invariants, and the compact cover's books. */
 export function checkInvariants(engine) {
@@ -71,7 +72,8 @@ function checkLevels({ graph, elements, sets, expect, expectOfSet, walk }) {
       expect(level === Math.max(...levels), 'an element is at its highest set', element);
       expect(sets.level[owner] === level, 'the owner is at its level', element);
       const heirs = members.filter((set) => set !== owner && sets.level[set] === level);
-      const isListed = (set) => sets.announced[set] === 0 || candidates.includes(set);
+      const potentialOwners = members.length <= NARROW_WIDTH ? members : candidates;
+      const isListed = (set) => sets.announced[set] === 0 || potentialOwners.includes(set);
       expect(heirs.every(isListed), 'P(e) holds every announced heir', element);
     }
   }

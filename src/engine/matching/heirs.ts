@@ -1,3 +1,4 @@
+import { NARROW_WIDTH } from '../memory/candidates.js';
 import { Stack } from '../memory/lists.js';
 import type { MatchingContext } from './context.js';
 import type { Group } from './matching.js';
@@ -18,6 +19,7 @@ export class Heirs {
   /** An heir from P(e), or 0. A stale entry is gone for good, so whoever pushed it pays for it. */
   probe(group: Group, element: number): number {
     const { graph, matching } = this.#parts;
+    if (graph.widthOf(element) <= NARROW_WIDTH) return this.lookFor(group, element);
     for (let set; (set = graph.candidates.pop(element)) !== 0;) {
       matching.steps++;
       if (this.#isHeir(group, set)) return set;
@@ -52,10 +54,11 @@ export class Heirs {
     graph.sets.announced[set] = 1;
     for (let at = 0; at < count; at++) {
       const element = audience.items[at];
+      const width = graph.widthOf(element);
+      if (width <= NARROW_WIDTH || graph.elements.owner[element] === set) continue;
       // A P(e) that is never probed would grow with each match of each of its sets.
-      const isLong = graph.candidates.of(element).length >= 2 * graph.widthOf(element);
-      if (isLong) matching.listAnnounced(element);
-      else if (graph.elements.owner[element] !== set) graph.candidates.push(element, set);
+      if (graph.candidates.countOf(element) >= 2 * width) matching.listAnnounced(element);
+      else graph.candidates.push(element, set);
     }
     return true;
   }

@@ -1,3 +1,4 @@
+import { NARROW_WIDTH } from '../memory/candidates.js';
 import type { Graph } from '../memory/graph.js';
 import type { Incidence } from './incidence.js';
 import { Journal } from '../journal.js';
@@ -106,7 +107,7 @@ export class Matching {
     }
     if (level < 0) return this.#enter(element, 0);
     this.#incidence.attach(element, owner);
-    if (anyAnnounced !== 0) this.listAnnounced(element);
+    if (anyAnnounced !== 0 && end - start > NARROW_WIDTH) this.listAnnounced(element);
   }
 
   /** Makes P(e) hold just the sets at the element's level that have announced themselves. */

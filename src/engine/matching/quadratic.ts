@@ -64,14 +64,12 @@ export class QuadraticRepair implements Repair {
     }
 
     for (const element of incidence.ownedBy(set)) {
-      let heir = this.#heirs.probe(group, element);
-      if (heir === 0) {
-        heir = this.#heirs.lookFor(group, element);
-        if (heir === 0) continue;
-        if (!this.#heirs.announce(heir)) {
-          cases.case3a++;
-          return this.#raiseAndSample(heir);
-        }
+      const candidate = this.#heirs.probe(group, element);
+      const heir = candidate || this.#heirs.lookFor(group, element);
+      if (heir === 0) continue;
+      if (heir !== candidate && !this.#heirs.announce(heir)) {
+        cases.case3a++;
+        return this.#raiseAndSample(heir);
       }
       incidence.setOwner(element, heir);
     }

@@ -1,52 +1,118 @@
+import { capacityFor, resized } from './columns.js';
 import type { Renumbering } from './renumbering.js';
 
-/** P(e): for each element, sets that may be at its level. Only the few that have any pay for it. */
-export class Candidates {
-  #setsOf = new Map<number, number[]>();
+/** An entry has three words in the pool. */
+const enum Entry {
+  Set,
+  /** The entry that was pushed before it, or the next free one. */
+  Below,
+  /** How many entries its stack has from it down. */
+  Height,
+  Words,
+}
 
-  of(element: number): readonly number[] {
-    return this.#setsOf.get(element) ?? [];
+/**
+ * An element with no more sets than this has them all as its P(e), and stores none: looking at them
+ * costs no more than a push and a pop.
+ */
+export const NARROW_WIDTH = 4;
+
+/** P(e): for each element, a stack of sets that may be at its level. It takes no room until used. */
+export class Candidates {
+  /** Each element's last entry. Entry 0 is none, and has height 0. */
+  #tops = new Int32Array(0);
+  #pool = new Int32Array(Entry.Words);
+  #poolEnd: number = Entry.Words;
+  #firstFree = 0;
+
+  /** In the order of pushing. */
+  of(element: number): number[] {
+    const pool = this.#pool;
+    const sets: number[] = [];
+    for (let entry = this.#topOf(element); entry !== 0; entry = pool[entry + Entry.Below]) {
+      sets.push(pool[entry + Entry.Set]);
+    }
+    return sets.reverse();
+  }
+
+  countOf(element: number): number {
+    return this.#pool[this.#topOf(element) + Entry.Height];
   }
 
   /** `set` must be one of the element's own. */
   push(element: number, set: number): void {
-    const sets = this.#setsOf.get(element);
-    if (sets === undefined) this.#setsOf.set(element, [set]);
-    else sets.push(set);
+    if (element >= this.#tops.length) this.#tops = resized(this.#tops, capacityFor(element + 1));
+    const entry = this.#allocate();
+    const pool = this.#pool;
+    const below = this.#tops[element];
+    pool[entry + Entry.Set] = set;
+    pool[entry + Entry.Below] = below;
+    pool[entry + Entry.Height] = pool[below + Entry.Height] + 1;
+    this.#tops[element] = entry;
   }
 
   /** The set that was pushed last, or 0. */
   pop(element: number): number {
-    return this.#setsOf.size === 0 ? 0 : (this.#setsOf.get(element)?.pop() ?? 0);
+    const entry = this.#topOf(element);
+    if (entry === 0) return 0;
+    const pool = this.#pool;
+    this.#tops[element] = pool[entry + Entry.Below];
+    pool[entry + Entry.Below] = this.#firstFree;
+    this.#firstFree = entry;
+    return pool[entry + Entry.Set];
   }
 
   clear(element: number): void {
-    if (this.#setsOf.size > 0) this.#setsOf.delete(element);
+    while (this.#topOf(element) !== 0) this.pop(element);
   }
 
-  /** Follows a repacking. A table that kept its numbers is undefined. */
+  /** Follows a repacking, and gives memory back. A table that kept its numbers is undefined. */
   renumber(ofElements: Renumbering | undefined, ofSets: Renumbering | undefined): void {
-    const old = this.#setsOf;
-    this.#setsOf = new Map();
-    for (const [element, sets] of old) {
-      if (sets.length === 0) continue;
-      this.#setsOf.set(
-        ofElements?.newNumberOf(element) ?? element,
-        ofSets ? sets.map((set) => ofSets.newNumberOf(set)) : sets,
-      );
+    const pairs = this.save();
+    for (let at = 0; at < pairs.length; at += 2) {
+      if (ofElements) pairs[at] = ofElements.newNumberOf(pairs[at]);
+      if (ofSets) pairs[at + 1] = ofSets.newNumberOf(pairs[at + 1]);
     }
+    this.load(pairs);
   }
 
   /** Pairs of element and set. */
   save(): Int32Array {
-    const pairs: number[] = [];
-    for (const element of Int32Array.from(this.#setsOf.keys()).sort()) {
-      for (const set of this.of(element)) pairs.push(element, set);
+    let count = 0;
+    for (let element = 1; element < this.#tops.length; element++) count += this.countOf(element);
+    const pairs = new Int32Array(2 * count);
+    for (let element = 1, at = 0; at < pairs.length; element++) {
+      if (this.#tops[element] === 0) continue;
+      for (const set of this.of(element)) {
+        pairs[at++] = element;
+        pairs[at++] = set;
+      }
     }
-    return Int32Array.from(pairs);
+    return pairs;
   }
 
+  /** Replaces all the stacks with those that `save` gave. */
   load(pairs: Int32Array): void {
+    this.#tops = new Int32Array(0);
+    this.#pool = new Int32Array((1 + pairs.length / 2) * Entry.Words);
+    this.#poolEnd = Entry.Words;
+    this.#firstFree = 0;
     for (let at = 0; at < pairs.length; at += 2) this.push(pairs[at], pairs[at + 1]);
+  }
+
+  #topOf(element: number): number {
+    return element < this.#tops.length ? this.#tops[element] : 0;
+  }
+
+  #allocate(): number {
+    const free = this.#firstFree;
+    if (free !== 0) {
+      this.#firstFree = this.#pool[free + Entry.Below];
+      return free;
+    }
+    const entry = this.#poolEnd;
+    this.#poolEnd += Entry.Words;
+    if (this.#poolEnd > this.#pool.length) this.#pool = resized(this.#pool, 2 * this.#poolEnd);
+    return entry;
   }
 }
