@@ -9,7 +9,7 @@ import {
 } from '../index.js';
 import { CoverError, hasCode } from '../model/errors.js';
 import { quote } from '../model/text.js';
-import { isPostgresUrl, StagedFile } from '../store/locations.js';
+import { isUrl, StagedFile } from '../store/locations.js';
 import type { PointFlags, StoreFlags, WriteFlags } from './flags.js';
 import { warn } from './output.js';
 import { noteIfInsideCommit } from './points.js';
@@ -105,7 +105,6 @@ export async function withStoreOrNew<Result>(
 }
 
 function isNewFile(location: string): boolean {
-  const isFile =
-    !isPostgresUrl(location) && location !== ':memory:' && /[^/\\\s]\s*$/.test(location);
+  const isFile = !isUrl(location) && location !== ':memory:' && /[^/\\\s]\s*$/.test(location);
   return isFile && !StagedFile.isTaken(location);
 }

@@ -2,16 +2,21 @@ import { CoverError } from '../model/errors.js';
 import type { Backend } from './log.js';
 
 /** A scheme has at least two letters, so that a Windows drive is not taken for one. */
-const OTHER_URL = /^\s*([a-z][a-z\d+.-]+)(?::[a-z]+)?:\/\/|^\s*(postgres(?:ql)?):/i;
+const ANY_URL = /^\s*([a-z][a-z\d+.-]+)(?::[a-z]+)?:\/\/|^\s*(postgres(?:ql)?):/i;
 
 export function isPostgresUrl(location: string): boolean {
   return /^postgres(ql)?:\/\//i.test(location);
 }
 
+/** Whether a location is a URL of any kind, and so no file's path. */
+export function isUrl(location: string): boolean {
+  return ANY_URL.test(location);
+}
+
 /** Loads only the driver that the location needs. */
 export async function backendFor(location: string): Promise<Backend> {
   if (isPostgresUrl(location)) return (await import('./postgres/backend.js')).postgres;
-  const url = OTHER_URL.exec(location);
+  const url = ANY_URL.exec(location);
   if (url === null) return (await import('./sqlite/backend.js')).sqlite;
   // Only the scheme is shown, since the rest may hold a password.
   throw new CoverError(

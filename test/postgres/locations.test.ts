@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/index.js';
+import { callCli } from '../support/call-cli.js';
 import { runCli } from '../support/cli.js';
 import { installWith } from '../support/installation.js';
 import { scratch } from '../support/scratch.js';
@@ -38,6 +39,13 @@ test('the command line names the server that it cannot reach, without the passwo
   expect(code).toBe(1);
   expect(stderr).toContain(`Cannot reach "postgres://me@/db?host=${folder}" (store "default")`);
   expect(stderr).not.toContain('hunter2');
+});
+
+test('a command that creates stores does not take a URL of another kind for a new file', async () => {
+  const folder = scratch()();
+  const url = `mysql://me:hunter2@${encodeURIComponent(folder)}/db`;
+  const { code, stderr } = await callCli(['insert', url, 'a', 'x'], folder);
+  expect([code, stderr]).toEqual([2, expect.stringContaining('at this "mysql:" location')]);
 });
 
 test('without pg, a URL says what to install and SQLite still works', async () => {
