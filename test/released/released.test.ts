@@ -44,6 +44,11 @@ test('programs written against release 1.0 compile and run, also on a store that
     .soft(await node([tsc, ...flags, ...PROGRAMS.map((name) => `${name}.ts`)], path()))
     .toEqual(silence);
   expect(await node(['main.js'], path())).toEqual(silence);
+
+  // The declarations must also stand without Node's types, and be sound in themselves.
+  cpSync(join(root, 'test/package/consumer.ts'), path('consumer.ts'));
+  const bare = '--strict --module nodenext --target es2023 --noEmit consumer.ts'.split(' ');
+  expect(await node([tsc, ...bare], path())).toEqual(silence);
 });
 
 test('command lines written against release 1.0 do what they did', async () => {

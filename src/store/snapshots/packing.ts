@@ -32,7 +32,9 @@ export function isSmall(parts: readonly Part[]): boolean {
 }
 
 /** The parts must not change until it resolves. */
-export async function pack(parts: readonly Part[]): Promise<{ layout: Layout; packed: Buffer }> {
+export async function pack(
+  parts: readonly Part[],
+): Promise<{ layout: Layout; packed: Uint8Array }> {
   const compress = isSmall(parts) ? compressHere : compressOnThread;
   const pieces: Uint8Array[] = [];
   for (const { bytes, stride } of parts) {
