@@ -4,7 +4,7 @@ import { type CoverChange, openStore, solve, type SyncOptions } from '../src/ind
 import { Auditor } from '../test/support/auditor.js';
 import { outsideRoom, room, shards } from '../test/support/cover-workloads.js';
 import type { Options } from './main.js';
-import { printTable } from './table.js';
+import { figure, printTable } from './table.js';
 
 // What sync does to the cover: how good it leaves it, and how many sets it moves.
 
@@ -28,6 +28,7 @@ export async function run({ data }: Options): Promise<void> {
   await shiftLines(commits);
   await followCommits(commits, 'by number of tests', false);
   await followCommits(commits, 'by duration', true);
+  await followCommits(commits, 'by duration, with a tolerance of 0', true, 0);
 }
 
 async function readCommit(data: string, commit: (typeof COMMITS)[number]) {
@@ -74,7 +75,12 @@ async function shiftLines(commits: Commit[]): Promise<void> {
   );
 }
 
-async function followCommits(commits: Commit[], title: string, timed: boolean): Promise<void> {
+async function followCommits(
+  commits: Commit[],
+  title: string,
+  timed: boolean,
+  tolerance?: number,
+): Promise<void> {
   const store = await newStore();
   const rows = [];
   let solvedBefore: string[] = [];
@@ -87,9 +93,9 @@ async function followCommits(commits: Commit[], title: string, timed: boolean): 
     for (const [set, cost] of costs) auditor.apply({ op: 'cost', set, cost });
     const last = new Set(store.cover());
     const isValid = [...elements.values()].every((sets) => sets.some((set) => last.has(set)));
-    const lastStands = isValid ? `valid, cost ${auditor.costOf(last)}` : 'not valid';
+    const lastStands = isValid ? `valid, cost ${figure(auditor.costOf(last))}` : 'not valid';
 
-    const change = await store.sync(elements, { costs, optimize: true });
+    const change = await store.sync(elements, { costs, optimize: true, tolerance });
     auditor.checkCover(store.cover());
     const { cover } = await solve(elements, { costs });
     const afresh =

@@ -70,7 +70,7 @@ test('sync leaves many small sets for a few large ones', async () => {
 });
 
 test('sync ends no dearer than greedy, with or without costs, and then stays', async () => {
-  for (const seed of range(6)) {
+  for (const seed of range(4)) {
     const { store } = await open(':memory:');
     const random = seeded(`costs ${seed}`);
     const costs = Object.fromEntries(

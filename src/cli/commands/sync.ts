@@ -87,12 +87,16 @@ async function verdictOn({ result, outcome }: SyncDetail, signal: AbortSignal): 
   if (outcome === undefined) {
     return `This idempotency key was used at seq ${result.seq}, so nothing was written. That write's result follows.`;
   }
-  const { stats, engine, search } = outcome;
-  if (search) return `${describeProved(stats, search.bound)}.${whyStopped(search.stopped)}`;
-  if (engine.memberships > QUICK_PROOF_MEMBERSHIPS) return `${describeUnproved(stats, engine)}.`;
-  const bound = await outcome.proveBound(signal);
-  const hint = bound < stats.cost ? ' --optimize searches for a cheaper cover.' : '';
-  return `${describeProved(stats, bound)}.${hint}`;
+  const { stats, engine, search, tolerance } = outcome;
+  if (!search && engine.memberships > QUICK_PROOF_MEMBERSHIPS)
+    return `${describeUnproved(stats, engine)}.`;
+  const bound = search?.bound ?? (await outcome.proveBound(signal));
+  const verdict = `${describeProved(stats, bound)}.`;
+  if (bound >= stats.cost) return verdict;
+  if (stats.cost - bound <= tolerance * stats.cost) return `${verdict} That is within --tolerance.`;
+  return (
+    verdict + (search ? whyStopped(search.stopped) : ' --optimize searches for a cheaper cover.')
+  );
 }
 
 function describeWrite({ result, outcome }: SyncDetail, dryRun = false): string[] {

@@ -25,7 +25,7 @@ import {
   sortedBySet,
   type Term,
 } from './plans.js';
-import { settleCover } from './sync-cover.js';
+import { defaultTolerance, settleCover } from './sync-cover.js';
 
 export interface SyncOptions extends WriteOptions {
   /** Set in the same commit. Sets that are not named keep the cost that they have. */
@@ -68,6 +68,7 @@ export interface SyncOutcome {
   stats: Stats;
   engine: EngineReport;
   uncovered: string[];
+  tolerance: number;
   /** Left out if another writer made its bound stale. */
   search: Finding | undefined;
   /** Good only until the next write. */
@@ -139,8 +140,9 @@ export class Sync implements Write {
   async finish(engine: Engine, net: CoverShift): Promise<CoverShift | undefined> {
     if (engine.settings.cover === 'matching') return undefined;
     const steps = this.#planned?.steps ?? [];
+    const tolerance = this.#tolerance ?? defaultTolerance(engine);
     const found = this.#foundCover(engine);
-    return settleCover(engine, { steps, net, tolerance: this.#tolerance, found });
+    return settleCover(engine, { steps, net, tolerance, found });
   }
 
   /** To be called as soon as the write has resolved. */
@@ -161,6 +163,7 @@ export class Sync implements Write {
       stats: engine.stats(),
       engine: engine.inspect(),
       uncovered: engine.uncovered().sort(),
+      tolerance: this.#tolerance ?? defaultTolerance(engine),
       search: this.#search?.seq === seq ? this.#search.found : undefined,
       async proveBound(signal) {
         const { instance, cover } = engine.extract();
