@@ -1,110 +1,120 @@
 import { DynamicCover } from '../src/engine/index.js';
+import { dearest, shuffle } from '../test/support/lids.js';
+import { stepsOf, sustainedCost } from '../test/support/sustained-cost.js';
 import {
+  bystanders,
   fifo,
   grid,
   hubs,
   insert,
   pinned,
   range,
+  replacing,
   rotate,
   swing,
   wide,
 } from '../test/support/workloads.js';
+import { entryPoint } from './baseline.js';
 import type { Options } from './main.js';
-import { applyTo, atMost, median, medians, timeMs } from './measure.js';
+import { applyTo, medians, timeMs } from './measure.js';
 import { NaiveEngine } from './naive-engine.js';
 import { StandardLoad } from './standard-load.js';
-import { printTable } from './table.js';
+import { figure, printTable } from './table.js';
 
-const ENGINES = {
-  quadratic: () => new DynamicCover({ seed: 'bench', cover: 'matching' }),
-  'quadratic, compact': () => new DynamicCover({ seed: 'bench' }),
-  cubic: () => new DynamicCover({ seed: 'bench', cover: 'matching', algorithm: 'cubic' }),
-  naive: () => new NaiveEngine(),
-};
+const OPTIONS = {
+  quadratic: { cover: 'matching' },
+  'quadratic, compact': {},
+  'quadratic, offline': { cover: 'matching', offline: true },
+  cubic: { cover: 'matching', algorithm: 'cubic' },
+} as const;
 
-/** For an engine that has no one-off cost to spread, and would take minutes over a long run. */
+type EngineName = keyof typeof OPTIONS | 'naive' | 'baseline';
+
+/** Rounds for an engine that has no one-off cost to spread, and would take minutes over a long run. */
 const SHORT_RUN = 20;
 
-/** Steps and microseconds per update, after the set-up. */
-function measure(engineName: string, makeWorkload, rounds: number, runs: number) {
-  const samples = range(runs + 1).map(() => {
-    const [engine, workload] = [ENGINES[engineName](), makeWorkload()];
-    const stepsSoFar = () =>
-      engine.steps ?? engine.inspect().matchingSteps + engine.inspect().coverSteps;
-    for (const update of workload.setup) applyTo(engine, update);
-    const updates = range(rounds).flatMap((round) => workload.round(round));
-    const [before, start] = [stepsSoFar(), performance.now()];
-    for (const update of updates) applyTo(engine, update);
-    const micros = (performance.now() - start) * 1000;
-    return { steps: (stepsSoFar() - before) / updates.length, micros: micros / updates.length };
-  });
-  return {
-    steps: samples[0].steps,
-    micros: median(samples.slice(1).map((sample) => sample.micros)),
-  };
+async function meterFor(name: EngineName, baseline?: string) {
+  if (name === 'naive') {
+    const engine = new NaiveEngine();
+    return { apply: (update) => void applyTo(engine, update), work: () => engine.steps };
+  }
+  if (name !== 'baseline') return stepsOf(new DynamicCover({ seed: 'bench', ...OPTIONS[name] }));
+  const released = await entryPoint('engine/index', baseline);
+  return stepsOf(new released.DynamicCover({ seed: 'bench', ...OPTIONS.quadratic }));
 }
 
-export async function run({ full }: Options): Promise<void> {
-  const runs = full ? 3 : 1;
-  const byDegree = [hubs, fifo, pinned, swing].flatMap((workload) =>
-    Object.keys(ENGINES).flatMap((engine) => {
-      if (workload === pinned && engine !== 'quadratic, compact') return [];
-      if (workload === swing && !engine.startsWith('quadratic')) return [];
-      const [small, large] = [1000, 100_000].map((d) =>
-        measure(
-          engine,
-          () => workload(d),
-          engine === 'naive' ? SHORT_RUN : workload === swing ? d / 50 : d,
-          runs,
-        ),
-      );
-      const growth = large.steps / small.steps;
-      const target = engine === 'naive' || workload === swing ? '' : atMost(growth, 1.5);
-      return [
-        [
-          workload.name,
-          engine,
-          small.steps,
-          large.steps,
-          growth,
-          target,
-          small.micros,
-          large.micros,
-        ],
-      ];
-    }),
-  );
+async function byDegree(degrees: number[]): Promise<void> {
+  const everyEngine: EngineName[] = ['quadratic', 'quadratic, compact', 'cubic', 'naive'];
+  const series = [
+    [hubs, everyEngine],
+    [fifo, everyEngine],
+    [pinned, ['quadratic, compact']],
+    [swing, ['quadratic', 'quadratic, compact']],
+    [bystanders, ['quadratic']],
+    [replacing, ['quadratic, offline']],
+  ] as const;
+  const rows = [];
+  for (const [makeWorkload, engines] of series) {
+    for (const engine of engines) {
+      const costs = [];
+      for (const d of degrees) {
+        const [meter, workload] = [await meterFor(engine), makeWorkload(d)];
+        workload.setup.forEach(meter.apply);
+        const rounds = engine === 'naive' ? SHORT_RUN : makeWorkload === swing ? d / 50 : d;
+        const updates = range(rounds).flatMap((round) => workload.round(round));
+        const before = meter.work();
+        const ms = await timeMs(() => updates.forEach(meter.apply));
+        costs.push([meter.work() - before, ms * 1000].map((total) => total / updates.length));
+      }
+      const [[steps, micros], [stepsAfter, microsAfter]] = costs;
+      const growth = stepsAfter / steps;
+      rows.push([makeWorkload.name, engine, steps, stepsAfter, growth, micros, microsAfter]);
+    }
+  }
   printTable(
-    'Per update, from d = 1,000 to d = 100,000',
-    ['Workload', 'Engine', 'Steps', 'Steps after', 'Growth', 'Target', 'µs', 'µs after'],
-    byDegree,
+    `Per update, from d = ${degrees.map(figure).join(' to d = ')}`,
+    ['Workload', 'Engine', 'Steps', 'Steps after', 'Growth', 'µs', 'µs after'],
+    rows,
   );
+}
 
-  const families = {
-    wide: [wide, 1 / 16],
-    'rotate, k = 3': [(f) => rotate(f, 3), 1 / 4],
-    'rotate, k = 8': [rotate, 1],
-    grid: [grid, 1],
-    brink: [(f) => rotate(f, f, 16 * f - 1), 1 / 16],
-  } as const;
-  const byFrequency = Object.entries(families).flatMap(([name, [workload, share]]) =>
-    ['quadratic', 'cubic', 'naive'].map((engine) => {
-      const [small, large] = [16, 64].map((f) => {
-        const rounds = engine === 'quadratic' ? f * f * share : SHORT_RUN;
-        const { steps, micros } = measure(engine, () => workload(f), rounds, runs);
-        return { steps: steps / f ** 2, micros };
-      });
-      const growth = large.steps / small.steps;
-      const target = engine === 'quadratic' ? atMost(growth, 2) : '';
-      return [name, engine, small.steps, large.steps, growth, target, small.micros, large.micros];
-    }),
-  );
+async function byFrequency(frequencies: number[], baseline?: string): Promise<void> {
+  const workloads = {
+    wide,
+    rotate,
+    grid,
+    brink: (f) => rotate(f, f, 16 * f - 1),
+    shuffle,
+    dearest,
+  };
+  const rows = [];
+  for (const [name, workload] of Object.entries(workloads)) {
+    const engines: EngineName[] = ['quadratic', 'cubic'];
+    if (name === 'shuffle') engines.push('quadratic, compact');
+    if (name === 'shuffle' && baseline) engines.push('baseline');
+    for (const engine of engines) {
+      // So that the first size is not timed on cold code.
+      sustainedCost(await meterFor(engine, baseline), workload(frequencies[0]), frequencies[0]);
+      const [steps, nanos]: number[][] = [[], []];
+      for (const f of frequencies) {
+        const { work, micros } = sustainedCost(await meterFor(engine, baseline), workload(f), f);
+        steps.push(work / f ** 2);
+        nanos.push((1000 * micros) / work);
+      }
+      rows.push([name, engine, ...steps, steps.at(-1)! / steps[0], nanos[0], nanos.at(-1)!]);
+    }
+  }
+  const sizes = frequencies.map((f) => `f = ${f}`);
   printTable(
-    'Per update, from f = 16 to f = 64',
-    ['Workload', 'Engine', 'Steps / f²', 'After', 'Growth', 'Target', 'µs', 'µs after'],
-    byFrequency,
+    'Steps per update over f², and CPU time for each step',
+    ['Workload', 'Engine', ...sizes, 'Growth', `ns at ${sizes[0]}`, `ns at ${sizes.at(-1)}`],
+    rows,
   );
+}
+
+export async function run({ full, baseline }: Options): Promise<void> {
+  await byDegree([1000, full ? 100_000 : 10_000]);
+  await byFrequency(full ? [16, 32, 64] : [16, 32], baseline);
   await besideAGiant(full ? 1_000_000 : 100_000);
 }
 

@@ -11,6 +11,7 @@ export interface Options {
 
 const SECTIONS = [
   'bounds',
+  'worst-case',
   'quality',
   'served-cover',
   'engine',

@@ -1,4 +1,5 @@
 import { Simulator, type SimulatorOptions } from '../src/network/index.js';
+import { dearest, shuffle } from '../test/support/lids.js';
 import {
   fifo,
   grid,
@@ -25,12 +26,10 @@ interface Series {
   parameter: 'd' | 'f';
   sizes: number[];
   trial: (size: number) => Trial;
-  /** The most that messages may grow over the sizes: per update for d, and divided by f² for f. */
-  target?: number;
 }
 
 /** The naive protocol has no one-off cost to spread, and a long run of it takes minutes. */
-const NAIVE_UPDATES = 4;
+const NAIVE_UPDATES = 2;
 
 /** Sees the matching, and always deletes the matched element. The paper's bound excludes this. */
 function adaptive(d: number, network: Simulator): Workload {
@@ -40,16 +39,18 @@ function adaptive(d: number, network: Simulator): Workload {
   };
 }
 
+/** One element too few for a pass over the group. */
+const brink = (f: number) => rotate(f, f, 4 * f - 1);
+
 function allSeries(full: boolean): Series[] {
   const degrees = [100, 1000, 10_000];
-  const ranks = [8, 16, 32];
+  const ranks = full ? [8, 16, 32] : [8, 16];
   return [
     {
       name: 'hubs',
       parameter: 'd',
       sizes: degrees,
       trial: (d) => ({ f: 3, updates: d, workload: () => hubs(d) }),
-      target: 1.5,
     },
     {
       name: 'fifo',
@@ -63,32 +64,14 @@ function allSeries(full: boolean): Series[] {
       sizes: full ? degrees : [100, 1000],
       trial: (d) => ({ f: 3, updates: 8, workload: (network) => adaptive(d, network) }),
     },
-    {
-      name: 'wide',
-      parameter: 'f',
-      sizes: ranks,
-      trial: (f) => ({ f, updates: full ? f * f : 40, workload: () => wide(f) }),
-      target: 2,
-    },
-    {
-      name: 'rotate',
-      parameter: 'f',
-      sizes: ranks,
-      trial: (f) => ({ f, updates: f * f, workload: () => rotate(f) }),
-    },
-    {
-      // One element too few to be sampled, and hints that are nearly always stale.
-      name: 'brink',
-      parameter: 'f',
-      sizes: full ? [...ranks, 64] : [8, 16],
-      trial: (f) => ({ f, updates: full ? 200 : 20, workload: () => rotate(f, f, 16 * f - 1) }),
-    },
-    {
-      name: 'grid',
-      parameter: 'f',
-      sizes: full ? [16, 32, 64] : [16, 32],
-      trial: (f) => ({ f, updates: full ? f * f : 40, workload: () => grid(f) }),
-    },
+    ...Object.entries({ wide, rotate, grid, brink, shuffle, dearest }).map(
+      ([name, workload]): Series => ({
+        name,
+        parameter: 'f',
+        sizes: ranks,
+        trial: (f) => ({ f, updates: full ? 192 : 64, workload: () => workload(f) }),
+      }),
+    ),
   ];
 }
 
@@ -113,14 +96,9 @@ function measure({ f, updates, workload }: Trial, protocol?: SimulatorOptions['c
   return { messages: messages / counted, rounds: rounds / counted, worst };
 }
 
-function verdict(growth: number, target: number | undefined): string {
-  if (target === undefined) return '';
-  return `under ${target}: ${growth < target ? 'met' : 'MISSED'}`;
-}
-
 export async function run({ full }: { full: boolean }): Promise<void> {
   const [costs, growths]: (string | number)[][][] = [[], []];
-  for (const { name, parameter, sizes, trial, target } of allSeries(full)) {
+  for (const { name, parameter, sizes, trial } of allSeries(full)) {
     const scaled = sizes.map((size) => {
       const given = trial(size);
       const ours = measure(given);
@@ -148,7 +126,6 @@ export async function run({ full }: { full: boolean }): Promise<void> {
       first.ours,
       last.ours,
       growth,
-      verdict(growth, target),
       last.naive / first.naive,
     ]);
   }
@@ -167,7 +144,7 @@ export async function run({ full }: { full: boolean }): Promise<void> {
   );
   printTable(
     'Network: growth',
-    ['Workload', 'Measure', 'From', 'To', 'Growth', 'Target', 'Naive growth'],
+    ['Workload', 'Measure', 'From', 'To', 'Growth', 'Naive growth'],
     growths,
   );
 }

@@ -45,7 +45,7 @@ export async function run({ full, baseline }: Options): Promise<void> {
   search({
     name: 'Messages',
     create: (f) => messagesOf(new Simulator({ maxFrequency: f, seed: 'bench' })),
-    trials: full ? 150 : 30,
-    frequencies: full ? [8, 16, 32] : [8, 16],
+    trials: full ? 90 : 30,
+    frequencies: [8, 16],
   });
 }

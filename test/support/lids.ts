@@ -57,6 +57,11 @@ export const SHUFFLE: Shape = {
 /** Costs f³ an update unless P(e) learns of the sets that come to e's level. */
 export const shuffle = (f: number) => lids(f, SHUFFLE);
 
+/** The dearest shape that bench/climb.ts has found: each group is just small enough for Case 1. */
+export const DEAREST: Shape = { ...SHUFFLE, families: [1, 1], setSize: [15, 0], next: 'random' };
+
+export const dearest = (f: number) => lids(f, DEAREST);
+
 const sizeAt = (f: number, [times, power]: Size) => Math.max(1, Math.round(times * f ** power));
 const lidWidthAt = (f: number, shape: Shape) => Math.max(1, Math.round(shape.lidWidth * f));
 

@@ -18,8 +18,10 @@ export const messagesOf = (network): Meter => ({
   work: () => network.stats().messages.total,
 });
 
+const forecastOf = (update) => ('deleteAt' in update ? { deleteAt: update.deleteAt } : undefined);
+
 function applyTo(target, update: TestUpdate): void {
-  if (update.op === 'insert') target.insert(update.element, update.sets);
+  if (update.op === 'insert') target.insert(update.element, update.sets, forecastOf(update));
   else target.delete(update.element);
 }
 
