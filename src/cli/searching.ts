@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { CoverError, type OptimizeOptions, type OptimizeResult } from '../index.js';
 import { counted, grouped } from '../model/text.js';
+import { showCost } from '../model/verdict.js';
 import { cost, seconds, share, wholeNumber } from './flags.js';
 import { interruptibly } from './interrupt.js';
 import { type Progress, startProgress } from './progress.js';
-import { showCost } from './verdict.js';
 
 // What the commands that search have in common: limits, goals, progress and their closing words.
 

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { CoverView, EngineReport, History, Stats, Store, Update } from '../../index.js';
 import { counted, grouped } from '../../model/text.js';
+import { describeProved } from '../../model/verdict.js';
 import type { ImportExtras } from '../../store/write/import.js';
 import type { Finding } from '../../store/write/optimize.js';
 import {
@@ -34,7 +35,7 @@ import {
   searchOptions,
   withOptimizeFlags,
 } from '../searching.js';
-import { describeProved, describeUnproved, warnOfUncovered } from '../verdict.js';
+import { describeUnproved, warnOfUncovered } from '../verdict.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
 type Terms = ReturnType<NonNullable<ImportExtras['terms']>>;

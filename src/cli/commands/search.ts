@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { CoverError } from '../../index.js';
 import { counted, quotePath } from '../../model/text.js';
+import { describeProved, showCost } from '../../model/verdict.js';
 import { isPostgresUrl } from '../../store/locations.js';
 import { atOption, type PointFlags, storeCommand, type StoreFlags } from '../flags.js';
 import { changeLines, jsonLine, print, printLines, showId, tell } from '../output.js';
@@ -14,7 +15,7 @@ import {
   withLimits,
 } from '../searching.js';
 import { summaryAt, withHistory, withStore } from '../stores.js';
-import { describeProved, showCost, warnOfUncovered } from '../verdict.js';
+import { warnOfUncovered } from '../verdict.js';
 
 interface ProveFlags extends PointFlags, LimitFlags {
   output?: string;

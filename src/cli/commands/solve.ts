@@ -20,7 +20,8 @@ import {
   withLimits,
 } from '../searching.js';
 import { warnOfUnknownSets } from '../unknown-sets.js';
-import { describeProved, warnOfUncovered } from '../verdict.js';
+import { describeProved } from '../../model/verdict.js';
+import { warnOfUncovered } from '../verdict.js';
 
 interface SolveFlags extends ReadFlags, CostFlags, LimitFlags, GoalFlags {
   json?: boolean;

@@ -2,10 +2,11 @@ import type { Command } from 'commander';
 import type { EngineReport, History, Stats, Summary } from '../../index.js';
 import { matchingBound } from '../../model/reader.js';
 import { examples, grouped } from '../../model/text.js';
+import { describeProved } from '../../model/verdict.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
 import { print, showId } from '../output.js';
 import { summaryAt, withHistory } from '../stores.js';
-import { describeProved, describeUnproved, QUICK_PROOF_MEMBERSHIPS } from '../verdict.js';
+import { describeUnproved, QUICK_PROOF_MEMBERSHIPS } from '../verdict.js';
 
 type Row = [label: string, value: string];
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Store } from '../../index.js';
 import { counted, examples, grouped, quote, sourceFileOf } from '../../model/text.js';
+import { describeProved } from '../../model/verdict.js';
 import type { SyncDetail } from '../../store/write/sync.js';
 import {
   type CostFlags,
@@ -27,12 +28,7 @@ import {
 } from '../searching.js';
 import { countByFile, respellings, trafficLines } from '../source-files.js';
 import { withStoreOrNew, withStoreToTry } from '../stores.js';
-import {
-  describeProved,
-  describeUnproved,
-  QUICK_PROOF_MEMBERSHIPS,
-  warnOfUncovered,
-} from '../verdict.js';
+import { describeUnproved, QUICK_PROOF_MEMBERSHIPS, warnOfUncovered } from '../verdict.js';
 
 interface SyncFlags extends WriteFlags, ReadFlags, CostFlags, OptimizeFlags {
   dryRun?: boolean;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { describeGap } from '../../src/cli/verdict.js';
+import { describeGap } from '../../src/model/verdict.js';
 
 test.each([
   [0, 0, 'optimal'],
