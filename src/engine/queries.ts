@@ -9,7 +9,11 @@ import { copyMemberships } from './memory/saving.js';
 
 /** Oldest first. */
 export function coverSets({ sets }: Graph): number[] {
-  return sets.rows((set) => sets.role[set] !== Role.Out);
+  const { role, end } = sets;
+  const cover: number[] = [];
+  // A dead set is never in the cover.
+  for (let set = 1; set < end; set++) if (role[set] !== Role.Out) cover.push(set);
+  return cover;
 }
 
 /** Found through their first sets, since there are usually far fewer sets than elements. */

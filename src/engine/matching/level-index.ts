@@ -41,7 +41,7 @@ export class LevelIndex {
   collect(set: number, level: number, into: Stack): void {
     if (this.#graph.sets.degree[set] <= SMALL_SET) return this.#readWhole(set, level, into);
     this.#search(set, level, Infinity, into);
-    into.items.subarray(0, into.length).sort();
+    into.sort();
   }
 
   /** How many there are, or `limit` if that is fewer. It uses `scratch`. */

@@ -51,7 +51,9 @@ export const elementNumbers = (): Int32Array => declare(new Int32Array(0), 'elem
 export const setNumbers = (): Int32Array => declare(new Int32Array(0), 'sets');
 
 /** Where each row's run starts in some other array. It ends where the next row's starts. */
-export const offsets = (): Uint32Array => declare(new Uint32Array(0), 'offsets');
+export const offsets = (): Int32Array => declare(new Int32Array(0), 'offsets');
+/** The same, where the other array may pass 2 GiB. */
+export const byteOffsets = (): Uint32Array => declare(new Uint32Array(0), 'offsets');
 
 /** Repacking starts when the garbage is this share of what is live. */
 export const GARBAGE_SHARE = 0.3;
@@ -69,7 +71,7 @@ export function capacityFor(live: number, used = live): number {
 
 /** Whether an array that was just repacked is worth moving to a shorter one. */
 export function isTooLong(length: number, live: number): boolean {
-  return length > capacityFor(live) * 1.05;
+  return length > Math.max(capacityFor(live) * 1.05, 4 * SMALL_LENGTH);
 }
 
 type ColumnConstructor<Kind> = {

@@ -1,10 +1,12 @@
 import { CoverError } from '../../model/errors.js';
+import { MAX_ID_LENGTH } from '../../model/limits.js';
 import { Candidates } from './candidates.js';
 import { capacityFor, resized } from './columns.js';
 import { Frequencies } from './frequencies.js';
 import { MAX_BYTES_PER_UNIT } from './ids.js';
 import { Elements, HeldElements, HeldSets, Sets, Totals } from './layout.js';
 import { Stack } from './lists.js';
+import { LongNames } from './long-names.js';
 import { Members } from './members.js';
 
 /** With the garbage on top, every offset still fits 32 bits. */
@@ -32,11 +34,14 @@ export class Graph {
   /** Called after each repacking, by whatever holds numbers that the layout does not declare. */
   readonly onRepack: ((newSetNumbers: Int32Array | undefined) => void)[] = [];
   maxLiveBytes = MAX_LIVE_BYTES;
+  readonly #setNames: LongNames;
   readonly #emptied = new Stack();
 
   constructor(seed: string) {
     this.elements = new Elements(seed).open();
     this.sets = new Sets(seed).open();
+    this.#setNames = new LongNames(this.sets);
+    this.onRepack.push((newSetNumbers) => newSetNumbers && this.#setNames.forget());
   }
 
   /** What the live elements and sets take, without the indexes that can be derived from them. */
@@ -65,7 +70,7 @@ export class Graph {
     }
     const { pins } = this;
     for (let at = 0; at < setIds.length; at++) {
-      pins[start + at] = sets.find(setIds[at]) || this.#addSet();
+      pins[start + at] = this.#setNames.find(setIds[at]) || this.#addSet();
     }
     const end = this.#dropRepeats(start, start + setIds.length);
     const { degree } = sets;
@@ -123,9 +128,10 @@ export class Graph {
 
   setIdsOf(element: number): string[] {
     const { firstPin } = this.elements;
-    const ids: string[] = [];
-    for (let pin = firstPin[element]; pin < firstPin[element + 1]; pin++) {
-      ids.push(this.sets.idOf(this.pins[pin]));
+    // oxlint-disable-next-line unicorn/no-new-array -- pushing would leave room for 17
+    const ids = new Array<string>(this.widthOf(element));
+    for (let at = 0; at < ids.length; at++) {
+      ids[at] = this.#setNames.idOf(this.pins[firstPin[element] + at]);
     }
     return ids;
   }
@@ -153,10 +159,10 @@ export class Graph {
 
   // Assumes that every set is new, so that it can refuse before anything has changed.
   #refuseIfFull(elementBytes: number, setIds: readonly string[]): void {
-    let units = 0;
-    for (let at = 0; at < setIds.length; at++) units += setIds[at].length;
-    const setBytes = setIds.length * (PIN_BYTES + this.sets.rowBytes) + units * MAX_BYTES_PER_UNIT;
-    if (this.liveBytes + elementBytes + setBytes <= this.maxLiveBytes) return;
+    const fixedBytes = elementBytes + setIds.length * (PIN_BYTES + this.sets.rowBytes);
+    const unitsLeft = (this.maxLiveBytes - this.liveBytes - fixedBytes) / MAX_BYTES_PER_UNIT;
+    if (setIds.length * MAX_ID_LENGTH <= unitsLeft) return;
+    if (setIds.reduce((units, id) => units + id.length, 0) <= unitsLeft) return;
     throw new CoverError(
       'LIMIT_EXCEEDED',
       `The live elements and sets would pass the limit of ${this.maxLiveBytes / 2 ** 20} MiB of ` +

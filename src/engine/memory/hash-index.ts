@@ -1,3 +1,4 @@
+import { isTooLong } from './columns.js';
 import { hashOf, type Key } from './ids.js';
 import type { Renumbering } from './renumbering.js';
 
@@ -10,27 +11,28 @@ const enum Slot {
 }
 
 const MIN_SLOTS = 64;
-/** The index grows at the first share of slots in use, to the second. */
-const MAX_LOAD = 0.7;
-const FRESH_LOAD = 0.47;
+/** The share of slots in use at which the index grows, and the share that live rows then take. */
+const MAX_LOAD = 0.75;
+const FRESH_LOAD = 0.52;
 /** A small index takes little memory, so it grows further, and keeps its runs shorter. */
 const SMALL_SIZE = 1 << 16;
 
 /**
- * Rows by the digest of their id, with linear probing. It is our own because a large `Map` is slow
- * when one key comes and goes, and has a size cap.
+ * Rows by the digest of their id, with linear probing. A dead row keeps its slot until its id comes
+ * back or the table is repacked. This is our own because a large `Map` is slow when one key comes
+ * and goes, and has a size cap.
  */
 export class HashIndex {
   #slots = new Int32Array(0);
   /** Turns 31 bits of a hash into the number of a slot. */
   #scale = 0;
-  #size = 0;
-  #maxSize = 0;
+  #used = 0;
+  #maxUsed = 0;
   readonly #salt: number;
 
   constructor(salt: number, expected = 0) {
     this.#salt = salt;
-    this.#resize(expected);
+    this.#resize(slotsFor(expected));
   }
 
   /** The first slot that has the key's digest, or is empty. */
@@ -48,34 +50,33 @@ export class HashIndex {
     return this.#slots[slot + Slot.Row];
   }
 
-  add({ low, high }: Key, row: number): void {
-    if (++this.#size > this.#maxSize) this.#resize(this.#size);
-    this.#place(low, high, row);
-  }
-
-  removeAt(emptied: number): void {
+  /** Puts a row in the slot where the search for its key ended. `live` rows are then live. */
+  put(slot: number, { low, high }: Key, row: number, live: number): void {
     const slots = this.#slots;
-    let gap = emptied;
-    // Close the gap with later entries of the run, so that churn leaves no tombstones.
-    for (let slot = this.#after(gap); slots[slot + Slot.Row] !== 0; slot = this.#after(slot)) {
-      const home = this.#homeOf(slots[slot + Slot.Low], slots[slot + Slot.High]);
-      if (gap < slot ? gap < home && home <= slot : gap < home || home <= slot) continue;
-      slots[gap + Slot.Low] = slots[slot + Slot.Low];
-      slots[gap + Slot.High] = slots[slot + Slot.High];
-      slots[gap + Slot.Row] = slots[slot + Slot.Row];
-      gap = slot;
-    }
-    slots[gap + Slot.Row] = 0;
-    this.#size--;
+    if (slots[slot + Slot.Row] === 0) this.#used++;
+    slots[slot + Slot.Low] = low;
+    slots[slot + Slot.High] = high;
+    slots[slot + Slot.Row] = row;
+    if (this.#used > this.#maxUsed) this.#resize(slotsFor(Math.max(live, this.#used * 0.8)));
   }
 
-  /** Follows a repacking, and shrinks if most slots are empty. */
+  /** Follows a repacking: drops the dead rows, and renumbers the rest. */
   renumber(renumbering: Renumbering): void {
     const slots = this.#slots;
-    for (let at: number = Slot.Row; at < slots.length; at += Slot.Words) {
-      slots[at] = renumbering.newNumberOf(slots[at]);
+    let start = 0;
+    while (slots[start + Slot.Row] !== 0) start += Slot.Words;
+    // From an empty slot on, each entry can only move back, into the part that is done.
+    for (let slot = this.#after(start), hasGap = false; slot !== start; slot = this.#after(slot)) {
+      const row = slots[slot + Slot.Row];
+      slots[slot + Slot.Row] = 0;
+      if (renumbering.keeps(row) === 0) hasGap = row !== 0;
+      else if (!hasGap) slots[slot + Slot.Row] = renumbering.newNumberOf(row);
+      else
+        this.#place(slots[slot + Slot.Low], slots[slot + Slot.High], renumbering.newNumberOf(row));
     }
-    if (slots.length > 2 * slotsFor(this.#size) * Slot.Words) this.#resize(this.#size);
+    this.#used = renumbering.oldNumbers.length - 1;
+    const count = slotsFor(this.#used);
+    if (isTooLong(slots.length, count * Slot.Words)) this.#resize(count);
   }
 
   // Slots are in the order of their hashes, so that growing reads and writes memory in order.
@@ -104,12 +105,11 @@ export class HashIndex {
     slots[slot + Slot.Row] = row;
   }
 
-  #resize(rows: number): void {
+  #resize(count: number): void {
     const old = this.#slots;
-    const count = slotsFor(rows);
     this.#slots = new Int32Array(count * Slot.Words);
     this.#scale = count / 2 ** 31;
-    this.#maxSize = Math.floor(count * (rows < SMALL_SIZE ? FRESH_LOAD : MAX_LOAD));
+    this.#maxUsed = (count * (count * FRESH_LOAD < SMALL_SIZE ? FRESH_LOAD : MAX_LOAD)) | 0;
     for (let slot = 0; slot < old.length; slot += Slot.Words) {
       const row = old[slot + Slot.Row];
       if (row !== 0) this.#place(old[slot + Slot.Low], old[slot + Slot.High], row);
@@ -118,5 +118,8 @@ export class HashIndex {
 }
 
 function slotsFor(rows: number): number {
-  return Math.max(MIN_SLOTS, Math.ceil((rows + 2 * Math.min(rows, SMALL_SIZE / 2)) / FRESH_LOAD));
+  return Math.max(
+    MIN_SLOTS,
+    Math.ceil(Math.max(rows, Math.min(4 * rows, SMALL_SIZE * 1.25)) / FRESH_LOAD),
+  );
 }

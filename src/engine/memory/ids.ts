@@ -6,7 +6,7 @@ export const MAX_BYTES_PER_UNIT = 3;
 /** An ASCII id of up to two words is *short*: it is its own digest. */
 const SHORT_BYTES = 8;
 /** Up to this length, copying an id by hand is faster than a call into the runtime. */
-const HAND_COPIED_BYTES = 24;
+export const HAND_COPIED_BYTES = 24;
 const HIGH_BITS = 0x80808080 | 0;
 
 // Not `Buffer`, since the engine also runs in a browser.

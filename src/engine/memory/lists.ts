@@ -34,6 +34,8 @@ export function isListed(previous: Int32Array, first: number, row: number): bool
   return previous[row] !== 0 || first === row;
 }
 
+const RADIX = 256;
+
 /** A reusable stack of elements or sets, so that hot paths allocate nothing. */
 export class Stack {
   items = new Int32Array(64);
@@ -50,6 +52,21 @@ export class Stack {
     const grown = new Int32Array((this.length + count) * 2);
     grown.set(this.items);
     this.items = grown;
+  }
+
+  /** Puts the oldest first, in linear time. */
+  sort(): void {
+    const { length } = this;
+    let from = this.items.subarray(0, length);
+    if (length <= RADIX) return void from.sort();
+    let to = new Int32Array(length);
+    // An even number of passes, so the last one writes to `items`.
+    for (let shift = 0; shift < 32; shift += 8, [from, to] = [to, from]) {
+      const starts = new Int32Array(RADIX + 1);
+      for (let at = 0; at < length; at++) starts[((from[at] >> shift) & 255) + 1]++;
+      for (let digit = 1; digit < RADIX; digit++) starts[digit] += starts[digit - 1];
+      for (let at = 0; at < length; at++) to[starts[(from[at] >> shift) & 255]++] = from[at];
+    }
   }
 
   toArray(): number[] {

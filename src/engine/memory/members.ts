@@ -1,4 +1,4 @@
-import { capacityFor, GARBAGE_SHARE, resized } from './columns.js';
+import { capacityFor, GARBAGE_SHARE, isTooLong, resized } from './columns.js';
 import type { Graph } from './graph.js';
 import type { Stack } from './lists.js';
 import type { Renumbering } from './renumbering.js';
@@ -72,22 +72,26 @@ export class Members {
   renumber(ofElements: Renumbering | undefined, ofSets: Renumbering | undefined): void {
     const { sets, livePins } = this.#graph;
     if (this.#pool.length === 0) return;
-    if (ofSets) {
-      const old = this.#runs;
-      this.#runs = new Int32Array(capacityFor(sets.end * Run.Words));
-      for (let set = 1; set < sets.end; set++) {
-        const from = ofSets.oldNumbers[set] * Run.Words;
-        if (from + Run.Words > old.length) break;
-        for (let at = 0; at < (Run.Words as number); at++)
-          this.#runs[set * Run.Words + at] = old[from + at];
-      }
-    }
+    if (ofSets) this.#closeGaps(ofSets);
     this.#growRuns();
     if (ofElements) {
       this.#firstUnfiled = ofElements.newNumberOf(this.#firstUnfiled - 1) + 1;
       for (let set = 1; set < sets.end; set++) this.#renumberRun(set, ofElements);
     }
     if (this.#pool.length > 3 * (livePins + sets.end) + 2 * SMALL_SPARE) this.#layOut();
+  }
+
+  #closeGaps({ oldNumbers }: Renumbering): void {
+    const runs = this.#runs;
+    let to: number = Run.Words;
+    for (let set = 1; set < oldNumbers.length; set++) {
+      const from = oldNumbers[set] * Run.Words;
+      // Sets that came after the last reading have no run yet.
+      if (from + Run.Words > runs.length) break;
+      for (let at = from; at < from + Run.Words; at++) runs[to++] = runs[at];
+    }
+    runs.fill(0, to);
+    if (isTooLong(runs.length, to)) this.#runs = resized(runs, capacityFor(to));
   }
 
   #renumberRun(set: number, renumbering: Renumbering): void {
@@ -137,7 +141,7 @@ export class Members {
     let needed = 0;
     for (let set = 1; set < end; set++) needed += roomFor(degree[set]);
     // Filling the spare room pays for the next laying out, which visits the empty sets too.
-    const spare = Math.max((needed + end) * SPARE_SHARE, Math.min(3 * needed, SMALL_SPARE));
+    const spare = Math.max((needed + end) * SPARE_SHARE, Math.min(8 * needed, SMALL_SPARE));
     const pool = new Int32Array(Math.ceil(needed + spare) + 64);
     let top = 0;
     for (let set = 1, run: number = Run.Words; set < end; set++, run += Run.Words) {

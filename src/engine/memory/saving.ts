@@ -59,7 +59,7 @@ export function copyMemberships(graph: Graph): Pick<Contents, 'offsets' | 'membe
   const { elements, pins } = graph;
   const members = new Int32Array(graph.livePins);
   for (let pin = 0; pin < members.length; pin++) members[pin] = pins[pin] - 1;
-  return { offsets: new Int32Array(elements.firstPin.subarray(1, elements.end + 1)), members };
+  return { offsets: elements.firstPin.slice(1, elements.end + 1), members };
 }
 
 function contentsOf(graph: Graph): Contents {

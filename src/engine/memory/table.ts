@@ -7,7 +7,7 @@ import {
   type Holding,
   declarationOf,
   isTooLong,
-  offsets,
+  byteOffsets,
   resized,
   unsaved,
   viewLike,
@@ -26,7 +26,7 @@ export class Table {
   /** Has changed sides an odd number of times in this update. See `Journal`. */
   isFlipped = unsaved(bytes());
   /** Where its id starts in `ids`. */
-  firstByte = unsaved(offsets());
+  firstByte = unsaved(byteOffsets());
 
   ids = new IdBytes(new Uint8Array(IdBytes.PADDING));
   /** How many rows are live. */
@@ -90,25 +90,24 @@ export class Table {
     key.writeTo(this.ids, start);
     this.firstByte[row + 1] = start + key.length;
     this.isLive[row] = 1;
-    this.#index.add(key, row);
     this.liveIdBytes += key.length;
-    this.size++;
+    this.#index.put(this.#lastSlot, key, row, ++this.size);
     this.end++;
     return row;
   }
 
   remove(row: number): void {
-    // Usually it has just been found.
-    if (this.#index.rowAt(this.#lastSlot) !== row) this.#search(this.#keyOf(row));
-    this.#index.removeAt(this.#lastSlot);
     this.isLive[row] = 0;
-    this.liveIdBytes -= this.firstByte[row + 1] - this.firstByte[row];
+    this.liveIdBytes -= this.idBytesOf(row);
     this.size--;
   }
 
   idOf(row: number): string {
-    const start = this.firstByte[row];
-    return this.ids.read(start, this.firstByte[row + 1] - start);
+    return this.ids.read(this.firstByte[row], this.idBytesOf(row));
+  }
+
+  idBytesOf(row: number): number {
+    return (this.firstByte[row + 1] - this.firstByte[row]) | 0;
   }
 
   /** The live rows that pass a test, oldest first. */
@@ -194,7 +193,11 @@ export class Table {
     this.ids = this.ids.resized(capacityFor(this.liveIdBytes + IdBytes.PADDING));
     this.ids.bytes.set(ids.bytes);
     this.#index = new HashIndex(this.key.salt, this.size);
-    for (let row = 1; row < this.end; row++) this.#index.add(this.#keyOf(row), row);
+    for (let row = 1; row < this.end; row++) {
+      this.key.setStored(this.ids, this.firstByte[row], this.idBytesOf(row));
+      this.#search(this.key);
+      this.#index.put(this.#lastSlot, this.key, row, this.size);
+    }
   }
 
   #search(key: Key): number {
@@ -203,15 +206,9 @@ export class Table {
       const row = index.rowAt(slot);
       if (row === 0 || key.isShort || key.isAt(this.ids, this.firstByte[row])) {
         this.#lastSlot = slot;
-        return row;
+        return this.isLive[row] === 0 ? 0 : row;
       }
     }
-  }
-
-  #keyOf(row: number): Key {
-    const start = this.firstByte[row];
-    this.key.setStored(this.ids, start, this.firstByte[row + 1] - start);
-    return this.key;
   }
 
   // The liveness column goes last, since its length is taken for that of them all.

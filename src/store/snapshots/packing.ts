@@ -87,21 +87,35 @@ function compressOnThread(block: Uint8Array): Promise<Buffer> {
 function toPlanes(block: Uint8Array, stride: number): Uint8Array {
   if (stride === 1) return block;
   const planes = new Uint8Array(block.length);
-  for (let plane = 0, to = 0; plane < stride; plane++) {
-    for (let at = byteOf(plane, stride); at < block.length; at += stride) planes[to++] = block[at];
+  const count = block.length / stride;
+  // Four planes a pass, which is quicker than reading the block once for each.
+  for (let plane = 0; plane < stride; plane += 4) {
+    const words = new DataView(block.buffer, block.byteOffset + wordOf(plane, stride));
+    for (let at = 0, to = plane * count; at < block.length; at += stride, to++) {
+      const word = words.getInt32(at, !IS_BIG_ENDIAN);
+      planes[to] = word;
+      planes[to + count] = word >> 8;
+      planes[to + 2 * count] = word >> 16;
+      planes[to + 3 * count] = word >> 24;
+    }
   }
   return planes;
 }
 
 function fromPlanes(planes: Uint8Array, stride: number, block: Uint8Array): void {
   if (stride === 1) return block.set(planes);
-  for (let plane = 0, from = 0; plane < stride; plane++) {
-    for (let at = byteOf(plane, stride); at < block.length; at += stride)
-      block[at] = planes[from++];
+  const count = block.length / stride;
+  for (let plane = 0; plane < stride; plane += 4) {
+    const words = new DataView(block.buffer, block.byteOffset + wordOf(plane, stride));
+    for (let at = 0, from = plane * count; at < block.length; at += stride, from++) {
+      const low = planes[from] | (planes[from + count] << 8);
+      const high = planes[from + 2 * count] | (planes[from + 3 * count] << 8);
+      words.setInt32(at, low | (high << 16), !IS_BIG_ENDIAN);
+    }
   }
 }
 
-/** The planes run from the least significant byte, on every machine. */
-function byteOf(plane: number, stride: number): number {
-  return IS_BIG_ENDIAN ? stride - 1 - plane : plane;
+/** Where four planes are in a number. They run from the least significant byte, on every machine. */
+function wordOf(plane: number, stride: number): number {
+  return IS_BIG_ENDIAN ? stride - 4 - plane : plane;
 }
