@@ -59,6 +59,7 @@ export class DynamicCover extends View {
     const net = new NetChange();
     let deleteAt: number | undefined;
     if (engine.has(id)) {
+      engine.expectRoomFor(id, setIds);
       deleteAt = engine.deleteAtOf(id);
       engine.delete(id);
       net.record(engine.added, engine.removed);

@@ -4,6 +4,7 @@ import type { CoverShift } from '../model/update.js';
 import { Greedy } from './cover/greedy.js';
 import { costOf, isPlain, ruleOf } from './cover/terms.js';
 import type { Graph } from './memory/graph.js';
+import { MAX_BYTES_PER_UNIT } from './memory/ids.js';
 import { Role, Ruling } from './memory/layout.js';
 import { Stack } from './memory/lists.js';
 import { coverSets, type Extract, extractInstance, matchedElements } from './queries.js';
@@ -118,6 +119,12 @@ export class EngineReads {
   /** A greedy cover that keeps the rules. It takes time linear in the memberships. */
   greedyCover(): string[] {
     return [...this.rules().pinned, ...this.#setIds(new Greedy(this.#graph, Infinity).sets)];
+  }
+
+  /** Throws unless such an element would fit, so that a caller can ask before it deletes the old one. */
+  expectRoomFor(id: string, sets: readonly string[]): void {
+    const graph = this.#graph;
+    graph.refuseIfFull(graph.elements.rowBytes + id.length * MAX_BYTES_PER_UNIT, sets);
   }
 
   /** The change that would make the cover exactly `cover`. */

@@ -14,7 +14,10 @@ export interface Stats {
   /** f: the most sets that any live element is in. */
   maxFrequency: number;
   coverSize: number;
-  /** The size of the matching. No cover can be smaller. */
+  /**
+   * The size of the matching. No cover of all the elements is smaller. While bans leave some of them
+   * out, take `uncovered` off it.
+   */
   lowerBound: number;
   matchedSets: number;
   /** The cover's total cost. It is `coverSize` when no set has a cost. */

@@ -61,8 +61,12 @@ export class CompactCover implements ServedCover {
   }
 
   inserted(element: number): void {
-    if (!this.#coverage.addElement(element)) this.#mender.cover(element);
-    this.#finishEvent(this.#graph.widthOf(element), MAX_FLIPS);
+    const width = this.#graph.widthOf(element);
+    if (!this.#coverage.addElement(element)) {
+      this.#mender.cover(element);
+      this.#improver.earnForNewSet(width);
+    }
+    this.#finishEvent(width, MAX_FLIPS);
   }
 
   deleted(element: number): void {

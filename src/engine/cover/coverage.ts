@@ -7,6 +7,9 @@ import { SetQueue } from './queue.js';
 import { coverJournal } from './served-cover.js';
 import { costOf } from './terms.js';
 
+/** A set with more private elements than this seldom becomes replaceable by losing one. */
+const MANY_PRIVATES = 16;
+
 /**
  * The compact cover's books: which sets cover each element, and which elements each set covers
  * alone, its private ones. It makes no choices, but queues each set that may have become replaceable.
@@ -86,8 +89,9 @@ export class Coverage {
     const { previousPrivate, nextPrivate } = elements;
     const set = elements.holder[element];
     sets.firstPrivate[set] = unlink(previousPrivate, nextPrivate, sets.firstPrivate[set], element);
-    if (--sets.privateCount[set] === 0) this.queue.moveToFront(set, Lane.Free);
-    else this.queue.add(set);
+    const left = --sets.privateCount[set];
+    if (left === 0) this.queue.moveToFront(set, Lane.Free);
+    else this.queue.add(set, left > MANY_PRIVATES ? Lane.Slow : Lane.Quick);
   }
 
   /** Adds a provisional set, in constant time. */

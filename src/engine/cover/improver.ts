@@ -6,9 +6,13 @@ import { Plan } from './plan.js';
 import { isPlain } from './terms.js';
 import { Trial } from './trial.js';
 
-/** What an event earns, in steps: the first, and the second for each set of its element. */
+/** An event earns this many steps, one more for each set of its element, and two for the first few. */
 const CREDIT_PER_EVENT = 48;
-const CREDIT_PER_SET = 2;
+const SETS_PAID_TWICE = 32;
+/** An element that comes uncovered earns up to this many more for each of its sets. */
+const MOST_PER_UNCOVERED_SET = 64;
+/** Towards the next review, an event counts once more for each so many sets of its element. */
+const SETS_PER_EVENT = 64;
 /** Credit stops at this, plus a step for each membership. */
 const BASE_CREDIT = 1 << 14;
 /** The quick lane waits for this much credit, so that only work of some size goes to the slow one. */
@@ -33,16 +37,22 @@ export class Improver {
     this.#plan = new Plan(graph, coverage, trial);
   }
 
+  /** An element that came uncovered pays towards weighing its sets against each other. */
+  earnForNewSet(width: number): void {
+    this.credit += width * Math.min(width, MOST_PER_UNCOVERED_SET);
+  }
+
   /** Does what an event can pay for. It starts nothing once the event has changed `maxFlips` sets. */
   work(width: number, maxFlips: number): void {
     const { totals, heldSets } = this.#graph;
-    const earned = CREDIT_PER_EVENT + CREDIT_PER_SET * width;
+    const earned = CREDIT_PER_EVENT + width + Math.min(width, SETS_PAID_TWICE);
     // Half goes to the slow lane, so that cheap work cannot starve it.
     const putBy = heldSets.firstSlow === 0 ? -totals.saved : earned >> 1;
     totals.saved += putBy;
     this.credit = Math.min(this.credit + earned - putBy, this.#mostCredit());
 
-    if (--totals.eventsUntilReview <= 0 && !this.#isOptimal()) this.#plan.review();
+    totals.eventsUntilReview -= 1 + Math.floor(width / SETS_PER_EVENT);
+    if (totals.eventsUntilReview <= 0 && !this.#isOptimal()) this.#plan.review();
     const { journal } = this.#coverage;
     while (totals.queuedSets > 0 && journal.netFlips < maxFlips) {
       if (heldSets.firstFree !== 0) this.#serveFree(heldSets.firstFree, maxFlips);
@@ -82,10 +92,11 @@ export class Improver {
     else if (needed > 0) totals.savingsGoal = needed + spent;
   }
 
-  /** What the slow lane may spend: its own half, and any credit that the quick lane has no use for. */
+  /** What the slow lane may spend: its savings, and credit that the quick lane can well spare. */
   #savings(): number {
     const { totals, heldSets } = this.#graph;
-    return totals.saved + (heldSets.firstQuick === 0 ? Math.max(0, this.credit - QUICK_CREDIT) : 0);
+    const spare = heldSets.firstQuick === 0 ? this.credit - (this.#mostCredit() >> 1) : 0;
+    return totals.saved + Math.max(0, spare);
   }
 
   /** Does the next thing that a queued set needs. Returns 0, or the steps that it had too few for. */

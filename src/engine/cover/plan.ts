@@ -7,7 +7,7 @@ import { Greedy } from './greedy.js';
 import { costOf } from './terms.js';
 import type { Trial } from './trial.js';
 
-/** The cover is reviewed after half as many events as there are elements, and no sooner than this. */
+/** The fewest events between two reviews. Otherwise it is half the elements; an eighth if stuck. */
 const LEAST_WAIT = 128;
 /** A review also waits until it has cost each event no more than this many steps. */
 const STEPS_PER_EVENT = 512;
@@ -57,7 +57,7 @@ export class Plan {
     const steps = this.#coverage.steps - stepsBefore + 16 * sets.size;
     const wait = Math.max(
       LEAST_WAIT,
-      elements.size / (totals.wasStuck ? 4 : 2),
+      elements.size / (totals.wasStuck ? 8 : 2),
       steps / STEPS_PER_EVENT,
     );
     totals.eventsUntilReview = Math.ceil(wait);

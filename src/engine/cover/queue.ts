@@ -9,9 +9,9 @@ export class SetQueue {
     this.#graph = graph;
   }
 
-  /** Puts a set at the back of the quick lane, unless it has a place in some lane already. */
-  add(set: number): void {
-    if (this.#graph.sets.lane[set] === Lane.None) this.moveToBack(set, Lane.Quick);
+  /** Puts a set at the back of a lane, unless it has a place in some lane already. */
+  add(set: number, lane = Lane.Quick): void {
+    if (this.#graph.sets.lane[set] === Lane.None) this.moveToBack(set, lane);
   }
 
   moveToFront(set: number, lane: Lane): void {

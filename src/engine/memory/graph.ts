@@ -63,7 +63,7 @@ export class Graph {
   /** Makes the element that `elements.find` has just missed, and any of its sets that are new. */
   addElement(setIds: readonly string[]): number {
     const { elements, sets } = this;
-    this.#refuseIfFull(elements.rowBytes + elements.key.length, setIds);
+    this.refuseIfFull(elements.rowBytes + elements.key.length, setIds);
     const start = elements.firstPin[elements.end];
     if (start + setIds.length > this.pins.length) {
       this.pins = resized(this.pins, capacityFor(this.livePins, start + setIds.length));
@@ -108,7 +108,7 @@ export class Graph {
   findOrAddSet(id: string): number {
     const set = this.sets.find(id);
     if (set !== 0) return set;
-    this.#refuseIfFull(0, [id]);
+    this.refuseIfFull(0, [id]);
     return this.#addSet();
   }
 
@@ -158,7 +158,7 @@ export class Graph {
   }
 
   // Assumes that every set is new, so that it can refuse before anything has changed.
-  #refuseIfFull(elementBytes: number, setIds: readonly string[]): void {
+  refuseIfFull(elementBytes: number, setIds: readonly string[]): void {
     const fixedBytes = elementBytes + setIds.length * (PIN_BYTES + this.sets.rowBytes);
     const unitsLeft = (this.maxLiveBytes - this.liveBytes - fixedBytes) / MAX_BYTES_PER_UNIT;
     if (setIds.length * MAX_ID_LENGTH <= unitsLeft) return;

@@ -44,7 +44,7 @@ export const enum Lane {
   /** It may be redundant, or unwanted by the plan. Dealing with either needs no credit. */
   Free,
   Quick,
-  /** Its work could not be afforded, so credit is saved for it. */
+  /** Its work could not be afforded, or is unlikely to gain. Credit is saved for each in turn. */
   Slow,
 }
 
