@@ -95,12 +95,16 @@ export async function detectFormat(input: TextInput, cursor: Cursor): Promise<Fo
 /** Says what a file is, if it is in a known format that cannot be read. */
 export async function refuseForeign(input: TextInput, cursor: Cursor): Promise<void> {
   const first = await firstContent(input);
-  if (first.startsWith('```'))
-    throw cursor.error('remove the Markdown code fence (```) around the data.');
+  refuseFence(cursor, first);
   // An array of updates may be a live pipe, which is not kept waiting.
   const { text } = await input.peek((seen) => first.startsWith('[') || seen.length >= SHORT_LOOK);
   const foreign = describeForeign(text);
   if (foreign !== undefined) throw cursor.error(foreign);
+}
+
+export function refuseFence(cursor: Cursor, first: string): void {
+  if (first.startsWith('```'))
+    throw cursor.error('remove the Markdown code fence (```) around the data.');
 }
 
 // In an object from elements to sets every value is an array, so a scalar marks an update.

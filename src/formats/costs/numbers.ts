@@ -7,7 +7,7 @@ const NUMBER = /^[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** `1,234.5` or `1.234,5`: with both marks, the last is the decimal one. */
 const GROUPED_NUMBER = /^[1-9]\d{0,2}((,\d{3})+\.\d+|(\.\d{3})+,\d+)$/;
 /** `1,234` is about one in much of the world, and over a thousand in the rest. */
-const EITHER_WAY = /^\+?[1-9]\d{0,2},\d{3}$/;
+const EITHER_WAY = /^\+?[1-9]\d{0,2}[.,]\d{3}$/;
 
 export function isNumber(text: string): boolean {
   return NUMBER.test(text) || GROUPED_NUMBER.test(text);
@@ -15,11 +15,13 @@ export function isNumber(text: string): boolean {
 
 /** Reads the costs of one file, which must keep to one decimal mark. */
 export class CostReader {
+  /** Set for a table with semicolons, which comes from where `1.234` is over a thousand. */
+  pointMayGroup = false;
   readonly #cursor: Cursor;
   #firstFraction: { text: string; mark: string } | undefined;
-  /** The first number such as `1,234`, until another shows that the comma is decimal. */
+  /** The first number such as `1,234`, until another shows that its mark is decimal. */
   #doubt: { text: string; line: number } | undefined;
-  #commaIsDecimal = false;
+  #markIsDecimal = false;
 
   constructor(cursor: Cursor) {
     this.#cursor = cursor;
@@ -36,10 +38,10 @@ export class CostReader {
   }
 
   end(): void {
-    if (this.#doubt === undefined || this.#commaIsDecimal) return;
+    if (this.#doubt === undefined || this.#markIsDecimal) return;
     const { text, line } = this.#doubt;
     this.#cursor.line = line;
-    const [whole, fraction] = [text.replace(',', ''), text.replace(',', '.')];
+    const [whole, fraction] = [text.replace(/[.,]/, ''), `${text.replace(',', '.')}0`];
     throw this.#cursor.error(
       `the cost ${quote(text)} could be ${whole} or ${fraction}. Write it in one of those ways.`,
     );
@@ -52,8 +54,8 @@ export class CostReader {
         `the costs ${quote(first.text)} and ${quote(text)} use different marks. Write decimals with a point, and thousands with no mark.`,
       );
     }
-    if (EITHER_WAY.test(text)) this.#doubt ??= { text, line: this.#cursor.line };
-    else if (mark === ',') this.#commaIsDecimal = true;
+    if (!EITHER_WAY.test(text)) this.#markIsDecimal = true;
+    else if (mark === ',' || this.pointMayGroup) this.#doubt ??= { text, line: this.#cursor.line };
   }
 }
 

@@ -15,6 +15,11 @@ export class OwnCosts {
     this.wanted = wanted;
   }
 
+  /** The reader of the current file's numbers. */
+  numbers(cursor: Cursor): CostReader {
+    return (this.#reader ??= new CostReader(cursor));
+  }
+
   /** A cost where the format demands one, so that anything else is a fault even if unwanted. */
   required(cursor: Cursor, set: string, text: string): void {
     if (!isNumber(text)) throw cursor.error(`expected a cost or weight, found ${quote(text)}.`);
@@ -25,8 +30,7 @@ export class OwnCosts {
   optional(cursor: Cursor, set: string, text: string): void {
     if (text === '') return;
     if (this.wanted) {
-      this.#reader ??= new CostReader(cursor);
-      addCost(this.costs, cursor, set, this.#reader.read(text, set));
+      addCost(this.costs, cursor, set, this.numbers(cursor).read(text, set));
       return;
     }
     const value = isNumber(text) ? Number(text.replace(',', '.')) || text : text;

@@ -3,7 +3,7 @@ import { CoverError } from '../../model/errors.js';
 import { counted, examples, quote } from '../../model/text.js';
 import { callbackSchema, checkOption, isIterable } from '../../model/validate.js';
 import { Cursor } from '../cursor.js';
-import { firstContent } from '../detect.js';
+import { firstContent, refuseFence } from '../detect.js';
 import { expandFolders } from '../input/folders.js';
 import { type TextInput, withText } from '../input/text.js';
 import { nameSources, type NamedSource, type ReadOptions, type Source } from '../options.js';
@@ -62,9 +62,12 @@ export class CostFiles {
     { name, encoding, onWarning }: ReadCostsOptions,
   ): Promise<CostFiles> {
     const files = new CostFiles(onWarning);
-    for (const named of await expandFolders(nameSources(source, name), 'junit.xml')) {
+    const sources = await expandFolders(nameSources(source, name), 'junit.xml');
+    for (const named of sources) {
       const cursor = new Cursor(named.name, { onWarning });
-      await withText(named, cursor, encoding, (input) => files.#readFile(input, cursor, named));
+      await withText(named, cursor, encoding, (input) =>
+        files.#readFile(input, cursor, named, sources.length === 1),
+      );
     }
     return files;
   }
@@ -105,8 +108,14 @@ export class CostFiles {
     );
   }
 
-  async #readFile(input: TextInput, cursor: Cursor, { setName }: NamedSource): Promise<void> {
+  async #readFile(
+    input: TextInput,
+    cursor: Cursor,
+    { setName }: NamedSource,
+    isAlone: boolean,
+  ): Promise<void> {
     const first = await firstContent(input);
+    refuseFence(cursor, first);
     const numbers = new CostReader(cursor);
     let found = 0;
     const cost = (set: string, text: string): void => {
@@ -125,14 +134,15 @@ export class CostFiles {
       const guessedHeader = (set: string, text: string): void => {
         const reason = `the cost of ${quote(set)} is ${quote(text)}, which is not a number.`;
         this.#guessedHeaders.set(set, cursor.error(reason));
-        cursor.warn('header', `${quote(set)} and ${quote(text)} are read as names of columns.`);
+        cursor.warn('header', `the row ${quote(`${set} ${text}`.trim())} is read as a heading.`);
       };
       const { openCostTable } = await import('./table.js');
-      parser = await openCostTable(input, cursor, { cost, guessedHeader });
+      parser = await openCostTable(input, cursor, { numbers, cost, guessedHeader });
     }
     for await (const text of input.chunks()) await parser.write(text);
     await parser.end();
     numbers.end();
+    if (first === '' && isAlone) throw cursor.error('the file is empty.');
     if (found === 0) cursor.warn('empty', 'the file holds no cost.', 0);
   }
 }

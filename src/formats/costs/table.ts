@@ -6,7 +6,7 @@ import { declaredDelimiter, peekRows, SAMPLE_ROWS } from '../csv/table.js';
 import type { Cursor } from '../cursor.js';
 import type { Head, TextInput } from '../input/text.js';
 import { byLine, type Parser } from '../parsers/parser.js';
-import { isNumber } from './numbers.js';
+import { type CostReader, isNumber } from './numbers.js';
 
 /** In order of preference: `a;1,5` has a decimal comma, and `test 1,5` a space in its id. */
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
@@ -16,8 +16,14 @@ const FAILED_NUMBER = /^([^\p{L}]*$|[^\p{L}]*\d|[+-]?(nan|inf|infinity|n\/?a|nul
 
 /** Takes each cost as written, and each row that was taken for a header on a guess. */
 export interface CostRows {
+  numbers: CostReader;
   cost(set: string, text: string): void;
   guessedHeader(set: string, text: string): void;
+}
+
+interface Sample {
+  delimiter: string;
+  rows: Row[];
 }
 
 interface CostColumns {
@@ -36,17 +42,18 @@ export async function openCostTable(
   const head = await peekRows(input, cursor);
   const declared = declaredDelimiter(head);
   const preamble = declared === undefined ? 0 : 1;
-  const [{ delimiter, rows }] = (declared === undefined ? DELIMITERS : [declared])
-    .map((delimiter) => {
-      const rows = sample(head, delimiter).filter(({ line }) => line > preamble);
-      return { delimiter, rows, fit: fitOf(rows) };
-    })
-    .toSorted((a, b) => b.fit - a.fit);
+  const { delimiter, rows } = chooseDelimiter(
+    (declared === undefined ? DELIMITERS : [declared]).map((delimiter) => ({
+      delimiter,
+      rows: sample(head, delimiter).filter(({ line }) => line > preamble),
+    })),
+  );
+  if (delimiter === ';') out.numbers.pointMayGroup = true;
   const { set, cost, width, header } = findCostColumns(cursor, rows, out);
 
   const onRow = ({ cells, line }: Row): void => {
     if (line <= (header?.line ?? preamble) || isComment(cells)) return;
-    if (header?.cells.every((name, at) => name === cells[at])) return;
+    if (header?.cells.join() === cells.join()) return;
     const extra = cells.slice(width).find((cell) => cell !== '');
     if (extra !== undefined && !/^#\s/.test(extra)) {
       throw cursor.error(
@@ -85,10 +92,13 @@ function splitAtSpace(line: string): string[] {
     : [text.slice(0, -last.length).trim(), last];
 }
 
-/** How well a delimiter does: by the rows that it splits, and more so if a number comes out. */
-function fitOf(rows: Row[]): number {
-  const split = rows.filter(({ cells }) => cells.length > 1);
-  return split.length + 2 * split.filter(({ cells }) => cells.some(isNumber)).length;
+/** The first that splits most rows and frees a number, or else the one that splits the most. */
+function chooseDelimiter(samples: Sample[]): Sample {
+  const split = ({ rows }: Sample): Row[] => rows.filter(({ cells }) => cells.length > 1);
+  const fits = (tried: Sample): boolean =>
+    2 * split(tried).length > tried.rows.length &&
+    split(tried).some(({ cells }) => cells.some(isNumber));
+  return samples.find(fits) ?? samples.toSorted((a, b) => split(b).length - split(a).length)[0];
 }
 
 function findCostColumns(cursor: Cursor, rows: Row[], out: CostRows): CostColumns {
@@ -107,11 +117,12 @@ function findCostColumns(cursor: Cursor, rows: Row[], out: CostRows): CostColumn
   const columns = { set, cost, width: first + 2 };
 
   const header = firstData > 0 ? top.at(-1) : undefined;
-  if (!header || FAILED_NUMBER.test(header.cells[cost] ?? '')) return columns;
+  const word = header?.cells[cost] ?? '';
+  if (!header || (word !== '' && FAILED_NUMBER.test(word))) return columns;
   if (filledCount(header.cells) > 2) return namedColumns(cursor, header);
   for (const { cells, line } of top) {
     cursor.line = line;
-    if (filledCount(cells) > 1) out.guessedHeader(cells[set], cells[cost]);
+    out.guessedHeader(cells[set] ?? '', cells[cost] ?? '');
   }
   return { ...columns, header };
 }

@@ -65,7 +65,7 @@ export class CoverageChecks {
     if (this.#options.branches && !this.sawBranch)
       yield 'The files hold no branch that was taken, so --branches adds nothing. Record branch coverage too.';
     if (this.#renumberedPath !== undefined) {
-      yield `Runs number the branches of ${quote(this.#renumberedPath)} differently, as c8 and Node's own coverage do, so --branches cannot tell them apart. Record with Jest, Vitest or nyc.`;
+      yield `Runs number the branches of ${quote(this.#renumberedPath)} differently, as c8 and Node's own coverage do, so --branches cannot tell them apart. Record with Jest, Vitest or \`c8 --experimental-monocart\`.`;
     }
     const needless = [...this.#neededForTests].filter((set) => !this.#neededForCode.has(set));
     if (needless.length > 0 && sets > 1) {

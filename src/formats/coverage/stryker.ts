@@ -10,7 +10,9 @@ const idSchema = z.union([z.string(), z.int()]).transform(String);
 const positionSchema = z.object({ line: z.int(), column: z.int() });
 const mutantSchema = z.object({
   id: idSchema,
-  status: z.string(),
+  status: z
+    .string()
+    .regex(/^(killed|survived|nocoverage|compileerror|runtimeerror|timeout|ignored|pending)$/i),
   killedBy: z.array(idSchema).nullish(),
   coveredBy: z.array(z.unknown()).nullish(),
   mutatorName: z.string().nullish(),

@@ -11,7 +11,7 @@ export function readMark(cell = ''): boolean | undefined {
 }
 
 export function isCount(cell = ''): boolean {
-  return /^\d+(\.0+)?$/.test(cell);
+  return /^\d[\d.e+]*$/i.test(cell) && Number.isInteger(Number(cell));
 }
 
 /** Whether all the cells after the first column are marks or counts. */

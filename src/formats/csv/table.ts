@@ -29,6 +29,7 @@ export async function openTable(
     options.delimiter ??
     declared ??
     (options.format === 'tsv' ? '\t' : detectDelimiter(cursor, head, options));
+  context.costs.numbers(cursor).pointMayGroup = delimiter === ';';
   const preamble = declared === undefined ? 0 : 1;
   const rows = sampleRows(head, delimiter, SAMPLE_ROWS).filter((row) => row.line > preamble);
 
