@@ -2,7 +2,8 @@ import { MAX_SETS_PER_ELEMENT } from '../model/limits.js';
 import { counted, grouped, quote } from '../model/text.js';
 import type { CheckedUpdate } from '../model/update.js';
 import type { Cursor } from './cursor.js';
-import { MAX_HELD_ELEMENTS } from './limits.js';
+import { HeldElements } from './held-elements.js';
+import { MAX_HELD_ELEMENTS, MAX_HELD_MEMBERSHIPS } from './limits.js';
 
 const BATCH_UPDATES = 4096;
 const BATCH_CHARACTERS = 1 << 20;
@@ -12,13 +13,6 @@ export interface Batch {
   name: string;
   updates: CheckedUpdate[];
   lines: number[];
-}
-
-/** An element that more sets may yet join, and where it was first named. */
-interface HeldElement {
-  sets: string[];
-  cursor: Cursor;
-  line: number;
 }
 
 interface CollectorSettings {
@@ -36,7 +30,7 @@ export class Collector {
   readonly skipped = new Set<string>();
   readonly #skipsUncovered: boolean;
   readonly #filter: CollectorSettings['filter'];
-  #held = new Map<string, HeldElement>();
+  #held = new HeldElements();
   #batches: Batch[] = [];
   #charactersInLastBatch = 0;
 
@@ -102,14 +96,10 @@ export class Collector {
 
   /** One set of an element. The element is held back until `release`. */
   pair(cursor: Cursor, element: string, set: string): void {
-    const held = this.#held.get(element);
-    if (held === undefined) {
-      checkHeld(cursor, this.#held.size + 1);
-      this.#held.set(element, { sets: [set], cursor, line: cursor.line });
-    } else if (held.sets.at(-1) !== set && held.sets.push(set) > 2 * MAX_SETS_PER_ELEMENT) {
-      held.sets = distinct(held.sets);
-      checkFrequency(cursor, element, held.sets.length);
-    }
+    this.#held.add(cursor, element, set);
+    checkHeld(cursor, this.#held.size);
+    if (this.#held.memberships > MAX_HELD_MEMBERSHIPS)
+      throw tooMuchHeld(cursor, `${grouped(MAX_HELD_MEMBERSHIPS)} pairs of an element and a set`);
   }
 
   /** Gives out the batches so far. */
@@ -136,10 +126,10 @@ export class Collector {
   /** Inserts the held elements, one per step, in order of first mention. */
   *release(): Generator<void> {
     const held = this.#held;
-    this.#held = new Map();
-    for (const [element, { sets, cursor, line }] of held) {
+    this.#held = new HeldElements();
+    for (const { element, sets, cursor, line } of held.drain()) {
       cursor.line = line;
-      yield this.insert(cursor, element, distinct(sets));
+      yield this.insert(cursor, element, sets);
     }
   }
 }
@@ -156,7 +146,11 @@ export function checkFrequency(cursor: Cursor, element: string, sets: number): v
 }
 
 export function checkHeld(cursor: Cursor, elements: number): void {
-  if (elements <= MAX_HELD_ELEMENTS) return;
-  const reason = `this format is read whole, which is limited to ${counted(MAX_HELD_ELEMENTS, 'element')}. Use a format that streams, such as jsonl.`;
-  throw cursor.error(reason, 'LIMIT_EXCEEDED');
+  if (elements > MAX_HELD_ELEMENTS)
+    throw tooMuchHeld(cursor, counted(MAX_HELD_ELEMENTS, 'element'));
+}
+
+function tooMuchHeld(cursor: Cursor, limit: string): Error {
+  const reason = `this format is read whole, which is limited to ${limit}. Use a format that streams, such as jsonl.`;
+  return cursor.error(reason, 'LIMIT_EXCEEDED');
 }

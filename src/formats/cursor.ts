@@ -6,6 +6,7 @@ import type { ReadOptions } from './options.js';
 
 /** No-break spaces, soft hyphens and characters of no width, other than the joiners that scripts need. */
 export const INVISIBLE = /[\u00a0\u00ad\u2007\u202f\u200b\u2060\ufeff]/;
+const ZERO = 48;
 const SHORTEST_SLICE = 13;
 
 /** `data.csv line 12`, or the name alone for line 0. */
@@ -66,20 +67,32 @@ export class Cursor {
 
   /** A whole number from 0. `what` completes "expected …". */
   integer(word: string, what: string): number {
-    if (!/^\d{1,15}$/.test(word)) throw this.error(`expected ${what}, found ${quote(word)}.`);
-    return Number(word);
+    const value = wholeNumberIn(word);
+    if (value < 0) throw this.error(`expected ${what}, found ${quote(word)}.`);
+    return value;
   }
 
   /** One of `count` things that are numbered from 1. */
   numbered(word: string, noun: string, count: number): number {
-    const number = this.integer(
-      word,
-      `the number of ${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`,
-    );
+    const number = wholeNumberIn(word);
+    if (number < 0)
+      this.integer(word, `the number of ${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`);
     if (number === 0) throw this.error(`found ${noun} 0, but this format numbers them from 1.`);
     if (number > count) {
       throw this.error(`found ${noun} ${number}, but the header declares only ${grouped(count)}.`);
     }
     return number;
   }
+}
+
+/** The value of 1 to 15 digits, or else -1. Large files are mostly such words, so it is by hand. */
+function wholeNumberIn(word: string): number {
+  if (word.length === 0 || word.length > 15) return -1;
+  let value = 0;
+  for (let at = 0; at < word.length; at++) {
+    const digit = word.charCodeAt(at) - ZERO;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value;
 }

@@ -4,6 +4,9 @@ export const MAX_LINE_LENGTH = 32_000_000;
 /** The most elements held in memory at once: safely below the 2²⁴ keys of a V8 Map. */
 export const MAX_HELD_ELEMENTS = 10_000_000;
 
+/** The most pairs of an element and a set that are held at once: 2 GB of integers. */
+export const MAX_HELD_MEMBERSHIPS = 250_000_000;
+
 /** The most costs, or cases of JUnit reports, that are read at once. */
 export const MAX_COSTS = 10_000_000;
 
