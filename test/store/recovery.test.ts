@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { callCli } from '../support/call-cli.js';
 import { scratch } from '../support/scratch.js';
-import { history, inserts, open, startChild, verifyFile } from './helpers.js';
+import { history, inserts, open, snapshotSeqs, sql, startChild, verifyFile } from './helpers.js';
 
 const manual = readFileSync(new URL('../../docs/reliability.md', import.meta.url), 'utf8');
 
@@ -68,3 +68,15 @@ describe.skipIf(process.platform === 'win32')(
     });
   },
 );
+
+test("the manual's way to remove snapshots spares an archived store's start", async () => {
+  const { store, path } = await open();
+  await store.insert('early', ['x']);
+  await store.archive(`${path}.archive`, { before: 1 });
+  await store.insert('late', ['y']);
+  await store.snapshot();
+  await store.close();
+  for (const statement of manual.match(/^delete from .*/gm)!) sql(path, statement);
+  expect(snapshotSeqs(path)).toEqual([1]);
+  expect(await verifyFile(path)).toMatchObject({ seq: 2 });
+});
