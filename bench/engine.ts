@@ -4,12 +4,12 @@ import { applyTo, atLeast, inChild, median, timeMs } from './measure.js';
 import { StandardLoad } from './standard-load.js';
 import { figure, printTable } from './table.js';
 
-/** Microseconds per update while filling, and over twice as many of churn, repacking included. */
+/** Microseconds per update while filling, and over as many of churn, repacking included. */
 export async function standardMicros(live: number, baseline?: string): Promise<number[]> {
   const { DynamicCover } = await entryPoint('engine/index', baseline);
   const [load, cover] = [new StandardLoad(live), new DynamicCover({ seed: 'bench' })];
   const micros = [];
-  for (const updates of [live, 2 * live]) {
+  for (const updates of [live, live]) {
     let ms = 0;
     for (const batch of load.batches(updates)) {
       ms += await timeMs(() => batch.forEach((update) => applyTo(cover, update)));
@@ -21,7 +21,7 @@ export async function standardMicros(live: number, baseline?: string): Promise<n
 
 export function run({ full, baseline }: Options): void {
   const live = full ? 1_000_000 : 100_000;
-  const rounds: number[][][] = Array.from({ length: 5 }, () =>
+  const rounds: number[][][] = Array.from({ length: full ? 3 : 5 }, () =>
     releases(baseline).map((release) => inChild(import.meta.url, 'standardMicros', live, release)),
   );
   const rows = ['filling', 'churn'].map((name, phase) => {

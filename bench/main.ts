@@ -24,10 +24,17 @@ const SECTIONS = [
   'network',
   'postgres',
 ];
+/** These take long, so they run only when named. */
+const EXTRA_SECTIONS = ['largest'];
 
 const command = new Command('npm run bench --')
   .description('Measures coverlog. Every ratio compares two things measured in the same run.')
-  .addArgument(new Argument('[section...]', 'default: all').choices(SECTIONS))
+  .addArgument(
+    new Argument('[section...]', 'default: all but largest').choices([
+      ...SECTIONS,
+      ...EXTRA_SECTIONS,
+    ]),
+  )
   .option('--full', 'the sizes that the docs report; the default is smaller and quick', false)
   .option('--data <dir>', 'the public data files listed in docs/performance.md')
   .option('--baseline <dir>', 'a built checkout of an earlier release, to take turns with')

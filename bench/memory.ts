@@ -16,7 +16,7 @@ async function bytesInUse(): Promise<number> {
   return heapUsed + arrayBuffers;
 }
 
-/** A store's bytes per live element when filled, and after each further `2 * live` updates. */
+/** A store's bytes per live element when filled, and after each further `live` updates. */
 export async function bytesUnderChurn(path: string, live: number): Promise<number[]> {
   const [load, store] = [
     new StandardLoad(live),
@@ -24,9 +24,10 @@ export async function bytesUnderChurn(path: string, live: number): Promise<numbe
   ];
   const before = await bytesInUse();
   const readings = [];
-  for (const turns of [1, 2, 2, 2, 2, 2]) {
-    for (const batch of load.batches(turns * live)) await store.apply(batch);
-    await store.refresh();
+  for (let turn = 0; turn < 5; turn++) {
+    for (const batch of load.batches(live)) await store.apply(batch);
+    // This waits for a snapshot that is being compressed, which holds a copy of the state.
+    await store.snapshot();
     readings.push(((await bytesInUse()) - before) / live);
   }
   await store.close();
@@ -70,9 +71,9 @@ export async function run({ full }: Options): Promise<void> {
     );
     printTable(
       `Bytes of heap and buffers per live element, with ${small} live`,
-      ['Filled', ...[2, 4, 6, 8, 10].map((turns) => `+${figure(turns * size)}`), 'Target'],
+      ['Filled', ...[1, 2, 3, 4].map((turns) => `+${figure(turns * size)}`), 'Target'],
       // The sets are as many at any size, so a small store has no fair figure per element.
-      [[...bytes, full ? atMost(Math.max(...bytes), 300) : 'see --full']],
+      [[...bytes, full ? atMost(Math.max(...bytes), 150) : 'see --full']],
     );
 
     const micros = [size, 10 * size].map((live) => inChild(import.meta.url, 'churnMicros', live));

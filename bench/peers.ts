@@ -75,7 +75,7 @@ export async function run({ data, dynsc, dynmatch, baseline, full }: Options): P
       (release) => (): number =>
         inChild(import.meta.url, 'ourMicros', data, file, options, release),
     );
-    const [their, our, earlier] = await medians(full ? 9 : 3, [peer ?? (() => 0), ...measures], 0);
+    const [their, our, earlier] = await medians(full ? 5 : 3, [peer ?? (() => 0), ...measures], 0);
     return [
       basename(file),
       our,

@@ -2,8 +2,18 @@ import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { openStore } from '../src/index.js';
+import { entryPoint, NO_BASELINE } from './baseline.js';
 import type { Options } from './main.js';
-import { applyTo, atLeast, inScratch, median, medians, timeMs } from './measure.js';
+import {
+  applyTo,
+  atLeast,
+  atMost,
+  inChild,
+  inScratch,
+  median,
+  medians,
+  timeMs,
+} from './measure.js';
 import { StandardLoad } from './standard-load.js';
 import { figure, printTable } from './table.js';
 
@@ -32,6 +42,17 @@ async function loadInBatches(open, path: string, live: number, updates: number) 
   return { rate: (updates / ms) * 1000, latencies, load };
 }
 
+/** The slowest batch, in milliseconds, that an earlier release takes on the same load. */
+export async function baselineWorstMs(
+  baseline: string,
+  path: string,
+  live: number,
+): Promise<number> {
+  const release = await entryPoint('index', baseline);
+  const open = (location: string) => release.openStore(location, { seed: 'bench' });
+  return Math.max(...(await loadInBatches(open, path, live, 3 * live)).latencies);
+}
+
 function latencyRow(name: string, latencies: number[]) {
   const sorted = latencies.toSorted((one, other) => one - other);
   return [
@@ -43,16 +64,20 @@ function latencyRow(name: string, latencies: number[]) {
   ];
 }
 
-export async function run({ full }: Options): Promise<void> {
+export async function run({ full, baseline }: Options): Promise<void> {
   const live = full ? 1_000_000 : 100_000;
   await inScratch(async (folder) => {
     const [path, rawPath] = [join(folder, 'store.db'), join(folder, 'raw.db')];
     let last;
     const openOurs = (location: string) => openStore(location, { seed: 'bench' });
-    const [ours, raw] = await medians(3, [
-      async () => (last = await loadInBatches(openOurs, path, live, 3 * live)).rate,
-      async () => (await loadInBatches(openRaw, rawPath, live, 3 * live)).rate,
-    ]);
+    const [ours, raw] = await medians(
+      full ? 1 : 3,
+      [
+        async () => (last = await loadInBatches(openOurs, path, live, 3 * live)).rate,
+        async () => (await loadInBatches(openRaw, rawPath, live, 3 * live)).rate,
+      ],
+      full ? 0 : 1,
+    );
     const disk = diskRows(path, rawPath, 3 * live);
 
     const [store, rawSingles, { load }] = [
@@ -123,6 +148,19 @@ export async function run({ full }: Options): Promise<void> {
         latencyRow('batches of 10,000', last.latencies),
         latencyRow('one by one', oneByOne),
         latencyRow('1,000 callers at once', atOnce),
+      ],
+    );
+    const worst = Math.max(...last.latencies);
+    const earlier =
+      baseline &&
+      inChild(import.meta.url, 'baselineWorstMs', baseline, join(folder, 'old.db'), live);
+    printTable(
+      'The worst batch, in milliseconds',
+      ['Ours', "Baseline's", 'Ratio', 'Target'],
+      [
+        earlier
+          ? [worst, earlier, worst / earlier, atMost(worst / earlier, 0.2)]
+          : [worst, NO_BASELINE],
       ],
     );
     printTable('Bytes on disk per event', ['Log', 'Snapshots', 'Whole file', 'Raw'], [disk]);

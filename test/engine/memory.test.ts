@@ -138,3 +138,56 @@ test('repacking forgets no field', () => {
   checkInvariants(copyOf(packed));
   expect([...neverUsed.keys()]).toEqual([]);
 });
+
+describe('the arrays', () => {
+  const reservedBytes = ({ parts: { graph } }) =>
+    [graph.elements, graph.sets]
+      .flatMap((table) => [...Object.values(table), table.ids.bytes])
+      .concat([graph.pins])
+      .reduce((sum, field: any) => sum + (ArrayBuffer.isView(field) ? field.byteLength : 0), 0);
+  const add = (engine, n) => engine.insert(`e${n}`.padEnd(200, '.'), [`s${n}`, `s${n + 1}`]);
+  const drop = (engine, n) => engine.delete(`e${n}`.padEnd(200, '.'));
+
+  test('stop growing under churn with new ids', () => {
+    const engine = new Engine(settings());
+    const sizes = range(15_000).map((n) => {
+      add(engine, n);
+      if (n >= 500) drop(engine, n - 500);
+      return n % 1000 === 0 ? reservedBytes(engine) : 0;
+    });
+    expect(Math.max(...sizes.slice(10_000))).toBeLessThanOrEqual(Math.max(...sizes.slice(0, 6000)));
+    expect(engine.parts.graph.elements.end).toBeLessThan(5000);
+  });
+
+  test('shrink after mass deletion', () => {
+    const engine = new Engine(settings());
+    const idOf = (n) => `e${n}`.padEnd(4000, '.');
+    for (const n of range(3000)) engine.insert(idOf(n), ['all']);
+    const full = reservedBytes(engine);
+    for (const n of range(2900)) engine.delete(idOf(n));
+    expect(reservedBytes(engine)).toBeLessThan(full / 5);
+    checkInvariants(engine);
+  });
+});
+
+test('long set names are found after their set has gone and come back, and after repacking', () => {
+  const engine = new Engine(settings());
+  const [one, other] = ['one', 'other'].map((name) => name.padEnd(60, ' é'));
+  for (const round of range(4)) {
+    const sets = round % 2 ? [one, other] : [other, one];
+    for (const id of ['a', 'b']) engine.insert(id, sets);
+    expect(engine.stats().sets).toBe(2);
+    expect(engine.take('a')).toEqual(sets);
+    expect(engine.take('b')).toEqual(sets);
+    if (round > 0) repack(engine.parts.graph);
+  }
+});
+
+test('a stack sorts rows of any size', () => {
+  const random = seeded('sort');
+  const stack = new Stack();
+  for (const n of range(2000)) stack.push(random.below(2 ** (1 + (n % 31))));
+  const sorted = stack.toArray().sort((one, other) => one - other);
+  stack.sort();
+  expect(stack.toArray()).toEqual(sorted);
+});

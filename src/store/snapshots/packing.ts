@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { endianness } from 'node:os';
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
@@ -31,12 +32,14 @@ export function isSmall(parts: readonly Part[]): boolean {
   return parts.reduce((sum, { bytes }) => sum + bytes.length, 0) < THREADED_BYTES;
 }
 
-/** The parts must not change until it resolves. */
+/** The parts must not change until it resolves. `digest` is the SHA-256 of what is packed. */
 export async function pack(
   parts: readonly Part[],
 ): Promise<{ layout: Layout; packed: Uint8Array }> {
   const compress = isSmall(parts) ? compressHere : compressOnThread;
   const pieces: Uint8Array[] = [];
+  // Block by block, so that no one write waits for all of it.
+  const hash = createHash('sha256');
   for (const { bytes, stride } of parts) {
     for (const block of blocksOf(bytes)) {
       const piece = await compress(toPlanes(block, stride));
@@ -44,11 +47,12 @@ export async function pack(
       length.writeUInt32LE(piece.length);
       // Copied, since it may be a view of a far larger buffer.
       pieces.push(length, new Uint8Array(piece));
+      hash.update(length).update(piece);
     }
   }
   const packed = Buffer.concat(pieces);
   const sizes = parts.map(({ bytes, stride }) => [bytes.length, stride]) as Layout['parts'];
-  return { layout: { parts: sizes, bytes: packed.length }, packed };
+  return { layout: { parts: sizes, bytes: packed.length }, packed, digest: hash.digest('hex') };
 }
 
 /** The first `count` parts. */

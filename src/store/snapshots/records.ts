@@ -49,9 +49,9 @@ export async function packSnapshot(
   header: Omit<Header, 'partSizes'> & { kind: SnapshotKind },
   parts: readonly Part[],
 ): Promise<PackedSnapshot> {
-  const { layout, packed } = await pack(parts);
+  const { layout, packed, digest } = await pack(parts);
   const record = { ...header, partSizes: JSON.stringify(layout) };
-  return { record, stored: [packed], digest: digestOf([packed]) };
+  return { record, stored: [packed], digest };
 }
 
 /** The first `count` parts of a snapshot that `readSnapshot` has checked. */
