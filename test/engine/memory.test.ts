@@ -162,9 +162,9 @@ describe('the arrays', () => {
   test('shrink after mass deletion', () => {
     const engine = new Engine(settings());
     const idOf = (n) => `e${n}`.padEnd(4000, '.');
-    for (const n of range(3000)) engine.insert(idOf(n), ['all']);
+    for (const n of range(2000)) engine.insert(idOf(n), ['all']);
     const full = reservedBytes(engine);
-    for (const n of range(2900)) engine.delete(idOf(n));
+    for (const n of range(1950)) engine.delete(idOf(n));
     expect(reservedBytes(engine)).toBeLessThan(full / 5);
     checkInvariants(engine);
   });

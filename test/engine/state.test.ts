@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { planOffline } from '../../src/engine/index.js';
-import { repack } from '../../src/engine/memory/repack.js';
 import {
   applyTo,
   CheckedEngine,
@@ -11,7 +10,6 @@ import {
 } from '../support/checked-engine.js';
 import { seeded } from '../support/random.js';
 import {
-  fifo,
   hostileHistory,
   hubs,
   insert,

@@ -57,6 +57,8 @@ export const byteOffsets = (): Uint32Array => declare(new Uint32Array(0), 'offse
 
 /** Repacking starts when the garbage is this share of what is live. */
 export const GARBAGE_SHARE = 0.3;
+/** Less garbage, or idle room, than this is never worth a pass. */
+export const MIN_GARBAGE_BYTES = 1 << 20;
 /** Arrays shorter than this take little memory, so they grow in larger strides. */
 const SMALL_LENGTH = 1 << 15;
 
@@ -70,8 +72,9 @@ export function capacityFor(live: number, used = live): number {
 }
 
 /** Whether an array that was just repacked is worth moving to a shorter one. */
-export function isTooLong(length: number, live: number): boolean {
-  return length > Math.max(capacityFor(live) * 1.05, 4 * SMALL_LENGTH);
+export function isTooLong(length: number, live: number, entryBytes: number): boolean {
+  const capacity = capacityFor(live);
+  return length - capacity > Math.max(capacity / 20, MIN_GARBAGE_BYTES / entryBytes);
 }
 
 type ColumnConstructor<Kind> = {

@@ -76,7 +76,7 @@ export class HashIndex {
     }
     this.#used = renumbering.oldNumbers.length - 1;
     const count = slotsFor(this.#used);
-    if (isTooLong(slots.length, count * Slot.Words)) this.#resize(count);
+    if (isTooLong(slots.length, count * Slot.Words, slots.BYTES_PER_ELEMENT)) this.#resize(count);
   }
 
   // Slots are in the order of their hashes, so that growing reads and writes memory in order.

@@ -91,7 +91,8 @@ export class Members {
       for (let at = from; at < from + Run.Words; at++) runs[to++] = runs[at];
     }
     runs.fill(0, to);
-    if (isTooLong(runs.length, to)) this.#runs = resized(runs, capacityFor(to));
+    if (isTooLong(runs.length, to, runs.BYTES_PER_ELEMENT))
+      this.#runs = resized(runs, capacityFor(to));
   }
 
   #renumberRun(set: number, renumbering: Renumbering): void {

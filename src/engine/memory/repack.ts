@@ -1,9 +1,6 @@
-import { capacityFor, GARBAGE_SHARE, isTooLong, resized } from './columns.js';
+import { capacityFor, GARBAGE_SHARE, isTooLong, MIN_GARBAGE_BYTES, resized } from './columns.js';
 import type { Graph } from './graph.js';
 import type { Renumbering } from './renumbering.js';
-
-/** Less garbage than this is never worth a pass. */
-const MIN_GARBAGE_BYTES = 1 << 20;
 
 /** The deletes since the last pass pay for this one. */
 export function isWorthRepacking(graph: Graph): boolean {
@@ -45,7 +42,8 @@ function movePins(graph: Graph, { oldNumbers }: Renumbering): void {
       pins[top++] = pins[pin];
     firstPin[element + 1] = top;
   }
-  if (isTooLong(pins.length, top)) graph.pins = resized(pins, capacityFor(top));
+  if (isTooLong(pins.length, top, pins.BYTES_PER_ELEMENT))
+    graph.pins = resized(pins, capacityFor(top));
 }
 
 function follow(graph: Graph, kind: 'elements' | 'sets', held: object, change: Renumbering): void {

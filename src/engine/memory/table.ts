@@ -152,9 +152,9 @@ export class Table {
     }
     this.end = end;
     this.#index.renumber(renumbering);
-    if (isTooLong(this.isLive.length, end)) this.#resize(capacityFor(end));
+    if (isTooLong(this.isLive.length, end, this.rowBytes)) this.#resize(capacityFor(end));
     const idBytes = this.liveIdBytes + IdBytes.PADDING;
-    if (isTooLong(ids.bytes.length, idBytes)) this.ids = ids.resized(capacityFor(idBytes));
+    if (isTooLong(ids.bytes.length, idBytes, 1)) this.ids = ids.resized(capacityFor(idBytes));
   }
 
   /** Rewrites the columns that hold elements, or sets, after those were renumbered. */
