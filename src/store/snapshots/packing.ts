@@ -35,7 +35,7 @@ export function isSmall(parts: readonly Part[]): boolean {
 /** The parts must not change until it resolves. `digest` is the SHA-256 of what is packed. */
 export async function pack(
   parts: readonly Part[],
-): Promise<{ layout: Layout; packed: Uint8Array }> {
+): Promise<{ layout: Layout; packed: Uint8Array; digest: string }> {
   const compress = isSmall(parts) ? compressHere : compressOnThread;
   const pieces: Uint8Array[] = [];
   // Block by block, so that no one write waits for all of it.
