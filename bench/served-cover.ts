@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
 import { DynamicCover } from '../src/engine/index.js';
-import { openStore } from '../src/index.js';
 import { Auditor } from '../test/support/auditor.js';
 import {
   cores,
@@ -10,7 +9,6 @@ import {
   repriced,
   room,
   sensors,
-  shards,
   unpinned,
 } from '../test/support/cover-workloads.js';
 import { stepsPerUpdate } from '../test/support/steps.js';
@@ -25,7 +23,7 @@ const CHECKPOINTS = 10;
 export async function run({ data, full }: Options): Promise<void> {
   if (data === undefined) console.log('\nThe streams with costs need --data, and were skipped.');
   else await streamsWithCosts(data);
-  await stuckCovers();
+  stuckCovers();
   flatSteps(full ? 100_000 : 10_000);
 }
 
@@ -33,6 +31,18 @@ function coverWith(costs: { set: string; cost: number | null }[]): DynamicCover 
   const cover = new DynamicCover({ seed: 'bench' });
   cover.setCosts(costs.map(({ set, cost }) => [set, cost]));
   return cover;
+}
+
+/** A cover without its redundant sets, which go dearest first. */
+function pruned(auditor: Auditor, cover: string[]): string[] {
+  const dearestFirst = (one, other) => auditor.costOf([other]) - auditor.costOf([one]);
+  const [dearest] = auditor.redundantSets(cover).sort(dearestFirst);
+  return dearest === undefined
+    ? cover
+    : pruned(
+        auditor,
+        cover.filter((set) => set !== dearest),
+      );
 }
 
 async function streamsWithCosts(data: string): Promise<void> {
@@ -43,7 +53,7 @@ async function streamsWithCosts(data: string): Promise<void> {
     const [cover, auditor] = [coverWith(costs), new Auditor()];
     for (const cost of costs) auditor.apply(cost);
     const gap = Math.ceil(updates.length / (CHECKPOINTS + 1));
-    let [ratios, changes, worst] = [0, 0, 0];
+    let [ratios, prunedRatios, changes, worst] = [0, 0, 0, 0];
     for (const [at, update] of updates.entries()) {
       const { added, removed } = applyTo(cover, update);
       auditor.apply(update);
@@ -51,7 +61,9 @@ async function streamsWithCosts(data: string): Promise<void> {
       worst = Math.max(worst, added.length + removed.length);
       if ((at + 1) % gap !== 0 || at >= gap * CHECKPOINTS) continue;
       auditor.check(cover);
-      ratios += cover.stats().cost / auditor.costOf(auditor.greedy());
+      const greedy = auditor.greedy();
+      ratios += cover.stats().cost / auditor.costOf(greedy);
+      prunedRatios += cover.stats().cost / auditor.costOf(pruned(auditor, greedy));
     }
     const timeWith = (given: typeof costs) => () => {
       const timed = coverWith(given);
@@ -64,6 +76,7 @@ async function streamsWithCosts(data: string): Promise<void> {
       basename(file),
       ratio,
       target,
+      prunedRatios / CHECKPOINTS,
       recourse,
       atMost(recourse, 1),
       worst,
@@ -72,7 +85,16 @@ async function streamsWithCosts(data: string): Promise<void> {
   }
   printTable(
     `Streams with seeded costs from 1 to 100, at ${CHECKPOINTS} checkpoints`,
-    ['File', "Cost / greedy's", 'Target', 'Recourse', 'Target', 'Worst', 'Time / time with none'],
+    [
+      'File',
+      "Cost / greedy's",
+      'Target',
+      'Greedy pruned',
+      'Recourse',
+      'Target',
+      'Worst',
+      'Time / time with none',
+    ],
     rows,
   );
 }
@@ -95,7 +117,7 @@ function follow(name: string, updates, further, slack: number, optimum?: number)
   return [name, atEnd, later, reference, atMost(later / reference, slack), worst];
 }
 
-async function stuckCovers(): Promise<void> {
+function stuckCovers(): void {
   const window = (name: string, shape, optimum: number) => {
     const { setup, turnover } = cores(shape);
     return follow(name, [...room(1000), ...setup, ...turnover(1)], turnover(2), 1.05, optimum);
@@ -109,19 +131,8 @@ async function stuckCovers(): Promise<void> {
       window('cores', {}, 2),
       window('cores, 100 for 2,000', { small: 2000, large: 100 }, 100),
       follow('unpinned', [...room(), ...unpinned()], idle(100_000), 1.05, 1),
-      await shardsAfterSync(),
     ],
   );
-}
-
-async function shardsAfterSync() {
-  const { before, after } = shards();
-  const store = await openStore(':memory:', { seed: 'bench' });
-  await store.sync([...room(), ...before]);
-  const { added, removed } = await store.sync([...room(), ...after]);
-  const size = outsideRoom(store.cover()).length;
-  await store.close();
-  return ['shards, by sync', size, size, 4, atMost(size / 4, 1), added.length + removed.length];
 }
 
 function flatSteps(largest: number): void {

@@ -5,6 +5,7 @@ import { duplicateElement, notOffline, servesMatching, unknownElement } from '..
 import type { Settings } from '../model/settings.js';
 import type { CoverShift } from '../model/update.js';
 import { CompactCover } from './cover/compact-cover.js';
+import { isUncoverable } from './cover/terms.js';
 import { CubicRepair } from './matching/cubic.js';
 import { Graph } from './memory/graph.js';
 import { Incidence } from './matching/incidence.js';
@@ -59,13 +60,13 @@ export class Engine extends EngineReads implements CoverState {
     const sampler = new Sampler(settings.seed, meta?.generator ?? null, forecasts);
     this.settings = settings;
     this.parts = { graph, incidence, matching, sampler, cases: meta?.cases ?? noCases() };
+    this.#repair = new (settings.algorithm === 'cubic' ? CubicRepair : QuadraticRepair)(this.parts);
     this.served =
       settings.cover === 'compact'
-        ? new CompactCover(graph, matching)
+        ? new CompactCover(graph, matching, (element) => this.#withdraw(element))
         : new MatchedSets(graph, matching);
     this.#graph = graph;
     this.#matching = matching;
-    this.#repair = new (settings.algorithm === 'cubic' ? CubicRepair : QuadraticRepair)(this.parts);
     if (saved && meta) this.#load(meta, { ...saved, own: saved.own.slice(1) });
   }
 
@@ -80,7 +81,7 @@ export class Engine extends EngineReads implements CoverState {
       // Adding 0 turns -0 into 0, as the log's JSON will.
       graph.elements.deleteAt[element] = (deleteAt ?? Infinity) + 0;
     }
-    this.#matching.place(element);
+    if (!isUncoverable(graph, element)) this.#matching.place(element);
     this.served.inserted(element);
     this.#closeEvent();
     return graph.widthOf(element);
@@ -211,13 +212,18 @@ export class Engine extends EngineReads implements CoverState {
 
   #delete(element: number): void {
     const graph = this.#graph;
-    if (this.#matching.keepsFrozen(element)) this.parts.sampler.distrustForecasts();
     graph.removeElement(element);
-    this.#matching.remove(element, this.#repair);
+    if (!isUncoverable(graph, element)) this.#withdraw(element);
     this.served.deleted(element);
     this.#closeEvent();
     graph.dropEmptiedSets();
     if (isWorthRepacking(graph)) repack(graph);
+  }
+
+  /** Takes an element out of the matching's care: it was deleted, or can no longer be covered. */
+  #withdraw(element: number): void {
+    if (this.#matching.keepsFrozen(element)) this.parts.sampler.distrustForecasts();
+    this.#matching.remove(element, this.#repair);
   }
 
   #setTerms(id: string, write: (set: number) => void): void {

@@ -14,10 +14,7 @@ export interface Stats {
   /** f: the most sets that any live element is in. */
   maxFrequency: number;
   coverSize: number;
-  /**
-   * The size of the matching. No cover of all the elements is smaller. While bans leave some of them
-   * out, take `uncovered` off it.
-   */
+  /** The size of the matching. No cover can have fewer sets. */
   lowerBound: number;
   matchedSets: number;
   /** The cover's total cost. It is `coverSize` when no set has a cost. */
@@ -116,5 +113,5 @@ export interface CoverState {
  * only while no set has one of its own. With no `report` that is unknown, and the bound is 0.
  */
 export function matchingBound(stats: Stats, report: EngineReport | undefined): number {
-  return report?.costedSets === 0 && stats.uncovered === 0 ? stats.lowerBound : 0;
+  return report?.costedSets === 0 ? stats.lowerBound : 0;
 }

@@ -34,10 +34,10 @@ export async function runSearch(
   limits: SearchLimits,
 ): Promise<SearchOutcome> {
   const pace = new Pace(limits.steps);
-  const { costs, pinned = [], banned = [] } = instance;
+  const { costs, pinned = [] } = instance;
   const countsSets = costs?.every((cost) => cost === 1) ?? true;
-  // A matching says nothing of costs, and may hold elements that bans leave uncovered.
-  const knownBound = countsSets && banned.length === 0 ? matchingSize : 0;
+  // A matching says nothing of costs.
+  const knownBound = countsSets ? matchingSize : 0;
   const standing = (coverSize: number, cost: number, proved: number): Standing => {
     const bound = Math.max(proved, knownBound);
     const lowerBound = countsSets ? Math.ceil(bound) : Math.min(matchingSize, coverSize);

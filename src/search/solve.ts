@@ -161,7 +161,7 @@ function survey({ offsets, members, setCount, banned = [] }: NumberedInstance): 
     }
     maxFrequency = Math.max(maxFrequency, end - begin);
     if (!isUsable) uncovered.push(element);
-    if (!fits) continue;
+    if (!fits || !isUsable) continue;
     matching.push(element);
     matchedSets += end - begin;
     for (let at = begin; at < end; at++) isMatched[members[at]] = 1;

@@ -26,10 +26,10 @@ describe('with costs, pins and bans', () => {
       const isPoor = Number(seed) % 2 === 1;
       for (const update of ruledHistory(seed, { length: 80, live: 14, sets: 10, skew: 1 })) {
         if (isPoor) run.engine.served.credit = run.engine.seq % 7 === 0 ? 260 : -100;
-        const { cost: served, lowerBound, coverSize, uncovered } = run.run([update]).engine.stats();
+        const { cost: served, lowerBound, coverSize } = run.run([update]).engine.stats();
         const optimum = run.auditor.optimum();
         expect(served).toBeGreaterThanOrEqual(optimum - 1e-9);
-        if (uncovered === 0) expect(lowerBound).toBeLessThanOrEqual(coverSize);
+        expect(lowerBound).toBeLessThanOrEqual(coverSize);
         if (isPoor || optimum === 0) continue;
         sum += served / optimum;
         count++;
@@ -133,12 +133,28 @@ describe('rules', () => {
     cover.insert('y', ['dead', 'other']);
     expect(cover.ban('dead')).toEqual({ added: ['other'], removed: ['dead'] });
     cover.insert('z', ['dead']);
-    expect(cover.uncovered()).toEqual(['x', 'z']);
+    expect([cover.uncovered(), cover.matching()]).toEqual([['x', 'z'], ['y']]);
     expect(cover.put('x', ['dead', 'other'])).toEqual(none);
     expect(cover.stats().uncovered).toBe(1);
     expect(cover.release('dead')).toEqual({ added: ['dead'], removed: ['other'] });
     expect(cover.uncovered()).toEqual([]);
   });
+
+  test.each([{}, { algorithm: 'cubic' }, { offline: true }])(
+    'uncovered elements leave the matching from any level, and come back: %o',
+    (variant) => {
+      const run = new CheckedEngine(variant);
+      const crowd = range(150).map((n) => insert(`e${n}`, n % 3 ? ['u', 'v'] : ['u', `own${n}`]));
+      run.run([insert('first', ['u']), ...crowd, remove('first')], Infinity);
+      expect(run.mostFrozen).toBeGreaterThan(0);
+      for (const round of range(3)) {
+        run.run([rule('u', 'banned'), rule('v', 'banned'), remove(`e${3 * round + 1}`)]);
+        expect(run.engine.stats().uncovered).toBe(99 - round);
+        run.engine = copyOf(run.engine);
+        run.run([rule('v', null), rule('u', null)]);
+      }
+    },
+  );
 
   test('amend and adopt refuse to break one, and then change nothing', () => {
     const { engine } = new CheckedEngine().run([

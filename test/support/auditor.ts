@@ -50,18 +50,20 @@ export class Auditor {
     return [...this.live.keys()].filter((id) => this.#usable(id).length === 0).toSorted();
   }
 
-  /** Checks that `matching` is a maximal matching, and returns its sets, sorted. */
+  /** Checks that `matching` is maximal among the elements that can be covered, and returns its sets, sorted. */
   checkMatching(matching: readonly string[]) {
     const matched = new Set<string>();
     for (const element of matching) {
       const sets = this.live.get(element) ?? assert.fail(`matched ${element} is not live`);
+      if (this.#usable(element).length === 0) assert.fail(`matched ${element} cannot be covered`);
       for (const set of sets) {
         if (matched.has(set)) assert.fail(`two matched elements share ${set}`);
         matched.add(set);
       }
     }
     for (const [element, sets] of this.live) {
-      if (!sets.some((set) => matched.has(set))) assert.fail(`not maximal: ${element} fits`);
+      if (sets.some((set) => matched.has(set))) continue;
+      if (this.#usable(element).length > 0) assert.fail(`not maximal: ${element} fits`);
     }
     return [...matched].toSorted();
   }
@@ -190,7 +192,10 @@ export class Auditor {
   #members() {
     const members = new Map<string, string[]>();
     for (const [element, sets] of this.live) {
-      for (const set of sets) members.get(set)?.push(element) ?? members.set(set, [element]);
+      for (const set of sets) {
+        if (!members.has(set)) members.set(set, []);
+        members.get(set)!.push(element);
+      }
     }
     return members;
   }

@@ -1,5 +1,5 @@
 import { NARROW_WIDTH } from '../../src/engine/memory/candidates.js';
-import { State } from '../../src/engine/memory/layout.js';
+import { Ruling, State } from '../../src/engine/memory/layout.js';
 import { Stack } from '../../src/engine/memory/lists.js';
 import { checkCoverage } from './cover-invariants.js';
 
@@ -49,7 +49,10 @@ function checkLevels({ graph, elements, sets, expect, expectOfSet, walk }) {
     const owner = elements.owner[element];
     const members = graph.setsOf(element);
     const levels = members.map((set) => sets.level[set]);
-    expect(state !== State.Detached && level >= 0, 'an element is placed', element);
+    const isUncoverable = members.every((set) => sets.rule[set] === Ruling.Banned);
+    expect((state === State.Detached) === isUncoverable, 'placed unless uncoverable', element);
+    if (isUncoverable) continue;
+    expect(level >= 0, 'an element has a level', element);
     expect(members.includes(owner), 'its owner holds it', element);
     const isOwn = (set) => members.includes(set);
     const candidates = graph.candidates.of(element);
@@ -119,7 +122,7 @@ function checkReport({ graph, elements, sets, expect }, engine) {
     expect(frozen === count(level, State.Frozen), 'frozen elements a level');
     reported += matched + unmatched + frozen;
   }
-  expect(reported === live.length, 'every level is reported');
+  expect(reported + graph.totals.uncovered === live.length, 'every level is reported');
   const sizes = live
     .filter((one) => elements.state[one] === State.Matched)
     .map((one) => sets.frozenCount[elements.owner[one]]);

@@ -24,11 +24,11 @@ export class CompactCover implements ServedCover {
   readonly #mender: Mender;
   readonly #improver: Improver;
 
-  constructor(graph: Graph, matching: Matching) {
+  constructor(graph: Graph, matching: Matching, withdraw: (element: number) => void) {
     this.#graph = graph;
     this.#matching = matching;
     this.#coverage = new Coverage(graph);
-    this.#mender = new Mender(graph, this.#coverage);
+    this.#mender = new Mender(graph, this.#coverage, matching, withdraw);
     this.#improver = new Improver(graph, this.#coverage);
     this.journal = this.#coverage.journal;
   }

@@ -1,5 +1,6 @@
+import type { Matching } from '../matching/matching.js';
 import type { Graph } from '../memory/graph.js';
-import { Role, Ruling } from '../memory/layout.js';
+import { Role, Ruling, State } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { Coverage } from './coverage.js';
 import { costOf } from './terms.js';
@@ -10,10 +11,20 @@ const STRAYS_COMPARED = 8;
 export class Mender {
   readonly #graph: Graph;
   readonly #coverage: Coverage;
+  readonly #matching: Matching;
+  readonly #withdraw: (element: number) => void;
   /** Elements that have lost their last set of the cover. */
   readonly #orphans = new Stack();
 
-  constructor(graph: Graph, coverage: Coverage) {
+  /** `withdraw` takes an element out of the matching, and repairs that. */
+  constructor(
+    graph: Graph,
+    coverage: Coverage,
+    matching: Matching,
+    withdraw: (element: number) => void,
+  ) {
+    this.#matching = matching;
+    this.#withdraw = withdraw;
     this.#graph = graph;
     this.#coverage = coverage;
   }
@@ -50,10 +61,29 @@ export class Mender {
       if (!this.#coverage.addElement(items[at])) this.cover(items[at]);
       this.#markSetsOf(items[at], -1);
     }
+    this.#unmatchUncovered();
     orphans.length = 0;
   }
 
-  /** Gives a set whose ban was lifted those of its elements that have no other. */
+  /**
+   * The matching loses the orphans that found no set, as if they were deleted, so that it still bounds
+   * the cover. They share the banned set, so one at most is matched. It goes last, or the repair might
+   * match another of them.
+   */
+  #unmatchUncovered(): void {
+    const { holder, state } = this.#graph.elements;
+    const { items, length } = this.#orphans;
+    let matched = 0;
+    for (let at = 0; at < length; at++) {
+      const element = items[at];
+      if (holder[element] !== 0) continue;
+      if (state[element] === State.Matched) matched = element;
+      else this.#withdraw(element);
+    }
+    if (matched !== 0) this.#withdraw(matched);
+  }
+
+  /** Gives a set whose ban was lifted those of its elements that have no other, and places them. */
   coverUncoveredOf(set: number): void {
     const { elements, totals } = this.#graph;
     const coverage = this.#coverage;
@@ -64,6 +94,7 @@ export class Mender {
       const element = items[at];
       if (elements.covers[element] > 0 || elements.holder[element] !== 0) continue;
       coverage.give(element, set);
+      this.#matching.place(element);
       totals.uncovered--;
     }
   }

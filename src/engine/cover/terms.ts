@@ -23,6 +23,15 @@ export function isPlain({ totals }: Graph): boolean {
   return totals.unevenSets === 0 && totals.ruledSets === 0;
 }
 
+/** Whether all of an element's sets are banned. Such an element is left out of the matching too. */
+export function isUncoverable({ elements, sets, pins, totals }: Graph, element: number): boolean {
+  if (totals.ruledSets === 0) return false;
+  for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    if (sets.rule[pins[pin]] !== Ruling.Banned) return false;
+  }
+  return true;
+}
+
 export function writeCost({ sets, totals }: Graph, set: number, cost: number | null): void {
   totals.costedSets += Number(cost !== null) - sets.hasCost[set];
   if (costOf(sets, set) !== DEFAULT_COST) totals.unevenSets--;

@@ -15,7 +15,7 @@ import {
 import { Table } from './table.js';
 
 export const enum State {
-  /** In no list: new, deleted, or about to be placed again. */
+  /** In no list: new, deleted, about to be placed again, or with only banned sets. */
   Detached,
   /** Each of its sets names it as `mate`. */
   Matched,

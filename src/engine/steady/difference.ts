@@ -1,7 +1,9 @@
 import { totalCost } from '../../model/cost.js';
-import { LargeMap } from '../../model/large-map.js';
 import type { CoverChange, CoverShift } from '../../model/update.js';
 import type { Engine } from '../engine.js';
+import type { Graph } from '../memory/graph.js';
+import { Role } from '../memory/layout.js';
+import { Stack } from '../memory/lists.js';
 
 /** A set that is in just one of two covers, which are called the old and the new. */
 export interface Disputed {
@@ -20,30 +22,34 @@ type Need = Disputed[];
 export class Difference {
   readonly sets: Disputed[] = [];
   readonly #engine: Engine;
-  readonly #byId = new Map<string, Disputed>();
-  /** How the new cover differs from the engine's, where the old one agrees with it. */
-  readonly #agreed = new Map<string, boolean>();
+  readonly #graph: Graph;
+  readonly #byNumber = new Map<number, Disputed>();
+  /** The sets on which both covers differ from the engine's: true for those that they have. */
+  readonly #agreed = new Map<number, boolean>();
 
   /** Each cover is given as a shift from the engine's. */
   constructor(engine: Engine, old: CoverShift, fresh: CoverShift) {
     this.#engine = engine;
+    this.#graph = engine.parts.graph;
     const [inOld, inNew] = [membership(old), membership(fresh)];
     for (const id of [...new Set([...inOld.keys(), ...inNew.keys()])].sort()) {
+      const number = this.#graph.sets.find(id);
       const isNew = inNew.get(id) ?? engine.inCover(id);
       if (isNew === (inOld.get(id) ?? engine.inCover(id))) {
-        this.#agreed.set(id, isNew);
+        this.#agreed.set(number, isNew);
         continue;
       }
       const set = { id, cost: engine.costOf(id), isNew, isChosen: !isNew, needs: [] };
       this.sets.push(set);
-      this.#byId.set(id, set);
+      this.#byNumber.set(number, set);
     }
   }
 
   /** Makes the blend cover these elements, with few new sets. Returns whether it had to add any. */
   mend(elements: Iterable<string>): boolean {
-    for (const element of elements) {
-      const need = this.#needOf(element);
+    for (const id of elements) {
+      const element = this.#graph.elements.find(id);
+      const need = element === 0 ? [] : this.#needOf(element);
       if (need.every((set) => set.isNew)) for (const set of need) set.needs.push(need);
     }
     const useful = this.sets.filter((set) => set.needs.length > 0);
@@ -56,11 +62,12 @@ export class Difference {
   /** Reads every element of the disputed sets. Only then may old sets be dropped or traded. */
   readAll(): void {
     for (const set of this.sets) set.needs.length = 0;
-    const seen = new LargeMap<true>();
-    for (const { id } of this.sets) {
-      for (const element of this.#engine.elementsOf(id)) {
-        if (seen.get(element)) continue;
-        seen.set(element, true);
+    const [isRead, members] = [new Uint8Array(this.#graph.elements.end), new Stack()];
+    for (const number of this.#byNumber.keys()) {
+      this.#graph.members.gather(number, members);
+      for (const element of members.items.subarray(0, members.length)) {
+        if (isRead[element] !== 0) continue;
+        isRead[element] = 1;
         const need = this.#needOf(element);
         for (const set of need) set.needs.push(need);
       }
@@ -97,19 +104,23 @@ export class Difference {
   /** The blend, as a shift from the engine's cover. */
   blend(): CoverChange {
     const change: CoverChange = { added: [], removed: [] };
+    const agreed = [...this.#agreed].map(
+      ([set, isIn]) => [this.#graph.sets.idOf(set), isIn] as const,
+    );
     const chosen = this.sets.map((set) => [set.id, set.isChosen] as const);
-    for (const [id, isIn] of [...this.#agreed, ...chosen]) {
+    for (const [id, isIn] of [...agreed, ...chosen]) {
       if (isIn !== this.#engine.inCover(id)) (isIn ? change.added : change.removed).push(id);
     }
     return { added: change.added.sort(), removed: change.removed.sort() };
   }
 
-  #needOf(element: string): Need {
+  #needOf(element: number): Need {
+    const { elements, sets, pins } = this.#graph;
     const need: Need = [];
-    for (const id of this.#engine.setsOf(element)) {
-      const set = this.#byId.get(id);
+    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+      const set = this.#byNumber.get(pins[pin]);
       if (set !== undefined) need.push(set);
-      else if (this.#agreed.get(id) ?? this.#engine.inCover(id)) return [];
+      else if (this.#agreed.get(pins[pin]) ?? sets.role[pins[pin]] !== Role.Out) return [];
     }
     return need;
   }

@@ -76,12 +76,13 @@ export class Ledger implements CoverState {
     const isMatched = new Uint8Array(tables.setIds.size);
     for (const element of elements) {
       if (!tables.matched[element]) continue;
+      if (this.#isAllBanned(element)) this.#failOn('matches', element);
       if (tables.countFlagged(element, 1, isMatched) > 0) this.#failOn('matches', element);
       for (const set of tables.setsOf(element)) isMatched[set] = 1;
     }
     for (const element of elements) {
       this.#expectCovered(element);
-      if (tables.countFlagged(element, 1, isMatched) === 0)
+      if (tables.countFlagged(element, 1, isMatched) === 0 && !this.#isAllBanned(element))
         this.#failOn('leaves unmatched', element);
     }
     const ruled = this.#setsWith(RULE_FLAGS | SetFlag.HasCost);
