@@ -3,7 +3,6 @@ import type { Elements } from '../model/elements.js';
 import { CoverError } from '../model/errors.js';
 import type { CoverView } from '../model/reader.js';
 import type { Settings } from '../model/settings.js';
-import { quote } from '../model/text.js';
 import type { CheckedUpdate, Id, Ids, UpdateInput } from '../model/update.js';
 import {
   checkId,
@@ -32,6 +31,7 @@ import type { HeadState } from './state/head-state.js';
 import { Import, type ImportExtras } from './write/import.js';
 import { type Finding, Optimizer, type OptimizeResult } from './write/optimize.js';
 import { Sync, type SyncDetail, type SyncExtras, type SyncOptions } from './write/sync.js';
+import { addTag } from './write/tag.js';
 import type { Store } from './store-api.js';
 import { checkCosts, type Costs } from '../model/cost.js';
 import { servesMatching } from '../model/refusals.js';
@@ -53,7 +53,7 @@ import {
   type Steps,
   type Term,
 } from './write/plans.js';
-import { type Point, resolvePoint, tagNameSchema } from './read/points.js';
+import { type Point, tagNameSchema } from './read/points.js';
 import type { Summary } from './read/summary.js';
 import type { Verification, VerifyOptions } from './upkeep/verify.js';
 import { WriteQueue } from './write/queue.js';
@@ -207,16 +207,7 @@ export class LogStore extends View implements Store {
 
   async tag(name: string, point?: Point): Promise<Tag> {
     checkOption('tag', tagNameSchema, name);
-    return this.#writable().commit(async ({ chain, writer, engine }) => {
-      const tag = {
-        name,
-        seq: point === undefined ? engine.seq : await resolvePoint(this.#context, chain, point),
-      };
-      const existing = await writer.tag(name);
-      if (existing === undefined) await writer.putTag(tag);
-      else if (existing.seq !== tag.seq) throw tagExists(existing);
-      return tag;
-    });
+    return this.#writable().commit((draft) => addTag(this.#context, draft, name, point));
   }
 
   async snapshot(): Promise<{ seq: number }> {
@@ -347,11 +338,4 @@ export class LogStore extends View implements Store {
     this.#hasWritten = true;
     return this.#queue;
   }
-}
-
-function tagExists({ name, seq }: Tag): CoverError {
-  return new CoverError(
-    'TAG_EXISTS',
-    `The tag ${quote(name)} is already at seq ${seq}. Choose another name.`,
-  );
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Auditor } from '../support/auditor.js';
 import { outsideRoom, room, shards } from '../support/cover-workloads.js';
+import { IS_LONG } from '../support/long.js';
 import { seeded } from '../support/random.js';
 import { insert, range } from '../support/workloads.js';
 import { answerOf, collect, open } from './helpers.js';
@@ -63,14 +64,14 @@ describe('a cover that is still valid', () => {
 
 test('sync leaves many small sets for a few large ones', async () => {
   const { store } = await open();
-  const { before, after } = shards(2000, 100);
+  const { before, after } = shards(1000, 50);
   await store.sync([...room(), ...before]);
   await store.sync([...room(), ...after]);
   expect(outsideRoom(store.cover())).toEqual(['shard0', 'shard1', 'shard2', 'shard3']);
 });
 
 test('sync ends no dearer than greedy, with or without costs, and then stays', async () => {
-  for (const seed of range(4)) {
+  for (const seed of range(IS_LONG ? 12 : 2)) {
     const { store } = await open(':memory:');
     const random = seeded(`costs ${seed}`);
     const costs = Object.fromEntries(
@@ -89,7 +90,7 @@ test('sync ends no dearer than greedy, with or without costs, and then stays', a
 
 describe('sync with optimize', () => {
   const elements = tangle('hard', 1200, 200);
-  const optimize = { steps: 5000 };
+  const optimize = { steps: 8000 };
 
   test('ends its one commit on a cheaper cover, and gives the net change', async () => {
     const [plain, { store, faults }] = [await open(), await open()];

@@ -155,7 +155,7 @@ export function warnOfMissingCosts(
   const missing = [...sets].filter((set) => !costs.has(set));
   if (missing.length === 0) return;
   onWarning?.(
-    `No cost is given for ${counted(missing.length, 'set')}: ${examples(missing)}. A set that has none costs 1.`,
+    `No cost is given for ${counted(missing.length, 'set')}: ${examples(missing)}. A set costs 1 until it is given one.`,
   );
 }
 
