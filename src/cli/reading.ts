@@ -1,6 +1,6 @@
 import type { Instance, ReadOptions, ReadSummary, Source } from '../formats/index.js';
-import type { NumberedFile } from '../formats/instance.js';
 import { CoverError } from '../model/errors.js';
+import type { NamedInstance } from '../model/instance.js';
 import { counted, grouped, quote } from '../model/text.js';
 import type { CostFlags, ReadFlags } from './flags.js';
 import { tell, warn } from './output.js';
@@ -111,12 +111,14 @@ export function readElements(
 export function readNumbered(
   files: readonly string[],
   flags: ReadFlags & CostFlags,
-): Promise<NumberedFile> {
+): Promise<Omit<Instance, 'elements'> & { named: NamedInstance }> {
   return reading(files, flags, async (_, sources, options) => {
     const costsFor = await openCosts(flags);
-    const formats = await import('../formats/instance.js');
-    const read = await formats.readNumbered(sources, options);
-    return { ...read, costs: costsFor(read.named.setIds, read.costs) };
+    const { readInto } = await import('../formats/instance.js');
+    const builder = new (await import('../search/builder.js')).InstanceBuilder();
+    const read = await readInto(builder, sources, options);
+    const named = builder.build();
+    return { ...read, named, costs: costsFor(named.setIds, read.costs) };
   });
 }
 

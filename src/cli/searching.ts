@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { CoverError, type OptimizeOptions, type OptimizeResult } from '../index.js';
 import { counted, grouped } from '../model/text.js';
 import { showCost } from '../model/verdict.js';
+import { limitsOf } from '../search/options.js';
 import { cost, seconds, share, wholeNumber } from './flags.js';
 import { interruptibly } from './interrupt.js';
 import { type Progress, startProgress } from './progress.js';
@@ -66,25 +67,28 @@ export function searchOptions(
   flags: LimitFlags,
   progress: Progress,
   signal: AbortSignal,
+  memberships?: number,
 ): OptimizeOptions {
-  const { steps, time = steps === undefined ? DEFAULT_SECONDS : Infinity } = flags;
+  const limits = { timeMs: flags.time && flags.time * 1000, steps: flags.steps };
+  const { timeMs = Infinity, steps = Infinity } = limitsOf(limits, memberships);
   const onProgress: OptimizeOptions['onProgress'] = (now) =>
     progress.update(
-      Math.min(1, Math.max(now.elapsedMs / 1000 / time, now.steps / (steps ?? Infinity))),
+      Math.min(1, Math.max(now.elapsedMs / timeMs, now.steps / steps)),
       `cost ${showCost(now.cost)}, lower bound ${showCost(now.bound)}`,
     );
-  return { timeMs: flags.time && flags.time * 1000, steps, signal, onProgress };
+  return { ...limits, signal, onProgress };
 }
 
 /** Runs a search with a progress line. Ctrl-C stops it and keeps its best. */
 export async function searching<Result>(
   flags: LimitFlags,
   search: (options: OptimizeOptions) => Promise<Result>,
+  memberships?: number,
 ): Promise<Result> {
   const progress = await startProgress();
-  return interruptibly((signal) => search(searchOptions(flags, progress, signal))).finally(() =>
-    progress.stop(),
-  );
+  return interruptibly((signal) =>
+    search(searchOptions(flags, progress, signal, memberships)),
+  ).finally(() => progress.stop());
 }
 
 /** A sentence to add when a search might have done better, with its space in front. */

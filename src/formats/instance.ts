@@ -1,12 +1,10 @@
 import { CoverError, type CoverErrorCode } from '../model/errors.js';
-import { InstanceBuilder } from '../model/instance-builder.js';
-import type { NamedInstance } from '../model/instance.js';
 import { counted, quote } from '../model/text.js';
 import { distinct } from './collector.js';
 import { MAX_HELD_ELEMENTS } from './limits.js';
 import { isWeighted, type ReadOptions, type Source } from './options.js';
-import { readUpdates } from './reader.js';
-import type { ReadSummary } from './read-counts.js';
+import { readCounting } from './reader.js';
+import { ReadCounts, type ReadSummary } from './read-counts.js';
 
 const DEAD_KEYS_KEPT = 1_000_000;
 
@@ -21,13 +19,15 @@ export interface Instance {
   banned?: string[];
 }
 
-/** An instance that is read into integers, in a fraction of the memory. */
-export interface NumberedFile extends Omit<Instance, 'elements'> {
-  named: NamedInstance;
-}
-
 /** Where the live elements are kept while a file is read. */
-type Holder = Pick<InstanceBuilder, 'size' | 'has' | 'set' | 'delete'>;
+interface Holder {
+  readonly size: number;
+  /** If the holder counts sets, the reader is spared looking each one up again. */
+  readonly setCount?: number;
+  has(element: string): boolean;
+  set(element: string, sets: readonly string[]): void;
+  delete(element: string): void;
+}
 
 /** Reads files to their end, and refuses the updates that a store would refuse. */
 export async function readInstance(
@@ -39,22 +39,14 @@ export async function readInstance(
   return { elements: live.toMap(), ...rest };
 }
 
-/** As `readInstance`, for `solve`. */
-export async function readNumbered(
-  source: Source | readonly Source[],
-  options?: ReadOptions,
-): Promise<NumberedFile> {
-  const builder = new InstanceBuilder();
-  const rest = await readInto(builder, source, options);
-  return { named: builder.build(), ...rest };
-}
-
-async function readInto(
+/** As `readInstance`, into a holder of the caller's. */
+export async function readInto(
   live: Holder,
   source: Source | readonly Source[],
   options?: ReadOptions,
 ): Promise<Omit<Instance, 'elements'>> {
-  const reader = readUpdates(source, options);
+  const counts = new ReadCounts(live.setCount === undefined ? undefined : () => live.setCount!);
+  const reader = readCounting(counts, source, options);
   let index = 0;
   let sawForecast = false;
   const refusal = (code: CoverErrorCode, reason: string): CoverError =>
@@ -107,7 +99,7 @@ class LiveElements implements Holder {
     return this.#known.get(element) !== undefined;
   }
 
-  set(element: string, sets: string[]): void {
+  set(element: string, sets: readonly string[]): void {
     this.#known.set(element, distinct(sets));
     this.size++;
   }

@@ -33,6 +33,12 @@ export class ReadCounts {
   readonly #firstSets: string[] = [];
   #setCharacters = 0;
   #setsExact = true;
+  readonly #setCount: (() => number) | undefined;
+
+  /** `setCount` is for a caller that counts the sets itself. */
+  constructor(setCount?: () => number) {
+    this.#setCount = setCount;
+  }
 
   noteFormat(format: Format): void {
     this.#format = this.#format === undefined || this.#format === format ? format : 'mixed';
@@ -46,7 +52,8 @@ export class ReadCounts {
       }
       this.#inserts++;
       if (this.#firstElements.size < EXAMPLES) this.#firstElements.add(update.element);
-      if (this.#setsExact) this.#countSets(update.sets);
+      const needsSets = this.#setCount ? this.#sets.size < EXAMPLES : this.#setsExact;
+      if (needsSets) this.#countSets(update.sets);
       if (update.sets.length > this.#maxFrequency) {
         this.#maxFrequency = Math.max(this.#maxFrequency, new Set(update.sets).size);
       }
@@ -58,8 +65,8 @@ export class ReadCounts {
       format: this.#format,
       inserts: this.#inserts,
       deletes: this.#deletes,
-      sets: this.#sets.size,
-      setsExact: this.#setsExact,
+      sets: this.#setCount?.() ?? this.#sets.size,
+      setsExact: this.#setsExact || this.#setCount !== undefined,
       maxFrequency: this.#maxFrequency,
       examples: { elements: [...this.#firstElements], sets: [...this.#firstSets] },
     };

@@ -48,8 +48,17 @@ export function readUpdates(
   source: Source | readonly Source[],
   options: ReadOptions = {},
 ): UpdateReader {
+  return readCounting(new ReadCounts(), source, options);
+}
+
+/** As `readUpdates`, with the caller's counts behind its summary. */
+export function readCounting(
+  counts: ReadCounts,
+  source: Source | readonly Source[],
+  options: ReadOptions = {},
+): UpdateReader {
   const checked = checkReadOptions(options);
-  return new FileReader(nameSources(source, checked.name), checked);
+  return new FileReader(nameSources(source, checked.name), checked, counts);
 }
 
 class FileReader implements UpdateReader {
@@ -58,12 +67,13 @@ class FileReader implements UpdateReader {
   readonly #costs: OwnCosts;
   readonly #coverage: CoverageChecks;
   #skipped: ReadonlySet<string> = new Set();
-  readonly #tally = new ReadCounts();
+  readonly #tally: ReadCounts;
   #started = false;
   #latest: Batch = { name: '', updates: [], lines: [] };
   #updatesBeforeLatest = 0;
 
-  constructor(sources: NamedSource[], options: ReadOptions) {
+  constructor(sources: NamedSource[], options: ReadOptions, tally: ReadCounts) {
+    this.#tally = tally;
     this.#sources = sources;
     this.#options = options;
     this.#coverage = new CoverageChecks(options);

@@ -13,7 +13,6 @@ import { Pace, takeTurns, type Task, until } from './pace.js';
 import { PartialSearch, type Target } from './partial.js';
 import { type OpenProblem, openProblem } from './problem.js';
 import { runSearch, type SearchLimits, type SearchOutcome } from './run.js';
-import { turnOf } from './search.js';
 import { Selection } from './selection.js';
 import { ticksIn } from './ticks.js';
 
@@ -46,6 +45,8 @@ export function checkGoal(given: unknown): Goal {
 }
 
 const STEPS = 40_000;
+/** In list entries. */
+const TURN = 10_000;
 
 /** Chooses sets for a goal. The same instance, cover and goal always give the same choice. */
 export async function choose(
@@ -103,7 +104,7 @@ export async function searchForGoal(
       bound: pinnedCost,
       steps: full.steps + pace.steps,
     });
-    const strands = searches.map((search) => ({ task: search.run(), share: turnOf(problem) / 20 }));
+    const strands = searches.map((search) => ({ task: search.run(), share: TURN }));
     const ending = await clock.run(until(() => !pace.hasStepsLeft, takeTurns(strands, pace)));
     [chosen, bound, stopped] = [best().chosen, pinnedCost, ending === 'done' ? 'steps' : ending];
   }
@@ -137,7 +138,7 @@ function targetOf(instance: NumberedInstance, problem: OpenProblem, goal: Goal):
   const nearest = Math.round(goal.share * elements);
   const wanted = nearest / elements < goal.share ? nearest + 1 : nearest;
   const coveredByPins = elements - open - problem.uncoverable.length;
-  return { needed: Math.min(open, wanted - coveredByPins), budget: Infinity };
+  return { needed: Math.max(0, Math.min(open, wanted - coveredByPins)), budget: Infinity };
 }
 
 /** The pinned sets and then the chosen ones, each in greedy's order, with the elements covered so far. */

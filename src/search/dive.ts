@@ -6,9 +6,10 @@ import { Selection } from './selection.js';
 
 /** How much chance may add to a set's amount, so that no two dives are alike. */
 const NOISE = 0.3;
-/** Each stage takes up to this fraction of the sets still needed, if they rank high enough. */
-const FRACTION_PER_STAGE = 0.08;
-const LEAST_RANK = 0.55;
+/** Each stage takes a fraction of the sets still needed: the least, and more if they rank as sure. */
+const LEAST_PER_STAGE = 0.015;
+const MOST_PER_STAGE = 0.08;
+const SURE_RANK = 0.55;
 const RUNS_PER_STAGE = 2;
 const ITERATIONS_PER_RUN = 50;
 
@@ -52,12 +53,13 @@ export function* dive(
 /** At least one set. */
 function surestSets(amounts: Float64Array, random: () => number): Int32Array {
   const ranks = amounts.map((amount) => amount && amount * (1 + NOISE * random()));
-  const least = Math.min(
-    LEAST_RANK,
-    ranks.reduce((highest, rank) => Math.max(highest, rank)),
+  const ranked = indexesWhere(ranks.length, (set) => ranks[set] > 0).sort(
+    (one, other) => ranks[other] - ranks[one],
   );
-  const wanted = Math.max(1, Math.ceil(FRACTION_PER_STAGE * sumOf(amounts)));
-  return indexesWhere(ranks.length, (set) => ranks[set] >= least)
-    .sort((one, other) => ranks[other] - ranks[one])
-    .subarray(0, wanted);
+  const needed = sumOf(amounts);
+  const least = Math.max(1, Math.floor(LEAST_PER_STAGE * needed));
+  const sure = ranked
+    .subarray(0, Math.max(1, Math.ceil(MOST_PER_STAGE * needed)))
+    .filter((set, place) => place < least || ranks[set] >= SURE_RANK);
+  return sure.length > 0 ? sure : Int32Array.of(0);
 }

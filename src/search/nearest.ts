@@ -1,3 +1,5 @@
+import { ComponentWalk } from './components.js';
+import { dropRedundant } from './greedy.js';
 import { countOf, indexesWhere, lengthOf, marked } from './lists.js';
 import { Pace, type Task, until } from './pace.js';
 import { type Problem, restrict, sizeOf, ticksOf } from './problem.js';
@@ -6,7 +8,7 @@ import { Selection } from './selection.js';
 
 /** The work allowed to each search, in list entries: a fixed amount, and some passes over the problem. */
 const LEAST_WORK = 300_000;
-const PASSES = 60;
+const PASSES = 40;
 /** A problem this small is also searched for nearer covers with sets that neither cover has. */
 const SMALL = 20_000;
 
@@ -46,10 +48,13 @@ function* approach(
   open.costs = open.costs.map((cost, index) =>
     Math.max(0, (cost / unit) * (distance + 2) + (home[sets[index]] ? -1 : 1)),
   );
-  const start = new Uint8Array(sets.length).map((_, index) => found[sets[index]]);
+  const inOpen = (marks: Uint8Array): Uint8Array =>
+    new Uint8Array(sets.length).map((_, index) => marks[sets[index]]);
+  const start = yield* cheaperByComponent(open, inOpen(found), inOpen(home), pace);
   const search = new Search(open, 1, start, 'nearest', pace);
+  yield* search.prepare();
   const limit = pace.spent + LEAST_WORK + PASSES * sizeOf(open);
-  yield* until(() => pace.spent >= limit, search.run());
+  yield* until(() => pace.spent >= limit, search.improve());
 
   const nearer = kept.slice();
   for (const index of marked(search.cover())) nearer[sets[index]] = 1;
@@ -59,6 +64,31 @@ function* approach(
   }
   const saving = ticksOf(problem, found) - ticksOf(problem, nearer);
   return saving > 0 || (saving === 0 && distanceBetween(nearer, home) < distance) ? nearer : found;
+}
+
+/** In each connected component, the sets of `other` if they cover it for less, or else those of `cover`. */
+function* cheaperByComponent(
+  problem: Problem,
+  cover: Uint8Array,
+  other: Uint8Array,
+  pace: Pace,
+): Task<Uint8Array> {
+  const cheaper = cover.slice();
+  const otherCovers = yield* Selection.of(problem, pace, other);
+  yield* dropRedundant(otherCovers);
+  const { chosen } = otherCovers;
+  const components = new ComponentWalk(problem, pace);
+  while (yield* components.next()) {
+    const { elements, sets } = components;
+    const saving = sets.reduce(
+      (sum, set) => sum + (cover[set] - chosen[set]) * problem.costs[set],
+      0,
+    );
+    if (saving > 0 && elements.every((element) => otherCovers.isCovered(element))) {
+      for (const set of sets) cheaper[set] = chosen[set];
+    }
+  }
+  return cheaper;
 }
 
 function distanceBetween(one: Uint8Array, other: Uint8Array): number {

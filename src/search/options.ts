@@ -15,7 +15,7 @@ export interface SearchProgress {
 
 /** The search stops at the first limit that it meets, or when it proves its cover optimal. */
 export interface OptimizeOptions {
-  /** The default is 2,000, unless `steps` is given. */
+  /** Unless `steps` is given, the default is 2,000, or 1 for each 1,000 memberships if that is more. */
   timeMs?: number;
   /** With this limit alone, the result is the same on every run and machine. */
   steps?: number;
@@ -32,6 +32,8 @@ export interface SearchReport {
 }
 
 const DEFAULT_TIME_MS = 2000;
+/** A very large instance would use up the default before the search began, so it gets longer. */
+const MEMBERSHIPS_PER_MS = 1000;
 
 export const optimizeOptionsSchema = z.strictObject({
   timeMs: z.union([z.number().nonnegative(), z.literal(Infinity)], 'expected 0 or more').optional(),
@@ -40,8 +42,10 @@ export const optimizeOptionsSchema = z.strictObject({
   onProgress: callbackSchema<(progress: SearchProgress) => void>().optional(),
 });
 
-export function limitsOf(options: OptimizeOptions): OptimizeOptions {
+/** The limits with their default, for an instance of this many memberships. */
+export function limitsOf(options: OptimizeOptions, memberships = 0): OptimizeOptions {
   const { steps, signal, onProgress } = options;
-  const timeMs = options.timeMs ?? (steps === undefined ? DEFAULT_TIME_MS : undefined);
+  const defaultMs = Math.max(DEFAULT_TIME_MS, memberships / MEMBERSHIPS_PER_MS);
+  const timeMs = options.timeMs ?? (steps === undefined ? defaultMs : undefined);
   return { timeMs, steps, signal, onProgress };
 }

@@ -3,6 +3,8 @@ export type Task<Result = void> = Generator<void, Result, void>;
 
 /** In list entries visited: well under a millisecond, yet enough to hide the cost of pausing. */
 const WORK_PER_PAUSE = 5000;
+/** What a move costs beyond the list entries that it visits. */
+const WORK_PER_STEP = 60;
 const INDEXES_PER_RANGE = 256;
 
 /** Counts work and steps, never time, and says when a task should pause. */
@@ -28,7 +30,7 @@ export class Pace {
 
   /** Counts a move. A pause is due after the last one that is allowed. */
   step(): void {
-    this.spent++;
+    this.spent += WORK_PER_STEP;
     if (++this.steps >= this.#maxSteps) this.#pauseAt = 0;
   }
 
@@ -77,7 +79,7 @@ export function* takeTurns(strands: readonly Strand[], pace: Pace): Task {
   let running = strands.map((strand) => ({ strand, credit: 0, isDone: false }));
   for (; running.length > 0; running = running.filter(({ isDone }) => !isDone)) {
     for (const turn of running) {
-      turn.credit += turn.strand.share;
+      turn.credit += Math.max(1, turn.strand.share);
       while (turn.credit > 0 && !turn.isDone) {
         const before = pace.spent;
         turn.isDone = turn.strand.task.next().done === true;

@@ -1,110 +1,136 @@
 import type { Sets } from './best-cover.js';
 import { dive } from './dive.js';
-import { coverGreedily } from './greedy.js';
+import { drift } from './drift.js';
+import { coverGreedily, dropRedundant } from './greedy.js';
 import { countOf, sumOf } from './lists.js';
-import { type Pace, takeTurns, type Task, until } from './pace.js';
+import { type Pace, type Strand, takeTurns, type Task, until } from './pace.js';
 import { coreOf, estimateFor, isWide } from './primal-dual.js';
-import type { Problem, Subproblem } from './problem.js';
+import type { Problem } from './problem.js';
 import { Relaxation } from './relaxation.js';
 import { Selection } from './selection.js';
 import type { Part } from './split.js';
 import { WeightingSearch } from './weighting.js';
 
-const WALK_TURN = 20_000;
-const DIVE_TURN = 20_000;
-const PATIENCE = 100;
-const GROWTH = 1.2;
-const CORE_SETS_PER_ELEMENT = 40;
-const STEPS_AFTER_DIVE = 20_000;
-const PRICE_WEIGHT = 20;
+/** In list entries. The strand that found the best cover gets `LEAD` times as much. */
+const TURN = 10_000;
+const LEAD = 4;
 
-/** Works on the cover and on the bound of one part by turns, until they meet. */
+/** A walk ends after this many moves for each element without a gain. Each is longer than the last. */
+const WALK_PATIENCE = 100;
+const WALK_GROWTH = 1.2;
+
+const ITERATIONS_BEFORE_DIVING = 280;
+const ITERATIONS_BETWEEN_DIVES = 100;
+const CORE_SETS_PER_ELEMENT = 40;
+/** After a dive, an element of average price starts with this much more weight than one with none. */
+const PRICE_WEIGHT = 20;
+const DIVE_PATIENCE = 20;
+
+/** The best cover of one run of the local search. */
+interface Find {
+  cover: Sets;
+  /** For each set that `cover` could mark, its number in the whole problem. */
+  sets: Int32Array;
+  strand: Strand;
+}
+
+/**
+ * Works on one part until its cover meets its bound. Two strands take turns. Walks are long local
+ * searches from greedy covers. Dives tighten the relaxation, follow it to a cover, and search near that.
+ */
 export class PartSearch {
   readonly part: Part;
   readonly relaxation: Relaxation;
   readonly #random: () => number;
   readonly #pace: Pace;
-  readonly #first: WeightingSearch;
-  /** The best cover of each search that is running or was the best, with the numbers of its sets. */
-  #found: { cover: Sets; sets: Int32Array }[];
+  readonly #walks: Strand;
+  readonly #dives: Strand;
+  /** Those of the runs in progress and of the best one, oldest first. */
+  #finds: Find[];
+  #diveCount = 0;
 
-  private constructor(
-    part: Part,
-    relaxation: Relaxation,
-    first: WeightingSearch,
-    random: () => number,
-    pace: Pace,
-  ) {
+  private constructor(part: Part, relaxation: Relaxation, start: Selection, random: () => number) {
     this.part = part;
     this.relaxation = relaxation;
-    this.#first = first;
-    this.#found = [{ cover: first.best, sets: part.sets }];
     this.#random = random;
-    this.#pace = pace;
+    this.#pace = start.pace;
+    this.#walks = { task: this.#walk(start), share: TURN };
+    this.#dives = { task: this.#dive(), share: TURN };
+    const cover = { cost: start.cost, size: start.size, chosen: start.chosen.slice() };
+    this.#finds = [{ cover, sets: part.sets, strand: this.#walks }];
   }
 
   static *of(part: Part, unit: number, random: () => number, pace: Pace): Task<PartSearch> {
-    const relaxation = yield* Relaxation.of(part, unit, pace);
-    const first = yield* WeightingSearch.from(yield* Selection.of(part, pace, part.chosen), random);
-    return new PartSearch(part, relaxation, first, random, pace);
+    const start = yield* Selection.of(part, pace, part.chosen);
+    yield* dropRedundant(start);
+    return new PartSearch(part, yield* Relaxation.of(part, unit, pace), start, random);
   }
 
-  /** The best cover, and the number in the whole problem of each set that it could mark. */
-  get best(): { cover: Sets; sets: Int32Array } {
-    return this.#found.reduce((best, next) => (next.cover.cost < best.cover.cost ? next : best));
+  get best(): Find {
+    return this.#finds.reduce((best, next) => (next.cover.cost < best.cover.cost ? next : best));
   }
 
   run(): Task {
-    const strands = [
-      { task: this.#walk(), share: WALK_TURN },
-      { task: this.#boundThenDive(), share: DIVE_TURN },
-    ];
-    return until(
-      () => this.best.cover.cost <= this.relaxation.bound,
-      takeTurns(strands, this.#pace),
-    );
+    const isOver = (): boolean => {
+      const { cover, strand } = this.best;
+      this.#favour(strand);
+      return cover.cost <= this.relaxation.bound;
+    };
+    return until(isOver, takeTurns([this.#walks, this.#dives], this.#pace));
   }
 
-  *#walk(): Task {
-    let patience = PATIENCE * countOf(this.part.setsOf);
-    yield* this.#first.run(patience);
-    for (;;) {
-      patience *= GROWTH;
-      const cover = yield* coverGreedily(this.part, this.#pace, undefined, this.#random);
-      yield* this.#searchFrom(this.part, this.part.sets, cover, patience);
-    }
+  #favour(leader: Strand): void {
+    this.#walks.share = this.#dives.share = TURN;
+    // A walk among very many sets is slow, and seldom beats a dive.
+    if (isWide(this.part)) this.#dives.share *= LEAD;
+    // Until the dives have had a try, the walks lead for want of a rival.
+    if (this.#diveCount > 0) leader.share *= LEAD;
   }
 
-  *#boundThenDive(): Task {
+  *#walk(start: Selection): Task {
     const [part, pace] = [this.part, this.#pace];
-    yield* this.relaxation.tighten();
-    let estimate = this.relaxation.estimate;
-    let core: Subproblem = part;
-    if (isWide(part)) {
-      core = yield* coreOf(part, estimate, CORE_SETS_PER_ELEMENT, pace);
-      estimate = estimateFor(core, estimate);
-    }
-    const sets = core === part ? part.sets : core.sets.map((set) => part.sets[set]);
-    const mean = sumOf(estimate.prices) / estimate.prices.length || 1;
-    const weights = estimate.prices.map((price) => 1 + Math.round((PRICE_WEIGHT * price) / mean));
-    for (;;) {
-      const cover = yield* dive(core, estimate, this.#random, pace);
-      yield* this.#searchFrom(core, sets, cover, STEPS_AFTER_DIVE, weights);
+    for (let selection = start, patience = WALK_PATIENCE; ; patience *= WALK_GROWTH) {
+      yield* this.#improve(selection, part.sets, this.#walks, patience);
+      const cover = yield* coverGreedily(part, pace, undefined, this.#random);
+      selection = yield* Selection.of(part, pace, cover);
     }
   }
 
-  *#searchFrom(
-    problem: Problem,
-    sets: Int32Array,
-    cover: Uint8Array,
-    patience: number,
-    weights?: Float64Array,
-  ): Task {
-    const selection = yield* Selection.of(problem, this.#pace, cover, weights);
-    const search = yield* WeightingSearch.from(selection, this.#random);
-    const found = { cover: search.best, sets };
-    this.#found.push(found);
-    yield* search.run(patience);
-    if (found !== this.best) this.#found = this.#found.filter((other) => other !== found);
+  *#dive(): Task {
+    const [{ part, relaxation }, pace] = [this, this.#pace];
+    for (; ; this.#diveCount++) {
+      yield* relaxation.tighten(
+        ITERATIONS_BEFORE_DIVING + ITERATIONS_BETWEEN_DIVES * this.#diveCount,
+      );
+      let [problem, sets, estimate] = [part as Problem, part.sets, relaxation.estimate];
+      if (isWide(part)) {
+        const core = yield* coreOf(part, estimate, CORE_SETS_PER_ELEMENT, pace);
+        [problem, estimate] = [core, estimateFor(core, estimate)];
+        sets = core.sets.map((set) => part.sets[set]);
+      }
+      const cover = yield* dive(problem, estimate, this.#random, pace);
+      const selection = yield* Selection.of(problem, pace, cover, weightsFrom(estimate.prices));
+      yield* dropRedundant(selection);
+      yield* this.#improve(selection, sets, this.#dives, DIVE_PATIENCE);
+    }
   }
+
+  /** One run of the local search. `patience` is in moves for each element. */
+  *#improve(selection: Selection, sets: Int32Array, strand: Strand, patience: number): Task {
+    const find: Find = { cover: selection, sets, strand };
+    this.#finds.push(find);
+    //LOG console.log('start', strand === this.#dives ? 'dive' : 'walk', find.cover.cost / 1e6, Math.round(performance.now()), this.#pace.spent>>20, this.#pace.steps);
+    yield* drift(selection, this.#random);
+    const search = new WeightingSearch(selection, this.#random);
+    find.cover = search.best;
+    yield* search.run(patience * countOf(this.part.setsOf));
+    //LOG console.log('  end', strand === this.#dives ? 'dive' : 'walk', find.cover.cost / 1e6, Math.round(performance.now()), this.#pace.spent>>20, this.#pace.steps);
+    const { best } = this;
+    this.#finds = this.#finds.filter((other) => other === best || other.strand !== strand);
+  }
+}
+
+function weightsFrom(prices: Float64Array): Float64Array {
+  const mean = sumOf(prices) / prices.length || 1;
+  return prices.map((price) => 1 + Math.round((PRICE_WEIGHT * price) / mean));
 }

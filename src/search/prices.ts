@@ -1,4 +1,14 @@
-import { addOver, countOf, leastOver, lengthOf, orderBy, sumOver } from './lists.js';
+import { ComponentWalk } from './components.js';
+import {
+  addOver,
+  countOf,
+  leastOver,
+  lengthOf,
+  orderBy,
+  sumOf,
+  sumOver,
+  valuesAt,
+} from './lists.js';
 import type { Pace, Task } from './pace.js';
 import type { Problem } from './problem.js';
 
@@ -57,43 +67,16 @@ export function* loneliestFirst({ setsOf, elementsOf }: Problem, pace: Pace): Ta
  * No set serves two groups, and each group's sets cost a multiple of `unit`, so each rounds up.
  */
 export function* boundOf(
-  { setsOf, elementsOf }: Problem,
+  problem: Problem,
   prices: Float64Array,
   unit: number,
   pace: Pace,
 ): Task<{ bound: number; groups: number }> {
-  const isMet = new Uint8Array(prices.length);
-  const setIsMet = new Uint8Array(countOf(elementsOf));
-  const queue = new Int32Array(prices.length);
-  let [queued, sum, bound, groups] = [0, 0, 0, 0];
-  const meet = (element: number): void => {
-    if (isMet[element] || prices[element] === 0) return;
-    isMet[element] = 1;
-    queue[queued++] = element;
-    sum += prices[element];
-  };
-  const spreadFrom = (element: number): void => {
-    for (let at = setsOf.offsets[element]; at < setsOf.offsets[element + 1]; at++) {
-      const set = setsOf.members[at];
-      if (setIsMet[set]) continue;
-      setIsMet[set] = 1;
-      for (let member = elementsOf.offsets[set]; member < elementsOf.offsets[set + 1]; member++) {
-        meet(elementsOf.members[member]);
-      }
-      pace.spend(lengthOf(elementsOf, set));
-    }
-    pace.spend(lengthOf(setsOf, element));
-  };
-
-  for (let first = 0, next = 0; first < prices.length; first++) {
-    if (isMet[first] || prices[first] === 0) continue;
-    sum = 0;
-    for (meet(first); next < queued; next++) {
-      spreadFrom(queue[next]);
-      if (pace.pauseIsDue()) yield;
-    }
-    bound += Math.ceil(sum / unit) * unit;
-    groups++;
+  const isUnpriced = new Uint8Array(prices.length).map((_, element) => +(prices[element] === 0));
+  const walk = new ComponentWalk(problem, pace, isUnpriced);
+  let [bound, groups] = [0, 0];
+  for (; yield* walk.next(); groups++) {
+    bound += Math.ceil(sumOf(valuesAt(prices, walk.elements)) / unit) * unit;
   }
   return { bound, groups };
 }

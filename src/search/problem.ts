@@ -76,17 +76,20 @@ function* applyRules(
 }
 
 /**
- * The problem with only these elements and sets. `ranks` holds one more than each element's place
- * in `elements`, and 0 for the other elements of `sets`; a caller that has it already can pass it.
+ * The problem with only these elements and sets. `ranks` is room to work in, with a 0 for each
+ * element. Calls for parts that share no set may pass the same one.
  */
 export function* restrict(
   problem: Problem,
   elements: Int32Array,
   sets: Int32Array,
   pace: Pace,
-  ranks: Int32Array = ranksOf(elements, countOf(problem.setsOf)),
+  ranks: Int32Array = new Int32Array(countOf(problem.setsOf)),
 ): Task<Subproblem> {
   const whole = problem.elementsOf;
+  yield* pace.eachRange(elements.length, (from, to) => {
+    for (let at = from; at < to; at++) ranks[elements[at]] = at + 1;
+  });
   const offsets = new Int32Array(sets.length + 1);
   const members = new Int32Array(sets.reduce((sum, set) => sum + lengthOf(whole, set), 0));
   yield* pace.each(sets.length, (index) => {
@@ -102,12 +105,6 @@ export function* restrict(
   const elementsOf = { offsets, members };
   const setsOf = yield* transpose(elementsOf, elements.length, pace);
   return { setsOf, elementsOf, costs: valuesAt(problem.costs, sets), elements, sets };
-}
-
-function ranksOf(elements: Int32Array, count: number): Int32Array {
-  const ranks = new Int32Array(count);
-  for (let at = 0; at < elements.length; at++) ranks[elements[at]] = at + 1;
-  return ranks;
 }
 
 /** The number of memberships. */

@@ -74,7 +74,7 @@ async function findPrices(
     const lowerBound = instance.costs ? 0 : Math.ceil(bound);
     return { coverSize: cover.length, lowerBound, cost, bound, steps };
   };
-  const clock = new Clock(limitsOf(options), () => standing(0));
+  const clock = new Clock(limitsOf(options, instance.members.length), () => standing(0));
 
   // The first bound is worked out whatever the limits, since a proof of nothing is of no use.
   const problem = await clock.finish(openProblem(instance, pace));

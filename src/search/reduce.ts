@@ -19,7 +19,7 @@ export interface Kernel extends Problem {
 
 // Looking for domination is quadratic at worst, so it runs on a budget of work. Each drop earns
 // more, which keeps the total linear and soon ends the attempt on an instance that will not shrink.
-const OPENING_BUDGET = 10_000_000;
+const OPENING_BUDGET = 2_000_000;
 const EARNED_PER_MEMBER = 50;
 /** A binary search, in list entries visited. */
 const LOOK_UP_WORK = 4;

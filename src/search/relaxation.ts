@@ -6,6 +6,7 @@ import type { Problem } from './problem.js';
 
 const FIRST_RUN = 10;
 const LONGEST_RUN = 50;
+const MOST_RUNS_PER_CHECK = 4;
 /** The work ends when the bound has not risen for this many iterations. */
 const PATIENCE = 1000;
 /** A rise of less than this fraction of the bound does not count against `PATIENCE`. */
@@ -23,6 +24,8 @@ export class Relaxation {
   readonly #unit: number;
   readonly #pace: Pace;
   readonly #order: Int32Array;
+  #lastRise = { bound: 0, at: 0 };
+  #isSettled = false;
 
   private constructor(
     problem: Problem,
@@ -48,22 +51,30 @@ export class Relaxation {
     return relaxation;
   }
 
-  /** Raises the bound, until it can rise no more or has had `maxIterations`. */
+  /** Raises the bound, until it can rise no more or has had `maxIterations` in all. */
   *tighten(maxIterations = Infinity): Task {
-    let lastRise = { bound: this.bound, at: 0 };
-    while (this.iterations < Math.min(maxIterations, lastRise.at + PATIENCE)) {
-      const run = Math.min(Math.max(FIRST_RUN, this.iterations), LONGEST_RUN);
-      const count = Math.min(run, maxIterations - this.iterations);
-      yield* refine(this.#problem, this.estimate, count, this.#pace);
-      this.iterations += count;
-      const { sum, groups } = yield* this.#tryPrices(this.estimate.prices);
-      const ceiling = yield* this.#ceiling();
-      // With several groups, the rounding of one can hide that another has further to go.
-      if (groups === 1 ? this.bound >= ceiling : sum >= ceiling - this.#unit / 100) return;
-      if (this.bound > lastRise.bound * (1 + LEAST_RISE)) {
-        lastRise = { bound: this.bound, at: this.iterations };
+    while (!this.#isSettled && this.iterations < maxIterations) {
+      // Making prices valid takes several passes over all the sets, so it is done less and less often.
+      const runs = Math.min(Math.ceil(this.iterations / LONGEST_RUN / 2), MOST_RUNS_PER_CHECK);
+      for (let run = 0; run < Math.max(1, runs) && this.iterations < maxIterations; run++) {
+        const length = Math.min(Math.max(FIRST_RUN, this.iterations), LONGEST_RUN);
+        const count = Math.min(length, maxIterations - this.iterations);
+        yield* refine(this.#problem, this.estimate, count, this.#pace);
+        this.iterations += count;
       }
+      yield* this.#check();
     }
+  }
+
+  *#check(): Task {
+    const { sum, groups } = yield* this.#tryPrices(this.estimate.prices);
+    if (this.bound > this.#lastRise.bound * (1 + LEAST_RISE)) {
+      this.#lastRise = { bound: this.bound, at: this.iterations };
+    }
+    const ceiling = yield* this.#ceiling();
+    // With several groups, the rounding of one can hide that another has further to go.
+    const isAtTop = groups === 1 ? this.bound >= ceiling : sum >= ceiling - this.#unit / 100;
+    this.#isSettled = isAtTop || this.iterations >= this.#lastRise.at + PATIENCE;
   }
 
   *#tryPrices(estimate: Float64Array): Task<{ sum: number; groups: number }> {

@@ -1,15 +1,20 @@
 import seedrandom from 'seedrandom';
 import type { Sets } from './best-cover.js';
+import { drift } from './drift.js';
 import { marksOf } from './lists.js';
 import { type Pace, takeTurns, type Task, until } from './pace.js';
 import { PartSearch } from './part-search.js';
 import { type Problem, sizeOf, ticksOf } from './problem.js';
 import { type Kernel, reduce } from './reduce.js';
 import type { Relaxation } from './relaxation.js';
+import { Selection } from './selection.js';
 import { split } from './split.js';
 
 /** Each part's turn is this many times its size. */
 const PASSES_PER_TURN = 20;
+/** Beyond this many memberships, reducing and splitting take seconds, so some drifting comes first. */
+const LARGE = 1_000_000;
+const DRIFT_PASSES = 10;
 
 /**
  * The whole search, with no clock: reduce, split, then improve and bound the parts in turn. Its
@@ -18,7 +23,8 @@ const PASSES_PER_TURN = 20;
 export class Search {
   readonly #problem: Problem;
   readonly #unit: number;
-  readonly #start: Sets;
+  /** The best cover until the parts take over. */
+  #start: Sets;
   readonly #random: () => number;
   readonly #pace: Pace;
   /** Set once every part has a cover. */
@@ -36,7 +42,8 @@ export class Search {
 
   /** The size and cost of the best cover, and the bound. Costs are in ticks. */
   standing(): { size: number; cost: number; bound: number } {
-    if (this.#reduced === undefined) return { ...this.#start, bound: 0 };
+    if (this.#reduced === undefined)
+      return { size: this.#start.size, cost: this.#start.cost, bound: 0 };
     const { kernel, forcedCost, parts } = this.#reduced;
     const total = { size: kernel.forced.length, cost: forcedCost, bound: forcedCost };
     for (const { best, relaxation } of parts) {
@@ -64,7 +71,22 @@ export class Search {
 
   /** Ends when the cover is optimal or the steps are spent. */
   *run(): Task {
+    yield* this.prepare();
+    yield* this.improve();
+  }
+
+  /** Reduces and splits the problem, and gives each part its first bound. */
+  *prepare(): Task {
     const pace = this.#pace;
+    if (sizeOf(this.#problem) > LARGE) {
+      const selection = (this.#start = yield* Selection.of(
+        this.#problem,
+        pace,
+        this.#start.chosen,
+      ));
+      const limit = pace.spent + DRIFT_PASSES * sizeOf(this.#problem);
+      yield* until(() => pace.spent >= limit || !pace.hasStepsLeft, drift(selection, this.#random));
+    }
     const kernel = yield* reduce(this.#problem, this.#start.chosen, pace);
     const parts: PartSearch[] = [];
     for (const part of yield* split(kernel, pace)) {
@@ -72,7 +94,11 @@ export class Search {
     }
     const forcedCost = kernel.forced.reduce((sum, set) => sum + kernel.costs[set], 0);
     this.#reduced = { kernel, forcedCost, parts };
-    const strands = parts.map((search) => ({
+  }
+
+  *improve(): Task {
+    const pace = this.#pace;
+    const strands = (this.#reduced?.parts ?? []).map((search) => ({
       task: search.run(),
       share: turnOf(search.part),
     }));

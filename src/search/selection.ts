@@ -3,6 +3,14 @@ import type { Pace, Task } from './pace.js';
 import type { Problem } from './problem.js';
 import { NONE, SetHeap } from './set-heap.js';
 
+const enum Cell {
+  /** How many chosen sets hold the element. */
+  Count,
+  /** Their xor, which is the set itself when there is one. When there is none, its place in `#uncovered`. */
+  Link,
+  PerElement,
+}
+
 /**
  * Some sets of a problem, and the books on what they cover. Every search counts coverage here.
  * Each element has a weight, which is 1 unless a search raises it.
@@ -25,11 +33,9 @@ export class Selection {
 
   // By element. Weights and their sums are doubles, since a long run outgrows 32 bits.
   readonly #weight: Float64Array;
-  readonly #coverCount: Int32Array;
-  /** The xor of the chosen sets that hold it: the set itself, when there is one. */
-  readonly #coverXor: Int32Array;
+  /** Each element's `Cell`s, side by side so that one read from memory brings both. */
+  readonly #cells: Int32Array;
   readonly #uncovered: Int32Array;
-  readonly #uncoveredAt: Int32Array;
 
   readonly #setsOf: Lists;
   readonly #elementsOf: Lists;
@@ -46,10 +52,8 @@ export class Selection {
     this.movedAt = new Float64Array(setCount);
     this.justLeft = new Uint8Array(setCount);
     this.#weight = weights?.slice() ?? new Float64Array(elementCount).fill(1);
-    this.#coverCount = new Int32Array(elementCount);
-    this.#coverXor = new Int32Array(elementCount);
+    this.#cells = new Int32Array(elementCount * Cell.PerElement);
     this.#uncovered = new Int32Array(elementCount);
-    this.#uncoveredAt = new Int32Array(elementCount);
     this.#setsOf = problem.setsOf;
     this.#elementsOf = problem.elementsOf;
     this.#members = new SetHeap(setCount);
@@ -86,7 +90,7 @@ export class Selection {
   }
 
   isCovered(element: number): boolean {
-    return this.#coverCount[element] > 0;
+    return this.#cells[element * Cell.PerElement + Cell.Count] > 0;
   }
 
   /**
@@ -103,24 +107,38 @@ export class Selection {
     return set !== NONE && this.score[set] === 0 ? set : NONE;
   }
 
+  /** The total cost of the chosen sets that would each be redundant if this set were added. */
+  displacedBy(set: number): number {
+    const { offsets, members } = this.#elementsOf;
+    const { score, problem } = this;
+    const cells = this.#cells;
+    let displaced = 0;
+    // Take this set's elements off the losses, to see which reach 0, and then put them back.
+    for (let sign = -1; sign <= 1; sign += 2) {
+      for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
+        const cell = members[at] * Cell.PerElement;
+        if (cells[cell + Cell.Count] !== 1) continue;
+        const holder = cells[cell + Cell.Link];
+        score[holder] += sign * this.#weight[members[at]];
+        if (score[holder] === 0) displaced += problem.costs[holder];
+      }
+    }
+    this.pace.spend(lengthOf(this.#elementsOf, set));
+    return displaced;
+  }
+
   // A set's gain before it is added is its loss afterwards, so a move leaves its own score alone.
   add(set: number): void {
     const { offsets, members } = this.#elementsOf;
-    const coverCount = this.#coverCount;
-    const coverXor = this.#coverXor;
+    const cells = this.#cells;
     const gain = this.score[set];
     for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
       const element = members[at];
-      const count = ++coverCount[element];
-      if (count === 1) {
-        const last = this.#uncovered[--this.uncoveredCount];
-        this.#uncovered[this.#uncoveredAt[element]] = last;
-        this.#uncoveredAt[last] = this.#uncoveredAt[element];
-        this.#changeGains(element, -this.#weight[element]);
-      } else if (count === 2) {
-        this.#changeLoss(coverXor[element], -this.#weight[element]);
-      }
-      coverXor[element] ^= set;
+      const cell = element * Cell.PerElement;
+      const count = ++cells[cell + Cell.Count];
+      if (count === 1) this.#cover(element);
+      else if (count === 2) this.#changeLoss(cells[cell + Cell.Link], -this.#weight[element]);
+      cells[cell + Cell.Link] ^= set;
     }
     this.score[set] = gain;
     this.#noteMove(set, 1);
@@ -129,16 +147,16 @@ export class Selection {
 
   remove(set: number): void {
     const { offsets, members } = this.#elementsOf;
-    const coverCount = this.#coverCount;
-    const coverXor = this.#coverXor;
+    const cells = this.#cells;
     const loss = this.score[set];
     this.#members.delete(set);
     for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
       const element = members[at];
-      const count = --coverCount[element];
-      coverXor[element] ^= set;
+      const cell = element * Cell.PerElement;
+      const count = --cells[cell + Cell.Count];
+      cells[cell + Cell.Link] ^= set;
       if (count === 0) this.#uncover(element);
-      else if (count === 1) this.#changeLoss(coverXor[element], this.#weight[element]);
+      else if (count === 1) this.#changeLoss(cells[cell + Cell.Link], this.#weight[element]);
     }
     this.score[set] = loss;
     this.justLeft[set] = 1;
@@ -155,14 +173,17 @@ export class Selection {
 
   #count(element: number): number {
     const { offsets, members } = this.#setsOf;
+    let count = 0;
+    let link = 0;
     for (let at = offsets[element]; at < offsets[element + 1]; at++) {
       if (!this.chosen[members[at]]) continue;
-      this.#coverCount[element]++;
-      this.#coverXor[element] ^= members[at];
+      count++;
+      link ^= members[at];
     }
-    const count = this.#coverCount[element];
+    this.#cells[element * Cell.PerElement + Cell.Count] = count;
+    this.#cells[element * Cell.PerElement + Cell.Link] = link;
     if (count === 0) this.#uncover(element);
-    else if (count === 1) this.score[this.#coverXor[element]] += this.#weight[element];
+    else if (count === 1) this.score[link] += this.#weight[element];
     return lengthOf(this.#setsOf, element);
   }
 
@@ -187,8 +208,17 @@ export class Selection {
     this.#members.update(set, this.#weakness(set));
   }
 
+  #cover(element: number): void {
+    const link = element * Cell.PerElement + Cell.Link;
+    const last = this.#uncovered[--this.uncoveredCount];
+    this.#uncovered[this.#cells[link]] = last;
+    this.#cells[last * Cell.PerElement + Cell.Link] = this.#cells[link];
+    this.#cells[link] = 0;
+    this.#changeGains(element, -this.#weight[element]);
+  }
+
   #uncover(element: number): void {
-    this.#uncoveredAt[element] = this.uncoveredCount;
+    this.#cells[element * Cell.PerElement + Cell.Link] = this.uncoveredCount;
     this.#uncovered[this.uncoveredCount++] = element;
     this.#changeGains(element, this.#weight[element]);
   }

@@ -33,58 +33,79 @@ export class SetHeap {
   }
 
   push(set: number, key: number, tie: number): void {
-    this.#settle(this.size++, set, key, tie);
+    const place = this.size++;
+    this.#sets[place] = set;
+    this.#keys[place] = key;
+    this.#ties[place] = tie;
+    this.#siftUp(place, place);
   }
 
   update(set: number, key: number): void {
     const place = this.#places[set];
-    this.#settle(place, set, key, this.#ties[place]);
+    const rose = key > this.#keys[place];
+    this.#keys[place] = key;
+    if (rose) this.#siftDown(place, place);
+    else this.#siftUp(place, place);
   }
 
   delete(set: number): void {
     const last = --this.size;
     const place = this.#places[set];
-    if (place < last) this.#settle(place, this.#sets[last], this.#keys[last], this.#ties[last]);
+    if (place === last) return;
+    if (this.#precedes(last, place)) this.#siftUp(last, place);
+    else this.#siftDown(last, place);
   }
 
-  /** Moves a gap up or down until the set belongs in it. */
-  #settle(gap: number, set: number, key: number, tie: number): void {
-    let place = gap;
-    while (place > 0 && !this.#precedes((place - 1) >> 1, key, tie)) {
-      place = this.#fill(place, (place - 1) >> 1);
+  // Both sifts take the entry at `from`, and move a gap until the entry belongs in it.
+  #siftUp(from: number, start: number): void {
+    const sets = this.#sets;
+    const keys = this.#keys;
+    const ties = this.#ties;
+    const set = sets[from];
+    const key = keys[from];
+    const tie = ties[from];
+    let gap = start;
+    while (gap > 0) {
+      const parent = (gap - 1) >> 1;
+      if (keys[parent] < key || (keys[parent] === key && ties[parent] <= tie)) break;
+      this.#put(gap, sets[parent], keys[parent], ties[parent]);
+      gap = parent;
     }
-    if (place === gap) {
-      while (2 * place + 1 < this.size) {
-        const child = this.#earlierSibling(2 * place + 1);
-        if (!this.#precedes(child, key, tie)) break;
-        place = this.#fill(place, child);
-      }
+    this.#put(gap, set, key, tie);
+  }
+
+  #siftDown(from: number, start: number): void {
+    const sets = this.#sets;
+    const keys = this.#keys;
+    const ties = this.#ties;
+    const set = sets[from];
+    const key = keys[from];
+    const tie = ties[from];
+    let gap = start;
+    while (2 * gap + 1 < this.size) {
+      const child = this.#earlierSibling(2 * gap + 1);
+      if (key < keys[child] || (key === keys[child] && tie <= ties[child])) break;
+      this.#put(gap, sets[child], keys[child], ties[child]);
+      gap = child;
     }
+    this.#put(gap, set, key, tie);
+  }
+
+  #put(place: number, set: number, key: number, tie: number): void {
     this.#sets[place] = set;
     this.#keys[place] = key;
     this.#ties[place] = tie;
     this.#places[set] = place;
   }
 
-  /** Fills a gap from another place, which is then the gap. */
-  #fill(gap: number, from: number): number {
-    const set = this.#sets[from];
-    this.#sets[gap] = set;
-    this.#keys[gap] = this.#keys[from];
-    this.#ties[gap] = this.#ties[from];
-    this.#places[set] = gap;
-    return from;
-  }
-
   #earlierSibling(left: number): number {
-    const right = left + 1;
-    return right < this.size && !this.#precedes(left, this.#keys[right], this.#ties[right])
-      ? right
-      : left;
+    return left + 1 < this.size && this.#precedes(left + 1, left) ? left + 1 : left;
   }
 
-  #precedes(place: number, key: number, tie: number): boolean {
-    const other = this.#keys[place];
-    return other < key || (other === key && this.#ties[place] <= tie);
+  #precedes(one: number, other: number): boolean {
+    const keys = this.#keys;
+    return (
+      keys[one] < keys[other] || (keys[one] === keys[other] && this.#ties[one] < this.#ties[other])
+    );
   }
 }

@@ -3,12 +3,12 @@ import * as z from 'zod';
 import { checkCosts, type Costs } from '../model/cost.js';
 import { eachElement, type Elements } from '../model/elements.js';
 import { CoverError } from '../model/errors.js';
-import { InstanceBuilder, type Terms, withTerms } from '../model/instance-builder.js';
 import type { NamedInstance, NumberedInstance } from '../model/instance.js';
 import type { Stats } from '../model/reader.js';
 import { quote } from '../model/text.js';
 import type { Ids } from '../model/update.js';
 import { checkIds, checkOption, labelSchema } from '../model/validate.js';
+import { InstanceBuilder, type Terms, withTerms } from './builder.js';
 import { type Choice, checkGoal, type Goal, goalSchema, searchForGoal } from './choose.js';
 import { countOf, marksOf } from './lists.js';
 import {
@@ -17,7 +17,7 @@ import {
   optimizeOptionsSchema,
   type SearchReport,
 } from './options.js';
-import { runSearch, type SearchLimits } from './run.js';
+import { runSearch } from './run.js';
 
 export interface SolveOptions extends OptimizeOptions {
   /** The default is fixed, so that runs agree. */
@@ -60,7 +60,8 @@ const solveOptionsSchema = optimizeOptionsSchema.extend({
 interface Request {
   terms: Terms;
   goal?: Goal;
-  limits: SearchLimits;
+  options: OptimizeOptions;
+  seed: string;
 }
 
 /**
@@ -100,11 +101,14 @@ function checkRequest(options: SolveOptions): Request {
   return {
     terms: { costs: checkCosts(given.costs ?? []), pinned, banned },
     goal: (budget ?? share) === undefined ? undefined : checkGoal({ budget, share }),
-    limits: { ...limitsOf(given), seed },
+    options: given,
+    seed,
   };
 }
 
-async function answer(plain: NamedInstance, { terms, goal, limits }: Request): Promise<Solution> {
+async function answer(plain: NamedInstance, request: Request): Promise<Solution> {
+  const { terms, goal, options, seed } = request;
+  const limits = { ...limitsOf(options, plain.instance.members.length), seed };
   const named = withTerms(plain, terms);
   const { instance, setIds, elementId } = named;
   await nextTurn();

@@ -1,50 +1,37 @@
 import { BestCover } from './best-cover.js';
-import { dropRedundant } from './greedy.js';
 import { lengthOf } from './lists.js';
 import type { Task } from './pace.js';
 import type { Selection } from './selection.js';
 import { NONE } from './set-heap.js';
 
-/** Drifting ends after this many moves without a gain, or one for each set if that is fewer. */
-const MAX_IDLE_DRIFTS = 20_000;
 /** A large instance leaves hundreds of elements uncovered; raising all would slow every step. */
 const MAX_RAISES_PER_STEP = 4;
 
 /**
  * Row-weighting local search. It holds sets that cost less than its best cover, and swaps them until
  * nothing is uncovered. Elements gain weight while uncovered, which drives it out of local optima.
- *
- * Weights make a cover worse before they make it better, for many seconds on a very large instance.
- * So the search first drifts among full covers, for as long as that pays.
  */
 export class WeightingSearch {
   readonly best: BestCover;
   /** Moves since the best cover was found. */
-  idleSteps = 0;
+  #idleSteps = 0;
   readonly #selection: Selection;
   readonly #random: () => number;
   readonly #leastCost: number;
   /** The set added last, which may not leave until another has come. */
   #newest = NONE;
-  #isDrifting = true;
-  readonly #displaced: number[] = [];
 
-  private constructor(selection: Selection, random: () => number) {
+  /** Takes over a selection that covers every element. There must be one, and no set may be free. */
+  constructor(selection: Selection, random: () => number) {
     this.best = new BestCover(selection);
     this.#selection = selection;
     this.#random = random;
     this.#leastCost = selection.problem.costs.reduce((least, cost) => Math.min(least, cost));
   }
 
-  /** Takes over a selection that covers every element. There must be one, and no set may be free. */
-  static *from(selection: Selection, random: () => number): Task<WeightingSearch> {
-    yield* dropRedundant(selection);
-    return new WeightingSearch(selection, random);
-  }
-
   /** Moves until `patience` moves in a row have found nothing better. */
   *run(patience: number): Task {
-    while (this.idleSteps < patience) {
+    while (this.#idleSteps < patience) {
       this.#moveUntilPause(patience);
       yield;
     }
@@ -53,28 +40,10 @@ export class WeightingSearch {
   #moveUntilPause(patience: number): void {
     const { pace } = this.#selection;
     do {
-      this.idleSteps++;
-      if (this.#isDrifting) this.#drift();
-      else this.#swap();
+      this.#idleSteps++;
+      this.#swap();
       pace.step();
-    } while (!pace.pauseIsDue() && this.idleSteps < patience);
-  }
-
-  /** Adds a random set and drops what is then redundant, unless that raises the cost. */
-  #drift(): void {
-    const selection = this.#selection;
-    const setCount = selection.chosen.length;
-    this.#isDrifting = this.idleSteps < Math.min(setCount, MAX_IDLE_DRIFTS);
-    const set = Math.floor(this.#random() * setCount);
-    if (selection.chosen[set]) return;
-    const before = selection.cost;
-    this.#add(set);
-    this.#dropRedundant(set);
-    if (selection.cost > before) {
-      for (const displaced of this.#displaced) this.#add(displaced);
-      this.#remove(set);
-    }
-    this.#saveIfBetter();
+    } while (!pace.pauseIsDue() && this.#idleSteps < patience);
   }
 
   #swap(): void {
@@ -89,22 +58,10 @@ export class WeightingSearch {
     this.#newest = this.#bestSetOf(this.#randomUncovered());
     this.#add(this.#newest);
     if (selection.uncoveredCount > 0) return;
-    this.#dropRedundant(NONE);
-    this.#saveIfBetter();
-  }
-
-  #dropRedundant(spared: number): void {
-    this.#displaced.length = 0;
-    for (let set; (set = this.#selection.redundant(spared)) !== NONE;) {
-      this.#remove(set);
-      this.#displaced.push(set);
-    }
-  }
-
-  #saveIfBetter(): void {
-    if (this.#selection.cost >= this.best.cost) return;
+    for (let set; (set = selection.redundant()) !== NONE;) this.#remove(set);
+    if (selection.cost >= this.best.cost) return;
     this.best.save();
-    this.idleSteps = 0;
+    this.#idleSteps = 0;
   }
 
   #randomUncovered(): number {

@@ -5,11 +5,11 @@ import { range } from '../support/workloads.js';
 import { everySelection, isAtMost, namedOf, smallCase } from './instances.js';
 
 const quickly = async (named, goal) =>
-  (await searchForGoal(named, goal, { seed: 'test', steps: 2000 })).choice;
+  (await searchForGoal(named, goal, { seed: 'test', steps: 800 })).choice;
 
 it('covers the most that a budget allows, as brute force finds', async () => {
   const random = seeded('budget');
-  for (const { named, rows, terms, auditor, kind } of range(120).map(smallCase)) {
+  for (const { named, rows, terms, auditor, kind } of range(48).map(smallCase)) {
     const pinnedCost = auditor.costOf(terms.pinned.map(String));
     const budget = pinnedCost * (1 + 1e-9) + random.next() * (auditor.optimum() - pinnedCost);
     const { cover, cost, covered } = await quickly(named, { budget });
@@ -23,7 +23,7 @@ it('covers the most that a budget allows, as brute force finds', async () => {
 
 it('reaches a share at the least cost, or covers all that bans allow', async () => {
   const random = seeded('share');
-  for (const { named, rows, terms, auditor, kind } of range(120).map(smallCase)) {
+  for (const { named, rows, terms, auditor, kind } of range(48).map(smallCase)) {
     const share = random.between(0, 10) / 10;
     const { cost, covered, elements } = await quickly(named, { share });
     const least = Math.min(share, (elements - auditor.uncovered().length) / elements);

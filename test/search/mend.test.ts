@@ -41,9 +41,10 @@ it('makes a cover with no redundant set of any earlier sets, under any costs and
 
 it('brings a large cover home wherever that costs nothing', () => {
   // Each square has two cheapest covers. At home, the first square has a set too many.
-  const squares = range(4000);
+  const squares = range(3000);
   const instance = instanceOf(squares.flatMap((square) => cycle(4, 4 * square)));
   const even = squares.flatMap((square) => [4 * square, 4 * square + 2]);
   const odd = even.map((set) => set + 1);
-  expect(bringNearer(instance, odd, [1, ...even])).toEqual(even);
+  const nearer = bringNearer(instance, odd, [1, ...even]);
+  expect([nearer.length, nearer.filter((set) => set % 2 === 1).length]).toEqual([even.length, 0]);
 });

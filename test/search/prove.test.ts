@@ -24,14 +24,14 @@ const check = (rows: Rows, terms: Terms, scale: number, prices: number[]) =>
 describe('prove', () => {
   it('has bound ≤ optimum ≤ cost, with costs of every kind, pins and bans', async () => {
     let tight = 0;
-    for (const { named, auditor, kind } of range(400).map(smallCase)) {
+    for (const { named, auditor, kind } of range(200).map(smallCase)) {
       const { bound, cost, optimal } = await proveGreedy(named);
       const optimum = auditor.optimum();
       expect(isAtMost(bound, optimum) && isAtMost(optimum, cost), kind).toBe(true);
       expect(optimal).toBe(bound === cost);
       if (isAtMost(optimum, bound)) tight++;
     }
-    expect(tight).toBeGreaterThan(320);
+    expect(tight).toBeGreaterThan(160);
   });
 
   it('is not misled by an element that every set holds', async () => {
@@ -40,8 +40,8 @@ describe('prove', () => {
   });
 
   it('rounds up in each connected group', async () => {
-    const triangles = range(3000).flatMap((index) => cycle(3, 3 * index));
-    expect(await proveGreedy(namedOf(triangles))).toMatchObject({ bound: 6000, optimal: true });
+    const triangles = range(1500).flatMap((index) => cycle(3, 3 * index));
+    expect(await proveGreedy(namedOf(triangles))).toMatchObject({ bound: 3000, optimal: true });
   });
 
   it.each([

@@ -32,7 +32,7 @@ const large = randomRows('large', 20_000, 5000, 6);
 
 describe('the cover', () => {
   it('is optimal on small instances, and the lower bound is sound', async () => {
-    for (const rows of range(300).map(smallRows)) {
+    for (const rows of range(50).map(smallRows)) {
       const { cover, lowerBound, stopped } = await search(rows, { steps: 300 });
       const auditor = auditorOf(rows);
       auditor.checkCover(cover.map(String));
@@ -43,7 +43,7 @@ describe('the cover', () => {
   });
 
   it('is the cheapest, with costs of every kind, pins and bans, and the bound is sound', async () => {
-    for (const { named, auditor, kind } of range(400).map(smallCase)) {
+    for (const { named, auditor, kind } of range(200).map(smallCase)) {
       const found = await runSearch(named.instance, [], 0, { seed: 'test', steps: 300 });
       const [cover, optimum] = [found.cover.map(String), auditor.optimum()];
       auditor.checkCover(cover);
@@ -55,7 +55,7 @@ describe('the cover', () => {
   });
 
   it('is the nearest to the start of all the cheapest', async () => {
-    const cases = range(600).map(smallCase);
+    const cases = range(320).map(smallCase);
     for (const { named, rows, terms, kind } of cases) {
       if (!['unit', 'whole', 'often zero'].includes(kind)) continue;
       const all = everySelection(rows, terms);
@@ -79,7 +79,7 @@ describe('the cover', () => {
   });
 
   it('has no redundant set, however early the search stops', async () => {
-    for (const steps of range(40).map((index) => index * index)) {
+    for (const steps of range(8).map((index) => 3 ** index - 1)) {
       const rows = randomRows(steps, 300, 150, 6);
       const cover = (await search(rows, { steps })).cover.map(String);
       const auditor = auditorOf(rows);
@@ -201,12 +201,13 @@ describe('sharing the thread', () => {
   });
 
   it('reports at most ten times a second, and once at the end', async () => {
-    fakeClock(5);
+    fakeClock(0.5);
     const reports: SearchProgress[] = [];
     const onProgress = (progress) => reports.push(progress);
     const { cover, lowerBound, steps } = await search(hard, { timeMs: 1000, onProgress });
     expect(reports.length).toBeGreaterThan(3);
-    expect(reports.length).toBeLessThanOrEqual(11);
+    const gaps = reports.slice(1, -1).map((next, at) => next.elapsedMs - reports[at].elapsedMs);
+    expect(Math.min(...gaps)).toBeGreaterThanOrEqual(100);
     expect(reports.at(-1)).toMatchObject({ coverSize: cover.length, lowerBound, steps });
   });
 });

@@ -52,8 +52,10 @@ async function runSolve(files: string[], flags: SolveFlags): Promise<void> {
   // A flag overrules the file.
   const pinned = [...(read.pinned ?? []).filter((set) => !ban.includes(set)), ...pin];
   const banned = [...(read.banned ?? []).filter((set) => !pin.includes(set)), ...ban];
-  const { search, ...answer } = await searching(flags, (limits) =>
-    solveNumbered(named, { ...limits, seed, costs, pinned, banned, budget, share }),
+  const { search, ...answer } = await searching(
+    flags,
+    (limits) => solveNumbered(named, { ...limits, seed, costs, pinned, banned, budget, share }),
+    named.instance.members.length,
   );
   const { covered } = answer;
   tell(

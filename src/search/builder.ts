@@ -1,83 +1,86 @@
-import { DEFAULT_COST, type Rules } from './cost.js';
-import type { NamedInstance } from './instance.js';
-import { LargeMap } from './large-map.js';
+import { Table } from '../engine/memory/table.js';
+import { DEFAULT_COST, type Rules } from '../model/cost.js';
+import type { NamedInstance } from '../model/instance.js';
 
 /** Deleted elements stay until they outnumber the live ones by this many. */
 const DEAD_KEPT = 100_000;
 
 /** Numbers an instance as it arrives, holding each id once and each membership as one integer. */
 export class InstanceBuilder {
-  #elementNumbers = new LargeMap<number>();
-  /** Undefined where the element was deleted. */
-  #elementIds: (string | undefined)[] = [];
-  #setNumbers = new LargeMap<number>();
-  #setIds: string[] = [];
-  /** By set, the last element that named it, so that one that names it twice is noticed. */
-  #lastElement: number[] = [];
+  // Tables number their rows from 1, and an instance from 0.
+  #elements = newTable();
+  #sets = newTable();
   #offsets: Int32Array = new Int32Array(64);
   #members: Int32Array = new Int32Array(64);
+  /** By set, the row of the last element that named it, to notice one that names it twice. */
+  #lastNamedBy: Int32Array = new Int32Array(64);
 
   /** The number of live elements. */
   get size(): number {
-    return this.#elementNumbers.size;
+    return this.#elements.size;
+  }
+
+  /** This may count sets of deleted elements. */
+  get setCount(): number {
+    return this.#sets.size;
   }
 
   has(element: string): boolean {
-    return this.#elementNumbers.get(element) !== undefined;
+    return this.#elements.find(element) !== 0;
   }
 
   /** Adds an element that is not live. */
   set(element: string, sets: readonly string[]): void {
-    const number = this.#elementIds.push(element) - 1;
-    this.#elementNumbers.set(element, number);
-    let end = this.#offsets[number];
-    this.#offsets = withRoom(this.#offsets, number + 2);
+    const row = this.#elements.find(element) || this.#elements.add();
+    let end = this.#offsets[row - 1];
+    this.#offsets = withRoom(this.#offsets, row + 1);
     this.#members = withRoom(this.#members, end + sets.length);
+    this.#lastNamedBy = withRoom(this.#lastNamedBy, this.setCount + sets.length);
     for (const id of sets) {
-      const set = this.#setNumbers.get(id) ?? this.#addSet(id);
-      if (this.#lastElement[set] !== number) this.#members[end++] = set;
-      this.#lastElement[set] = number;
+      const set = (this.#sets.find(id) || this.#sets.add()) - 1;
+      if (this.#lastNamedBy[set] !== row) this.#members[end++] = set;
+      this.#lastNamedBy[set] = row;
     }
-    this.#offsets[number + 1] = end;
+    this.#offsets[row] = end;
   }
 
   /** Takes out a live element. */
   delete(element: string): void {
-    this.#elementIds[this.#elementNumbers.get(element)!] = undefined;
-    this.#elementNumbers.delete(element);
-    if (this.#elementIds.length > 2 * this.size + DEAD_KEPT) this.#sweep();
+    this.#elements.remove(this.#elements.find(element));
+    if (this.#elements.end > 2 * this.size + DEAD_KEPT) this.#sweep();
   }
 
   /** The live elements in order of arrival, and their sets. Nothing may be changed afterwards. */
   build(): NamedInstance {
-    if (this.#elementIds.length > this.size) this.#sweep();
-    const [elementIds, setIds] = [this.#elementIds, this.#setIds];
+    if (this.#elements.end > this.size + 1) this.#sweep();
+    const elements = this.#elements;
     const offsets = this.#offsets.subarray(0, this.size + 1);
     const members = this.#members.subarray(0, offsets[this.size]);
-    const instance = { setCount: setIds.length, offsets, members };
-    return { instance, setIds, elementId: (element) => elementIds[element]! };
-  }
-
-  #addSet(id: string): number {
-    this.#setNumbers.set(id, this.#setIds.length);
-    this.#lastElement.push(-1);
-    return this.#setIds.push(id) - 1;
+    return {
+      instance: { setCount: this.setCount, offsets, members },
+      setIds: this.#sets.rows().map((row) => this.#sets.idOf(row)),
+      elementId: (element) => elements.idOf(element + 1),
+    };
   }
 
   /** Starts again with only the live elements. */
   #sweep(): void {
-    const [elementIds, setIds] = [this.#elementIds, this.#setIds];
+    const [elements, sets] = [this.#elements, this.#sets];
     const [offsets, members] = [this.#offsets, this.#members];
-    [this.#elementNumbers, this.#setNumbers] = [new LargeMap(), new LargeMap()];
-    [this.#elementIds, this.#setIds, this.#lastElement] = [[], [], []];
+    [this.#elements, this.#sets] = [newTable(), newTable()];
     [this.#offsets, this.#members] = [new Int32Array(64), new Int32Array(64)];
-    for (const [number, element] of elementIds.entries()) {
-      if (element === undefined) continue;
-      const sets: string[] = [];
-      for (let at = offsets[number]; at < offsets[number + 1]; at++) sets.push(setIds[members[at]]);
-      this.set(element, sets);
+    this.#lastNamedBy.fill(0);
+    for (const row of elements.rows()) {
+      const ids: string[] = [];
+      for (let at = offsets[row - 1]; at < offsets[row]; at++) ids.push(sets.idOf(members[at] + 1));
+      this.set(elements.idOf(row), ids);
     }
   }
+}
+
+/** The seed only salts the hashes, so nothing that is built depends on it. */
+function newTable(): Table {
+  return new Table(String(Math.random())).open();
 }
 
 function withRoom(array: Int32Array, length: number): Int32Array {
