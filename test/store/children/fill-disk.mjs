@@ -1,5 +1,6 @@
 // Runs under a file size limit of at most 1 MiB. Prints the last acknowledged seq.
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
 import { openStore } from '../../../dist/src/index.js';
 
 const [path] = process.argv.slice(2);
@@ -7,7 +8,8 @@ const store = await openStore(path, { seed: 'test', onWarning: () => {} });
 const batch = (prefix, length) =>
   Array.from({ length }, (_, n) => ({
     op: 'insert',
-    element: `${prefix} ${n}`.padEnd(900),
+    // Random, so that a snapshot is large even when compressed.
+    element: `${prefix} ${n} ${randomBytes(450).toString('hex')}`,
     sets: [n % 7],
   }));
 async function* stream(updates) {
