@@ -35,6 +35,17 @@ test('sync says what came and went, and warns of what looks like a slip', async 
   await expect(text).toMatchFileSnapshot('transcripts/sync.txt');
 });
 
+test('a file that goes is not taken for an old one that grows', async () => {
+  const { run } = session({
+    'before.info': lcov({ t: { 'index.js': [1], 'lib/index.js': [1] } }),
+    'after.info': lcov({ t: { 'index.js': [1, 2] } }),
+  });
+  await run('sync s.db before.info');
+  const { stderr } = await run('sync s.db after.info');
+  expect(stderr).toContain('No line is covered any more in "lib/index.js"');
+  expect(stderr).not.toContain('spelling');
+});
+
 describe('check', () => {
   test('names what a list misses, and what would cover it', async () => {
     const { transcript } = session({

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { Store } from '../../index.js';
+import { matchingBound } from '../../model/reader.js';
 import { counted, examples, grouped, quote, sourceFileOf } from '../../model/text.js';
 import { describeProved } from '../../model/verdict.js';
 import type { SyncDetail } from '../../store/write/sync.js';
@@ -84,9 +85,12 @@ async function verdictOn({ result, outcome }: SyncDetail, signal: AbortSignal): 
     return `This idempotency key was used at seq ${result.seq}, so nothing was written. That write's result follows.`;
   }
   const { stats, engine, search, tolerance } = outcome;
-  if (!search && engine.memberships > QUICK_PROOF_MEMBERSHIPS)
+  // A search that was cut short may have no bound yet.
+  const hasBound = search !== undefined && search.bound > 0;
+  if (!hasBound && engine.memberships > QUICK_PROOF_MEMBERSHIPS)
     return `${describeUnproved(stats, engine)}.`;
-  const bound = search?.bound ?? (await outcome.proveBound(signal));
+  const proved = hasBound ? search.bound : await outcome.proveBound(signal);
+  const bound = Math.max(proved, matchingBound(stats, engine));
   const verdict = `${describeProved(stats, bound)}.`;
   if (bound >= stats.cost) return verdict;
   if (stats.cost - bound <= tolerance * stats.cost) return `${verdict} That is within --tolerance.`;
@@ -131,8 +135,10 @@ function warnOfLosses(
     ...new Set(ids.map((id) => sourceFileOf(id) ?? id)),
   ];
   const gonePaths = pathsOf(went).filter((path) => !presentFiles.has(path));
+  const cameByFile = countByFile(came);
+  const isNew = (path: string): boolean => cameByFile.get(path) === presentFiles.get(path);
   const respelled = [
-    ...respellings(gonePaths, gonePaths.length > 0 ? pathsOf(came) : []),
+    ...respellings(gonePaths, gonePaths.length > 0 ? pathsOf(came).filter(isNew) : []),
     ...respellings(goneSets, newSets),
   ];
   if (respelled.length > 0) {
