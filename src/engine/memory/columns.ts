@@ -56,7 +56,7 @@ export const offsets = (): Int32Array => declare(new Int32Array(0), 'offsets');
 export const byteOffsets = (): Uint32Array => declare(new Uint32Array(0), 'offsets');
 
 /** Repacking starts when the garbage is this share of what is live. */
-export const GARBAGE_SHARE = 0.3;
+export const GARBAGE_SHARE = 0.25;
 /** Less garbage, or idle room, than this is never worth a pass. */
 export const MIN_GARBAGE_BYTES = 1 << 20;
 /** Arrays shorter than this take little memory, so they grow in larger strides. */
@@ -67,8 +67,8 @@ const SMALL_LENGTH = 1 << 15;
  * for all the garbage that steady churn makes between two repackings, and little more.
  */
 export function capacityFor(live: number, used = live): number {
-  const forChurn = live * (1.05 + GARBAGE_SHARE);
-  return Math.ceil(Math.max(forChurn, used * 1.125, used + Math.min(3 * used, SMALL_LENGTH), 64));
+  const forChurn = live * (1.03 + GARBAGE_SHARE);
+  return Math.ceil(Math.max(forChurn, used * 1.0625, used + Math.min(3 * used, SMALL_LENGTH), 64));
 }
 
 /** Whether an array that was just repacked is worth moving to a shorter one. */

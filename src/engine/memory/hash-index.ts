@@ -12,8 +12,8 @@ const enum Slot {
 
 const MIN_SLOTS = 64;
 /** The share of slots in use at which the index grows, and the share that live rows then take. */
-const MAX_LOAD = 0.75;
-const FRESH_LOAD = 0.52;
+const MAX_LOAD = 0.8;
+const FRESH_LOAD = 0.56;
 /** A small index takes little memory, so it grows further, and keeps its runs shorter. */
 const SMALL_SIZE = 1 << 16;
 
@@ -57,7 +57,7 @@ export class HashIndex {
     slots[slot + Slot.Low] = low;
     slots[slot + Slot.High] = high;
     slots[slot + Slot.Row] = row;
-    if (this.#used > this.#maxUsed) this.#resize(slotsFor(Math.max(live, this.#used * 0.8)));
+    if (this.#used > this.#maxUsed) this.#resize(slotsFor(Math.max(live, this.#used * 0.75)));
   }
 
   /** Follows a repacking: drops the dead rows, and renumbers the rest. */
