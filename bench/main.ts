@@ -7,12 +7,15 @@ export interface Options {
   baseline?: string;
   dynsc?: string;
   dynmatch?: string;
+  highs?: string;
 }
 
 const SECTIONS = [
   'bounds',
   'worst-case',
   'quality',
+  'search',
+  'solve-large',
   'served-cover',
   'engine',
   'steadiness',
@@ -40,6 +43,7 @@ const command = new Command('npm run bench --')
   .option('--baseline <dir>', 'a built checkout of an earlier release, to take turns with')
   .option('--dynsc <binary>', "DynamicSetCover's dynsc_benchmark")
   .option('--dynmatch <binary>', "DynMatch's dynmatch")
+  .option('--highs <dir>', 'a folder in which the npm package highs is installed')
   .parse();
 
 const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;

@@ -39,7 +39,7 @@ test("the guide's commands run as written", async () => {
   }
 });
 
-test.each(['README.md', 'docs/guide.md'])(
+test.each(['README.md', 'docs/guide.md', 'docs/proofs.md'])(
   'the programs in %s print what their comments say',
   async (file) => {
     const path = scratch();

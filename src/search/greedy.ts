@@ -3,23 +3,26 @@ import type { Problem } from './problem.js';
 import { Selection } from './selection.js';
 import { NONE, SetHeap } from './set-heap.js';
 
+/** One change to a heap, in list entries visited. */
+const HEAP_WORK = 10;
+
 export interface GreedyOptions {
   /** Asked each time that a set is the best. A set that it refuses is passed over for good. */
   allows?: (set: number) => boolean;
   /** Called after each set is added. */
   onAdd?: (set: number) => void;
-  /** Breaks ties. Without it, the lowest-numbered set goes first. */
-  random?: () => number;
+  /** Of equally good sets, the one for which this is least goes first. The default is its number. */
+  tieOf?: (set: number) => number;
 }
 
 /** Adds the set that gains most for its cost, again and again, until none gains anything. */
 export function* addGreedily(selection: Selection, options: GreedyOptions = {}): Task {
-  const { allows, onAdd, random } = options;
+  const { allows, onAdd, tieOf } = options;
   const { chosen, score, pace, problem } = selection;
   const keyOf = (set: number): number => problem.costs[set] / score[set];
   const heap = new SetHeap(chosen.length);
   yield* pace.each(chosen.length, (set) => {
-    if (!chosen[set] && score[set] > 0) heap.push(set, keyOf(set), random?.() ?? set);
+    if (!chosen[set] && score[set] > 0) heap.push(set, keyOf(set), tieOf?.(set) ?? set);
   });
   // Gains only fall, so a key need be brought up to date only when it is the least.
   while (heap.size > 0 && selection.uncoveredCount > 0) {
@@ -38,9 +41,6 @@ export function* addGreedily(selection: Selection, options: GreedyOptions = {}):
   }
 }
 
-/** One change to a heap, in list entries visited. */
-const HEAP_WORK = 10;
-
 /** Removes sets that cover no element alone, dearest first, until there are none. */
 export function* dropRedundant(selection: Selection): Task {
   for (let set = selection.redundant(); set !== NONE; set = selection.redundant()) {
@@ -55,10 +55,10 @@ export function* coverGreedily(
   problem: Problem,
   pace: Pace,
   start?: Uint8Array,
-  random?: () => number,
+  tieOf?: GreedyOptions['tieOf'],
 ): Task<Uint8Array> {
   const selection = yield* Selection.of(problem, pace, start);
-  yield* addGreedily(selection, { random });
+  yield* addGreedily(selection, { tieOf });
   yield* dropRedundant(selection);
   return selection.chosen;
 }

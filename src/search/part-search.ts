@@ -21,6 +21,8 @@ const WALK_GROWTH = 1.2;
 
 const ITERATIONS_BEFORE_DIVING = 280;
 const ITERATIONS_BETWEEN_DIVES = 100;
+/** A relaxation that proves less than this share of the cost is a poor guide, and is not waited for. */
+const WEAK_BOUND = 0.8;
 const CORE_SETS_PER_ELEMENT = 40;
 /** After a dive, an element of average price starts with this much more weight than one with none. */
 const PRICE_WEIGHT = 20;
@@ -47,7 +49,8 @@ export class PartSearch {
   readonly #dives: Strand;
   /** Those of the runs in progress and of the best one, oldest first. */
   #finds: Find[];
-  #diveCount = 0;
+  /** False while the walks lead only for want of a rival. */
+  #hasLeader = false;
 
   private constructor(part: Part, relaxation: Relaxation, start: Selection, random: () => number) {
     this.part = part;
@@ -83,8 +86,7 @@ export class PartSearch {
     this.#walks.share = this.#dives.share = TURN;
     // A walk among very many sets is slow, and seldom beats a dive.
     if (isWide(this.part)) this.#dives.share *= LEAD;
-    // Until the dives have had a try, the walks lead for want of a rival.
-    if (this.#diveCount > 0) leader.share *= LEAD;
+    if (this.#hasLeader) leader.share *= LEAD;
   }
 
   *#walk(start: Selection): Task {
@@ -98,10 +100,9 @@ export class PartSearch {
 
   *#dive(): Task {
     const [{ part, relaxation }, pace] = [this, this.#pace];
-    for (; ; this.#diveCount++) {
-      yield* relaxation.tighten(
-        ITERATIONS_BEFORE_DIVING + ITERATIONS_BETWEEN_DIVES * this.#diveCount,
-      );
+    for (let dives = 0; ; dives++, this.#hasLeader = true) {
+      yield* relaxation.tighten(ITERATIONS_BEFORE_DIVING + ITERATIONS_BETWEEN_DIVES * dives);
+      this.#hasLeader ||= relaxation.bound < WEAK_BOUND * this.best.cover.cost && !isWide(part);
       let [problem, sets, estimate] = [part as Problem, part.sets, relaxation.estimate];
       if (isWide(part)) {
         const core = yield* coreOf(part, estimate, CORE_SETS_PER_ELEMENT, pace);
@@ -119,12 +120,10 @@ export class PartSearch {
   *#improve(selection: Selection, sets: Int32Array, strand: Strand, patience: number): Task {
     const find: Find = { cover: selection, sets, strand };
     this.#finds.push(find);
-    //LOG console.log('start', strand === this.#dives ? 'dive' : 'walk', find.cover.cost / 1e6, Math.round(performance.now()), this.#pace.spent>>20, this.#pace.steps);
     yield* drift(selection, this.#random);
     const search = new WeightingSearch(selection, this.#random);
     find.cover = search.best;
     yield* search.run(patience * countOf(this.part.setsOf));
-    //LOG console.log('  end', strand === this.#dives ? 'dive' : 'walk', find.cover.cost / 1e6, Math.round(performance.now()), this.#pace.spent>>20, this.#pace.steps);
     const { best } = this;
     this.#finds = this.#finds.filter((other) => other === best || other.strand !== strand);
   }

@@ -5,7 +5,7 @@ import { coverGreedily } from './greedy.js';
 import { nearestCover } from './nearest.js';
 import type { OptimizeOptions, SearchReport } from './options.js';
 import { Pace, type Task } from './pace.js';
-import { type OpenProblem, openProblem, ticksOf } from './problem.js';
+import { type OpenProblem, openProblem, sizeOf, ticksOf } from './problem.js';
 import { Search } from './search.js';
 
 /** With no limit and no signal, a search ends only if it proves its cover optimal. */
@@ -82,16 +82,26 @@ export async function runSearch(
   return { cover, cost, bound, lowerBound, steps, stopped: cost <= bound ? 'optimal' : limit };
 }
 
-/** The cheaper of greedy's cover and what greedy makes of `home`; and whether `home` is a cover. */
+/** Up to this many memberships, a second greedy cover takes no time to speak of. */
+const SMALL = 200_000;
+
+/** The cheapest of what greedy makes of `home` and of nothing; and whether `home` is a cover. */
 function* firstCover(
   problem: OpenProblem,
   home: Uint8Array,
   pace: Pace,
 ): Task<{ first: Uint8Array; isCover: boolean }> {
-  const greedy = yield* coverGreedily(problem, pace);
-  const mended = home.includes(1) ? yield* coverGreedily(problem, pace, home) : greedy;
+  const mended = yield* coverGreedily(problem, pace, home);
+  const covers = [mended];
+  if (home.includes(1)) covers.push(yield* coverGreedily(problem, pace));
+  // On a symmetric instance nearly every choice is a tie, and their order decides the result.
+  if (sizeOf(problem) <= SMALL) {
+    covers.push(yield* coverGreedily(problem, pace, undefined, (set) => -set));
+  }
   return {
-    first: ticksOf(problem, greedy) < ticksOf(problem, mended) ? greedy : mended,
+    first: covers.reduce((best, next) =>
+      ticksOf(problem, next) < ticksOf(problem, best) ? next : best,
+    ),
     isCover: mended.every((mark, set) => mark <= home[set]),
   };
 }

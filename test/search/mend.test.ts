@@ -40,11 +40,19 @@ it('makes a cover with no redundant set of any earlier sets, under any costs and
 });
 
 it('brings a large cover home wherever that costs nothing', () => {
-  // Each square has two cheapest covers. At home, the first square has a set too many.
-  const squares = range(3000);
-  const instance = instanceOf(squares.flatMap((square) => cycle(4, 4 * square)));
+  // Each square has two covers of two sets. Only in the first is the one at home dearer.
+  const squares = range(2600);
+  const costs = range(4 * squares.length).map((set) => (set === 0 ? 2 : 1));
+  const instance = instanceOf(
+    squares.flatMap((square) => cycle(4, 4 * square)),
+    { costs },
+  );
   const even = squares.flatMap((square) => [4 * square, 4 * square + 2]);
-  const odd = even.map((set) => set + 1);
-  const nearer = bringNearer(instance, odd, [1, ...even]);
-  expect([nearer.length, nearer.filter((set) => set % 2 === 1).length]).toEqual([even.length, 0]);
+  const nearer = bringNearer(
+    instance,
+    even.map((set) => set + 1),
+    even,
+  );
+  expect(nearer).toHaveLength(even.length);
+  expect(nearer.filter((set) => set % 2 === 1).slice(0, 5)).toEqual([1, 3]);
 });
