@@ -4,7 +4,7 @@ import { readInstance } from '../../src/formats/index.js';
 import { CoverError } from '../../src/model/errors.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';
-import { inPieces, read, updatesOf } from './helpers.js';
+import { damaged, inPieces, read, updatesOf } from './helpers.js';
 import { randomInstance, SAMPLES } from './samples.js';
 
 const sorted = (rows) =>
@@ -21,28 +21,6 @@ const SAVED_AGAIN = {
   'blank lines and a comment at the end': (text) => `${text}\n \n# the end\n`,
   'gzip in small pieces': (text) => inPieces(gzipSync(text), 3),
 };
-
-const JUNK = [
-  '',
-  '\n',
-  ' ',
-  '0',
-  '-1',
-  '"',
-  ',',
-  '{',
-  ']',
-  '#',
-  '\\',
-  '\0',
-  '\x1b',
-  '\xff',
-  '\xed\xa0\x80',
-  '1e9',
-  '99999999999',
-  '\\ud800',
-  'null',
-];
 
 describe.each(Object.entries(SAMPLES))('%s', (name, sample) => {
   const format = name.split(' ')[0];
@@ -73,15 +51,10 @@ describe.each(Object.entries(SAMPLES))('%s', (name, sample) => {
     const random = seeded(name);
     let refused = 0;
     for (const round of range(40)) {
-      let { text } = make(round % 3);
-      for (const _ of range(random.between(1, 3))) {
-        const at = random.below(random.chance(0.3) ? 20 : text.length);
-        const rest = random.chance(0.15) ? '' : text.slice(at + random.below(4));
-        text = text.slice(0, at) + random.pick(JUNK) + rest;
-      }
+      const bytes = damaged(make(round % 3).text, random);
       const options = { ...sample.options, ...(round % 2 === 0 && { format }) };
-      await read(Buffer.from(text, 'latin1'), options).catch((error) => {
-        expect(error, JSON.stringify(text)).toBeInstanceOf(CoverError);
+      await read(bytes, options).catch((error) => {
+        expect(error, JSON.stringify(bytes.toString('latin1'))).toBeInstanceOf(CoverError);
         expect(error.message).toMatch(/^input\b(\n|\P{Cc})+$/u);
         refused++;
       });
