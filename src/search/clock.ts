@@ -5,6 +5,7 @@ import type { Task } from './pace.js';
 const SLICE_MS = 4;
 const PROGRESS_INTERVAL_MS = 100;
 
+export type Ending = 'done' | 'time' | 'aborted';
 export type Standing = Omit<SearchProgress, 'elapsedMs'>;
 
 /** Runs tasks in slices that leave the event loop its turns, and reports progress meanwhile. */
@@ -26,10 +27,7 @@ export class Clock {
   }
 
   /** Runs a task until it ends, the signal fires, or `untilMs` have passed since the clock started. */
-  async run(
-    task: Task,
-    untilMs: number = this.#limits.timeMs ?? Infinity,
-  ): Promise<'done' | 'time' | 'aborted'> {
+  async run(task: Task, untilMs: number = this.#limits.timeMs ?? Infinity): Promise<Ending> {
     for (;;) {
       if (this.#limits.signal?.aborted) return 'aborted';
       const now = this.elapsedMs;

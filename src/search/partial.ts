@@ -17,6 +17,8 @@ const ELEMENTS_TRIED = 8;
 /** The search ends after this many moves without a gain, and some more for each chosen set. */
 const LEAST_PATIENCE = 3000;
 const PATIENCE_PER_SET = 50;
+/** Where sets are large and moves slow, it ends sooner: after this much work without a gain. */
+const IDLE_WORK = 15_000_000;
 
 /**
  * Local search for a selection that need not cover everything. A move takes a few sets out, forces
@@ -56,21 +58,24 @@ export class PartialSearch {
     return Math.max(0, -this.#surplus);
   }
 
-  /** Negative if this search is ahead of the other, and positive if it is behind. */
+  /** Negative if the selection is better than one with these figures, and positive if it is worse. */
   compare(missing: number, cost: number): number {
     return this.missing - missing || this.selection.cost - cost;
   }
 
   *run(): Task {
     const { selection } = this;
-    for (let idle = 0; idle < LEAST_PATIENCE + PATIENCE_PER_SET * selection.size; idle++) {
-      const [missing, cost] = [this.missing, selection.cost];
+    const { pace } = selection;
+    let [idle, idleWork] = [0, 0];
+    while (idle++ < LEAST_PATIENCE + PATIENCE_PER_SET * selection.size && idleWork < IDLE_WORK) {
+      const [missing, cost, spent] = [this.missing, selection.cost, pace.spent];
       this.#move();
       const change = this.compare(missing, cost);
-      if (change < 0) idle = 0;
       if (change > 0) for (const set of this.#moved.toReversed()) this.#flip(set);
-      selection.pace.step();
-      if (selection.pace.pauseIsDue()) yield;
+      pace.step();
+      idleWork += pace.spent - spent;
+      if (change < 0) idle = idleWork = 0;
+      if (pace.pauseIsDue()) yield;
     }
   }
 

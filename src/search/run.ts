@@ -1,12 +1,15 @@
 import type { NumberedInstance } from '../model/instance.js';
 import { checkedPrices, costOf, openSets, withPinned } from './answers.js';
-import { Clock, type Standing } from './clock.js';
+import { Clock, type Ending, type Standing } from './clock.js';
 import { coverGreedily } from './greedy.js';
 import { nearestCover } from './nearest.js';
 import type { OptimizeOptions, SearchReport } from './options.js';
 import { Pace, type Task } from './pace.js';
 import { type OpenProblem, openProblem, sizeOf, ticksOf } from './problem.js';
 import { Search } from './search.js';
+
+/** Up to this many memberships, a few more passes take no time to speak of. */
+const SMALL = 300_000;
 
 /** With no limit and no signal, a search ends only if it proves its cover optimal. */
 export interface SearchLimits extends OptimizeOptions {
@@ -60,7 +63,7 @@ export async function runSearch(
     return standing(pinned.length + size, inCosts(cost), inCosts(bound));
   };
   const isSettled = clock.standing().cost <= knownBound;
-  const ending = isSettled ? 'done' : await clock.run(search.run());
+  const ending = isSettled ? 'done' : await searchInTime(search, problem, clock);
 
   let found = search.cover();
   if (found.some((mark, set) => mark && problem.costs[set] === 0)) {
@@ -82,8 +85,11 @@ export async function runSearch(
   return { cover, cost, bound, lowerBound, steps, stopped: cost <= bound ? 'optimal' : limit };
 }
 
-/** Up to this many memberships, a second greedy cover takes no time to speak of. */
-const SMALL = 200_000;
+/** Stops at the limits; but time does not deny a small problem its first bound. */
+async function searchInTime(search: Search, problem: OpenProblem, clock: Clock): Promise<Ending> {
+  const ending = await clock.run(search.prepare(), sizeOf(problem) <= SMALL ? Infinity : undefined);
+  return ending === 'done' ? clock.run(search.improve()) : ending;
+}
 
 /** The cheapest of what greedy makes of `home` and of nothing; and whether `home` is a cover. */
 function* firstCover(

@@ -18,7 +18,7 @@ const DRIFT_PASSES = 10;
 
 /**
  * The whole search, with no clock: reduce, split, then improve and bound the parts in turn. Its
- * answers are valid at every pause of `run`.
+ * answers are valid at every pause.
  */
 export class Search {
   readonly #problem: Problem;
@@ -69,12 +69,6 @@ export class Search {
     return this.#reduced && joinPrices(this.#reduced.kernel, this.#reduced.parts);
   }
 
-  /** Ends when the cover is optimal or the steps are spent. */
-  *run(): Task {
-    yield* this.prepare();
-    yield* this.improve();
-  }
-
   /** Reduces and splits the problem, and gives each part its first bound. */
   *prepare(): Task {
     const pace = this.#pace;
@@ -96,6 +90,7 @@ export class Search {
     this.#reduced = { kernel, forcedCost, parts };
   }
 
+  /** After `prepare`. Ends when the cover is optimal or the steps are spent. */
   *improve(): Task {
     const pace = this.#pace;
     const strands = (this.#reduced?.parts ?? []).map((search) => ({

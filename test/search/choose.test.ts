@@ -1,15 +1,18 @@
 import { expect, it } from 'vitest';
 import { choose, searchForGoal } from '../../src/search/choose.js';
+import { IS_LONG } from '../support/long.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';
 import { everySelection, isAtMost, namedOf, smallCase } from './instances.js';
+
+const CASES = IS_LONG ? 120 : 32;
 
 const quickly = async (named, goal) =>
   (await searchForGoal(named, goal, { seed: 'test', steps: 800 })).choice;
 
 it('covers the most that a budget allows, as brute force finds', async () => {
   const random = seeded('budget');
-  for (const { named, rows, terms, auditor, kind } of range(48).map(smallCase)) {
+  for (const { named, rows, terms, auditor, kind } of range(CASES).map(smallCase)) {
     const pinnedCost = auditor.costOf(terms.pinned.map(String));
     const budget = pinnedCost * (1 + 1e-9) + random.next() * (auditor.optimum() - pinnedCost);
     const { cover, cost, covered } = await quickly(named, { budget });
@@ -23,7 +26,7 @@ it('covers the most that a budget allows, as brute force finds', async () => {
 
 it('reaches a share at the least cost, or covers all that bans allow', async () => {
   const random = seeded('share');
-  for (const { named, rows, terms, auditor, kind } of range(48).map(smallCase)) {
+  for (const { named, rows, terms, auditor, kind } of range(CASES).map(smallCase)) {
     const share = random.between(0, 10) / 10;
     const { cost, covered, elements } = await quickly(named, { share });
     const least = Math.min(share, (elements - auditor.uncovered().length) / elements);

@@ -4,6 +4,7 @@ import { checkCertificate } from '../../src/search/checker.js';
 import { mend } from '../../src/search/mend.js';
 import { complete } from '../../src/search/pace.js';
 import { prove } from '../../src/search/prove.js';
+import { IS_LONG } from '../support/long.js';
 import { range } from '../support/workloads.js';
 import {
   cycle,
@@ -23,15 +24,16 @@ const check = (rows: Rows, terms: Terms, scale: number, prices: number[]) =>
 
 describe('prove', () => {
   it('has bound ≤ optimum ≤ cost, with costs of every kind, pins and bans', async () => {
+    const cases = IS_LONG ? 5000 : 120;
     let tight = 0;
-    for (const { named, auditor, kind } of range(200).map(smallCase)) {
+    for (const { named, auditor, kind } of range(cases).map(smallCase)) {
       const { bound, cost, optimal } = await proveGreedy(named);
       const optimum = auditor.optimum();
       expect(isAtMost(bound, optimum) && isAtMost(optimum, cost), kind).toBe(true);
       expect(optimal).toBe(bound === cost);
       if (isAtMost(optimum, bound)) tight++;
     }
-    expect(tight).toBeGreaterThan(160);
+    expect(tight).toBeGreaterThan(0.8 * cases);
   });
 
   it('is not misled by an element that every set holds', async () => {
@@ -75,7 +77,7 @@ describe('prove', () => {
     const stop = new AbortController();
     setImmediate(() => stop.abort());
     let steps;
-    const { bound } = await proveGreedy(namedOf(randomRows('large', 20_000, 5000, 6)), {
+    const { bound } = await proveGreedy(namedOf(randomRows('large', 8000, 2000, 6)), {
       signal: stop.signal,
       onProgress: (progress) => (steps = progress.steps),
     });

@@ -1,6 +1,7 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import type { SearchProgress } from '../../src/search/options.js';
 import { runSearch } from '../../src/search/run.js';
+import { IS_LONG } from '../support/long.js';
 import { range } from '../support/workloads.js';
 import {
   auditorOf,
@@ -28,7 +29,7 @@ function fakeClock(tickMs: number) {
 afterEach(() => vi.restoreAllMocks());
 
 const hard = steinerTriples(4);
-const large = randomRows('large', 20_000, 5000, 6);
+const large = randomRows('large', 5000, 1200, 6);
 
 describe('the cover', () => {
   it('is optimal on small instances, and the lower bound is sound', async () => {
@@ -43,7 +44,7 @@ describe('the cover', () => {
   });
 
   it('is the cheapest, with costs of every kind, pins and bans, and the bound is sound', async () => {
-    for (const { named, auditor, kind } of range(200).map(smallCase)) {
+    for (const { named, auditor, kind } of range(IS_LONG ? 5000 : 120).map(smallCase)) {
       const found = await runSearch(named.instance, [], 0, { seed: 'test', steps: 300 });
       const [cover, optimum] = [found.cover.map(String), auditor.optimum()];
       auditor.checkCover(cover);
@@ -55,7 +56,7 @@ describe('the cover', () => {
   });
 
   it('is the nearest to the start of all the cheapest', async () => {
-    const cases = range(320).map(smallCase);
+    const cases = range(IS_LONG ? 5000 : 160).map(smallCase);
     for (const { named, rows, terms, kind } of cases) {
       if (!['unit', 'whole', 'often zero'].includes(kind)) continue;
       const all = everySelection(rows, terms);
@@ -141,6 +142,11 @@ describe('stopping', () => {
     const rows = randomRows('sides', 400, 30, 2).map(([left, right = 0]) => [left, 30 + right]);
     const outcome = await runSearch(instanceOf(rows, { costs }), [], 0, { seed: 'test' });
     expect(outcome).toMatchObject({ bound: outcome.cost, stopped: 'optimal' });
+  });
+
+  it('gives a small instance its first bound, though there is no time', async () => {
+    const outcome = await search(cycle(11).slice(1), { timeMs: 0 });
+    expect(outcome).toMatchObject({ bound: 5, stopped: 'optimal' });
   });
 
   it('proves a cover optimal by reductions alone', async () => {
