@@ -9,6 +9,8 @@ import type { Trial } from './trial.js';
 
 /** The fewest events between two reviews. Otherwise it is half the elements; an eighth if stuck. */
 const LEAST_WAIT = 128;
+/** A cover of so few sets is often one set behind by chance, which is no reason to hurry. */
+const FEW_SETS = 16;
 /** A review also waits until it has cost each event no more than this many steps. */
 const STEPS_PER_EVENT = 512;
 /** After greedy was of no use, it runs once bargains have grown by this factor, or every so often. */
@@ -55,11 +57,8 @@ export class Plan {
     }
     // Listing the cover reads a byte of every set.
     const steps = this.#coverage.steps - stepsBefore + 16 * sets.size;
-    const wait = Math.max(
-      LEAST_WAIT,
-      elements.size / (totals.wasStuck ? 8 : 2),
-      steps / STEPS_PER_EVENT,
-    );
+    const share = totals.wasStuck && served.length > FEW_SETS ? 8 : 2;
+    const wait = Math.max(LEAST_WAIT, elements.size / share, steps / STEPS_PER_EVENT);
     totals.eventsUntilReview = Math.ceil(wait);
   }
 
