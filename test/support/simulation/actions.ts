@@ -168,6 +168,17 @@ async function archive(world: World, store = anyStore(world), location = world.n
   world.note('archived');
 }
 
+async function failingArchive(world: World) {
+  const { faults, random } = world;
+  const later = ['rows', 'dropRows', 'putSnapshot', 'commit', 'acknowledge', 'reclaim'];
+  for (const operation of ['dropSnapshots', random.pick(later)]) {
+    faults.arm(operation);
+    await archive(world);
+    if (faults.hit) world.note(`fault at ${faults.hit}`);
+    faults.hit = undefined;
+  }
+}
+
 /** Fails the first log operation of an action, then the second, and so on past its last. */
 async function faultSweep(world: World) {
   const { random, faults } = world;
@@ -228,15 +239,7 @@ export const ACTIONS: Record<string, [number, (world: World) => Promise<unknown>
   readPast: [3, readPast],
   changeTerms: [4, changeTerms],
   archive: [1, archive],
-  failingArchive: [
-    1,
-    (world) => {
-      world.faults.arm(
-        world.random.pick(['rows', 'dropRows', 'putSnapshot', 'commit', 'acknowledge', 'reclaim']),
-      );
-      return archive(world).finally(() => (world.faults.hit = undefined));
-    },
-  ],
+  failingArchive: [1, failingArchive],
   faultSweep: [2, faultSweep],
   unknownOutcome: [1, unknownOutcome],
 };
