@@ -24,37 +24,38 @@ const blocks = (file: string, language: string) =>
 const node = async (file: string, cwd: string) =>
   (await promisify(execFile)(process.execPath, [file], { cwd })).stdout;
 
-test('the README shows what its example prints', async () => {
-  expect(blocks('README.md', 'text')).toContain(await node('examples/quickstart.mjs', root));
+test('the quickstart runs', async () => {
+  expect(await node('examples/quickstart.mjs', root)).toMatch(/^Back at update 450: .* 126 flows/m);
 });
 
-test("the guide's commands run as written", async () => {
+test('the examples of the README and the guide run as written, in order, twice', async () => {
   const path = scratch();
   cpSync(join(root, 'examples'), path('examples'), { recursive: true });
-  const lines = blocks('docs/guide.md', 'sh').flatMap((block) => block.trim().split('\n'));
-  expect(lines.length).toBeGreaterThan(10);
-  for (const line of lines) {
-    const words = line.match(/"[^"]*"|\S+/g)!.map((word) => word.replaceAll('"', ''));
-    expect(await callCli(words.slice(1), path()), line).toMatchObject({ code: 0 });
-  }
-});
-
-test.each(['README.md', 'docs/guide.md', 'docs/proofs.md'])(
-  'the programs in %s print what their comments say',
-  async (file) => {
-    const path = scratch();
-    mkdirSync(path('node_modules'));
-    symlinkSync(root, path('node_modules', 'coverlog'), 'junction');
-    expect(blocks(file, 'js').length).toBeGreaterThan(0);
+  mkdirSync(path('node_modules'));
+  symlinkSync(root, path('node_modules', 'coverlog'), 'junction');
+  let ran = 0;
+  const files = ['README.md', 'docs/guide.md', 'docs/proofs.md'];
+  for (const [turn, file] of [...files, ...files].entries()) {
+    // A command's own comment follows it on its line. Those below it are from its first output.
+    for (const [, line, shown] of blocks(file, 'sh')
+      .join('')
+      .matchAll(/^(?:npx )?coverlog ([^#\n]*).*\n((?:# .*\n)*)/gm)) {
+      const words = line.match(/"[^"]*"|\S+/g)!.map((word) => word.replaceAll('"', ''));
+      const { code, stdout, stderr } = await callCli(words, path());
+      expect(code, `${line}: ${stderr}`).toBe(0);
+      const promised = turn < files.length ? shown.split('\n').map((it) => it.slice(2)) : [];
+      expect((stdout + stderr).split('\n')).toEqual(expect.arrayContaining(promised));
+      ran++;
+    }
     for (const program of blocks(file, 'js')) {
       writeFileSync(path('program.mjs'), program);
-      const promised = [...program.matchAll(/^console\.log.*; \/\/ (.*)$/gm)].map(
-        (match) => `${match[1]}\n`,
-      );
-      expect(await node('program.mjs', path())).toBe(promised.join(''));
+      const promised = [...program.matchAll(/^console\.log.*; \/\/ (.*)$/gm)];
+      expect(await node('program.mjs', path())).toBe(promised.map(([, it]) => `${it}\n`).join(''));
+      ran++;
     }
-  },
-);
+  }
+  expect(ran).toBeGreaterThan(50);
+});
 
 test('every link between the docs leads to a page and a heading', () => {
   const anchorsOf = (file: string) =>
