@@ -104,6 +104,18 @@ test.each(['sync', 'import', 'import --commit-every 2'])(
   },
 );
 
+test('sync says when the tolerance kept a cover that is not the cheapest', async () => {
+  const { run } = session({
+    'a.csv': 'element,set\na,A\na,B\n',
+    'then.json': '{"A":100,"B":200}',
+    'now.json': '{"A":100,"B":99}',
+  });
+  await run('sync s.db a.csv --costs then.json');
+  const kept = await run('sync s.db a.csv --costs now.json --optimize');
+  expect(kept).toMatchObject({ stdout: '', stderr: expect.stringContaining('within --tolerance') });
+  expect((await run('sync s.db a.csv --tolerance 0.5%')).stdout).toBe('+ B\n- A\n');
+});
+
 test('import --optimize ends its one commit on a cheaper cover', async () => {
   const random = seeded('edges');
   const edges = range(300).map((n) =>

@@ -93,7 +93,8 @@ async function verdictOn({ result, outcome }: SyncDetail, signal: AbortSignal): 
   const bound = Math.max(proved, matchingBound(stats, engine));
   const verdict = `${describeProved(stats, bound)}.`;
   if (bound >= stats.cost) return verdict;
-  if (stats.cost - bound <= tolerance * stats.cost) return `${verdict} That is within --tolerance.`;
+  const isKept = search ? search.cost < stats.cost : stats.cost - bound <= tolerance * stats.cost;
+  if (isKept) return `${verdict} That is within --tolerance.`;
   return (
     verdict + (search ? whyStopped(search.stopped) : ' --optimize searches for a cheaper cover.')
   );
@@ -108,7 +109,7 @@ function describeWrite({ result, outcome }: SyncDetail, dryRun = false): string[
     `${grouped(went.length)} went`,
     `${grouped(changed)} changed`,
   ].join(', ');
-  const costs = costsChanged > 0 ? `; ${counted(costsChanged, 'cost')} changed` : '';
+  const costs = costsChanged > 0 ? `; ${counted(costsChanged, 'cost')} set` : '';
   const events = counted(result.seq - seqBefore, 'event');
   const logged = dryRun
     ? `Dry run: nothing was written. It would log ${events}`

@@ -29,6 +29,7 @@ export interface OptimizeResult extends WriteResult, SearchReport {
 /** What a search found. Its bounds hold only for the point that it was given. */
 export interface Finding extends SearchReport {
   cover: string[];
+  cost: number;
   bound: number;
 }
 
