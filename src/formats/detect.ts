@@ -21,7 +21,7 @@ const EARLIEST_TIME = 1e8;
 const FIRST_CONTENT = /^[ \t]*(?!#|%|\/\/|c(?:[ \t]|$))(\S.*)(\n?)/m;
 /** How the JSON reports of coverage.py and Stryker may start. An instance has only arrays as values. */
 const REPORT_START =
-  /^\s*\{\s*"(meta|files|totals|\$schema|schemaVersion|thresholds|config|testFiles|projectRoot|framework)"\s*:\s*[^\s[]/;
+  /^\s*\{\s*"(meta|files|totals|\$schema|schemaVersion|thresholds|config|testFiles|projectRoot|framework|performance|system)"\s*:\s*[^\s[]/;
 
 const MEANING = {
   scp: '--format scp (all costs, then the sets of each element)',
@@ -146,6 +146,11 @@ async function detectPlainText(input: TextInput, cursor: Cursor): Promise<Format
   const trials = hasCounts ? await tryCountedFormats(head) : [];
   const fitting = trials.filter((trial) => trial.fault === undefined).map((trial) => trial.format);
   const chosen = chooseCounted(fitting, cursor.name, rows.length);
+  if (chosen === 'hmetis' && formatByName(cursor.name) === 'metis')
+    cursor.warn(
+      'format',
+      'read as hMETIS. If it is a METIS graph, --format metis shows its fault.',
+    );
   if (chosen !== undefined) return chosen;
   if (fitting.length > 1 && rows.length >= CONVINCING_LINES)
     throw ask('the content fits more than one format', fitting);
@@ -174,24 +179,21 @@ async function detectPlainText(input: TextInput, cursor: Cursor): Promise<Format
 
 /** The one of the formats whose counts fit, unless a file so short could fit by chance. */
 function chooseCounted(fitting: CountedFormat[], name: string, rows: number): Format | undefined {
-  const byName = /\.hgr(\.gz)?$/i.test(name)
-    ? 'hmetis'
-    : /\.(graph|metis)(\.gz)?$/i.test(name)
-      ? 'metis'
-      : undefined;
+  const byName = formatByName(name);
   // Most METIS graphs are valid hMETIS too, with another meaning. Only there does the name decide.
-  const left = fitting.filter(
-    (format) =>
-      byName === undefined ||
-      !fitting.includes(byName) ||
-      format === byName ||
-      !format.endsWith('metis'),
-  );
+  const rival = byName === 'metis' ? 'hmetis' : 'metis';
+  const left =
+    byName && fitting.includes(byName) ? fitting.filter((format) => format !== rival) : fitting;
   if (left.length !== 1) return undefined;
   const [format] = left;
   return rows >= CONVINCING_LINES || format === byName || format === 'scp' || format === 'rail'
     ? format
     : undefined;
+}
+
+function formatByName(name: string): 'hmetis' | 'metis' | undefined {
+  if (/\.hgr(\.gz)?$/i.test(name)) return 'hmetis';
+  return /\.(graph|metis)(\.gz)?$/i.test(name) ? 'metis' : undefined;
 }
 
 function looksDelimited(line: string): boolean {

@@ -70,17 +70,18 @@ async function settleFormat(input: TextInput, context: ParseContext): Promise<Fo
   )
     return 'matrix';
   const foreign = describeForeign((await input.peek(() => true)).text);
-  const other =
-    announced ?? (isTextFormat(format) ? await otherCountedFormat(input, format) : undefined);
+  const other = announced ?? (isTextFormat(format) ? await otherFormat(input, format) : undefined);
   if (foreign !== undefined) cursor.warn('format', `read as ${format}, but ${foreign}`);
   else if (other !== undefined)
     cursor.warn('format', `read as ${format}, but the content fits --format ${other}.`);
   return format;
 }
 
-/** A format other than the one named whose header the file bears out. */
-async function otherCountedFormat(input: TextInput, named: Format): Promise<Format | undefined> {
-  if (!/^\s*\d+(\s+\d+){1,3}$/.test(await firstContent(input))) return undefined;
+/** A format other than the one named, whose header the file has and bears out. */
+async function otherFormat(input: TextInput, named: Format): Promise<Format | undefined> {
+  const first = await firstContent(input);
+  if (/^(element|set)s?[,;\t]/i.test(first)) return 'csv';
+  if (!/^\d+(\s+\d+){1,3}$/.test(first)) return undefined;
   // Only a whole file can convince, and a live pipe is not kept waiting.
   const head = await input.peek((seen) => input.isStream || seen.length >= LONG_LOOK);
   if (!head.complete || head.text.slice(0, SHORT_LOOK).trim().split('\n').length < CONVINCING_LINES)

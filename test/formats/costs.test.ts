@@ -71,7 +71,7 @@ describe('a file of costs', () => {
       costs: { './a': 2, b: 3 },
       warnings: [
         'No set is named by 1 cost: "./a".',
-        'No cost is given for 1 set: "a". A set that has none costs 1.',
+        'No cost is given for 1 set: "a". A set costs 1 until it is given one.',
       ],
     });
   });
@@ -150,6 +150,8 @@ describe('JUnit XML', () => {
     ['Vitest by test', vitest, byTitle],
     ['Vitest by file', vitest, { './test/a.test.ts': 3 }],
     ['Vitest by coverage file', vitest, { 'runs/test/a.test.ts.lcov': 3 }],
+    ['Vitest by a flat name', vitest, { 'runs/test_a.test.ts.info': 3 }],
+    ['Jest by a short name', jest, { 'runs/a.lcov': 3 }],
     ['Jest by test', jest, byTitle],
     ['Jest by file', jest, { 'test/a.test.ts': 3 }],
     ['Node by test', node, byTitle],

@@ -60,6 +60,7 @@ describe('coverage.py', () => {
       contexts: { 1: [''] },
     });
     expect(await refusal(plain)).toMatch(/--cov-context=test.*--show-contexts.*--set-per-file/);
+    expect(await refusal(plain, { exclude: 'a.py' })).toMatch(/--cov-context=test/);
     expect(await refusal(plain, { branches: true })).toMatch(/give its \.coverage file/);
     expect(await refusal(database('a.py', [['', [1]]]))).toMatch(/--cov-context=test/);
     expect(await read(plain, { setPerFile: true, branches: true, name: 't' })).toEqual({

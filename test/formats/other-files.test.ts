@@ -24,6 +24,8 @@ it.each([
 
 it.each([
   ['SF:a.js\nDA:1,1\nend_of_record\n', { format: 'lines' }, /--format lcov/],
+  ['element,set\na,s\n', { format: 'edges' }, /--format csv/],
+  ['6 3\n1 2\n2 3\n1 3\n1\n2\n3\n', { name: 'a.graph' }, /--format metis/],
   ['p hs 3 1\n1 2\n', { format: 'edges' }, /--format pace/],
   ['5 3\n1 2\n2 3\n1 3\n1 2\n2 3\n', { format: 'edges' }, /--format hmetis/],
   ['3 9\n1 2\n8 4\n9 4 5\n', { format: 'lines' }, /counts the lines/],

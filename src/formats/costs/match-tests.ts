@@ -4,6 +4,7 @@ import type { TestCase } from './junit.js';
 /** What tools put between a file, a suite and a test. */
 const JOINT = /\s+[>›»]\s+|::|#|\s+/g;
 const REPORT_EXTENSION = /\.(lcov|info|dat|out|json|xml)(\.gz)?$/i;
+const TEST_ENDING = /(\.(test|spec))?\.[cm]?[jt]sx?$/;
 
 /** The seconds of each set, summed over its cases, and the cases that belong to no set. */
 export function matchTests(
@@ -44,6 +45,8 @@ class SetIndex {
   readonly #titles = new Claims();
   readonly #paths = new Claims();
   readonly #pathEnds = new Claims();
+  /** Sets that are named by a coverage file, under that file's own name. */
+  readonly #fileNames = new Claims();
 
   constructor(sets: Iterable<string>) {
     for (const set of sets) {
@@ -52,6 +55,7 @@ class SetIndex {
       const ends = pathEnds(set);
       this.#paths.add(ends[0], set);
       for (const end of ends) this.#pathEnds.add(end, set);
+      if (REPORT_EXTENSION.test(set)) this.#fileNames.add(flattened(ends.at(-1)!), set);
     }
   }
 
@@ -71,12 +75,17 @@ class SetIndex {
     );
   }
 
-  byFile({ classname, file, suites, report }: TestCase): string | undefined {
-    for (const path of [file, classname, suites[0] ?? '']) {
+  byFile({ name, classname, file, suites, report }: TestCase): string | undefined {
+    for (const path of [file, classname, ...suites, name]) {
+      if (!/[./\\]/.test(path)) continue;
       const ends = pathEnds(path);
-      // Either may be the longer: a report has absolute paths, or a set is named by its LCOV file.
-      const set = this.#paths.first(ends) ?? this.#pathEnds.first(ends.slice(0, 1));
-      if (path !== '' && set !== undefined) return set;
+      const set =
+        // Either may be the longer: a report has absolute paths, or a set is named by its LCOV file.
+        this.#paths.first(ends) ??
+        this.#pathEnds.first(ends.slice(0, 1)) ??
+        // The coverage of `test/a.test.js` may be `test-a.test.js.lcov`, `a.test.js.lcov` or `a.lcov`.
+        this.#fileNames.first([...ends, ends.at(-1)!.replace(TEST_ENDING, '')].map(flattened));
+      if (set !== undefined) return set;
     }
     const parts = classname.split('.');
     const classOrModule = parts.map((_, dropped) =>
@@ -94,6 +103,10 @@ function asPytestReports(set: string): string {
 
 function asTitle(text: string): string {
   return text.trim().replace(JOINT, ' ');
+}
+
+function flattened(path: string): string {
+  return path.replace(/[/_]/g, '-');
 }
 
 function pathEnds(path: string): string[] {

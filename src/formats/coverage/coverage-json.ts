@@ -13,7 +13,7 @@ export function coverageJsonParser(context: ParseContext): Parser {
     );
   }
   const contexts = new Contexts(context);
-  let sawContexts = false;
+  let leftOutTests = false;
 
   const listOf = <Item>(
     key: string,
@@ -32,7 +32,8 @@ export function coverageJsonParser(context: ParseContext): Parser {
     const [key, value] = parseMember(cursor, text);
     if (top !== 'files' || path === undefined || deeper.length > 0) return;
     if (!coverage.filter.wants(path)) {
-      sawContexts = true;
+      leftOutTests ||=
+        part === 'contexts' && listOf(key, value, isText).some((name) => name !== '');
       return;
     }
     const add = (place: string | number): void => contexts.add(cursor.id(`${path}:${place}`), '');
@@ -55,7 +56,7 @@ export function coverageJsonParser(context: ParseContext): Parser {
     end() {
       members.end();
       cursor.line = 0;
-      if (contexts.end() || sawContexts) return;
+      if (contexts.end() || leftOutTests) return;
       throw cursor.error(
         noContexts('Run pytest with --cov-context=test, then `coverage json --show-contexts`'),
       );

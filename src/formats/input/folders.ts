@@ -61,7 +61,7 @@ async function listFiles(root: string, runFile: string): Promise<string[][]> {
     inRun ||= entries.some(({ name }) => name === runFile) && parts.length > 0;
     for (const entry of entries.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
       const { name } = entry;
-      if (PASSED_OVER.test(name)) continue;
+      if (PASSED_OVER.test(name) || entry.isFIFO() || entry.isSocket()) continue;
       if (entry.isDirectory() || (entry.isSymbolicLink() && (await isFolder(join(folder, name)))))
         await visit([...parts, name], inRun);
       else if (!inRun || name === runFile) files.push([...parts, name]);
