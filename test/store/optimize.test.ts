@@ -1,5 +1,8 @@
 import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { Engine } from '../../src/engine/engine.js';
+import { copyOfPoint } from '../../src/store/read/extract.js';
+import { Optimizer } from '../../src/store/write/optimize.js';
 import { Auditor } from '../support/auditor.js';
 import { seeded } from '../support/random.js';
 import { insert, range, remove } from '../support/workloads.js';
@@ -160,14 +163,20 @@ test('a result that could not be written is offered again', async () => {
 });
 
 test('each run tries something new, and a series of runs under steps can be repeated', async () => {
+  const { store } = await tangledStore();
+  const engine = new Engine(store.options);
+  for (const element of store.elements()) engine.insert(element, store.setsOf(element));
+  // Nothing is adopted, so every run starts from the same state.
+  const propose = async (write) => ({ seq: engine.seq, ...(await write.finish(engine)) });
   const series = async () => {
-    const { store } = await tangledStore();
-    const results = [];
-    for (const _ of range(12)) results.push(await store.optimize({ steps: 300 }));
-    return results;
+    const optimizer = new Optimizer(
+      { settings: store.options } as any,
+      new AbortController().signal,
+    );
+    const run = () => optimizer.optimize({ steps: 2000 }, async () => copyOfPoint(engine), propose);
+    return [await run(), await run()];
   };
-  const results = await series();
-  expect(await series()).toEqual(results);
-  const firstFruitless = results.findIndex(({ removed }) => removed.length === 0);
-  expect(results.at(-1)!.cost).toBeLessThan(results[firstFruitless].cost);
+  const [first, second] = await series();
+  expect(second.added).not.toEqual(first.added);
+  expect(await series()).toEqual([first, second]);
 });
