@@ -26,7 +26,8 @@ const WEAK_BOUND = 0.8;
 const CORE_SETS_PER_ELEMENT = 40;
 /** After a dive, an element of average price starts with this much more weight than one with none. */
 const PRICE_WEIGHT = 20;
-const DIVE_PATIENCE = 20;
+/** The search after a dive ends after this many moves for each element without a gain. */
+const DIVE_PATIENCE = 40;
 
 /** The best cover of one run of the local search. */
 interface Find {
