@@ -1,5 +1,5 @@
 // A seeded search through the shapes of test/support/lids.ts for the dearest workload.
-import { elementCount, lidCount, type Shape, type Size } from '../test/support/lids.js';
+import { elementCount, lidCount, type Shape, type Size, sizeAt } from '../test/support/lids.js';
 import { type Random, seeded } from '../test/support/random.js';
 
 const sizes = (times: number[], powers: number[]): Size[] =>
@@ -13,7 +13,7 @@ const CHOICES: { [Part in keyof Shape]: readonly Shape[Part][] } = {
     ...sizes([1, 2, 3, 4, 8, 15], [0]),
     ...sizes([1, 2, 4], [0.5]),
     ...sizes([0.25, 0.5, 1, 1.25, 1.5, 2, 3, 3.9, 4.5, 8, 15], [1]),
-  ],
+  ].toSorted((one, other) => sizeAt(16, one) - sizeAt(16, other)),
   heavier: [1, 2, 4, 16],
   cuts: [1, 2, 4, Infinity],
   padding: [...sizes([1, 4], [0]), ...sizes([1, 4], [1])],
@@ -28,35 +28,53 @@ const CHOICES: { [Part in keyof Shape]: readonly Shape[Part][] } = {
 };
 const PARTS = Object.keys(CHOICES) as (keyof Shape)[];
 
+/** These decide which thresholds a group meets, so they are varied most. */
+const MAIN_PARTS = ['families', 'blocks', 'setSize'] as const;
+
 /** A shape must be small enough to run at f = 64. */
 const fits = (shape: Shape) => elementCount(64, shape) <= 90_000 && lidCount(64, shape) <= 2500;
 
 /** Only the dearest shape of each kind is varied, so that one peak does not trap the search. */
-const kindOf = ({ blocks, setSize, copies }: Shape) => `${blocks} ${setSize[1]} ${copies[1]}`;
+const kindOf = ({ blocks, setSize, copies }: Shape) => [...blocks, setSize[1], copies[1]].join();
 
 export interface Found {
   shape: Shape;
   cost: number;
 }
 
-/** Tries random shapes, then changes to the dearest. Returns the dearest of each kind, in order. */
+/**
+ * Tries random shapes, then changes to the dearest. A dear shape may need several thresholds met at
+ * once, so each new record also has every value of its main parts tried. Returns the dearest shape
+ * of each kind, in order.
+ */
 export function climb(seed: string, trials: number, costOf: (shape: Shape) => number): Found[] {
   const random = seeded(seed);
   const tried = new Set<string>();
   const dearest = new Map<string, Found>();
   const ranked = () => [...dearest.values()].toSorted((one, other) => other.cost - one.cost);
-  while (tried.size < trials) {
+  let nearRecord: Shape[] = [];
+  const nextShape = (): Shape => {
+    if (tried.size < trials / 4) return anyShape(random);
     const rank = Math.floor(dearest.size * random.next() ** 3);
-    const shape = tried.size < trials / 3 ? anyShape(random) : vary(ranked()[rank].shape, random);
+    return nearRecord.pop() ?? vary(ranked()[rank].shape, random);
+  };
+  while (tried.size < trials) {
+    const shape = nextShape();
     const key = JSON.stringify(shape);
     if (tried.has(key) || !fits(shape)) continue;
     tried.add(key);
     const cost = costOf(shape);
+    if (cost > (ranked()[0]?.cost ?? 0)) nearRecord = neighboursOf(shape);
     if (cost >= (dearest.get(kindOf(shape))?.cost ?? 0))
       dearest.set(kindOf(shape), { shape, cost });
   }
   return ranked();
 }
+
+const neighboursOf = (shape: Shape): Shape[] => [
+  ...MAIN_PARTS.flatMap((part) => CHOICES[part].map((value) => ({ ...shape, [part]: value }))),
+  ...CHOICES.next.map((next) => ({ ...shape, next })),
+];
 
 /** With these the lids always hold every element. A mixture of many other values is seldom dear. */
 const PLAIN: Partial<Shape> = {
@@ -80,11 +98,11 @@ function anyShape(random: Random): Shape {
 }
 
 function vary(shape: Shape, random: Random): Shape {
-  const part = random.pick(PARTS);
+  const part = random.pick(random.chance(0.6) ? MAIN_PARTS : PARTS);
   const values: readonly unknown[] = CHOICES[part];
   const at = values.findIndex((value) => String(value) === String(shape[part]));
-  const neighbour = values[at + random.pick([-1, 1])];
-  const value = neighbour !== undefined && random.chance(0.5) ? neighbour : random.pick(values);
+  const neighbour = values[at + random.pick([-3, -2, -1, 1, 2, 3])];
+  const value = neighbour !== undefined && random.chance(0.7) ? neighbour : random.pick(values);
   const varied = { ...shape, [part]: value };
   return random.chance(0.4) ? vary(varied, random) : varied;
 }

@@ -38,7 +38,7 @@ export async function run({ full, baseline }: Options): Promise<void> {
     search({
       name: release ? "The baseline's steps" : 'Steps',
       create: () => stepsOf(new DynamicCover({ seed: 'bench', cover: 'matching' })),
-      trials: full ? 1200 : 200,
+      trials: full ? 400 : 100,
       frequencies: full ? [16, 32, 64] : [16, 32],
     });
   }

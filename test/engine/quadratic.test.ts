@@ -190,20 +190,20 @@ describe('the invariants', () => {
 
   test('hold while lids come and go over sets that announce themselves', () => {
     const shape = {
-      ...SHUFFLE,
       blocks: [2, 0],
       setSize: [17, 0],
-      partial: 0.75,
-      churn: 1,
+      depth: 3,
+      order: 'in turn',
+      churn: 2,
     } as const;
-    const workload = lids(6, shape);
+    const workload = lids(6, { ...SHUFFLE, ...shape });
     const run = quadratic().run(workload.setup, Infinity);
-    let announced = 0;
-    for (const round of range(12)) {
+    let listed = 0;
+    for (const round of range(4)) {
       run.run(workload.round(round), 2);
-      announced += run.engine.parts.graph.sets.announced.filter(Boolean).length;
+      listed += run.engine.parts.graph.candidates.save().length;
     }
-    expect(announced).toBeGreaterThan(12);
+    expect(listed).toBeGreaterThan(100);
   });
 
   // The set-ups of the cases above, sharing some sets, so that groups meet and evict one another.

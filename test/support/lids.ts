@@ -62,7 +62,8 @@ export const DEAREST: Shape = { ...SHUFFLE, families: [1, 1], setSize: [15, 0], 
 
 export const dearest = (f: number) => lids(f, DEAREST);
 
-const sizeAt = (f: number, [times, power]: Size) => Math.max(1, Math.round(times * f ** power));
+export const sizeAt = (f: number, [times, power]: Size) =>
+  Math.max(1, Math.round(times * f ** power));
 const lidWidthAt = (f: number, shape: Shape) => Math.max(1, Math.round(shape.lidWidth * f));
 
 /** How many elements lie under the lids. */

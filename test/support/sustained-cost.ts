@@ -2,8 +2,8 @@ import type { TestUpdate, Workload } from './workloads.js';
 
 /** An engine or a network, and the work that it has counted so far. */
 export interface Meter {
-  apply(update: TestUpdate): void;
-  work(): number;
+  apply: (update: TestUpdate) => void;
+  work: () => number;
 }
 
 /** Meters a `DynamicCover`, in steps. */
