@@ -1,5 +1,5 @@
 import { Simulator, type SimulatorOptions } from '../src/network/index.js';
-import { dearest, shuffle } from '../test/support/lids.js';
+import { dearestInNetwork as dearest, shuffle } from '../test/support/lids.js';
 import {
   fifo,
   grid,

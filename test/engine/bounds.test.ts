@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
+import { DynamicCover } from '../../src/engine/index.js';
 import { applyTo, settings } from '../support/checked-engine.js';
-import { lids, SHUFFLE } from '../support/lids.js';
+import { dearest, lids, SHUFFLE } from '../support/lids.js';
 import { stepsPerUpdate } from '../support/steps.js';
+import { stepsOf, sustainedCost } from '../support/sustained-cost.js';
 import {
   bystanders,
   fifo,
@@ -49,6 +51,20 @@ describe('counted steps per update', () => {
     const [small, large] = [16, 32].map((f) => perSquare(workload, f));
     expect(small).toBeLessThan(3);
     expect(large / small).toBeLessThan(1.1);
+  });
+
+  test.each([
+    ['brink', (f) => rotate(f, f, 16 * f - 1)],
+    ['the dearest that the search found', dearest],
+  ])('on %s stay a small multiple of f²', (_name, workload) => {
+    const [small, large] = [16, 32].map((f) => {
+      const meter = stepsOf(new DynamicCover({ cover: 'matching', seed: 'test' }));
+      return sustainedCost(meter, workload(f), f).work / f ** 2;
+    });
+    // The lower limit shows that the workload is still a hard one.
+    for (const steps of [small, large])
+      expect(steps).toSatisfy((one: number) => one > 3 && one < 8);
+    expect(large / small).toBeLessThan(1.25);
   });
 
   test('on grid grow faster than f² in the cubic engine', () => {

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { NaiveProcessor } from '../../bench/naive-protocol.js';
 import { Simulator } from '../../src/network/index.js';
 import { Auditor } from '../support/auditor.js';
-import { lids, SHUFFLE } from '../support/lids.js';
+import { dearestInNetwork, lids, SHUFFLE } from '../support/lids.js';
 import { fifo, hubs, randomHistory, range, wide } from '../support/workloads.js';
 import { apply } from './invariants.js';
 
@@ -28,6 +28,10 @@ describe('cost', () => {
     const [small, large] = [8, 16].map((f) => messagesPerUpdate(f, workload(f), 4) / f ** 2);
     expect(small).toBeLessThan(6);
     expect(large / small).toBeLessThan(1.1);
+  });
+
+  test('stays a small multiple of f² on the dearest that the search found', () => {
+    expect(messagesPerUpdate(8, dearestInNetwork(8), 10) / 8 ** 2).toBeLessThan(12);
   });
 });
 

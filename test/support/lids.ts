@@ -57,10 +57,31 @@ export const SHUFFLE: Shape = {
 /** Costs f³ an update unless P(e) learns of the sets that come to e's level. */
 export const shuffle = (f: number) => lids(f, SHUFFLE);
 
-/** The dearest shape that bench/climb.ts has found: each group is just small enough for Case 1. */
-export const DEAREST: Shape = { ...SHUFFLE, families: [1, 1], setSize: [15, 0], next: 'random' };
+/** The dearest that bench/climb.ts has found for the engine. Each set is just too small to rise. */
+export const dearest = (f: number) =>
+  lids(f, {
+    ...SHUFFLE,
+    families: [0.25, 1],
+    blocks: [2, 0],
+    setSize: [3.9, 1],
+    cuts: 1,
+    padding: [4, 1],
+    narrow: 0.9,
+    partial: 0.75,
+  });
 
-export const dearest = (f: number) => lids(f, DEAREST);
+/** The same for the network. */
+export const dearestInNetwork = (f: number) =>
+  lids(f, {
+    ...SHUFFLE,
+    families: [0.5, 1],
+    blocks: [2, 0],
+    setSize: [3, 1],
+    padding: [4, 1],
+    narrow: 0.1,
+    partial: 0.75,
+    next: 'random',
+  });
 
 export const sizeAt = (f: number, [times, power]: Size) =>
   Math.max(1, Math.round(times * f ** power));
