@@ -10,15 +10,15 @@ export interface Budget {
   idCharacters: number;
 }
 
-/** The rest of a page is under 1 MB, so a file is under 5 MB. */
+/** The rest of a page is under 1.5 MB, so a file is under 5 MB. */
 export const BUDGET: Budget = {
-  bytes: 3_900_000,
+  bytes: 3_500_000,
   rows: 1_500_000,
   sets: 250_000,
   idCharacters: 20_000_000,
 };
 
-/** Counts at each point are not worth having fewer evenly spread points than this. */
+/** Rather than hold fewer evenly spread points than this, a page gives up each set's counts. */
 const FEWEST_WITH_COUNTS = 12;
 
 export interface Fitted {
@@ -65,13 +65,13 @@ function* attempts(
   tagged: ReadonlySet<number>,
 ): Generator<Attempt> {
   const seqs = all.map(({ point }) => point.seq);
-  const pinned = new Set([seqs[0], focus, seqs[seqs.length - 1]]);
-  const tags = seqs.filter((seq) => tagged.has(seq) && !pinned.has(seq));
-  const spread = seqs.filter((seq) => !tagged.has(seq) && !pinned.has(seq));
+  const required = new Set([seqs[0], focus, seqs[seqs.length - 1]]);
+  const tags = seqs.filter((seq) => tagged.has(seq) && !required.has(seq));
+  const spread = seqs.filter((seq) => !tagged.has(seq) && !required.has(seq));
 
   let frames = [...all];
   for (const some of halvings(spread)) {
-    frames = keepFrames(frames, new Set([...pinned, ...tags, ...some]));
+    frames = keepFrames(frames, new Set([...required, ...tags, ...some]));
     yield { frames, countsFollow: true };
     if (some.length < 2 * FEWEST_WITH_COUNTS) break;
   }
@@ -79,11 +79,11 @@ function* attempts(
   frames = withCountsAt(all, focus);
   const choices = [...halvings(spread)].map((some) => [...tags, ...some]);
   for (const some of [...choices, ...halvings(tags)]) {
-    frames = keepFrames(frames, new Set([...pinned, ...some]));
+    frames = keepFrames(frames, new Set([...required, ...some]));
     yield { frames, countsFollow: false };
   }
 
-  frames = keepFrames(all, pinned);
+  frames = keepFrames(all, required);
   const largestFirst = coverAt(frames, focus).sort((one, other) => other.elements - one.elements);
   const ranked = [...new Set([...largestFirst, ...setsOf(frames)].map((row) => row.handle))];
   for (let count = ranked.length; count > 0;) {
@@ -111,9 +111,9 @@ function withCountsAt(frames: readonly Frame[], seq: number): Frame[] {
   const counts = new Map(coverAt(frames, seq).map((row) => [row.handle, row]));
   return frames.map(({ point, rows }) => ({
     point,
-    rows: rows.map(({ set, handle, enteredAt }) => {
+    rows: rows.map(({ set, handle, enteredAt, cost, pinned }) => {
       const { elements = UNKNOWN, alone = UNKNOWN } = counts.get(handle) ?? {};
-      return { set, handle, enteredAt, elements, alone };
+      return { set, handle, enteredAt, elements, alone, cost, pinned };
     }),
   }));
 }

@@ -1,9 +1,10 @@
-import type { History } from '../index.js';
+import type { History, Verification } from '../index.js';
 import { CoverError, hasCode } from '../model/errors.js';
+import { grouped } from '../model/text.js';
 
 /** What is known of the store's soundness. */
 export type Check =
-  | { status: 'verified'; seq: number; headHash: string; snapshots: number }
+  | ({ status: 'verified' } & Verification)
   | { status: 'unchecked'; seq: number; headHash: string }
   | { status: 'failed'; error: CoverError };
 
@@ -15,10 +16,10 @@ export async function checkStore(
 ): Promise<Check> {
   try {
     if (verify) {
-      const { seq, headHash, snapshots } = await history.verify({
+      const verification = await history.verify({
         onProgress: (now) => onProgress?.(now.seq / now.headSeq),
       });
-      return { status: 'verified', seq, headHash, snapshots };
+      return { status: 'verified', ...verification };
     }
     const { stats, headHash } = await history.summary();
     return { status: 'unchecked', seq: stats.seq, headHash };
@@ -28,6 +29,21 @@ export async function checkStore(
     }
     throw error;
   }
+}
+
+/** What a verification that passed could not vouch for, as sentences. They name no archive's path. */
+export function caveatsOf(check: Check): string[] {
+  if (check.status !== 'verified') return [];
+  const events = (ranges: { from: number; to: number }[]): string =>
+    ranges.map(({ from, to }) => `${grouped(from + 1)} to ${grouped(to)}`).join(', ');
+  const missing = check.archives.filter(({ checked }) => !checked);
+  return [
+    missing.length > 0 &&
+      `Events ${events(missing)} were not checked, since their archive was not found.`,
+    check.notReplayed.length > 0 &&
+      `Events ${events(check.notReplayed)} were not replayed, since another version of the engine ` +
+        'wrote them. Their hashes, and the covers and matchings that they record, were checked.',
+  ].filter((caveat) => caveat !== false);
 }
 
 /** Refuses a range that reaches damage in the log. */

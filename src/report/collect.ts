@@ -1,10 +1,13 @@
-import type { EngineReport, History, Point, Tag } from '../index.js';
+import type { History, Point } from '../index.js';
 import { CoverError } from '../model/errors.js';
+import { type Answer, answerAt, SEARCH_LIMITS, type SearchLimits } from './answer.js';
+import { type Range, readAxis } from './axis.js';
 import { fit } from './budget.js';
 import { type Check, checkStore, refuseDamagedRange, withRemedy } from './check.js';
-import type { HeldPoint, PageData } from './data.js';
+import type { HeldPoint, PageData, Unit } from './data.js';
 import { type Frame, scan } from './scan.js';
 import type { StoreName } from './store-name.js';
+import { shortened } from './wording.js';
 
 const MAX_TAGS = 200;
 const MAX_TAG_LENGTH = 80;
@@ -13,7 +16,9 @@ export interface ReportOptions {
   store: StoreName;
   from?: Point;
   to?: Point;
+  by?: Unit;
   verify: boolean;
+  limits?: SearchLimits;
   onProgress?: (fraction: number | undefined, stage: string) => void;
 }
 
@@ -23,10 +28,11 @@ export interface Report {
   options: History['options'];
   check: Check;
   writtenAt: number;
-  /** The end of the range. */
-  last: HeldPoint;
-  /** At `data.focus`. Undefined if another version of the engine wrote that point. */
-  engine: EngineReport | undefined;
+  range: Range;
+  points: HeldPoint[];
+  /** The point that the page opens at, and that `answer` is about. */
+  focus: HeldPoint;
+  answer: Answer;
   tagsInRange: number;
   /** Present if some sets had to be left out. */
   listedSets?: number;
@@ -34,54 +40,65 @@ export interface Report {
 }
 
 export async function collect(history: History, options: ReportOptions): Promise<Report> {
-  const { store, verify, onProgress } = options;
+  const { verify, onProgress } = options;
   // Points come first, so that a mistyped one is refused before the long work.
-  const from = await history.seqAt(options.from ?? 0);
-  let to = await history.seqAt(options.to);
-  if (from > to) {
-    const message = `--from is seq ${from}, which is after --to, seq ${to}. Swap them.`;
-    throw new CoverError('INVALID_OPTION', message);
-  }
+  const range = await rangeOf(history, options);
   const check = await checkStore(history, verify, (fraction) =>
     onProgress?.(fraction, 'verifying'),
   );
   // Others may be writing. End where the check did, so that the head hash is that of the figures.
-  if (options.to === undefined && check.status !== 'failed') to = check.seq;
-  refuseDamagedRange(check, to);
-
-  const inRange = (await history.tags()).filter(({ seq }) => from <= seq && seq <= to);
-  const tags = inRange.slice(-MAX_TAGS).map(shortened);
-  const tagged = new Set(tags.map(({ seq }) => seq));
-  const { series, churn, frames } = await scan(history, { from, to }, tagged, (fraction) =>
-    onProgress?.(fraction, 'reading the log'),
-  ).catch((error: unknown) => {
+  if (options.to === undefined && check.status !== 'failed') range.to = check.seq;
+  refuseDamagedRange(check, range.to);
+  const contents = await readRange(history, range, options).catch((error: unknown) => {
     throw withRemedy(error);
   });
+  const { store } = options;
+  return { store, options: history.options, check, writtenAt: Date.now(), range, ...contents };
+}
+
+async function rangeOf(history: History, options: ReportOptions): Promise<Range> {
+  const start = (await history.archives()).at(-1)?.to ?? 0;
+  const from = await history.seqAt(options.from ?? start);
+  const to = await history.seqAt(options.to);
+  // The store refuses an archived point, and its error says where those events went.
+  if (Math.min(from, to) < start) await history.summary(Math.min(from, to));
+  if (from > to) {
+    const message = `--from is seq ${from}, which is after --to, seq ${to}. Swap them.`;
+    throw new CoverError('INVALID_OPTION', message);
+  }
+  return { start, from, to };
+}
+
+async function readRange(
+  history: History,
+  range: Range,
+  { store, by, limits = SEARCH_LIMITS, onProgress }: ReportOptions,
+): Promise<Pick<Report, 'points' | 'focus' | 'answer' | 'tagsInRange' | 'listedSets' | 'data'>> {
+  onProgress?.(undefined, 'reading the commits');
+  const axis = await readAxis(history, range, by);
+  const inRange = (await history.tags()).filter(({ seq }) => range.from <= seq && seq <= range.to);
+  const tags = inRange.slice(-MAX_TAGS).map(({ name, seq }) => ({
+    name: shortened(name, MAX_TAG_LENGTH),
+    seq,
+    position: axis.positionOf(seq),
+  }));
+  const tagged = new Set(tags.map(({ seq }) => seq));
+  const { frames, ...charts } = await scan(history, axis, tagged, (fraction) =>
+    onProgress?.(fraction, 'reading the events'),
+  );
   const focus = focusOf(frames);
-  const { listedSets, ...held } = fit(frames, focus, tagged);
-  return {
-    store,
-    options: history.options,
-    check,
-    writtenAt: Date.now(),
-    last: frames[frames.length - 1].point,
-    engine: (await history.at(focus)).inspect(),
-    tagsInRange: inRange.length,
-    listedSets,
-    data: { from, to, focus, storeWords: store.words, series, churn, tags, ...held },
-  };
+  const { points, listedSets, ...held } = fit(frames, focus.seq, tagged);
+  onProgress?.(undefined, 'proving');
+  const answer = await answerAt(history, focus.seq, limits);
+  const about = { unit: axis.unit, focus: focus.seq, storeWords: store.words, tags };
+  const data = { ...about, ...charts, ...held, curve: answer.curve };
+  return { points, focus, answer, tagsInRange: inRange.length, listedSets, data };
 }
 
 /** The end of the range; or its largest cover, if the history ends by deleting everything. */
-function focusOf(frames: readonly Frame[]): number {
+function focusOf(frames: readonly Frame[]): HeldPoint {
   const points = frames.map(({ point }) => point);
   const last = points[points.length - 1];
-  if (last.elements > 0) return last.seq;
-  return points.reduce((best, point) => (point.coverSize > best.coverSize ? point : best), last)
-    .seq;
-}
-
-function shortened({ name, seq }: Tag): Tag {
-  const isLong = name.length > MAX_TAG_LENGTH;
-  return { name: isLong ? `${name.slice(0, MAX_TAG_LENGTH).toWellFormed()}…` : name, seq };
+  if (last.elements > 0) return last;
+  return points.reduce((best, point) => (point.coverSize > best.coverSize ? point : best), last);
 }

@@ -1,71 +1,95 @@
 // What the command hands to the script in the page. Both sides import this file.
 
-/** True figures at some seqs, chosen so that every peak and trough is among them. */
-export interface Series {
-  seq: number[];
-  coverSize: number[];
-  lowerBound: number[];
-  elements: number[];
-}
-
-/** Changes to the cover, in bars. Each bar is the events after the last bar's `end`, to its own. */
-export interface Churn {
-  eventsPerBar: number;
-  end: number[];
-  entered: number[];
-  left: number[];
-  /** The most sets that one event moved. */
-  largest: number[];
-}
+/** What the charts count along their width. A position is a commit's number, or an event's seq. */
+export type Unit = 'commit' | 'event';
 
 export interface Sizes {
   coverSize: number;
   lowerBound: number;
   elements: number;
+  cost: number;
+  /** Of every set that holds an element or is pinned. */
+  costOfAll: number;
+}
+
+/** True figures at some positions, chosen so that every peak and trough is among them. */
+export type Series = Record<'position' | keyof Sizes, number[]>;
+
+/** Changes to the cover, in bars. A bar runs from after the last bar's `end`, to its own. */
+export interface Churn {
+  unitsPerBar: number;
+  end: number[];
+  entered: number[];
+  left: number[];
+  /** The most sets that one commit or event moved. */
+  largest: number[];
+}
+
+/** A line in the list of commits. */
+export interface CommitLine {
+  number: number;
+  /** What it changed, in words. */
+  summary: string;
+  entered: number;
+  left: number;
 }
 
 /** A point whose cover the page holds exactly. */
 export interface HeldPoint extends Sizes {
   seq: number;
-  /** Milliseconds since 1970. Seq 0 has none. */
+  /** By commit, a point inside one has a fraction. */
+  position: number;
+  /** Milliseconds since 1970. The start of a store has none. */
   time: number | null;
+  uncovered: number;
+  note?: string;
+  /** True if its write had not ended, so that its cover was never served. */
+  isInsideCommit?: boolean;
+  /** The commit that ends here, if it is a recent one. */
+  commit?: CommitLine;
 }
 
-/**
- * The sets that differ from the previous held point. Each figure is a difference from the set's
- * last, which starts at 0. Small numbers in columns compress well.
- */
-export interface Step {
-  /** Each set's index in `ids`, less that of the set before it. */
-  gaps: number[];
-  enteredAt: number[];
-  elements: number[];
-  alone: number[];
-}
+/** A set's figures, in the table of a cover. */
+export const COLUMNS = ['enteredAt', 'elements', 'alone', 'cost', 'pinned'] as const;
+export type Column = (typeof COLUMNS)[number];
+
+/** Packed as the difference from the set's last figure, since small numbers compress well. */
+export const RELATIVE: readonly Column[] = ['enteredAt', 'elements', 'alone'];
+
+/** The sets that differ from the previous held point. `gaps` are the steps between their indexes. */
+export type Step = Record<'gaps' | Column, number[]>;
 
 /** The `enteredAt` of a set that is not in the cover. */
 export const OUT = 0;
-/** In place of a count that the page does not hold. */
+/** In place of a figure that the page does not hold. */
 export const UNKNOWN = -1;
 
 export interface Covers {
+  points: HeldPoint[];
   /** In the order in which they are listed. */
   ids: string[];
   /** One for each held point. */
   steps: Step[];
 }
 
+/** Running totals, as the sets of a cover are taken best first. */
+export type Curve = Record<'sets' | 'cost' | 'covered', number[]> & { elements: number };
+
 export interface PageData {
-  from: number;
-  to: number;
-  /** The held point that the page opens at. */
+  unit: Unit;
+  /** The positions at the two ends of the charts. */
+  first: number;
+  last: number;
+  /** The seq that the page opens at. */
   focus: number;
+  /** If false, every set costs 1, and the page does not speak of cost. */
+  hasCosts: boolean;
   /** The shell words that name the store. */
   storeWords: string;
   series: Series;
   churn: Churn;
-  tags: { name: string; seq: number }[];
-  points: HeldPoint[];
+  curve?: Curve;
+  tags: { name: string; seq: number; position: number }[];
   /** If false, each set's counts are those at `focus`. */
   countsFollow: boolean;
   /** `Covers` as JSON, gzipped, in base64. */

@@ -1,11 +1,13 @@
+import type { CoverChange } from '../model/update.js';
 import type { Churn, Series, Sizes } from './data.js';
 
 /** About one for each pixel of a wide chart. */
 const BUCKETS = 1000;
 const BARS = 150;
-const MEASURES = ['coverSize', 'lowerBound', 'elements'] as const;
+/** The figures whose peaks and troughs are kept. */
+const MEASURES = ['coverSize', 'lowerBound', 'elements', 'cost'] as const;
 
-type Sample = Sizes & { seq: number };
+type Sample = Sizes & { position: number };
 
 /** The least of 1, 2, 5, 10, 20, … that cuts `span` into at most `parts`. */
 export function roundStep(span: number, parts: number): number {
@@ -17,7 +19,14 @@ export function roundStep(span: number, parts: number): number {
 
 /** Keeps both ends, and in each bucket the samples at which any measure is least or greatest. */
 export class SeriesSampler {
-  readonly series: Series = { seq: [], coverSize: [], lowerBound: [], elements: [] };
+  readonly series: Series = {
+    position: [],
+    coverSize: [],
+    lowerBound: [],
+    elements: [],
+    cost: [],
+    costOfAll: [],
+  };
   readonly #from: number;
   readonly #to: number;
   readonly #width: number;
@@ -30,44 +39,45 @@ export class SeriesSampler {
     this.#width = Math.ceil((to - from) / buckets) || 1;
   }
 
-  /** Takes every seq of the range, in order. */
-  add(seq: number, { coverSize, lowerBound, elements }: Sizes): void {
-    const sample = { seq, coverSize, lowerBound, elements };
+  /** Takes every position of the range, in order. */
+  add(position: number, sizes: Sizes): void {
+    const sample = { position, ...sizes };
     MEASURES.forEach((measure, at) => {
       if (sample[measure] < (this.#least[at] ??= sample)[measure]) this.#least[at] = sample;
       if (sample[measure] > (this.#greatest[at] ??= sample)[measure]) this.#greatest[at] = sample;
     });
-    if (seq === this.#to) this.#greatest.push(sample);
-    else if ((seq - this.#from) % this.#width !== 0) return;
+    if (position === this.#to) this.#greatest.push(sample);
+    else if ((position - this.#from) % this.#width !== 0) return;
 
     const kept = [...new Set([...this.#least, ...this.#greatest])];
-    for (const each of kept.sort((one, other) => one.seq - other.seq)) {
-      for (const column of ['seq', ...MEASURES] as const) this.series[column].push(each[column]);
+    for (const each of kept.sort((one, other) => one.position - other.position)) {
+      for (const column of ['position', 'costOfAll', ...MEASURES] as const)
+        this.series[column].push(each[column]);
     }
     [this.#least, this.#greatest] = [[], []];
   }
 }
 
-/** Sums changes into bars. Each bar keeps its largest event too, which a sum would hide. */
+/** Sums changes into bars. Each bar keeps its largest single change too, which a sum would hide. */
 export class ChurnSampler {
   readonly churn: Churn;
   readonly #to: number;
 
   constructor(from: number, to: number, bars = BARS) {
-    const eventsPerBar = roundStep(to - from, bars);
-    this.churn = { eventsPerBar, end: [], entered: [], left: [], largest: [] };
+    const unitsPerBar = roundStep(to - from, bars);
+    this.churn = { unitsPerBar, end: [], entered: [], left: [], largest: [] };
     this.#to = to;
   }
 
-  add(seq: number, added: number, removed: number): void {
-    const { eventsPerBar, end, entered, left, largest } = this.churn;
-    if (seq > (end.at(-1) ?? 0)) {
-      end.push(Math.min(this.#to, Math.ceil(seq / eventsPerBar) * eventsPerBar));
+  add(position: number, { added, removed }: CoverChange): void {
+    const { unitsPerBar, end, entered, left, largest } = this.churn;
+    if (position > (end.at(-1) ?? 0)) {
+      end.push(Math.min(this.#to, Math.ceil(position / unitsPerBar) * unitsPerBar));
       for (const column of [entered, left, largest]) column.push(0);
     }
     const bar = end.length - 1;
-    entered[bar] += added;
-    left[bar] += removed;
-    largest[bar] = Math.max(largest[bar], added + removed);
+    entered[bar] += added.length;
+    left[bar] += removed.length;
+    largest[bar] = Math.max(largest[bar], added.length + removed.length);
   }
 }

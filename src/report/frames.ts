@@ -1,13 +1,12 @@
 import { gzipSync } from 'node:zlib';
-import { type Covers, OUT, type Step } from './data.js';
+import { COLUMNS, type Covers, OUT, RELATIVE, type Step } from './data.js';
 import type { Frame } from './scan.js';
 import type { Row } from './set-histories.js';
 
-const FIGURES = ['enteredAt', 'elements', 'alone'] as const;
 /** Higher levels are far slower on columns of digits, and gain little. */
 const GZIP_LEVEL = 4;
 
-/** Keeps the frames at `seqs`. Each takes in those dropped before it, and lists only real changes. */
+/** Keeps the frames at `seqs`. Each then lists the rows that differ from the kept frame before it. */
 export function keepFrames(frames: readonly Frame[], seqs: ReadonlySet<number>): Frame[] {
   const [held, pending] = [byHandle<Row>(frames), byHandle<Row>(frames)];
   let handles: number[] = [];
@@ -32,10 +31,10 @@ export function keepFrames(frames: readonly Frame[], seqs: ReadonlySet<number>):
 
 function differs(row: Row, before: Row | undefined): boolean {
   if (row.enteredAt !== (before?.enteredAt ?? OUT)) return true;
-  return row.enteredAt !== OUT && (row.elements !== before?.elements || row.alone !== before.alone);
+  return row.enteredAt !== OUT && COLUMNS.some((column) => row[column] !== before?.[column]);
 }
 
-/** An empty place for each set of the frames. */
+/** An empty array, long enough to be indexed by the handle of any set in the frames. */
 function byHandle<Value>(frames: readonly Frame[]): (Value | undefined)[] {
   let length = 0;
   for (const { rows } of frames) for (const row of rows) length = Math.max(length, row.handle + 1);
@@ -64,19 +63,23 @@ export function pack(frames: readonly Frame[]): string {
   const latest: (Row | undefined)[] = Array.from({ length: sets.length });
   const current = [...sets];
   const steps = frames.map(({ rows }) => {
-    const step: Step = { gaps: [], enteredAt: [], elements: [], alone: [] };
+    const step: Step = { gaps: [], enteredAt: [], elements: [], alone: [], cost: [], pinned: [] };
     const indexes = new Int32Array(rows.length).map((_, at) => indexOf[rows[at].handle]!);
     rows.forEach((row, at) => (current[indexes[at]] = row));
     let lastIndex = 0;
     for (const index of indexes.sort()) {
       const [row, before] = [current[index], latest[index]];
       step.gaps.push(index - lastIndex);
-      for (const figure of FIGURES) step[figure].push(row[figure] - (before?.[figure] ?? 0));
+      for (const column of COLUMNS) {
+        const base = before && RELATIVE.includes(column) ? before[column] : 0;
+        step[column].push(row[column] - base);
+      }
       latest[index] = row;
       lastIndex = index;
     }
     return step;
   });
-  const covers: Covers = { ids: sets.map(({ set }) => set), steps };
+  const points = frames.map(({ point }) => point);
+  const covers: Covers = { points, ids: sets.map(({ set }) => set), steps };
   return gzipSync(JSON.stringify(covers), { level: GZIP_LEVEL }).toString('base64');
 }

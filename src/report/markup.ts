@@ -1,3 +1,5 @@
+import { piecesOf, shortened, showId } from './wording.js';
+
 /** Text that is HTML already. */
 export class Markup {
   readonly text: string;
@@ -19,4 +21,22 @@ function render(content: Content): string {
   if (typeof content === 'object') return content.map(render).join('');
   if (content === false) return '';
   return String(content).replace(/[&<>"']/g, (special) => `&#${special.charCodeAt(0)};`);
+}
+
+/** A user's id, cut if it is very long. */
+export function idMarkup(id: string): Markup {
+  const pieces = piecesOf(showId(shortened(id)));
+  return markup`<bdi class="id">${pieces.map((piece, at) => markup`${at > 0 && markup`<wbr>`}${piece}`)}</bdi>`;
+}
+
+/** Shares of a bar's width, each with a class. SVG, because the page's policy forbids style attributes. */
+export function barMarkup(shares: readonly (readonly [kind: string, share: number])[]): Markup {
+  const percent = (share: number): string => `${(share * 100).toFixed(2)}%`;
+  let end = 0;
+  const parts = shares.map(([kind, share]) => {
+    const start = end;
+    end += share;
+    return markup`<rect class="${kind}" x="${percent(start)}" width="${percent(share)}" height="100%"/>`;
+  });
+  return markup`<svg class="meter" aria-hidden="true">${parts}</svg>`;
 }

@@ -4,10 +4,11 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { escapeControls } from '../model/text.js';
 import type { Report } from './collect.js';
-import { engineSection } from './engine-section.js';
-import { coverSection, historySection } from './explorer.js';
 import { Markup, markup } from './markup.js';
-import { overview } from './overview.js';
+import { curveSection } from './sections/curve.js';
+import { detailsSection } from './sections/details.js';
+import { coverSection, historySection } from './sections/explorer.js';
+import { overview } from './sections/overview.js';
 import { showTime } from './wording.js';
 
 const load = createRequire(import.meta.url);
@@ -43,9 +44,10 @@ export function renderPage(report: Report): string {
 <body>
 <main>
 ${overview(report)}
+${curveSection(report)}
 ${historySection(report)}
 ${coverSection(report)}
-${engineSection(report)}
+${detailsSection(report)}
 <footer class="quiet">Written by coverlog ${version} at ${showTime(report.writtenAt)}. Charts by uPlot.</footer>
 </main>
 <script type="application/json" id="data">${new Markup(data)}</script>
@@ -54,12 +56,12 @@ ${scripts.map((script) => markup`<script>${new Markup(script)}</script>\n`)}</bo
 `.text;
 }
 
-// A browser hashes an inline script after it has made all line ends LF.
-// From the package's root, since this file is bundled into another folder.
+// Found from the package's root, since this file is bundled into another folder.
 function ownAsset(name: string): string {
   return asset(join(dirname(load.resolve('coverlog/package.json')), 'dist', 'page', name));
 }
 
+// Browsers turn CRLF into LF before they hash an inline script, so the policy must hash the same.
 function asset(specifier: string): string {
   return readFileSync(load.resolve(specifier), 'utf8').replace(/\r\n?/g, '\n');
 }

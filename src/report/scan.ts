@@ -1,11 +1,17 @@
-import type { History } from '../index.js';
+import type { CoverEvent, History } from '../index.js';
+import { NetChange } from '../model/net-change.js';
+import type { Axis } from './axis.js';
+import { commitLine } from './commit-line.js';
 import type { Churn, HeldPoint, Series } from './data.js';
 import { ChurnSampler, roundStep, SeriesSampler } from './downsample.js';
 import { type Row, SetHistories } from './set-histories.js';
+import { shortened } from './wording.js';
 
-/** A range of up to this many events is held at every seq. */
-const EVERY_SEQ_LIMIT = 2000;
+/** A range of up to this many commits or events is held at every one. */
+const EVERY_POINT_LIMIT = 2000;
 const SPREAD_POINTS = 500;
+/** However long the range, this many of its latest commits are held too. */
+const LATEST_COMMITS = 20;
 
 /** A point, and the rows that may differ from those of the frame before. */
 export interface Frame {
@@ -14,41 +20,69 @@ export interface Frame {
 }
 
 export interface Scan {
+  first: number;
+  last: number;
+  hasCosts: boolean;
   series: Series;
   churn: Churn;
   frames: Frame[];
 }
 
-export interface Range {
-  from: number;
-  to: number;
-}
-
-/** One pass over the log. It starts at the first event, since a set may have entered at any. */
+/** One pass over the log. It reads from the store's start, since a set may have entered at any event. */
 export async function scan(
-  history: Pick<History, 'changes'>,
-  { from, to }: Range,
+  history: Pick<History, 'changes' | 'at'>,
+  axis: Axis,
   tagged: ReadonlySet<number>,
   onProgress?: (fraction: number) => void,
 ): Promise<Scan> {
-  const spacing = to - from <= EVERY_SEQ_LIMIT ? 1 : roundStep(to - from, SPREAD_POINTS);
-  const tally = new SetHistories();
-  const [lines, bars] = [new SeriesSampler(from, to), new ChurnSampler(from, to)];
+  const { start, from, to } = axis.range;
+  const [first, last] = [firstPosition(axis, tagged), axis.positionOf(to)];
+  const spacing = last - first <= EVERY_POINT_LIMIT ? 1 : roundStep(last - first, SPREAD_POINTS);
+  const wanted = new Set([to, ...tagged, ...[...axis.recent.keys()].slice(-LATEST_COMMITS)]);
+  const sets = new SetHistories(start > 0 ? await history.at(start) : undefined);
+  const [lines, bars] = [new SeriesSampler(first, last), new ChurnSampler(first, last)];
   const frames: Frame[] = [];
-  const reach = (seq: number, time: number | null): void => {
-    const sizes = tally.sizes();
-    lines.add(seq, sizes);
-    if (seq === from || seq === to || seq % spacing === 0 || tagged.has(seq)) {
-      frames.push({ point: { seq, time, ...sizes }, rows: tally.takeChanges() });
+  let moves = new NetChange();
+
+  const reach = (seq: number, event?: CoverEvent): void => {
+    const position = axis.positionOf(seq);
+    if (Number.isInteger(position)) {
+      if (position >= first) lines.add(position, sets.sizes());
+      if (position > first) bars.add(position, moves.result());
+      moves = new NetChange();
     }
+    if (position < first) return;
+    if (position !== first && position % spacing !== 0 && !wanted.has(seq)) return;
+    const { rows, uncovered } = sets.takeChanges();
+    const point = { seq, position, ...sets.sizes(), uncovered, ...originOf(event, axis) };
+    frames.push({ point, rows });
   };
 
-  if (from === 0) reach(0, null);
-  for await (const event of history.changes({ to })) {
-    tally.apply(event);
-    if (event.seq > from) bars.add(event.seq, event.added.length, event.removed.length);
-    if (event.seq >= from) reach(event.seq, event.time.getTime());
-    if (event.seq % 4096 === 0) onProgress?.(event.seq / to);
+  if (from === start) reach(start);
+  for await (const event of history.changes({ from: start, to })) {
+    sets.apply(event, axis.unitOf(event.seq));
+    if (event.seq > from) moves.record(event.added, event.removed);
+    if (event.seq >= from) reach(event.seq, event);
+    if (event.seq % 4096 === 0) onProgress?.((event.seq - start) / (to - start));
   }
-  return { series: lines.series, churn: bars.churn, frames };
+  return { first, last, hasCosts: sets.hasCosts, series: lines.series, churn: bars.churn, frames };
+}
+
+/** By commit, the charts skip the empty store, so that the first load does not dwarf the rest. */
+function firstPosition(axis: Axis, tagged: ReadonlySet<number>): number {
+  const { from, to } = axis.range;
+  if (axis.unit === 'event' || from > 0) return axis.positionOf(from);
+  return [to, ...tagged].every((seq) => axis.positionOf(seq) >= 1) ? 1 : 0;
+}
+
+function originOf(
+  event: CoverEvent | undefined,
+  axis: Axis,
+): Pick<HeldPoint, 'time' | 'note' | 'isInsideCommit' | 'commit'> {
+  if (event === undefined) return { time: null };
+  const time = event.time.getTime();
+  if (!event.endsCommit) return { time, isInsideCommit: true };
+  const commit = axis.recent.get(event.seq);
+  const note = event.note && shortened(event.note);
+  return { time, note, commit: commit && commitLine(commit, event) };
 }

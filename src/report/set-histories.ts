@@ -1,28 +1,36 @@
-import type { CoverEvent } from '../index.js';
+import type { CoverEvent, CoverView } from '../index.js';
+import { CostTotal, DEFAULT_COST } from '../model/cost.js';
 import { LargeMap } from '../model/large-map.js';
-import { OUT, type Sizes } from './data.js';
+import { unhandled } from '../model/unhandled.js';
+import { OUT, type Sizes, UNKNOWN } from './data.js';
 
 /** A set's line in the table at one point. */
 export interface Row {
   set: string;
   /** Sets are numbered from 0, so that millions of rows can be merged without hashing. */
   handle: number;
-  /** `OUT` if it is not in the cover. */
+  /** A commit's number or a seq. `OUT` if it is not in the cover, `UNKNOWN` if that is archived. */
   enteredAt: number;
   elements: number;
   /** The elements that no other set of the cover holds. */
   alone: number;
+  cost: number;
+  /** 1 or 0. */
+  pinned: number;
 }
 
-interface TalliedSet extends Row {
-  /** Whether its members count it as covering them. This lags the cover until `takeChanges`. */
+interface FollowedSet extends Row {
+  /** When it last left the cover, and its `enteredAt` until then. */
+  leftAt: number;
+  formerEntry: number;
+  /** Whether its members count it as covering them. `takeChanges` brings this up to date. */
   isCounted: boolean;
   isTouched: boolean;
-  /** Deleted elements stay until a sweep. */
-  members: TalliedElement[];
+  /** May hold deleted elements, until they are half of it. */
+  members: FollowedElement[];
 }
 
-interface TalliedElement {
+interface FollowedElement {
   isLive: boolean;
   covering: number;
   /** The XOR of the covering sets' handles, which is the handle itself when there is one. */
@@ -30,48 +38,121 @@ interface TalliedElement {
 }
 
 /**
- * Follows a history from its first event, and knows each cover set's row. A set's members are
+ * Follows the recorded changes, with no engine, and knows each cover set's row. A set's members are
  * visited only when rows are asked for, so one that comes and goes in between costs nothing.
  */
 export class SetHistories {
-  readonly #sets = new LargeMap<TalliedSet>();
-  readonly #byHandle: TalliedSet[] = [];
-  readonly #elements = new LargeMap<TalliedElement>();
-  #touched: TalliedSet[] = [];
+  /** Whether any set has had a cost of its own. */
+  hasCosts = false;
+  readonly #sets = new LargeMap<FollowedSet>();
+  readonly #byHandle: FollowedSet[] = [];
+  readonly #elements = new LargeMap<FollowedElement>();
+  readonly #cost = new CostTotal();
+  readonly #costOfAll = new CostTotal();
+  #touched: FollowedSet[] = [];
   #coverSize = 0;
   #lowerBound = 0;
+  #uncovered = 0;
+
+  /** Starts from an empty store, or from the state at which its archive ends. */
+  constructor(start?: CoverView) {
+    if (start === undefined) return;
+    for (const [set, cost] of start.costs()) this.#setCost(set, cost);
+    for (const set of start.rules().pinned) this.#setPinned(set, 1);
+    for (const element of start.elements()) this.#insert(element, start.setsOf(element));
+    for (const set of start.cover()) this.#enter(set, UNKNOWN);
+    this.#lowerBound = start.stats().lowerBound;
+  }
 
   sizes(): Sizes {
     return {
       coverSize: this.#coverSize,
       lowerBound: this.#lowerBound,
       elements: this.#elements.size,
+      cost: this.#cost.value,
+      costOfAll: this.#costOfAll.value,
     };
   }
 
-  apply(event: CoverEvent): void {
-    if (event.op === 'insert') this.#insert(event.element, event.sets);
-    if (event.op === 'delete') this.#delete(event.element, event.sets);
-    for (const id of event.removed) this.#touch(this.#setOf(id)).enteredAt = OUT;
-    for (const id of event.added) this.#touch(this.#setOf(id)).enteredAt = event.seq;
-    this.#coverSize += event.added.length - event.removed.length;
+  /** `when` is the number of the event's commit, or its seq. */
+  apply(event: CoverEvent, when: number): void {
+    this.#applyCause(event);
+    for (const id of event.removed) this.#leave(id, when);
+    for (const id of event.added) this.#enter(id, when);
     this.#lowerBound += event.matched.length - event.unmatched.length;
   }
 
-  /** The rows that may have changed since the last call. */
-  takeChanges(): Row[] {
-    // Recounting touches further sets, which this loop then passes over.
+  /** The rows that may have changed since the last call, and how many elements are uncovered. */
+  takeChanges(): { rows: Row[]; uncovered: number } {
+    // Recounting adds sets to this list as it is walked. Their `isCounted` is right already.
     for (const set of this.#touched) {
       if (set.isCounted !== (set.enteredAt !== OUT)) this.#recount(set);
     }
     const touched = this.#touched;
     this.#touched = [];
     for (const set of touched) set.isTouched = false;
-    return touched.map(({ set, handle, enteredAt, elements, alone }) =>
+    const rows = touched.map(({ set, handle, enteredAt, elements, alone, cost, pinned }) =>
       enteredAt === OUT
-        ? { set, handle, enteredAt, elements: 0, alone: 0 }
-        : { set, handle, enteredAt, elements, alone },
+        ? { set, handle, enteredAt, elements: 0, alone: 0, cost: 0, pinned: 0 }
+        : { set, handle, enteredAt, elements, alone, cost, pinned },
     );
+    return { rows, uncovered: this.#uncovered };
+  }
+
+  #applyCause(event: CoverEvent): void {
+    switch (event.op) {
+      case 'insert':
+        return this.#insert(event.element, event.sets);
+      case 'delete':
+        return this.#delete(event.element, event.sets);
+      case 'cost':
+        return this.#setCost(event.set, event.cost ?? DEFAULT_COST);
+      case 'pin':
+        return this.#setPinned(event.set, 1);
+      case 'ban':
+      case 'release':
+        return this.#setPinned(event.set, 0);
+      case 'adopt':
+      case 'rebuild':
+        return;
+      default:
+        return unhandled(event);
+    }
+  }
+
+  #enter(id: string, when: number): void {
+    const set = this.#touch(this.#setOf(id));
+    // A set that left and came back within one commit was served all along.
+    set.enteredAt = set.leftAt === when ? set.formerEntry : when;
+    this.#coverSize++;
+    this.#cost.add(set.cost);
+  }
+
+  #leave(id: string, when: number): void {
+    const set = this.#touch(this.#setOf(id));
+    [set.leftAt, set.formerEntry, set.enteredAt] = [when, set.enteredAt, OUT];
+    this.#coverSize--;
+    this.#cost.subtract(set.cost);
+  }
+
+  #setCost(id: string, cost: number): void {
+    const set = this.#setOf(id);
+    this.#countCost(set, -1);
+    set.cost = cost;
+    this.#countCost(set, 1);
+    this.hasCosts ||= cost !== DEFAULT_COST;
+  }
+
+  #setPinned(id: string, pinned: number): void {
+    const set = this.#setOf(id);
+    this.#countCost(set, -1);
+    set.pinned = pinned;
+    this.#countCost(set, 1);
+  }
+
+  #countCost(set: FollowedSet, sign: 1 | -1): void {
+    if (set.enteredAt !== OUT) this.#cost.add(sign * this.#touch(set).cost);
+    if (set.elements > 0 || set.pinned) this.#costOfAll.add(sign * set.cost);
   }
 
   #insert(id: string, sets: readonly string[]): void {
@@ -79,60 +160,66 @@ export class SetHistories {
     this.#elements.set(id, element);
     for (const name of sets) {
       const set = this.#setOf(name);
-      set.elements++;
+      if (++set.elements === 1 && !set.pinned) this.#costOfAll.add(set.cost);
       set.members.push(element);
       if (!set.isCounted) continue;
       element.covering++;
       element.handles ^= this.#touch(set).handle;
     }
-    this.#credit(element, 1);
+    this.#countElement(element, 1);
   }
 
   #delete(id: string, sets: readonly string[]): void {
     const element = this.#elements.get(id);
     if (element === undefined) return;
     this.#elements.delete(id);
-    this.#credit(element, -1);
+    this.#countElement(element, -1);
     element.isLive = false;
     for (const name of sets) {
       const set = this.#setOf(name);
       if (set.isCounted) this.#touch(set);
-      if (set.members.length > 2 * --set.elements) {
+      if (--set.elements === 0 && !set.pinned) this.#costOfAll.subtract(set.cost);
+      if (set.members.length > 2 * set.elements) {
         set.members = set.members.filter((member) => member.isLive);
       }
     }
   }
 
-  #recount(set: TalliedSet): void {
+  #recount(set: FollowedSet): void {
     set.isCounted = !set.isCounted;
     for (const element of set.members) {
       if (!element.isLive) continue;
-      this.#credit(element, -1);
+      this.#countElement(element, -1);
       element.covering += set.isCounted ? 1 : -1;
       element.handles ^= set.handle;
-      this.#credit(element, 1);
+      this.#countElement(element, 1);
     }
   }
 
-  #credit(element: TalliedElement, sign: 1 | -1): void {
+  #countElement(element: FollowedElement, sign: 1 | -1): void {
+    if (element.covering === 0) this.#uncovered += sign;
     if (element.covering === 1) this.#touch(this.#byHandle[element.handles]).alone += sign;
   }
 
-  #touch(set: TalliedSet): TalliedSet {
+  #touch(set: FollowedSet): FollowedSet {
     if (!set.isTouched) this.#touched.push(set);
     set.isTouched = true;
     return set;
   }
 
-  #setOf(id: string): TalliedSet {
+  #setOf(id: string): FollowedSet {
     const known = this.#sets.get(id);
     if (known !== undefined) return known;
-    const set: TalliedSet = {
+    const set: FollowedSet = {
       set: id,
+      handle: this.#byHandle.length,
       enteredAt: OUT,
       elements: 0,
       alone: 0,
-      handle: this.#byHandle.length,
+      cost: DEFAULT_COST,
+      pinned: 0,
+      leftAt: OUT,
+      formerEntry: OUT,
       isCounted: false,
       isTouched: false,
       members: [],

@@ -14,7 +14,9 @@ function findChromium() {
 }
 
 /**
- * Shares one browser among a file's tests, or skips them. The result opens a report, and fails the
+ * Shares one browser among a file's tests. With no Chromium it skips them, or fails them if
+ * COVERLOG_REQUIRE_BROWSER is 1.
+ * The result opens a report, and fails the
  * test if the page logs anything, throws, or asks for anything but itself.
  */
 export function useBrowser() {
@@ -53,13 +55,13 @@ export function useBrowser() {
   };
 }
 
-/** Every page of the table, as id, elements, alone and entered at. */
+/** Every page of the table, as id, cost if there are any, elements, alone and entered at. */
 export async function shownRows(page: Page) {
   const rows: string[][] = await page.evaluate(`(() => {
     const [rows, next] = [[], document.getElementById('next')];
     for (; ; next.click()) {
       for (const row of document.querySelectorAll('#sets tbody tr'))
-        rows.push([...row.cells].map((cell) => cell.textContent));
+        rows.push([...row.cells].map((cell) => (cell.querySelector('.id') ?? cell).textContent));
       if (next.disabled) return rows;
     }
   })()`);

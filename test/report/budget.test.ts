@@ -1,9 +1,10 @@
 import { gunzipSync } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
+import { readAxis } from '../../src/report/axis.js';
 import { BUDGET, fit } from '../../src/report/budget.js';
 import { collect } from '../../src/report/collect.js';
 import { type Covers, OUT, UNKNOWN } from '../../src/report/data.js';
-import { coverSection } from '../../src/report/explorer.js';
+import { coverSection } from '../../src/report/sections/explorer.js';
 import { scan } from '../../src/report/scan.js';
 import { nameOfFile } from '../../src/report/store-name.js';
 import { bySet, churning, expectedRows, storeOf } from './stores.js';
@@ -13,8 +14,9 @@ await store.optimize({ steps: 2000 });
 afterAll(() => store.close());
 const head = store.stats().seq;
 const tagged = new Set([111, 333]);
-const { frames } = await scan(store, { from: 50, to: head }, tagged);
-const report = await collect(store, { store: nameOfFile('covers.db'), verify: false });
+const axis = await readAxis(store, { start: 0, from: 50, to: head }, 'event');
+const { frames } = await scan(store, axis, tagged);
+const report = await collect(store, { store: nameOfFile('covers.db'), verify: false, by: 'event' });
 
 function fitted(limits: Partial<typeof BUDGET>) {
   const { listedSets, ...held } = fit(frames, head, tagged, { ...BUDGET, ...limits });
@@ -30,7 +32,12 @@ function fitted(limits: Partial<typeof BUDGET>) {
     });
     return bySet([...rows.values()].filter((row) => row[3] !== OUT));
   });
-  const section = coverSection({ ...report, listedSets, data: { ...report.data, ...held } }).text;
+  const section = coverSection({
+    ...report,
+    listedSets,
+    points: held.points,
+    data: { ...report.data, ...held },
+  }).text;
   const seqs = held.points.map(({ seq }) => seq);
   return {
     ...held,
@@ -54,8 +61,8 @@ test('with room, every seq is held exactly', async () => {
 });
 
 test('points are thinned evenly first, and the ends and tags stay', async () => {
-  const { seqs, tableAt, packedCovers, countsFollow } = fitted({ bytes: 3000 });
-  expect(packedCovers.length).toBeLessThanOrEqual(3000);
+  const { seqs, tableAt, packedCovers, countsFollow } = fitted({ bytes: 4500 });
+  expect(packedCovers.length).toBeLessThanOrEqual(4500);
   expect(countsFollow).toBe(true);
   expect(seqs).toEqual(expect.arrayContaining([50, 111, 333, head]));
   expect(seqs.length).toBeLessThan(100);
@@ -77,7 +84,7 @@ test('then counts are held for one point, and the page says which', async () => 
   expect(tableAt(333)).toEqual(expected);
 });
 
-test.each([{ sets: 10 }, { idCharacters: 30 }, { bytes: 300 }])(
+test.each([{ sets: 10 }, { idCharacters: 30 }, { bytes: 620 }])(
   'last, within %o only the largest sets are listed, and the page says so',
   async (limits) => {
     const { seqs, ids, tableAt, listedSets, section } = fitted(limits);

@@ -6,7 +6,7 @@ import { openHistory } from '../../src/index.js';
 import { checkStore } from '../../src/report/check.js';
 import { collect } from '../../src/report/collect.js';
 import { checkDestination } from '../../src/report/destination.js';
-import { overview } from '../../src/report/overview.js';
+import { overview } from '../../src/report/sections/overview.js';
 import { nameOfFile, nameOfPostgres } from '../../src/report/store-name.js';
 import { runCli } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';

@@ -39,3 +39,38 @@ export async function expectedRows(store: Awaited<ReturnType<typeof storeOf>>, s
 
 export const bySet = <Row extends readonly unknown[]>(rows: Row[]) =>
   rows.toSorted((one, other) => (String(one[0]) < String(other[0]) ? -1 : 1));
+
+export const LONG_NAMES = ['mock', 'search', 'signals'].map(
+  (last) => `tests/command.executableSubcommand.${last}.test.cjs`,
+);
+
+/**
+ * Five commits of a small test suite: three syncs with costs, a pin, and a ban that leaves lines
+ * uncovered. It ends on the tests `mock`, `search` and `slow`, which cost 13.3 of 23.8.
+ */
+export async function suiteOf(location: string) {
+  const [mock, search, signals] = LONG_NAMES;
+  const store = await openStore(location, { seed: 'report', durability: 'normal' });
+  const lines = (file: string, numbers: number[], ...sets: string[]) =>
+    numbers.map((line) => [`${file}:${line}`, sets] as const);
+  const first = [
+    ...lines('a.js', range(12), mock, 'wide'),
+    ...lines('b.js', range(4), search, 'wide'),
+    ...lines('c.js', [7], 'slow', mock),
+  ];
+  const second = [...first, ...lines('d.js', [8, 9, 10, 14], signals)];
+  // Every line of a.js changes, so its only set in the cover leaves and comes back.
+  const third = [
+    ...second.slice(12),
+    ...lines('a.js', range(12), mock),
+    ...lines('c.js', [7], 'slow', search),
+  ];
+  const costs = { [mock]: 1.1, [search]: 2.2, [signals]: 0.5, wide: 10, slow: 10 };
+  await store.sync(new Map(first), { costs, optimize: true, note: 'Monday' });
+  await store.tag('v1');
+  await store.sync(new Map(second), { optimize: true, note: '<img src=x> Tuesday' });
+  await store.sync(new Map(third), { optimize: true });
+  await store.pin('slow');
+  await store.ban(signals);
+  return store;
+}

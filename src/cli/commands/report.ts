@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { counted, grouped, quotePath } from '../../model/text.js';
 import { isPostgresUrl } from '../../store/locations.js';
 import { storeCommand, type StoreFlags } from '../flags.js';
@@ -10,6 +10,7 @@ interface ReportFlags extends StoreFlags {
   output: string;
   from?: string;
   to?: string;
+  by?: 'commit' | 'event';
   verify: boolean;
 }
 
@@ -22,8 +23,14 @@ const VERDICTS = {
 export function addReport(program: Command): void {
   storeCommand(program, 'report', 'write the history as one HTML file that opens offline')
     .requiredOption('-o, --output <file>', 'the file to write or replace; - is standard output')
-    .option('--from <point>', 'start at this seq, time or tag (default: 0)')
+    .option('--from <point>', 'start at this seq, time or tag (default: the start)')
     .option('--to <point>', 'end at this seq, time or tag (default: now)')
+    .addOption(
+      new Option(
+        '--by <unit>',
+        'what the charts count (default: commit, but event for one long import)',
+      ).choices(['commit', 'event']),
+    )
     .option('--no-verify', 'do not verify the log first; the page says so')
     .action(runReport);
 }
@@ -41,6 +48,7 @@ async function runReport(location: string, flags: ReportFlags): Promise<void> {
       store,
       from: flags.from,
       to: flags.to,
+      by: flags.by,
       verify: flags.verify,
       onProgress: (fraction, stage) => progress.update(fraction, stage),
     }),
@@ -50,13 +58,13 @@ async function runReport(location: string, flags: ReportFlags): Promise<void> {
     ? write(page)
     : reports.writeAtomically(destination, page, file));
 
-  const { check, data } = report;
+  const { check, range, points } = report;
   const result = {
     file: flags.output,
     bytes: Buffer.byteLength(page),
-    from: data.from,
-    to: data.to,
-    exactPoints: data.points.length,
+    from: range.from,
+    to: range.to,
+    exactPoints: points.length,
     verification: check.status,
     headHash: check.status === 'failed' ? null : check.headHash,
   };
@@ -65,6 +73,7 @@ async function runReport(location: string, flags: ReportFlags): Promise<void> {
       `Wrote ${quotePath(result.file)} (${grouped(Math.ceil(result.bytes / 1000))} kB): ` +
         `seq ${result.from} to ${result.to}, exact at ${counted(result.exactPoints, 'point')}. ` +
         VERDICTS[check.status],
+      ...reports.caveatsOf(check),
     ]);
   if (check.status === 'failed') throw check.error;
 }

@@ -2,17 +2,25 @@ import { grouped } from '../../model/text.js';
 import { type Comparison, holds } from './covers.js';
 import { byId, idElement, make } from './dom.js';
 
-const FIRST_SHOWN = 24;
+const FIRST_SHOWN = 16;
 const MORE_SHOWN = 200;
 
 /** What `coverlog diff` prints for the two points, narrowed by the search. */
-export function showChanges(comparison: Comparison, fromSeq: number, toSeq: number): void {
+export function showChanges(comparison: Comparison, from: string, to: string): void {
   const { ids, earlier, later, found } = comparison;
   const entered = found.filter((set) => holds(later, set) && !holds(earlier, set));
   const left = found.filter((set) => holds(earlier, set) && !holds(later, set));
   const scope = found.length < ids.length ? ', of those that match' : '';
+  const title = `From ${from} to ${to}`;
+  if (entered.length + left.length === 0) {
+    const same =
+      from === to
+        ? 'Choose another point to compare with.'
+        : `${title}, no set entered or left${scope}.`;
+    return byId('changes').replaceChildren(make('p', 'quiet', same));
+  }
   byId('changes').replaceChildren(
-    make('h3', '', `From seq ${grouped(fromSeq)} to ${grouped(toSeq)}`),
+    make('h3', '', title),
     listOf('entered', entered, ids, scope),
     listOf('left', left, ids, scope),
   );

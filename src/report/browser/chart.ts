@@ -1,17 +1,27 @@
 import { grouped } from '../../model/text.js';
 import type { PageData } from '../data.js';
-import { make } from './dom.js';
 import { Legend } from './legend.js';
-import type { PlottedSeries, Panel } from './panels.js';
+import type { Panel, PlottedSeries } from './panels.js';
+import { axis, axisLabels, colour, plot, WHOLE_STEPS } from './plot.js';
 import type { Selection } from './selection.js';
 
-const FONT = '12px system-ui, sans-serif';
-const WHOLE_STEPS = Array.from({ length: 16 }, (_, power) =>
-  [1, 2, 5].map((step) => step * 10 ** power),
-).flat();
-const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4 });
+/** Up to this many commits are each drawn as a dot. */
+const MOST_DOTS = 40;
 
-/** Draws a panel and its legend at the end of `parent`. It follows the width and colour scheme. */
+/** A panel lower than this has room to label only zero and its extremes. */
+const LOW_PANEL = 120;
+
+function hasDots({ unit, first, last }: PageData): boolean {
+  return unit === 'commit' && last - first < MOST_DOTS;
+}
+
+/** The positions at the charts' two edges. Dots need a margin. */
+export function edgesOf(data: PageData): [left: number, right: number] {
+  const margin = hasDots(data) ? 0.5 : 0;
+  return [data.first - margin, data.last + margin];
+}
+
+/** Draws one panel of the history, and its legend, at the end of `parent`. */
 export function drawChart(
   parent: HTMLElement,
   panel: Panel,
@@ -19,102 +29,84 @@ export function drawChart(
   selection: Selection,
 ): uPlot {
   const legend = new Legend(panel);
-  selection.watch(() => legend.pick(data.points[selection.picked]));
-  const holder = make('div', 'chart');
-  parent.append(legend.element, holder);
-  const size = (): { width: number; height: number } => ({
-    width: holder.clientWidth,
-    height: panel.height,
-  });
-  const chart = new uPlot(
-    {
-      ...size(),
-      // The right leaves room for half of the last seq's label.
-      padding: [8, Math.max(24, 4 * grouped(data.to).length), panel.isBars ? 0 : 8, 0],
-      legend: { show: false },
-      cursor: {
-        y: false,
-        points: { show: false },
-        drag: { x: false, y: false },
-        sync: { key: 'seq' },
-      },
-      scales: {
-        x: { time: false, range: [data.from, data.to] },
-        y: { range: (_, least, most) => [Math.min(0, least * 1.08), Math.max(1, most * 1.08)] },
-      },
-      axes: axesOf(panel, data),
-      series: [{}, ...panel.lines.map((line) => seriesOf(line, panel, data))],
-      hooks: { setCursor: [({ cursor }) => legend.hover(cursor.idx ?? undefined)] },
+  selection.watch(() => legend.pick(selection.pointOf('picked')));
+  parent.append(legend.element);
+  const labelWidth = 8 * grouped(data.last).length;
+  const options: Parameters<typeof plot>[2] = {
+    // The right leaves room for half of the last label.
+    padding: [8, Math.max(8, labelWidth / 2), panel.isBars ? 0 : 8, 0],
+    cursor: {
+      y: false,
+      points: { show: false },
+      drag: { x: false, y: false },
+      sync: { key: 'history' },
     },
-    [panel.x, ...panel.lines.map(({ values }) => values)],
-    holder,
-  );
-  new ResizeObserver(() => chart.setSize(size())).observe(holder);
-  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => chart.redraw());
-  return chart;
-}
-
-function colour(name: string, alpha = ''): () => string {
-  return () => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim() + alpha;
-}
-
-function axesOf(panel: Panel, { to }: PageData): uPlot.Axis[] {
-  const shared = {
-    font: FONT,
-    stroke: colour('quiet'),
-    incrs: WHOLE_STEPS,
-    ticks: { show: false },
+    scales: {
+      x: { time: false, range: edgesOf(data) },
+      y: { range: (_, least, most) => [Math.min(0, least * 1.1), most > 0 ? most * 1.1 : 1] },
+    },
+    axes: [
+      axis('across', {
+        show: panel.isBars === true,
+        incrs: WHOLE_STEPS,
+        space: 24 + labelWidth,
+        values: (_, positions) => positions.map(grouped),
+      }),
+      axis('up', {
+        ...(!panel.isCost && { incrs: WHOLE_STEPS }),
+        ...(panel.height < LOW_PANEL && { splits: extremesOf(panel) }),
+        values: (_, sizes) => axisLabels(sizes),
+      }),
+    ],
+    series: [{}, ...panel.lines.map((line) => seriesOf(line, panel, data))],
+    hooks: { setCursor: [({ cursor }) => legend.hover(cursor.idx ?? undefined)] },
   };
-  const showSize = (size: number): string => (size < 10_000 ? grouped(size) : compact.format(size));
-  return [
-    {
-      ...shared,
-      show: panel.isBars === true,
-      size: 30,
-      gap: 12,
-      space: 24 + 8 * grouped(to).length,
-      grid: { show: false },
-      values: (_, seqs) => seqs.map(grouped),
-    },
-    {
-      ...shared,
-      size: 46,
-      space: 24,
-      grid: { stroke: colour('rule'), width: 1 },
-      values: (_, sizes) => sizes.map((size) => showSize(Math.abs(size))),
-    },
-  ];
+  return plot(parent, panel.height, options, [panel.x, ...panel.lines.map(({ values }) => values)]);
 }
 
-function seriesOf(line: PlottedSeries, panel: Panel, { from, to, churn }: PageData): uPlot.Series {
-  const shared = { stroke: colour(line.colour), points: { show: false } };
+function extremesOf({ lines }: Panel): number[] {
+  const values = lines.flatMap((line) => line.values);
+  const [least, most] = [Math.min(0, ...values), Math.max(0, ...values)];
+  // A label that is too near zero would overprint it.
+  const hasRoom = (value: number): boolean => 5 * Math.abs(value) > most - least;
+  return [...[least].filter(hasRoom), 0, ...[most].filter(hasRoom)];
+}
+
+function seriesOf(line: PlottedSeries, panel: Panel, data: PageData): uPlot.Series {
+  const stroke = colour(line.colour);
   if (line.shape === 'bars') {
-    // uPlot would size every bar like the last one, which may be short.
-    const share = Math.min(1, churn.eventsPerBar / (to - from));
-    const paths: uPlot.Series.PathBuilder = (chart, series) => {
-      const width = Math.max(1, Math.min(40, 0.75 * share * chart.bbox.width));
-      const base = chart.valToPos(0, 'y', true);
-      const fill = new Path2D();
-      panel.x.forEach((seq, bar) => {
-        const top = chart.valToPos(chart.data[series][bar] ?? 0, 'y', true);
-        fill.rect(chart.valToPos(seq, 'x', true) - width / 2, base, width, top - base);
-      });
-      return { fill };
-    };
-    return { ...shared, width: 0, fill: colour(line.colour, 'c0'), paths };
+    const [paths, fill] = [barsOf(panel, data), colour(line.colour, 'c0')];
+    return { stroke, width: 0, fill, paths, points: { show: false } };
   }
   if (line.shape === 'dots') {
     const filter = [...line.values.keys()].filter((bar) => line.values[bar] > 0);
-    const points = { show: true, size: 3, width: 0, fill: colour(line.colour), filter };
-    return { ...shared, paths: () => null, points };
+    const points = { show: true, size: 3, width: 0, fill: stroke, filter };
+    return { stroke, paths: () => null, points };
   }
-  // A size holds until the next event. Between distant samples, a slope is the better guess.
-  const hasEverySeq = panel.x.length === to - from + 1;
+  // A size holds until the next change. Between dots or distant samples, a slope reads better.
+  const isStepped = !hasDots(data) && panel.x.length === data.last - data.first + 1;
   return {
-    ...shared,
-    // The cover's line is wider, so that it shows where the bound meets it.
+    stroke,
+    // The cover's line is wider, so that it shows where another meets it.
     width: line.colour === 'cover' ? 2.25 : 1.25,
-    ...(hasEverySeq ? { paths: uPlot.paths.stepped?.({ align: 1 }) } : { pxAlign: false }),
-    ...(line.shape === 'area' && { fill: colour(line.colour, '26') }),
+    points: { show: hasDots(data), size: line.colour === 'cover' ? 8 : 5, width: 0, fill: stroke },
+    ...(isStepped ? { paths: uPlot.paths.stepped?.({ align: 1 }) } : { pxAlign: false }),
+    ...(line.shape === 'area' && { fill: colour(line.colour, '1c') }),
+  };
+}
+
+// uPlot's own bars would all be as narrow as the last one, which may be short.
+function barsOf(panel: Panel, data: PageData): uPlot.Series.PathBuilder {
+  const [left, right] = edgesOf(data);
+  const share = Math.min(1, data.churn.unitsPerBar / (right - left));
+  return (chart, series) => {
+    const width = Math.max(1, Math.min(24 * devicePixelRatio, 0.7 * share * chart.bbox.width));
+    const base = chart.valToPos(0, 'y', true);
+    const fill = new Path2D();
+    panel.x.forEach((position, bar) => {
+      const top = chart.valToPos(chart.data[series][bar] ?? 0, 'y', true);
+      fill.rect(chart.valToPos(position, 'x', true) - width / 2, base, width, top - base);
+    });
+    return { fill };
   };
 }

@@ -1,62 +1,59 @@
-import { counted, grouped } from '../../model/text.js';
-import type { PageData } from '../data.js';
-import { provedRatio, showId, showTime } from '../wording.js';
+import { counted, escapeControls, grouped } from '../../model/text.js';
+import { showCost } from '../../model/verdict.js';
+import type { HeldPoint, PageData } from '../data.js';
+import { nameOfPoint, shortened, showId, showTime } from '../wording.js';
 import { byId, make } from './dom.js';
 import type { Selection } from './selection.js';
 
+const NOTE_IN_MENU = 60;
+
 /** The picked point's heading, the fields that move it, and the commands that reproduce it. */
 export function showControls(data: PageData, selection: Selection): void {
-  const nameOf = (seq: number): string => {
-    const tags = data.tags.filter((tag) => tag.seq === seq).map(({ name }) => showId(name));
-    return `seq ${grouped(seq)}${tags.length > 0 ? ` · ${tags.join(', ')}` : ''}`;
-  };
-  const tagged = new Set(data.tags.map(({ seq }) => seq));
-  const seqs = data.points.map(({ seq }) => seq);
-  const group = (label: string, members: number[]): HTMLElement[] => {
-    const options = members.map((seq) => new Option(nameOf(seq), String(seq)));
+  const tagsAt = (point: HeldPoint): string[] =>
+    data.tags.filter(({ seq }) => seq === point.seq).map(({ name }) => showId(name));
+  const titleOf = (point: HeldPoint): string =>
+    [nameOfPoint(point, data.unit), ...tagsAt(point)].join(' · ');
+  const group = (label: string, isTagged: boolean): HTMLElement[] => {
+    const points = selection.points.filter((point) => tagsAt(point).length > 0 === isTagged);
+    const options = points.map((point) => {
+      const note = point.note ? ` · ${escapeControls(shortened(point.note, NOTE_IN_MENU))}` : '';
+      return new Option(titleOf(point) + (isTagged ? '' : note), String(point.position));
+    });
     return options.length === 0 ? [] : [Object.assign(make('optgroup', '', ...options), { label })];
   };
 
   for (const end of ['picked', 'baseline'] as const) {
     const select = byId<HTMLSelectElement>(end);
-    select.append(
-      ...group(
-        'Tags',
-        seqs.filter((seq) => tagged.has(seq)),
-      ),
-      ...group(
-        'Exact points',
-        seqs.filter((seq) => !tagged.has(seq)),
-      ),
-    );
-    select.addEventListener('change', () => selection.moveToSeq(end, Number(select.value)));
-    selection.watch(() => (select.value = String(selection.seqOf(end))));
+    select.append(...group('Tags', true), ...group('Other points', false));
+    select.addEventListener('change', () => selection.moveTo(end, Number(select.value)));
+    selection.watch(() => (select.value = String(selection.pointOf(end).position)));
   }
   const field = byId<HTMLInputElement>('seq');
   field.addEventListener('change', () => {
     if (field.value === '' || !field.reportValidity()) return;
-    selection.moveToSeq('picked', field.valueAsNumber);
+    selection.moveTo('picked', field.valueAsNumber);
   });
 
   selection.watch(() => {
-    const point = data.points[selection.picked];
-    byId('picked-title').textContent = `Cover at ${nameOf(point.seq)}`;
+    const point = selection.pointOf('picked');
+    byId('picked-title').textContent = `The sets at ${titleOf(point)}`;
     byId('picked-sizes').textContent = [
       `${counted(point.coverSize, 'set')} for ${counted(point.elements, 'element')}`,
-      `lower bound ${grouped(point.lowerBound)}`,
-      `ratio ${provedRatio(point)}`,
-    ].join(' · ');
-    byId('picked-time').textContent =
-      point.time === null ? 'Before any event' : `Committed ${showTime(point.time)}`;
+      data.hasCosts && `cost ${showCost(point.cost)}`,
+      point.uncovered > 0 && `${grouped(point.uncovered)} uncovered`,
+      point.isInsideCommit ? 'inside a commit' : point.time !== null && showTime(point.time),
+    ]
+      .filter(Boolean)
+      .join(' · ');
     showCommands(data, selection);
   });
 }
 
 function showCommands({ storeWords }: PageData, selection: Selection): void {
   const coverCommand = (seq: number): string => `coverlog cover ${storeWords} --at ${seq}`;
-  const [earlier, later] = selection.inOrder().map((end) => selection.seqOf(end));
+  const [earlier, later] = selection.inOrder().map((end) => selection.pointOf(end).seq);
   byId('commands').textContent = [
-    coverCommand(selection.seqOf('picked')),
+    coverCommand(selection.pointOf('picked').seq),
     ...(earlier === later ? [] : [`coverlog diff ${storeWords} ${earlier} ${later}`]),
   ].join('\n');
 

@@ -1,12 +1,8 @@
-import { type Covers, OUT } from '../data.js';
+import { type Column, COLUMNS, type Covers, OUT, RELATIVE } from '../data.js';
 import { showId } from '../wording.js';
 
 /** The cover at a held point. Each column has an entry for every set that the page knows. */
-export interface Cover {
-  enteredAt: Float64Array;
-  elements: Float64Array;
-  alone: Float64Array;
-}
+export type Cover = Record<Column, Float64Array>;
 
 /** What the table and the lists of changes show. */
 export interface Comparison {
@@ -27,14 +23,15 @@ export async function unpack(packed: string): Promise<Covers> {
 }
 
 export function coverAt({ ids, steps }: Covers, point: number): Cover {
-  const column = (): Float64Array => new Float64Array(ids.length);
-  const cover = { enteredAt: column(), elements: column(), alone: column() };
-  for (const step of steps.slice(0, point + 1)) {
-    for (let row = 0, set = 0; row < step.gaps.length; row++) {
-      set += step.gaps[row];
-      cover.enteredAt[set] += step.enteredAt[row];
-      cover.elements[set] += step.elements[row];
-      cover.alone[set] += step.alone[row];
+  const entries = COLUMNS.map((column) => [column, new Float64Array(ids.length)]);
+  const cover = Object.fromEntries(entries) as Cover;
+  for (const column of COLUMNS) {
+    const [values, isRelative] = [cover[column], RELATIVE.includes(column)];
+    for (const { gaps, [column]: packed } of steps.slice(0, point + 1)) {
+      for (let row = 0, set = 0; row < gaps.length; row++) {
+        set += gaps[row];
+        values[set] = packed[row] + (isRelative ? values[set] : 0);
+      }
     }
   }
   return cover;

@@ -1,4 +1,4 @@
-import { showId } from '../wording.js';
+import { piecesOf, showId } from '../wording.js';
 
 export function byId<Found extends HTMLElement = HTMLElement>(id: string): Found {
   const found = document.getElementById(id);
@@ -18,6 +18,15 @@ export function make<Name extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
+/** Text whose lines break at punctuation, and inside a word only when they must. */
+export function breakable(text: string): (Node | string)[] {
+  return piecesOf(text).flatMap((piece, at) => (at === 0 ? [piece] : [make('wbr'), piece]));
+}
+
+/** A whole id. Its folder is dimmed, so that the eye goes to the part that differs. */
 export function idElement(id: string): HTMLElement {
-  return make('bdi', 'id', showId(id));
+  const name = showId(id);
+  const folder = /^(?:[\w.@-]+\/)+(?=.)/.exec(name)?.[0] ?? '';
+  const dimmed = make('span', 'folder', ...breakable(folder), make('wbr'));
+  return make('bdi', 'id', dimmed, ...breakable(name.slice(folder.length)));
 }

@@ -1,4 +1,4 @@
-import { grouped } from '../../model/text.js';
+import { showCost } from '../../model/verdict.js';
 import type { HeldPoint } from '../data.js';
 import { make } from './dom.js';
 import type { Panel, Readout } from './panels.js';
@@ -34,7 +34,7 @@ export class Legend {
   #show({ values, place }: Readout): void {
     this.#place.textContent = place;
     this.#values.forEach((value, at) => {
-      value.textContent = at < values.length ? grouped(values[at]) : '';
+      value.textContent = at < values.length ? showCost(values[at]) : '';
     });
   }
 }

@@ -1,22 +1,28 @@
 import type { PageData } from '../data.js';
 import { showChanges } from './changes.js';
+import { showCommits } from './commits.js';
 import { showControls } from './controls.js';
 import { coverAt, searcher, unpack } from './covers.js';
+import { showCurve } from './curve.js';
 import { byId, make } from './dom.js';
 import { Selection } from './selection.js';
 import { SetTable } from './table.js';
 import { showTimeline } from './timeline.js';
 
 async function start(data: PageData): Promise<void> {
-  if (data.to === 0) return;
+  if (document.getElementById('sets') === null) return;
+  const covers = await unpack(data.packedCovers);
   document.body.classList.add('running');
-  const selection = new Selection(data);
-  if (data.from < data.to) showTimeline(data, selection);
+  const selection = new Selection(data, covers.points);
+  if (data.curve) showCurve(data.curve, data.hasCosts);
+  if (data.first < data.last) {
+    showTimeline(data, selection);
+    showCommits(data, selection);
+  }
   showControls(data, selection);
 
-  const covers = await unpack(data.packedCovers);
   const find = searcher(covers.ids);
-  const table = new SetTable(data);
+  const table = new SetTable(data, selection.nameOf('picked'));
   const search = byId<HTMLInputElement>('search');
   const showSets = (): void => {
     const [earlier, later] = selection.inOrder();
@@ -32,10 +38,10 @@ async function start(data: PageData): Promise<void> {
       found: find(search.value),
     };
     table.show(comparison);
-    showChanges(comparison, selection.seqOf(earlier), selection.seqOf(later));
+    showChanges(comparison, selection.nameOf(earlier), selection.nameOf(later));
   };
   search.addEventListener('input', showSets);
-  // A drag asks for many seqs that have the same nearest point.
+  // A drag asks for many positions that have the same nearest point.
   let shownPoints = '';
   selection.watch(() => {
     const points = `${selection.picked} ${selection.baseline}`;

@@ -1,16 +1,18 @@
 import { counted, grouped } from '../../model/text.js';
-import type { HeldPoint, PageData } from '../data.js';
+import type { HeldPoint, PageData, Sizes } from '../data.js';
+import { nameOfPoint } from '../wording.js';
 
 /** One chart of the stack. Elements get their own, since they can dwarf the cover. */
 export interface Panel {
   height: number;
   x: number[];
   lines: PlottedSeries[];
-  /** Says which events the values at an index are for. */
+  /** Says which commits or events the values at an index are for. */
   place(index: number): string;
   /** What the legend says while the pointer is elsewhere. */
   atRest(picked: HeldPoint): Readout;
   isBars?: boolean;
+  isCost?: boolean;
 }
 
 export interface Readout {
@@ -26,42 +28,69 @@ export interface PlottedSeries {
   shape: 'line' | 'area' | 'bars' | 'dots';
 }
 
-export function panelsOf({ series, churn, from }: PageData): Panel[] {
-  const place = (index: number): string => `seq ${grouped(series.seq[index])}`;
-  const starts = [from, ...churn.end];
-  const barSize = churn.eventsPerBar === 1 ? 'event' : counted(churn.eventsPerBar, 'event');
-  return [
-    {
-      height: 210,
-      x: series.seq,
-      place,
-      atRest: ({ seq, coverSize, lowerBound }) => ({
-        values: [coverSize, lowerBound],
-        place: `seq ${grouped(seq)}`,
-      }),
-      lines: [
-        { label: 'Cover size', colour: 'cover', values: series.coverSize, shape: 'line' },
-        { label: 'Lower bound', colour: 'bound', values: series.lowerBound, shape: 'line' },
-      ],
-    },
-    {
-      height: 90,
-      x: series.seq,
-      place,
-      atRest: ({ elements }) => ({ values: [elements], place: '' }),
-      lines: [{ label: 'Live elements', colour: 'live', values: series.elements, shape: 'area' }],
-    },
-    {
-      height: 140,
-      x: churn.end.map((end, bar) => (starts[bar] + end) / 2),
-      place: (bar) => `seq ${grouped(starts[bar] + 1)} to ${grouped(churn.end[bar])}`,
-      atRest: () => ({ values: [], place: `churn per ${barSize}` }),
-      isBars: true,
-      lines: [
-        { label: 'Sets entered', colour: 'entered', values: churn.entered, shape: 'bars' },
-        { label: 'Sets left', colour: 'left', values: churn.left.map((n) => -n), shape: 'bars' },
-        { label: 'Most in one event', colour: 'ink', values: churn.largest, shape: 'dots' },
-      ],
-    },
+type Line = [figure: keyof Sizes, label: string, colour: string, shape: PlottedSeries['shape']];
+
+const COST: Line = ['cost', 'Cost of the cover', 'cover', 'area'];
+const COST_OF_ALL: Line = ['costOfAll', 'Cost of all sets', 'live', 'line'];
+const SIZE: Line = ['coverSize', 'Sets in the cover', 'cover', 'line'];
+const BOUND: Line = ['lowerBound', 'Quick lower bound', 'bound', 'line'];
+const ELEMENTS: Line = ['elements', 'Elements', 'live', 'area'];
+
+export function panelsOf(data: PageData): Panel[] {
+  // The matching bounds the number of sets, and says nothing of cost.
+  const top = data.hasCosts
+    ? [
+        { ...linesPanel(data, 150, [COST, COST_OF_ALL]), isCost: true },
+        linesPanel(data, 76, [SIZE]),
+      ]
+    : [linesPanel(data, 190, [SIZE, BOUND])];
+  return [...top, linesPanel(data, 76, [ELEMENTS]), churnPanel(data)];
+}
+
+function wordFor({ unit }: PageData): string {
+  return unit === 'commit' ? 'commit' : 'seq';
+}
+
+function linesPanel(data: PageData, height: number, lines: Line[]): Panel {
+  const { series, unit } = data;
+  // Only the top panel names the point.
+  const isTop = lines.length > 1;
+  return {
+    height,
+    x: series.position,
+    place: (index) => (isTop ? `${wordFor(data)} ${grouped(series.position[index])}` : ''),
+    atRest: (point) => ({
+      values: lines.map(([figure]) => point[figure]),
+      place: isTop ? nameOfPoint(point, unit) : '',
+    }),
+    lines: lines.map(([figure, label, colour, shape]) => ({
+      label,
+      colour,
+      shape,
+      values: series[figure],
+    })),
+  };
+}
+
+function churnPanel(data: PageData): Panel {
+  const { churn, first, unit } = data;
+  const starts = [first, ...churn.end].map((end) => end + 1);
+  const isSummed = churn.unitsPerBar > 1;
+  const lines: PlottedSeries[] = [
+    { label: 'Sets that entered', colour: 'entered', values: churn.entered, shape: 'bars' },
+    { label: 'Sets that left', colour: 'left', values: churn.left.map((n) => -n), shape: 'bars' },
+    { label: `Most in one ${unit}`, colour: 'ink', values: churn.largest, shape: 'dots' },
   ];
+  return {
+    height: 116,
+    x: churn.end.map((end, bar) => (starts[bar] + end) / 2),
+    place: (bar) =>
+      `${wordFor(data)} ${isSummed ? `${grouped(starts[bar])} to ` : ''}${grouped(churn.end[bar])}`,
+    atRest: () => ({
+      values: [],
+      place: `per ${isSummed ? counted(churn.unitsPerBar, unit) : unit}`,
+    }),
+    isBars: true,
+    lines: isSummed ? lines : lines.slice(0, 2),
+  };
 }

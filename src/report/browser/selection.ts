@@ -1,26 +1,36 @@
-import type { PageData } from '../data.js';
+import type { HeldPoint, PageData, Unit } from '../data.js';
+import { nameOfPoint } from '../wording.js';
 
 export type End = 'picked' | 'baseline';
 
 /** The two points under comparison, as indexes of held points. */
 export class Selection {
+  readonly points: readonly HeldPoint[];
   picked: number;
   baseline: number;
   /** The seq last asked for, if the page does not hold it. */
   missed: number | undefined;
-  readonly #seqs: number[];
+  readonly #unit: Unit;
   readonly #listeners: (() => void)[] = [];
 
-  constructor({ points, tags, focus, from }: PageData) {
-    this.#seqs = points.map(({ seq }) => seq);
-    this.picked = this.#nearest(focus);
+  /** It opens on the change since the last tag; or else the last commit, or the range's start. */
+  constructor({ unit, tags, focus, first }: PageData, points: readonly HeldPoint[]) {
+    this.points = points;
+    this.#unit = unit;
+    this.picked = points.findIndex(({ seq }) => seq === focus);
+    const { position } = points[this.picked];
     // Against an empty cover every set has entered, which says little.
-    const start = points[0].coverSize > 0 ? from : (from + focus) / 2;
-    this.baseline = this.#nearest(tags.findLast(({ seq }) => seq < focus)?.seq ?? start);
+    const start = points[0].coverSize > 0 ? first : (first + position) / 2;
+    const untagged = unit === 'commit' ? points[Math.max(0, this.picked - 1)].position : start;
+    this.baseline = this.#nearest(tags.findLast(({ seq }) => seq < focus)?.position ?? untagged);
   }
 
-  seqOf(end: End): number {
-    return this.#seqs[this[end]];
+  pointOf(end: End): HeldPoint {
+    return this.points[this[end]];
+  }
+
+  nameOf(end: End): string {
+    return nameOfPoint(this.pointOf(end), this.#unit);
   }
 
   /** The two ends as they happened. Changes are always told forwards. */
@@ -34,19 +44,20 @@ export class Selection {
     listener();
   }
 
-  moveToSeq(end: End, seq: number): void {
-    this[end] = this.#nearest(seq);
-    this.missed = this.seqOf(end) === seq ? undefined : seq;
+  moveTo(end: End, position: number): void {
+    this[end] = this.#nearest(position);
+    const isMissed = this.#unit === 'event' && this.pointOf(end).seq !== position;
+    this.missed = isMissed ? position : undefined;
     for (const listener of this.#listeners) listener();
   }
 
   moveBy(end: End, points: number): void {
-    const index = Math.max(0, Math.min(this.#seqs.length - 1, this[end] + points));
-    this.moveToSeq(end, this.#seqs[index]);
+    const index = Math.max(0, Math.min(this.points.length - 1, this[end] + points));
+    this.moveTo(end, this.points[index].position);
   }
 
-  #nearest(seq: number): number {
-    const distance = (index: number): number => Math.abs(this.#seqs[index] - seq);
-    return this.#seqs.reduce((best, _, at) => (distance(at) < distance(best) ? at : best), 0);
+  #nearest(position: number): number {
+    const distance = (index: number): number => Math.abs(this.points[index].position - position);
+    return this.points.reduce((best, _, at) => (distance(at) < distance(best) ? at : best), 0);
   }
 }

@@ -1,27 +1,36 @@
 import { grouped } from '../../model/text.js';
-import { type PageData, UNKNOWN } from '../data.js';
-import { type Comparison, type Cover, holds } from './covers.js';
+import { showCost } from '../../model/verdict.js';
+import { type Column, type PageData, UNKNOWN } from '../data.js';
+import { type Comparison, holds } from './covers.js';
 import { byId, idElement, make } from './dom.js';
 
 const PAGE_ROWS = 12;
 
-type Column = 'set' | keyof Cover;
+type SortKey = 'set' | Column;
 
 /** The picked cover's sets, a page at a time, so that its size does not slow the browser. */
 export class SetTable {
-  readonly #headers = new Map<Column, HTMLElement>();
+  readonly #columns: Column[];
+  readonly #headers = new Map<SortKey, HTMLElement>();
   #comparison: Comparison | undefined;
   #sets: number[] = [];
-  #sortedBy: Column = 'elements';
+  #sortedBy: SortKey;
   #isDescending = true;
   #page = 0;
 
-  constructor({ countsFollow, focus }: PageData) {
-    const when = countsFollow ? '' : ` at seq ${grouped(focus)}`;
+  constructor({ countsFollow, hasCosts, unit }: PageData, focusName: string) {
+    const when = countsFollow ? '' : ` at ${focusName}`;
+    const headings: [Column, string][] = [
+      ['cost', 'Cost'],
+      ['elements', `Elements${when}`],
+      ['alone', `Only it covers${when}`],
+      ['enteredAt', `In since ${unit === 'commit' ? 'commit' : 'seq'}`],
+    ];
+    if (!hasCosts) headings.shift();
+    this.#columns = headings.map(([column]) => column);
+    this.#sortedBy = this.#columns[0];
     this.#addHeader('set', 'Set');
-    this.#addHeader('elements', `Elements${when}`);
-    this.#addHeader('alone', `Only it covers${when}`);
-    this.#addHeader('enteredAt', 'Entered at seq');
+    for (const [column, label] of headings) this.#addHeader(column, label);
     byId('previous').addEventListener('click', () => this.#showPage(this.#page - 1));
     byId('next').addEventListener('click', () => this.#showPage(this.#page + 1));
   }
@@ -41,7 +50,7 @@ export class SetTable {
     this.#showPage(0);
   }
 
-  #addHeader(column: Column, label: string): void {
+  #addHeader(column: SortKey, label: string): void {
     const button = make('button', '', label);
     button.addEventListener('click', () => {
       this.#isDescending = column === this.#sortedBy ? !this.#isDescending : column !== 'set';
@@ -59,7 +68,7 @@ export class SetTable {
     this.#page = page;
     const total = this.#sets.length;
     const [first, end] = [page * PAGE_ROWS, Math.min(total, (page + 1) * PAGE_ROWS)];
-    const rows = this.#sets.slice(first, end).map((set) => rowOf(set, comparison));
+    const rows = this.#sets.slice(first, end).map((set) => rowOf(set, comparison, this.#columns));
     byId<HTMLTableElement>('sets').tBodies[0].replaceChildren(...rows);
     byId('page-status').textContent =
       total === 0 ? '' : `${grouped(first + 1)}–${grouped(end)} of ${grouped(total)}`;
@@ -71,10 +80,16 @@ export class SetTable {
   }
 }
 
-function rowOf(set: number, { ids, picked }: Comparison): HTMLElement {
+function rowOf(set: number, { ids, picked }: Comparison, columns: Column[]): HTMLElement {
   const name = Object.assign(make('th', '', idElement(ids[set])), { scope: 'row' });
-  const cells = [picked.elements, picked.alone, picked.enteredAt].map((column) =>
-    make('td', '', column[set] === UNKNOWN ? '–' : grouped(column[set])),
-  );
+  if (picked.pinned[set]) name.append(make('span', 'tag pinned', 'pinned'));
+  const cells = columns.map((column) => {
+    const unknown = column === 'enteredAt' ? 'archived' : '–';
+    return make(
+      'td',
+      '',
+      picked[column][set] === UNKNOWN ? unknown : showCost(picked[column][set]),
+    );
+  });
   return make('tr', '', name, ...cells);
 }

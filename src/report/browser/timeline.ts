@@ -1,7 +1,7 @@
-import { counted, grouped } from '../../model/text.js';
+import { counted } from '../../model/text.js';
 import type { PageData } from '../data.js';
 import { showId } from '../wording.js';
-import { drawChart } from './chart.js';
+import { drawChart, edgesOf } from './chart.js';
 import { byId, make } from './dom.js';
 import { panelsOf } from './panels.js';
 import type { Selection } from './selection.js';
@@ -24,26 +24,33 @@ const KEY_STEPS: Partial<Record<string, number>> = {
 export function showTimeline(data: PageData, selection: Selection): void {
   const timeline = byId('timeline');
   const plots = panelsOf(data).map((panel) => drawChart(timeline, panel, data, selection).over);
-  const mark = (className: string, seq: number): HTMLElement =>
-    placed(make('div', className), seq, data);
+  const mark = (className: string, position: number): HTMLElement =>
+    placed(make('div', className), position, data);
 
   for (const plot of plots) {
     const [span, baseline, picked] = ['span', 'mark baseline', 'mark picked'].map((name) =>
       make('div', name),
     );
-    plot.append(span, ...data.tags.map(({ seq }) => mark('mark tag', seq)), baseline, picked);
+    plot.append(
+      span,
+      ...data.tags.map(({ position }) => mark('mark tagged', position)),
+      baseline,
+      picked,
+    );
     selection.watch(() => {
-      const [earlier, later] = selection.inOrder().map((end) => selection.seqOf(end));
-      placed(baseline, selection.seqOf('baseline'), data);
-      placed(picked, selection.seqOf('picked'), data);
+      const [earlier, later] = selection.inOrder().map((end) => selection.pointOf(end).position);
+      placed(baseline, selection.pointOf('baseline').position, data);
+      placed(picked, selection.pointOf('picked').position, data);
       placed(span, earlier, data);
-      span.style.width = `${(100 * (later - earlier)) / (data.to - data.from)}%`;
+      span.style.width = `${percentAcross(later, data) - percentAcross(earlier, data)}%`;
     });
     followPointer(plot, data, selection);
   }
   labelTags(plots[0], data);
-  if (data.points.length <= data.to - data.from) {
-    plots[plots.length - 1].append(...data.points.map(({ seq }) => mark('tick', seq)));
+  if (selection.points.length <= data.last - data.first) {
+    plots[plots.length - 1].append(
+      ...selection.points.map(({ position }) => mark('tick', position)),
+    );
   }
 
   timeline.addEventListener('keydown', (event) => {
@@ -53,25 +60,34 @@ export function showTimeline(data: PageData, selection: Selection): void {
     selection.moveBy(event.shiftKey ? 'baseline' : 'picked', step);
   });
   selection.watch(() => {
-    const { seq, coverSize } = data.points[selection.picked];
-    timeline.ariaValueNow = String(seq);
-    timeline.ariaValueText = `seq ${grouped(seq)}, ${counted(coverSize, 'set')}`;
+    const { position, coverSize } = selection.pointOf('picked');
+    timeline.ariaValueNow = String(position);
+    timeline.ariaValueText = `${selection.nameOf('picked')}, ${counted(coverSize, 'set')}`;
   });
 }
 
-function placed(element: HTMLElement, seq: number, { from, to }: PageData): HTMLElement {
-  element.style.left = `${(100 * (seq - from)) / (to - from)}%`;
+function percentAcross(position: number, data: PageData): number {
+  const [left, right] = edgesOf(data);
+  return (100 * (position - left)) / (right - left);
+}
+
+function placed(element: HTMLElement, position: number, data: PageData): HTMLElement {
+  element.style.left = `${percentAcross(position, data)}%`;
   return element;
 }
 
 function followPointer(plot: HTMLElement, data: PageData, selection: Selection): void {
-  const seqAt = (x: number): number => {
+  const [leftEdge, rightEdge] = edgesOf(data);
+  const positionAt = (x: number): number => {
     const { left, width } = plot.getBoundingClientRect();
-    const perPixel = (data.to - data.from) / width;
-    const seq = data.from + Math.max(0, Math.min(width, x - left)) * perPixel;
-    const distance = (tag: { seq: number }): number => Math.abs(tag.seq - seq) / perPixel;
+    const perPixel = (rightEdge - leftEdge) / width;
+    const exact = leftEdge + Math.max(0, Math.min(width, x - left)) * perPixel;
+    const distance = (tag: { position: number }): number =>
+      Math.abs(tag.position - exact) / perPixel;
     const near = data.tags.filter((tag) => distance(tag) <= SLACK_PIXELS);
-    return near.sort((one, other) => distance(one) - distance(other))[0]?.seq ?? Math.round(seq);
+    return (
+      near.sort((one, other) => distance(one) - distance(other))[0]?.position ?? Math.round(exact)
+    );
   };
   let press: { x: number; isDrag: boolean } | undefined;
   plot.addEventListener('pointerdown', (event) => {
@@ -83,13 +99,13 @@ function followPointer(plot: HTMLElement, data: PageData, selection: Selection):
     if (press === undefined) return;
     if (!press.isDrag && Math.abs(event.clientX - press.x) > SLACK_PIXELS) {
       press.isDrag = true;
-      selection.moveToSeq('baseline', seqAt(press.x));
+      selection.moveTo('baseline', positionAt(press.x));
     }
-    if (press.isDrag) selection.moveToSeq('picked', seqAt(event.clientX));
+    if (press.isDrag) selection.moveTo('picked', positionAt(event.clientX));
   });
   plot.addEventListener('pointerup', (event) => {
     if (press?.isDrag !== false) return;
-    selection.moveToSeq(event.shiftKey ? 'baseline' : 'picked', seqAt(event.clientX));
+    selection.moveTo(event.shiftKey ? 'baseline' : 'picked', positionAt(event.clientX));
   });
   plot.addEventListener('lostpointercapture', () => (press = undefined));
 }
@@ -97,15 +113,19 @@ function followPointer(plot: HTMLElement, data: PageData, selection: Selection):
 /** Names as many tags above the plot as fit side by side, the latest first. */
 function labelTags(plot: HTMLElement, data: PageData): void {
   if (data.tags.length === 0) return;
-  plot.closest('.chart')?.classList.add('tagged');
-  const labels = data.tags.toReversed().map(({ name, seq }) => {
-    const label = placed(make('bdi', 'tag-label', showId(name)), seq, data);
-    // It slides from starting at its line to ending at it, and so stays inside the plot.
-    label.style.translate = `-${label.style.left}`;
+  plot.closest('.chart')?.classList.add('under-tags');
+  const labels = data.tags.toReversed().map(({ name, position }) => {
+    const label = placed(make('bdi', 'tag tag-label', showId(name)), position, data);
     return label;
   });
   plot.append(...labels);
   new ResizeObserver(() => {
+    // Each is centred on its line, but no further out than the plot's edge.
+    for (const label of labels) {
+      const [at, width] = [label.offsetLeft, label.offsetWidth];
+      const left = Math.max(0, Math.min(plot.clientWidth - width, at - width / 2));
+      label.style.translate = `${left - at}px`;
+    }
     const boxes = labels.map((label) => label.getBoundingClientRect());
     let edge = Infinity;
     boxes.forEach(({ left, right }, at) => {

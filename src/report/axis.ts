@@ -1,0 +1,89 @@
+import type { Commit, History } from '../index.js';
+import type { Unit } from './data.js';
+
+/** This many of the latest commits are described in the list. */
+const DESCRIBED_COMMITS = 2000;
+
+/** Seqs. The store holds no event up to `start`, which is 0 unless some were archived. */
+export interface Range {
+  start: number;
+  from: number;
+  to: number;
+}
+
+export type CommitCounts = Omit<Commit, 'added' | 'removed'> & {
+  number: number;
+  entered: number;
+  left: number;
+};
+
+/** Where each seq of a range stands along the charts. Commits are numbered from the store's start. */
+export class Axis {
+  readonly unit: Unit;
+  readonly range: Range;
+  /** The latest commits of the range, by their last seq. */
+  readonly recent: ReadonlyMap<number, CommitCounts>;
+  /** The store's start, and then the last seq of each commit. */
+  readonly #ends: readonly number[];
+
+  constructor(unit: Unit, range: Range, ends: readonly number[], recent: CommitCounts[]) {
+    this.unit = unit;
+    this.range = range;
+    this.recent = new Map(recent.map((commit) => [commit.seq, commit]));
+    this.#ends = ends;
+  }
+
+  /** The number of the commit that holds an event; or by event, its seq. */
+  unitOf(seq: number): number {
+    if (this.unit === 'event') return seq;
+    let [low, high] = [0, this.#ends.length - 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.#ends[middle] < seq) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** A whole number at each end of the range and of a commit, and a fraction between. */
+  positionOf(seq: number): number {
+    const number = this.unitOf(seq);
+    if (this.unit === 'event' || this.#ends[number] === seq) return number;
+    const before = Math.max(this.range.from, this.#ends[number - 1]);
+    return number - 1 + (seq - before) / (this.#ends[number] - before);
+  }
+}
+
+/** Unless told a unit, it goes by commit, except for a range that is mostly one import. */
+export async function readAxis(
+  history: Pick<History, 'commits'>,
+  range: Range,
+  unit?: Unit,
+): Promise<Axis> {
+  const { start, from, to } = range;
+  const ends = [start];
+  let recent: CommitCounts[] = [];
+  let longestReplay = 0;
+  for await (const { added, removed, ...commit } of history.commits({ from: start, to })) {
+    const number = ends.push(commit.seq) - 1;
+    if (commit.seq <= from) continue;
+    if (isReplay(commit))
+      longestReplay = Math.max(longestReplay, commit.seq - Math.max(from, commit.from));
+    recent.push({ ...commit, number, entered: added.length, left: removed.length });
+    if (recent.length === 2 * DESCRIBED_COMMITS) recent = recent.slice(DESCRIBED_COMMITS);
+  }
+  // A range may end inside a commit, and how that commit goes on is not read.
+  const lastEnd = ends[ends.length - 1];
+  if (lastEnd < to) ends.push(to);
+  const isOneCommit = ends.length <= 2;
+  const isInsideOneCommit = lastEnd <= from;
+  const isOneImport = isOneCommit || isInsideOneCommit || 2 * longestReplay > to - from;
+  unit ??= isOneImport ? 'event' : 'commit';
+  return new Axis(unit, range, ends, recent.slice(-DESCRIBED_COMMITS));
+}
+
+/** A `sync` logs only its net change. An import of a history has far more events than that. */
+export function isReplay(commit: Omit<Commit, 'added' | 'removed'>): boolean {
+  const { from, seq, inserted, deleted, changed, costs = 0, rules = 0 } = commit;
+  return seq - from > 1.5 * (inserted + deleted + 2 * changed + costs + rules + 1);
+}

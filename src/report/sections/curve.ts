@@ -1,0 +1,34 @@
+import { grouped } from '../../model/text.js';
+import { showCost } from '../../model/verdict.js';
+import type { Report } from '../collect.js';
+import { type Markup, markup } from '../markup.js';
+import { showShare } from '../wording.js';
+
+/** What less than a whole cover would buy. The script draws the chart; the table needs none. */
+export function curveSection({ answer, data, store, focus }: Report): Markup | false {
+  const { milestones, stats, curveEnding, limits } = answer;
+  if (milestones.length === 0) return false;
+  const { hasCosts } = data;
+  const whole = milestones[milestones.length - 1].cost;
+  const rows = milestones.map(
+    ({ sets, cost, covered }) => markup`<tr>
+      <th scope="row">${showShare(covered, stats.elements)}</th><td>${grouped(sets)}</td>
+      ${hasCosts && markup`<td>${showCost(cost)}</td>`}<td>${whole === 0 ? '–' : showShare(cost, whole)}</td></tr>`,
+  );
+  return markup`
+<section class="card" aria-labelledby="curve-title">
+  <div class="heading">
+    <h2 id="curve-title">Coverage against ${hasCosts ? 'cost' : 'the number of sets'}</h2>
+    <p class="quiet">How far part of a cover gets you, best sets first</p>
+  </div>
+  <div class="columns">
+    <div id="curve" class="scripted" role="img" aria-label="A curve through the figures of the table"></div>
+    <table id="milestones">
+      <thead><tr><th>Covered</th><th>Sets</th>${hasCosts && markup`<th>Cost</th>`}<th>Of the full ${hasCosts ? 'cost' : 'cover'}</th></tr></thead>
+      <tbody>${rows}</tbody>
+    </table>
+  </div>
+  <p class="quiet">To get the sets for a share, run <code>coverlog choose ${store.words} --at ${focus.seq} --share 0.95</code></p>
+  ${curveEnding === 'stopped' && markup`<p class="notice">The search behind this curve was stopped after ${limits.timeMs / 1000} s, so a better curve may exist.</p>`}
+</section>`;
+}
