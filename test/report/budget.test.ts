@@ -84,18 +84,19 @@ test('then counts are held for one point, and the page says which', async () => 
   expect(tableAt(333)).toEqual(expected);
 });
 
-test.each([{ sets: 10 }, { idCharacters: 30 }, { bytes: 620 }])(
-  'last, within %o only the largest sets are listed, and the page says so',
-  async (limits) => {
-    const { seqs, ids, tableAt, listedSets, section } = fitted(limits);
-    expect(seqs).toEqual([50, head]);
-    expect(listedSets).toBe(ids.length);
-    expect(section).toContain(`only ${ids.length} sets can be listed`);
-    const all = await expectedRows(store, head);
-    expect(tableAt(head)).toEqual(all.filter(([set]) => ids.includes(set)));
-    const leftOut = all.filter(([set]) => !ids.includes(set)).map((row) => row[1]);
-    expect(Math.min(...tableAt(head).map((row) => row[1]))).toBeGreaterThanOrEqual(
-      Math.max(...leftOut),
-    );
-  },
-);
+test.each([
+  { sets: 10 },
+  { idCharacters: 30 },
+  { bytes: fitted({ sets: 10 }).packedCovers.length },
+])('last, within %o only the largest sets are listed, and the page says so', async (limits) => {
+  const { seqs, ids, tableAt, listedSets, section } = fitted(limits);
+  expect(seqs).toEqual([50, head]);
+  expect(listedSets).toBe(ids.length);
+  expect(section).toContain(`only ${ids.length} sets can be listed`);
+  const all = await expectedRows(store, head);
+  expect(tableAt(head)).toEqual(all.filter(([set]) => ids.includes(set)));
+  const leftOut = all.filter(([set]) => !ids.includes(set)).map((row) => row[1]);
+  expect(Math.min(...tableAt(head).map((row) => row[1]))).toBeGreaterThanOrEqual(
+    Math.max(...leftOut),
+  );
+});

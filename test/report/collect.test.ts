@@ -1,5 +1,5 @@
 import { copyFileSync, readFileSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { type History, openHistory, openStore } from '../../src/index.js';
 import { totalCost } from '../../src/model/cost.js';
 import { collect, type ReportOptions } from '../../src/report/collect.js';
@@ -110,7 +110,10 @@ test('a proof or a curve that was limited says so, and claims no more than was p
   expect(overview(skipped).text).toMatch(/Not proved.*too large \(over 100 pairs/s);
   expect(curveSection(skipped)).toBe(false);
 
-  const stopped = await reportOf(store, { limits: { memberships: Infinity, timeMs: 1 } });
+  // However fast the machine, the time is up when each search starts.
+  const expired = vi.spyOn(AbortSignal, 'timeout').mockReturnValue(AbortSignal.abort());
+  onTestFinished(() => expired.mockRestore());
+  const stopped = await reportOf(store);
   expect(overview(stopped).text).toMatch(/the best possible.*proof was stopped after/s);
   expect(curveSection(stopped)).toMatchObject({ text: expect.stringContaining('stopped after') });
 });

@@ -2,7 +2,7 @@ import { grouped } from '../../model/text.js';
 import { type Comparison, holds } from './covers.js';
 import { byId, idElement, make } from './dom.js';
 
-const FIRST_SHOWN = 16;
+const FIRST_SHOWN = 24;
 const MORE_SHOWN = 200;
 
 /** What `coverlog diff` prints for the two points, narrowed by the search. */

@@ -10,6 +10,7 @@ const MOST_DOTS = 40;
 
 /** A panel lower than this has room to label only zero and its extremes. */
 const LOW_PANEL = 120;
+const NARROW_PIXELS = 760;
 
 function hasDots({ unit, first, last }: PageData): boolean {
   return unit === 'commit' && last - first < MOST_DOTS;
@@ -17,7 +18,7 @@ function hasDots({ unit, first, last }: PageData): boolean {
 
 /** The positions at the charts' two edges. Dots need a margin. */
 export function edgesOf(data: PageData): [left: number, right: number] {
-  const margin = hasDots(data) ? 0.5 : 0;
+  const margin = hasDots(data) ? Math.min(0.5, (data.last - data.first) / 12) : 0;
   return [data.first - margin, data.last + margin];
 }
 
@@ -34,7 +35,7 @@ export function drawChart(
   const labelWidth = 8 * grouped(data.last).length;
   const options: Parameters<typeof plot>[2] = {
     // The right leaves room for half of the last label.
-    padding: [8, Math.max(8, labelWidth / 2), panel.isBars ? 0 : 8, 0],
+    padding: [8, Math.max(8, labelWidth / 2), panel.isLowest ? 0 : 8, 0],
     cursor: {
       y: false,
       points: { show: false },
@@ -47,7 +48,7 @@ export function drawChart(
     },
     axes: [
       axis('across', {
-        show: panel.isBars === true,
+        show: panel.isLowest === true,
         incrs: WHOLE_STEPS,
         space: 24 + labelWidth,
         values: (_, positions) => positions.map(grouped),
@@ -80,7 +81,13 @@ function seriesOf(line: PlottedSeries, panel: Panel, data: PageData): uPlot.Seri
   }
   if (line.shape === 'dots') {
     const filter = [...line.values.keys()].filter((bar) => line.values[bar] > 0);
-    const points = { show: true, size: 3, width: 0, fill: stroke, filter };
+    const points = {
+      show: true,
+      size: innerWidth < NARROW_PIXELS ? 1.5 : 3,
+      width: 0,
+      fill: stroke,
+      filter,
+    };
     return { stroke, paths: () => null, points };
   }
   // A size holds until the next change. Between dots or distant samples, a slope reads better.

@@ -22,7 +22,7 @@ async function start(data: PageData): Promise<void> {
   showControls(data, selection);
 
   const find = searcher(covers.ids);
-  const table = new SetTable(data, selection.nameOf('picked'));
+  const table = new SetTable(data, covers.ids, selection.nameOf('picked'));
   const search = byId<HTMLInputElement>('search');
   const showSets = (): void => {
     const [earlier, later] = selection.inOrder();

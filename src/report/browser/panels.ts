@@ -11,7 +11,8 @@ export interface Panel {
   place(index: number): string;
   /** What the legend says while the pointer is elsewhere. */
   atRest(picked: HeldPoint): Readout;
-  isBars?: boolean;
+  /** The lowest panel carries the axis that all share. */
+  isLowest?: boolean;
   isCost?: boolean;
 }
 
@@ -36,6 +37,9 @@ const SIZE: Line = ['coverSize', 'Sets in the cover', 'cover', 'line'];
 const BOUND: Line = ['lowerBound', 'Quick lower bound', 'bound', 'line'];
 const ELEMENTS: Line = ['elements', 'Elements', 'live', 'area'];
 
+/** For this few, one chart is enough: the list of commits says the rest. */
+const FEW_COMMITS = 3;
+
 export function panelsOf(data: PageData): Panel[] {
   // The matching bounds the number of sets, and says nothing of cost.
   const top = data.hasCosts
@@ -44,6 +48,8 @@ export function panelsOf(data: PageData): Panel[] {
         linesPanel(data, 76, [SIZE]),
       ]
     : [linesPanel(data, 190, [SIZE, BOUND])];
+  if (data.unit === 'commit' && data.series.position.length <= FEW_COMMITS)
+    return [{ ...top[0], isLowest: true }];
   return [...top, linesPanel(data, 76, [ELEMENTS]), churnPanel(data)];
 }
 
@@ -90,7 +96,7 @@ function churnPanel(data: PageData): Panel {
       values: [],
       place: `per ${isSummed ? counted(churn.unitsPerBar, unit) : unit}`,
     }),
-    isBars: true,
+    isLowest: true,
     lines: isSummed ? lines : lines.slice(0, 2),
   };
 }

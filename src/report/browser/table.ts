@@ -5,6 +5,7 @@ import { type Comparison, holds } from './covers.js';
 import { byId, idElement, make } from './dom.js';
 
 const PAGE_ROWS = 12;
+const SHORT_ID = 7;
 
 type SortKey = 'set' | Column;
 
@@ -18,7 +19,16 @@ export class SetTable {
   #isDescending = true;
   #page = 0;
 
-  constructor({ countsFollow, hasCosts, unit }: PageData, focusName: string) {
+  constructor(
+    { countsFollow, hasCosts, unit }: PageData,
+    ids: readonly string[],
+    focusName: string,
+  ) {
+    // On a phone, only a long name needs a line to itself.
+    byId('sets').classList.toggle(
+      'stacking',
+      ids.some((id) => id.length > SHORT_ID),
+    );
     const when = countsFollow ? '' : ` at ${focusName}`;
     const headings: [Column, string][] = [
       ['cost', 'Cost'],

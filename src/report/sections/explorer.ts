@@ -74,7 +74,7 @@ export function coverSection(report: Report): Markup {
       <button id="previous" aria-label="Previous page">‹</button>
       <button id="next" aria-label="Next page">›</button>
     </div>
-    <table id="sets" class="stacking"><thead><tr></tr></thead><tbody></tbody></table>
+    <table id="sets"><thead><tr></tr></thead><tbody></tbody></table>
     <p class="quiet empty" id="no-sets" hidden></p>
   </div>
   <div class="commands">
