@@ -61,7 +61,9 @@ async function solveFile(path: string, options?: ReadOptions) {
   for (const [element, sets] of elements) auditor.apply({ op: 'insert', element, sets });
   for (const [set, cost] of costs ?? []) auditor.apply({ op: 'cost', set, cost });
   let found = { cost: Infinity, elapsedMs: 0 };
-  const onProgress = (now): void => void (now.cost < found.cost && (found = now));
+  const onProgress = (now): void => {
+    if (now.cost < found.cost) found = now;
+  };
   const solution = await solve(elements, { costs, timeMs: SECONDS * 1000, onProgress });
   auditor.checkCover(solution.cover);
   return { ...solution, auditor, seconds: found.elapsedMs / 1000 };
@@ -121,10 +123,15 @@ export async function run({ data, highs }: Options): Promise<void> {
     const isProved = (answer, optimum) => answer.cost === optimum && answer.bound === optimum;
     return [
       file.replace('tests/', ''),
-      ...[few.cost, few.seconds, cheap.cost, cheap.seconds],
+      few.cost,
+      few.seconds,
+      cheap.cost,
+      cheap.seconds,
       verdict(isProved(few, fewest) && isProved(cheap, cheapest)),
       atMost(Math.max(few.seconds, cheap.seconds), 2),
-      ...[some.covered, lines, `within 1%: ${verdict(some.covered >= 0.99 * lines)}`],
+      some.covered,
+      lines,
+      `within 1%: ${verdict(some.covered >= 0.99 * lines)}`,
     ];
   });
   printTable(

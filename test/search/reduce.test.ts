@@ -6,11 +6,8 @@ import { split } from '../../src/search/split.js';
 import { range } from '../support/workloads.js';
 import { auditorOf, cycle, everySet, problemOf, smallRows, type Rows } from './instances.js';
 
-function reduced(
-  rows: Rows,
-  { start = everySet(rows), budget = Infinity, costs = undefined } = {},
-) {
-  const problem = problemOf(rows, { costs });
+function reduced(rows: Rows, { start = everySet(rows), budget = Infinity, ...terms } = {}) {
+  const problem = problemOf(rows, terms);
   const kernel = complete(
     reduce(problem, marksOf(start, problem.costs.length), new Pace(), budget),
   );
