@@ -58,6 +58,7 @@ describe('a file of costs', () => {
     ['{"a": 1,\n"b": -1}', /line 2: /],
     ['[["a", 1]]', /expected a JSON object/],
     ['', /empty/],
+    ['TN:\nSF:a.js\nDA:1,1\n', /it is coverage/],
     ['<coverage/>', /expected JUnit/],
     [junit(testcase('a', 'b', -1)), /line 3: /],
     [junit(testcase('a', 'b', 1)).slice(0, -5), /ends early/],

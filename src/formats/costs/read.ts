@@ -3,7 +3,7 @@ import { CoverError } from '../../model/errors.js';
 import { counted, examples, quote } from '../../model/text.js';
 import { callbackSchema, checkOption, isIterable } from '../../model/validate.js';
 import { Cursor } from '../cursor.js';
-import { firstContent, refuseFence } from '../detect.js';
+import { announcedFormat, firstContent, refuseFence } from '../detect.js';
 import { expandFolders } from '../input/folders.js';
 import { type TextInput, withText } from '../input/text.js';
 import { nameSources, type NamedSource, type ReadOptions, type Source } from '../options.js';
@@ -116,6 +116,8 @@ export class CostFiles {
   ): Promise<void> {
     const first = await firstContent(input);
     refuseFence(cursor, first);
+    if (/^(lcov|go|coverage-py|stryker)$/.test((await announcedFormat(input)) ?? ''))
+      throw cursor.error('it is coverage, which holds no costs. Give a JUnit report or a table.');
     const numbers = new CostReader(cursor);
     let found = 0;
     const cost = (set: string, text: string): void => {
