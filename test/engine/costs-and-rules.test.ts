@@ -77,7 +77,7 @@ describe('costs', () => {
 
   test('move nothing for an equal total, even where floating point says otherwise', () => {
     const costs = [cost('a', 0.1), cost('b', 0.2), cost('both', 0.3)];
-    expect(coverOf([...costs, ...pair])).toEqual(['a', 'b']);
+    expect(coverOf([...costs, insert('z', ['c']), ...pair])).toEqual(['a', 'b', 'c']);
     expect(coverOf([...pair, cost('both', 2)])).toEqual(['both']);
   });
 
