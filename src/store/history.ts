@@ -177,17 +177,18 @@ export class LogHistory implements History {
   }
 
   prove(options: ProveOptions = {}, copyAt = this.copyAt): Promise<Proof> {
-    return this.#read(() => proveAt(copyAt, options, this.#closing.signal));
+    return this.#whileOpen(() => proveAt(copyAt, options, this.#closing.signal));
   }
 
   choose(options: ChooseOptions, copyAt = this.copyAt): Promise<Choice> {
-    return this.#read(() => chooseAt(copyAt, options, this.#closing.signal));
+    return this.#whileOpen(() => chooseAt(copyAt, options, this.#closing.signal));
   }
 
-  readonly copyAt: CopySource = async (point) => {
-    const seq = await this.#resolve(point);
-    return copyOfPoint((await stateAt(this.#context, this.#chain, seq)).state);
-  };
+  readonly copyAt: CopySource = (point) =>
+    this.#chain.despiteArchiving(async () => {
+      const seq = await this.#resolve(point);
+      return copyOfPoint((await stateAt(this.#context, this.#chain, seq)).state);
+    });
 
   tags(): Promise<Tag[]> {
     return this.#read(async ({ log }) => {
@@ -226,7 +227,7 @@ export class LogHistory implements History {
     options: ArchiveOptions,
     inTurn: (work: () => Promise<void>) => Promise<void>,
   ): Promise<Archive> {
-    return this.#read(async () => {
+    return this.#whileOpen(async () => {
       const { before, name } = checkOption('options', archiveSchema, options);
       checkOption('location', locationSchema, location);
       const seq = await this.#resolve(before);
@@ -261,7 +262,7 @@ export class LogHistory implements History {
       signal?.aborted === true || (follow === true && this.#closing.signal.aborted);
     try {
       const batches = subscription.batches(this.#context, this.#log, stop.signal);
-      for (let batch; !isOver() && !(batch = await this.#read(() => batches.next())).done;) {
+      for (let batch; !isOver() && !(batch = await this.#whileOpen(() => batches.next())).done;) {
         for (const item of batch.value) {
           if (isOver()) return;
           yield item;
@@ -272,9 +273,14 @@ export class LogHistory implements History {
     }
   }
 
-  async #read<Result>(read: (chain: Chain) => Promise<Result>): Promise<Result> {
+  #read<Result>(read: (chain: Chain) => Promise<Result>): Promise<Result> {
+    return this.#whileOpen(() => this.#chain.despiteArchiving(() => read(this.#chain)));
+  }
+
+  /** Closing waits for `work`. */
+  async #whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     if (this.#closing.signal.aborted) throw closedError();
-    const reading = read(this.#chain);
+    const reading = work();
     this.#underWay.add(reading);
     try {
       return await reading;

@@ -28,6 +28,20 @@ export function databaseTests(cluster: () => Cluster) {
     expect(await sqlAt(url, 'select store from coverlog.stores')).toEqual([{ store: 'default' }]);
   });
 
+  test('holds archives under other names, and never a store under its own', async () => {
+    const url = await newUrl();
+    const store = await open(url);
+    await store.insert('a', ['x']);
+    await expect(store.archive(url, { before: 1 })).rejects.toMatchObject({ code: 'FILE_EXISTS' });
+    await store.archive(url, { before: 1, name: 'first' });
+    await store.insert('b', ['y']);
+    await store.archive(url, { before: 2, name: 'second' });
+    expect((await store.verify({ archives: [url] })).archives).toMatchObject([
+      { name: 'first', checked: true },
+      { name: 'second', checked: true },
+    ]);
+  });
+
   test('is set up while another application drops its own table', async () => {
     const url = await newUrl();
     await sqlAt(url, 'create table theirs (id serial)');

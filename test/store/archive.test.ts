@@ -1,5 +1,16 @@
-import { copyFileSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import {
+  copyFileSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
+import { callCli } from '../support/call-cli.js';
+import { IS_LONG } from '../support/long.js';
 import { insert, range, remove } from '../support/workloads.js';
 import {
   answerOf,
@@ -152,4 +163,103 @@ test('it replaces nothing, and goes on with an archive that a failed run left', 
   await expect(store.archive(archive, { before: 30 })).rejects.toMatchObject({ code: 'STORAGE' });
   expect(answerOf(await store.at(10))).toEqual(answers.get(10));
   expect(await store.archive(archive, { before: 30 })).toMatchObject({ to: 30 });
+});
+
+test('a store is never its own archive, under any name, and nor is a backup of it', async () => {
+  const { path, answers } = await smallStore();
+  const [{ store }, link, backup, archive] = [await open(path), newPath(), newPath(), newPath()];
+  const refused = (source, location) =>
+    expect(source.archive(location, { before: 60 })).rejects.toMatchObject({ code: 'FILE_EXISTS' });
+  symlinkSync(path, link);
+  await store.backup(backup);
+  for (const location of [path, link, backup]) await refused(store, location);
+  expect(answerOf(await store.at(10))).toEqual(answers.get(10));
+  await store.archive(archive, { before: 60 });
+  await refused((await open(archive)).store, archive);
+  expect(await store.verify()).toMatchObject({ archives: [{ checked: true }] });
+});
+
+test('it does not cut at a commit whose time only a later row vouches for', async () => {
+  const { store } = await open();
+  await store.insert('first', ['x']);
+  await Promise.all([store.insert('a', ['x'], { note: 'n' }), store.apply(inserts(33_000))]);
+  expect(await store.archive(newPath(), { before: 2 })).toMatchObject({ to: 1 });
+});
+
+test('run again, it gives back the space that the first run did not', async () => {
+  const [{ store, path, faults, warnings }, archive] = [await open(), newPath()];
+  await store.insert('secret', ['x']);
+  await store.delete('secret');
+  const isKept = () => [path, `${path}-wal`].some((file) => readFileSync(file).includes('secret'));
+  faults.arm('reclaim');
+  const moved = await store.archive(archive, { before: 2 });
+  expect([warnings.length, isKept()]).toEqual([1, true]);
+  expect([await store.archive(archive, { before: 2 }), isKept()]).toEqual([moved, false]);
+  rmSync(archive);
+  await expect(store.archive(archive, { before: 2 })).rejects.toThrow('nothing to archive');
+});
+
+test('a later archive leaves the keys of an earlier one alone', async () => {
+  const { store, path, faults, updates } = await archivedStore(60);
+  let appended = 0;
+  for (const before of [61, 62]) {
+    await store.insert(`e${before}`, ['x']);
+    faults.onOperation = (operation) => (appended += Number(operation === 'append'));
+    await store.archive(newPath(), { before });
+    faults.onOperation = () => {};
+  }
+  expect(appended).toBe(2);
+  const seqs = sql(path, 'select seq from commits').map(({ seq }) => seq);
+  expect(seqs).toEqual([1, 11, 21, 31, 41, 51, 62]);
+  expect(await store.apply(updates.slice(50), { idempotencyKey: 'k50' })).toMatchObject({
+    seq: 60,
+  });
+  expect((await store.verify()).archives).toHaveLength(3);
+});
+
+test('a read of a point that stays is right, wherever archiving falls in it', async () => {
+  const { path: original } = await smallStore({ snapshotsAt: [10] });
+  const reads = [
+    async (store) => answerOf(await store.at(45)),
+    (store) => store.summary(45),
+    (store) => store.why('s1', 45),
+    async (store) => (await store.verify()).headHash,
+    (store) => store.backup(newPath()),
+  ];
+  for (const read of reads) {
+    const expected = await read(await history(original));
+    for (let step = 0, left = -1; left < 0; step += IS_LONG ? 1 : 2 + step) {
+      const path = newPath();
+      copyFileSync(original, path);
+      const [{ store, faults, warnings }, other] = [await open(path), await open(path)];
+      left = step;
+      faults.onOperation = () => left-- === 0 && other.store.archive(newPath(), { before: 30 });
+      expect([await read(store), warnings], `${step}`).toEqual([expected, []]);
+      await Promise.all([store.close(), other.store.close()]);
+    }
+  }
+});
+
+test('long lists are kept in several parts, so that none outgrows a string', async () => {
+  const { store, path } = await open();
+  await store.apply(range(9000).map((n) => insert(`e${n}`, [`set ${n}`])));
+  const whys = () => Promise.all(['set 0', 'set 8999'].map((set) => store.why(set)));
+  const [summary, explanations] = [await store.summary(), await whys()];
+  await store.archive(newPath(), { before: 9000 });
+  const partsOf = (kind) =>
+    JSON.parse(sql(path, 'select part_sizes from snapshots where kind = ?', kind)[0].part_sizes)
+      .parts;
+  expect([partsOf('summary').length, partsOf('archive').length]).toEqual([2, 3]);
+  expect([await store.summary(), await whys()]).toEqual([summary, explanations]);
+});
+
+test('a keyed import with a window can be retried after its events are archived', async () => {
+  const [path, file] = [newPath(), `${newPath()}.csv`];
+  writeFileSync(file, 'element,set\na,x\nb,y\nc,z\n');
+  const args = ['import', path, file, '--window', '2', '--idempotency-key', 'k'];
+  const first = await callCli(args, dirname(path));
+  expect(await callCli(['archive', path, newPath(), '--before', '4'], dirname(path))).toMatchObject(
+    { code: 0 },
+  );
+  expect(await callCli(args, dirname(path))).toMatchObject({ code: 0, stdout: first.stdout });
 });

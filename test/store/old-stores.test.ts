@@ -30,6 +30,30 @@ describe.skipIf(!hasFirstRelease())('a store of the first release', () => {
     expect(faults.rowsRead).toBe(1);
   });
 
+  test('has the point that it was closed at read from a summary too', async () => {
+    const path = newPath();
+    const old = await openOld(path);
+    await old.apply(inserts(10_000));
+    await old.close();
+    const summaries = () => sql(path, `select seq from snapshots where kind = 'summary'`);
+    expect(summaries()).toEqual([{ seq: 10_000 }]);
+    const { store, warnings } = await open(path);
+    await store.insert('new', ['x']);
+    sql(path, `update snapshots set checksum = '' where kind = 'state' and engine = 1`);
+    expect(await store.summary(10_000)).toMatchObject({ stats: { elements: 10_000 } });
+    expect(warnings).toEqual([]);
+  });
+
+  test('has the events before its damage read', async () => {
+    const path = newPath();
+    const old = await openOld(path);
+    await old.apply(inserts(2049));
+    await old.close();
+    sql(path, `update commits set events = '[oops' where seq = 2049`);
+    const events = await collect((await history(path)).changes({ from: 2047, to: 2048 }));
+    expect(events).toMatchObject([{ seq: 2048, endsCommit: false }]);
+  });
+
   test('has a point read from its own snapshots, and not from the start', async () => {
     const path = newPath();
     const old = await openOld(path, { snapshotEvery: 10 });

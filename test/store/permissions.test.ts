@@ -124,4 +124,14 @@ describe.skipIf(process.platform === 'win32')('a file made from a store', () => 
     ]);
     expect(await verifyFile(copy)).toMatchObject({ seq: 1 });
   });
+
+  test('is not trusted with the only copy of events if its folder cannot be synced', async () => {
+    const archive = sharedPath();
+    chmodSync(dirname(archive), 0o333);
+    const body = `const store = await openStore(':memory:');
+      await store.insert('a', ['x']);
+      console.log(await store.archive(path, { before: 1 }).catch(({ code }) => code));
+      console.log((await store.archives()).length);`;
+    expect(await as(GUEST, archive, body)).toEqual(['STORAGE', '0']);
+  });
 });

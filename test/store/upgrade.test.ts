@@ -102,6 +102,38 @@ test('an older release reads an upgraded store, and refuses to write', async () 
   expect(answerOf(older)).toEqual(answerOf(newer));
 });
 
+test('an older release does not archive what a newer engine wrote', async () => {
+  const { store: older, path } = await oldStore();
+  const { store: newer } = await open(path, {}, release(1));
+  await newer.insert('a', ['x']);
+  await expect(older.archive(newPath(), { before: 202 })).rejects.toMatchObject({
+    code: 'NEWER_FORMAT',
+  });
+  expect(answerOf(await newer.at(202))).toEqual(answerOf(newer));
+});
+
+test('an upgrade keeps costs, pins and bans, at the head and in the past', async () => {
+  const { store: older, path } = await oldStore();
+  await older.setCosts({ s0: 0.1, s1: 7, unused: 2 });
+  await older.pin('empty');
+  for (const set of ['s2', 's3']) await older.ban(set);
+  const termsOf = (view) => [view.cover(), view.rules(), view.uncovered(), view.costOf('unused')];
+  const views = await Promise.all([203, 205, 206].map((seq) => older.at(seq)));
+  const { store: newer } = await open(path, {}, release(1));
+  await newer.archive(newPath(), { before: 203 });
+  await expect(older.at(205)).rejects.toMatchObject({ code: 'NEWER_FORMAT' });
+  await newer.snapshot();
+  expect(older.uncovered()).not.toEqual([]);
+  expect(termsOf(newer)).toEqual(termsOf(older));
+  for (const then of views) {
+    const { seq } = then.stats();
+    const now = await newer.at(seq);
+    expect([termsOf(now), now.stats()]).toEqual([termsOf(then), then.stats()]);
+    expect(await newer.summary(seq)).toMatchObject({ stats: then.stats(), rules: then.rules() });
+  }
+  expect(await newer.verify()).toMatchObject({ seq: 207 });
+});
+
 test('an interrupted rebuild leaves no trace', async () => {
   const { store: older, path, faults, before } = await oldStore();
   for (const operation of ['append', 'putSnapshot', 'commit']) {

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
-import type { CoverView, EngineReport, History, Stats, Store, Update } from '../../index.js';
+import type { EngineReport, History, Stats, Store, Update } from '../../index.js';
+import { hasCode } from '../../model/errors.js';
 import { counted, grouped } from '../../model/text.js';
 import { describeProved } from '../../model/verdict.js';
 import type { ImportExtras } from '../../store/write/import.js';
@@ -139,21 +140,29 @@ async function shaped(
     return store.options.offline ? warningOfNoForecast(batches) : batches;
   }
   const afterSeq = store.options.offline ? seq : undefined;
-  const before = await stateBeforeImport(store, flags);
   return windowed(batches, {
     size: flags.window,
     afterSeq,
-    wasLive: (element) => before.has(element),
+    wasLive: await wasLiveIn(store, flags),
   });
 }
 
 /** A retry must make the updates that the first run made, so it looks at the state which that run met. */
-async function stateBeforeImport(store: Store, flags: ImportFlags): Promise<CoverView> {
+async function wasLiveIn(store: Store, flags: ImportFlags): Promise<(element: string) => boolean> {
   const { idempotencyKey: key, commitEvery } = flags;
-  if (commitEvery !== undefined) return store.at(store.stats().seq);
-  const seq = key === undefined ? undefined : await store.seqBeforeKey(key);
-  // During a single commit, the store itself shows the state before it.
-  return seq === undefined ? store : store.at(seq);
+  const keyedSeq = key === undefined ? undefined : await store.seqBeforeKey(key);
+  const seq = commitEvery === undefined ? keyedSeq : store.stats().seq;
+  try {
+    // During a single commit, the store itself shows the state before it.
+    const before = seq === undefined ? store : await store.at(seq);
+    return (element) => before.has(element);
+  } catch (error) {
+    if (!hasCode(error, 'UNKNOWN_POINT')) throw error;
+    // That state was archived, which matters only if the file has deletes of its own.
+    return () => {
+      throw error;
+    };
+  }
 }
 
 async function* warningOfNoForecast(

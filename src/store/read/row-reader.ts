@@ -1,4 +1,5 @@
 import type { Log, RowRecord } from '../../log/log.js';
+import { hasCode } from '../../model/errors.js';
 import type { Chain } from '../record/chain.js';
 import { forked } from '../record/damage.js';
 import type { LoggedEvent } from '../record/events.js';
@@ -84,9 +85,20 @@ async function readRow(chain: Chain, row: RowRecord, next?: RowRecord): Promise<
     let end = row.seq - 1;
     return { row, events, ends: commits.map((length) => (end += length)) };
   }
-  const following = next ?? (await chain.log.rows(row.lastSeq + 1, row.lastSeq + 1)).at(0);
-  const goesOn = following !== undefined && isContinued(row, content, following);
+  let goesOn: boolean;
+  try {
+    const following = next ?? (await rowAfter(chain, row));
+    goesOn = following !== undefined && isContinued(row, content, following);
+  } catch (error) {
+    // Damage to the next row is no reason to refuse this one.
+    if (!hasCode(error, 'LOG_DAMAGED')) throw error;
+    goesOn = row.requestKey === null && isFull(content);
+  }
   return { row, events, ends: goesOn ? [] : [row.lastSeq] };
+}
+
+async function rowAfter(chain: Chain, { lastSeq }: RowRecord): Promise<RowRecord | undefined> {
+  return lastSeq < (await chain.head()).seq ? chain.rowOf(lastSeq + 1) : undefined;
 }
 
 // Format 1 does not mark commits. The rows of one share a time and a note, and it went on to a new

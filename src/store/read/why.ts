@@ -56,7 +56,7 @@ export async function explain(
 }
 
 async function lastMove(chain: Chain, set: string, seq: number): Promise<CoverEvent | null> {
-  const start = await chain.archivedSeq();
+  const start = Math.min(seq, await chain.archivedSeq());
   for (let to = seq; to > start; to -= SEARCH_SPAN) {
     const after = Math.max(start, to - SEARCH_SPAN);
     let last: CoverEvent | undefined;
@@ -64,5 +64,9 @@ async function lastMove(chain: Chain, set: string, seq: number): Promise<CoverEv
       last = eventsIn(read, after, to, (event) => moves(event, set)).at(-1) ?? last;
     if (last !== undefined) return last;
   }
-  return (await readArchiveRecord(chain))?.lastMoves.get(set) ?? null;
+  const record = await readArchiveRecord(chain);
+  // If more was archived meanwhile, the record may hold a later move than the one asked for.
+  await chain.expectHeld(start);
+  for (const [moved, event] of record?.lastMoves() ?? []) if (moved === set) return event;
+  return null;
 }

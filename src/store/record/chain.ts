@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as z from 'zod';
 import type { HeadRecord, LinkRecord, LogReader, RowRecord } from '../../log/log.js';
-import { type CoverError, hasCode } from '../../model/errors.js';
+import { CoverError, hasCode } from '../../model/errors.js';
 import { archived, damaged, damagedRecord } from './damage.js';
 import { rowHash } from './hash.js';
 import { isSpilled } from './rows.js';
@@ -63,6 +63,19 @@ export class Chain {
   async expectHeld(seq: number): Promise<void> {
     const archivedSeq = await this.archivedSeq();
     if (seq < archivedSeq) throw archived(archivedSeq);
+  }
+
+  /** Reads hold no lock, so archiving can take rows and snapshots from under one. It starts again. */
+  async despiteArchiving<Result>(read: () => Promise<Result>): Promise<Result> {
+    const before = await this.archivedSeq();
+    try {
+      return await read();
+    } catch (error) {
+      const now =
+        error instanceof CoverError ? await this.archivedSeq().catch(() => before) : before;
+      if (now <= before) throw error;
+      return this.despiteArchiving(read);
+    }
   }
 
   /** The row that holds an event, without its content. */

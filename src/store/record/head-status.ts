@@ -7,6 +7,8 @@ import { sha256 } from './hash.js';
 export interface Status {
   stats: Stats;
   engine: EngineReport | undefined;
+  /** Set by archiving in the store that it makes, which may otherwise equal its source. */
+  isArchive?: true;
 }
 
 const HASH_LENGTH = 64;

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { LargeMap } from '../../model/large-map.js';
+import type { LargeMap } from '../../model/large-map.js';
 import type { Chain } from '../record/chain.js';
 import { damagedRecord } from '../record/damage.js';
 import type { CoverEvent } from '../record/events.js';
-import { decodeJson, encodeJson } from './codec.js';
+import { jsonOf, jsonPart } from './codec.js';
 import type { Part } from './packing.js';
-import { readNewest, type Snapshot } from './records.js';
+import { partsOf, readNewest } from './records.js';
 
 /** Events that were moved out of a store: those after `from`, up to `to`. */
 export interface Archive {
@@ -13,6 +13,8 @@ export interface Archive {
   to: number;
   /** Where they were written. A URL has no password. */
   location: string;
+  /** Which store of a PostgreSQL database they became, if one was named. */
+  name?: string;
 }
 
 /** What a store keeps about its archived history, beside the state at its end. */
@@ -21,40 +23,66 @@ export interface ArchiveRecord {
   archives: Archive[];
   /** How many rows left a stub behind. */
   stubs: number;
-  /** For `why`: the event that last moved each set that still exists. */
-  lastMoves: LargeMap<CoverEvent>;
+  /** For `why`: the event that last moved each set that still exists. There may be millions. */
+  lastMoves(): Iterable<[set: string, CoverEvent]>;
 }
 
-const count = z.int().nonnegative();
-const storedSchema = z.object({
-  archives: z.array(z.object({ from: count, to: count, location: z.string() })),
-  stubs: count,
-  moves: z.array(z.tuple([z.looseObject({ time: z.coerce.date() }), z.array(z.string())])),
-});
+/** A part of JSON must fit in one string, so the moves are cut into parts of about this size. */
+const PART_CHARACTERS = 1 << 20;
 
-export function encodeArchiveRecord({ archives, stubs, lastMoves }: ArchiveRecord): Part[] {
-  // One event may have moved very many sets.
-  const moves = new Map<CoverEvent, string[]>();
-  for (const [set, event] of lastMoves) {
-    const sets = moves.get(event);
-    if (sets === undefined) moves.set(event, [set]);
-    else sets.push(set);
+const count = z.int().nonnegative();
+const headerSchema = z.object({
+  archives: z.array(
+    z.object({ from: count, to: count, location: z.string(), name: z.string().optional() }),
+  ),
+  stubs: count,
+});
+const movesSchema = z.array(
+  z.tuple([z.looseObject({ time: z.coerce.date() }), z.array(z.string())]),
+);
+
+export function encodeArchiveRecord(
+  header: Omit<ArchiveRecord, 'lastMoves'>,
+  lastMoves: LargeMap<CoverEvent>,
+): Part[] {
+  const parts = [jsonPart(header)];
+  let [texts, characters] = [[] as string[], 0];
+  const endPart = (): void => {
+    parts.push({ bytes: Buffer.from(`[${texts.join()}]`), stride: 1 });
+    [texts, characters] = [[], 0];
+  };
+  // One event may have moved very many sets, and is stored once with them all.
+  for (const event of new Set(Array.from(lastMoves, ([, moved]) => moved))) {
+    const sets = event.added.concat(event.removed).filter((set) => lastMoves.get(set) === event);
+    const text = JSON.stringify([event, sets]);
+    texts.push(text);
+    if ((characters += text.length) >= PART_CHARACTERS) endPart();
   }
-  return encodeJson({ archives, stubs, moves: [...moves] });
+  endPart();
+  return parts;
 }
 
 /** Undefined if nothing has been archived. */
 export async function readArchiveRecord(chain: Chain): Promise<ArchiveRecord | undefined> {
   if ((await chain.archivedSeq()) === 0) return undefined;
-  return readNewest(chain, 'archive', Number.MAX_SAFE_INTEGER, decode, (damage) => {
-    throw damagedRecord(damage.replace('The', 'the'));
-  });
+  let damage = 'The record of the archive is missing';
+  const record = await readNewest(
+    chain,
+    'archive',
+    Number.MAX_SAFE_INTEGER,
+    (snapshot): ArchiveRecord => ({
+      ...headerSchema.parse(jsonOf(partsOf(snapshot, 1)[0])),
+      lastMoves: () => movesIn(partsOf(snapshot).slice(1)),
+    }),
+    (found) => (damage = found),
+  );
+  if (record === undefined) throw damagedRecord(damage.replace('The', 'the'));
+  return record;
 }
 
-function decode(snapshot: Snapshot): ArchiveRecord {
-  const { archives, stubs, moves } = storedSchema.parse(decodeJson(snapshot));
-  const lastMoves = new LargeMap<CoverEvent>();
-  for (const [event, sets] of moves)
-    for (const set of sets) lastMoves.set(set, event as CoverEvent);
-  return { archives, stubs, lastMoves };
+function* movesIn(parts: readonly Uint8Array[]): Generator<[string, CoverEvent]> {
+  for (const part of parts) {
+    for (const [event, sets] of movesSchema.parse(jsonOf(part)))
+      for (const set of sets) yield [set, event as CoverEvent];
+  }
 }

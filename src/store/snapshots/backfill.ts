@@ -5,7 +5,7 @@ import type { Corrections } from '../record/events.js';
 import { decodeRow } from '../record/rows.js';
 import { correctionsOf, predictStats } from '../record/stats-trail.js';
 import { ledgerAt } from '../state/replay.js';
-import { encodeJson, summaryOf } from './codec.js';
+import { encodeSummary, summaryOf } from './codec.js';
 import { packSnapshot, putSnapshot } from './records.js';
 import { isSummaryDue } from './schedule.js';
 
@@ -32,13 +32,14 @@ export async function summarizeFormat1(context: Context, log: Log, to: number): 
       const { seq, elements } = start.stats;
       const snapshot = await packSnapshot(
         { kind: 'summary', seq, elements, engine: row.engine },
-        encodeJson({ ...start, ahead: { to: ledger.seq, corrections } }),
+        encodeSummary({ ...start, ahead: { to: ledger.seq, corrections } }),
       );
       await log.transact(async (writer) => {
         const locked = new Chain(writer, context.genesis);
         const hash = await locked.hashAt(seq);
         if (hash === undefined || seq < (await locked.archivedSeq())) return;
-        await writer.dropSnapshots('summary', seq, row.lastSeq - 1);
+        // The first release's own summaries have no figures, and would hide this one.
+        await writer.dropSnapshots('summary', seq, row.lastSeq < to ? row.lastSeq - 1 : to);
         await putSnapshot(context, writer, snapshot, hash);
       });
       start = { ...summaryOf(ledger), stats: ledger.stats() };

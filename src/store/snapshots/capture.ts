@@ -1,5 +1,5 @@
 import type { Engine } from '../../engine/engine.js';
-import { encodeJson, encodeState, summaryOf } from './codec.js';
+import { encodeState, encodeSummary, summaryOf } from './codec.js';
 import { isSmall } from './packing.js';
 import { type PackedSnapshot, packSnapshot } from './records.js';
 import type { PeriodicKind } from './schedule.js';
@@ -17,7 +17,7 @@ export function capture(engine: Engine, version: number, kinds: readonly Periodi
   const { seq, elements } = engine.stats();
   const headers = kinds.map((kind) => ({ kind, seq, elements, engine: version }));
   const parts = kinds.map((kind) =>
-    kind === 'state' ? encodeState(engine.save()) : encodeJson(summaryOf(engine)),
+    kind === 'state' ? encodeState(engine.save()) : encodeSummary(summaryOf(engine)),
   );
   const packed = Promise.all(headers.map((header, at) => packSnapshot(header, parts[at])));
   return { headers, packed, isSmall: parts.every(isSmall) };

@@ -114,14 +114,37 @@ export function summaryOf(state: CoverState): StoredSummary {
   };
 }
 
+/** A part of JSON must fit in one string, so no list in it is longer than this. */
+const IDS_PER_PART = 8192;
+const listsSchema = z.object({ cover: z.array(z.string()), matching: z.array(z.string()) });
+
+/** The first part is a summary with the start of each long list. The others go on with those. */
+export function encodeSummary({ cover, matching, ...rest }: StoredSummary): Part[] {
+  const parts: Part[] = [];
+  for (let at = 0; at < Math.max(1, cover.length, matching.length); at += IDS_PER_PART) {
+    const end = at + IDS_PER_PART;
+    const lists = { cover: cover.slice(at, end), matching: matching.slice(at, end) };
+    parts.push(jsonPart(at === 0 ? { ...lists, ...rest } : lists));
+  }
+  return parts;
+}
+
 export function decodeSummary(snapshot: Snapshot): StoredSummary {
-  return z.compile(summarySchema).parse(decodeJson(snapshot));
+  const [first, ...rest] = partsOf(snapshot);
+  const summary = z.compile(summarySchema).parse(jsonOf(first));
+  const schema = rest.length > 0 ? z.compile(listsSchema) : listsSchema;
+  for (const part of rest) {
+    const { cover, matching } = schema.parse(jsonOf(part));
+    summary.cover.push(...cover);
+    summary.matching.push(...matching);
+  }
+  return summary;
 }
 
-export function encodeJson(value: unknown): Part[] {
-  return [{ bytes: Buffer.from(JSON.stringify(value)), stride: 1 }];
+export function jsonPart(value: unknown): Part {
+  return { bytes: Buffer.from(JSON.stringify(value)), stride: 1 };
 }
 
-export function decodeJson(snapshot: Snapshot): unknown {
-  return JSON.parse(new TextDecoder().decode(partsOf(snapshot)[0]));
+export function jsonOf(part: Uint8Array): unknown {
+  return JSON.parse(new TextDecoder().decode(part));
 }

@@ -15,7 +15,7 @@ import { CommittedView } from './committed-view.js';
 import { Ledger } from './ledger.js';
 import { replayEvents } from './replay.js';
 import { rebuild } from './rebuild.js';
-import { commitRebuild, prepareOldLog } from './upgrade.js';
+import { commitRebuild, prepareOldLog, refuseNewerEngine } from './upgrade.js';
 
 /** Further behind than this, it is as quick to start from a snapshot. */
 const CATCH_UP_EVENTS = 100_000;
@@ -52,7 +52,8 @@ export class HeadState {
 
   static async load(context: Context, log: Log): Promise<HeadState> {
     const chain = new Chain(log, context.genesis);
-    return new HeadState(context, log, await loadCommitted(context, chain, await chain.head()));
+    const load = async (): Promise<Committed> => loadCommitted(context, chain, await chain.head());
+    return new HeadState(context, log, await chain.despiteArchiving(load));
   }
 
   /** What readers see: always a committed state. */
@@ -72,19 +73,22 @@ export class HeadState {
   }
 
   /** Takes in what other writers have committed. A commit appears whole or not at all. */
-  async catchUp(): Promise<void> {
-    const head = await this.#chain.head();
-    const rows = await this.#rowsUpTo(this.#chain, head, CATCH_UP_EVENTS);
-    if (rows !== undefined) return this.#advance(rows);
-    this.#committed = await loadCommitted(this.#context, this.#chain, head);
-    this.#loadedSeq = head.seq;
-    this.#committedView = this.#divergence = undefined;
+  catchUp(): Promise<void> {
+    return this.#chain.despiteArchiving(async () => {
+      const head = await this.#chain.head();
+      const rows = await this.#rowsUpTo(this.#chain, head, CATCH_UP_EVENTS);
+      if (rows !== undefined) return this.#advance(rows);
+      this.#committed = await loadCommitted(this.#context, this.#chain, head);
+      this.#loadedSeq = head.seq;
+      this.#committedView = this.#divergence = undefined;
+    });
   }
 
   /** Catches up, and upgrades a store of an earlier release. The slow parts hold no lock. */
   async settle(): Promise<Settled> {
     for (let tries = 0; ; tries++) {
-      await this.#refuseNewerEngine();
+      // Before catching up, which for another engine's log may take long.
+      await refuseNewerEngine(this.#context, this.#log);
       await this.catchUp();
       if (this.settled !== undefined) return this.settled;
       if (this.#committed.engineVersion > this.#context.engine.version) continue;
@@ -211,19 +215,6 @@ export class HeadState {
     }
     const [tip, status] = [tipOf(rows[rows.length - 1]), statusOfState(state)];
     this.#committed = { state, status, tip, schedule: { ...schedule, logBytes }, engineVersion };
-  }
-
-  // Before catching up, which for another engine's log may take long.
-  async #refuseNewerEngine(): Promise<void> {
-    const { seq } = await this.#chain.head();
-    const ours = this.#context.engine.version;
-    const version = (await this.#log.link(seq))?.engine ?? ours;
-    if (version <= ours) return;
-    throw new CoverError(
-      'NEWER_FORMAT',
-      `${this.#log.label} was last written by engine version ${version}, and this release has ` +
-        `version ${ours}. It can be read; upgrade coverlog to write to it.`,
-    );
   }
 
   #copyOf(engine: Engine): Engine {

@@ -1,4 +1,6 @@
 import type { Engine } from '../../engine/engine.js';
+import type { SavedEngine } from '../../model/contents.js';
+import { CoverError } from '../../model/errors.js';
 import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
 import { lostStart } from '../record/damage.js';
@@ -76,7 +78,7 @@ async function startFor(
     if (record.seq === 0) return undefined;
     const state =
       wantsEngine && record.engine === engine.version
-        ? engine.create(settings, decodeState(snapshot))
+        ? engine.create(settings, savedEngineIn(snapshot))
         : new Ledger(settings.offline, record.seq, decodeContents(snapshot, settings.offline));
     return { state, schedule: withSnapshot(NO_SNAPSHOTS, record) };
   };
@@ -94,4 +96,12 @@ async function startFor(
   const isFresh = wantsEngine && (await isOurs(context, chain, Math.min(seq, 1)));
   const state = isFresh ? engine.create(settings) : new Ledger(settings.offline);
   return { state, schedule: NO_SNAPSHOTS };
+}
+
+// A later release has no copy of our engine, so where it archives our events it keeps only contents.
+function savedEngineIn(snapshot: Snapshot): SavedEngine {
+  const saved = decodeState(snapshot);
+  if (saved.own.length > 0) return saved;
+  const message = `A later release archived the store at seq ${snapshot.record.seq}. Upgrade coverlog.`;
+  throw new CoverError('NEWER_FORMAT', message);
 }

@@ -1,5 +1,5 @@
 import type { Log } from '../../log/log.js';
-import { hasCode } from '../../model/errors.js';
+import { CoverError, hasCode } from '../../model/errors.js';
 import { counted } from '../../model/text.js';
 import type { Context } from '../context.js';
 import { Chain } from '../record/chain.js';
@@ -19,6 +19,18 @@ import { rebuild } from './rebuild.js';
 /** An upgrade of more events than this takes long enough to need a word of explanation. */
 const NOTICEABLE_EVENTS = 1_000_000;
 
+export async function refuseNewerEngine(context: Context, log: Log): Promise<void> {
+  const { seq } = await new Chain(log, context.genesis).head();
+  const ours = context.engine.version;
+  const version = (await log.link(seq))?.engine ?? ours;
+  if (version <= ours) return;
+  throw new CoverError(
+    'NEWER_FORMAT',
+    `${log.label} was last written by engine version ${version}, and this release has ` +
+      `version ${ours}. It can be read; upgrade coverlog to write to it.`,
+  );
+}
+
 export async function prepareOldLog(context: Context, log: Log, headSeq: number): Promise<void> {
   if (headSeq > NOTICEABLE_EVENTS) {
     context.warn(
@@ -26,9 +38,12 @@ export async function prepareOldLog(context: Context, log: Log, headSeq: number)
         'takes a while, and is done once.',
     );
   }
-  if (!isFormat1(await new Chain(log, context.genesis).rowOrStubOf(headSeq))) return;
+  const chain = new Chain(log, context.genesis);
   try {
-    await summarizeFormat1(context, log, headSeq);
+    await chain.despiteArchiving(async () => {
+      if (headSeq > (await chain.archivedSeq()) && isFormat1(await chain.rowOf(headSeq)))
+        await summarizeFormat1(context, log, headSeq);
+    });
   } catch (error) {
     // The head was reached from a snapshot, and the store is as usable as it was.
     if (!hasCode(error, 'LOG_DAMAGED')) throw error;

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { isPostgresUrl } from '../../log/backend.js';
-import type { Log, RowRecord } from '../../log/log.js';
+import type { HeadRecord, Log, RowRecord } from '../../log/log.js';
 import { CoverError, hasCode } from '../../model/errors.js';
 import { LargeMap } from '../../model/large-map.js';
 import { hidePasswords } from '../../model/text.js';
@@ -10,6 +10,7 @@ import { commitEndsUpTo, rowsBetween } from '../read/row-reader.js';
 import { Chain } from '../record/chain.js';
 import type { CoverEvent } from '../record/events.js';
 import { headRecord } from '../record/head-status.js';
+import { isSpilled } from '../record/rows.js';
 import { stubOf } from '../record/stubs.js';
 import {
   type Archive,
@@ -17,7 +18,8 @@ import {
   encodeArchiveRecord,
   readArchiveRecord,
 } from '../snapshots/archive-record.js';
-import { decodeSummary, encodeJson, encodeState, summaryOf } from '../snapshots/codec.js';
+import { decodeSummary, encodeState, encodeSummary, summaryOf } from '../snapshots/codec.js';
+import type { Part } from '../snapshots/packing.js';
 import {
   type PackedSnapshot,
   packSnapshot,
@@ -28,8 +30,9 @@ import {
 import { statusOfState } from '../state/committed.js';
 import { Ledger } from '../state/ledger.js';
 import { type ReplayedState, stateAt } from '../state/replay.js';
+import { refuseNewerEngine } from '../state/upgrade.js';
 import { changeOfWrite } from '../write/idempotency.js';
-import { copyLog, type Destination, stubsUpTo } from './backup.js';
+import { copyLog, type Destination } from './backup.js';
 import { verifyArchive } from './verify.js';
 
 /**
@@ -44,27 +47,40 @@ export async function archive(
   destination: Destination,
   inTurn: (work: () => Promise<void>) => Promise<void>,
 ): Promise<Archive> {
+  // We could not save the state of a newer engine, which would then have nothing to start from.
+  await refuseNewerEngine(context, log);
   const chain = new Chain(log, context.genesis);
-  const from = await chain.archivedSeq();
-  const to = await cutBefore(chain, from, point);
-  const last = await chain.rowOf(to);
-  const { state } = await stateAt(context, chain, to);
-  const { location } = destination;
-  const moved = {
-    from,
-    to,
-    location: isPostgresUrl(location) ? hidePasswords(location) : resolve(location),
-  };
-  const { stubs, record } = await remainsOf(chain, moved, state);
-  const snapshots = await firstSnapshots(chain, last, state, record);
+  const earlier = await readArchiveRecord(chain);
+  const previous = earlier?.archives.at(-1);
+  const from = previous?.to ?? 0;
+  const place = placeOf(destination);
+  const reclaim = (): Promise<void> =>
+    inTurn(() => log.reclaim()).catch((error: Error) =>
+      context.warnSafely(
+        `The history is archived, but its space was not given back. ${error.message} ` +
+          'Run the same command again.',
+      ),
+    );
 
-  try {
-    await copyLog(context, log, headRecord(last.hash, statusOfState(state)), destination);
-  } catch (error) {
-    // A run that was cut short may have left this very archive.
-    const isOurs = hasCode(error, 'FILE_EXISTS');
-    if (!isOurs || !(await verifyArchive(context, destination, moved, last.hash))) throw error;
+  const last = await lastRowToMove(chain, from, point);
+  if (last === undefined) {
+    if (previous?.location === place.location && previous.name === place.name) {
+      // The same request again, whose first run may have been cut short before its last step.
+      await reclaim();
+      const hash = await chain.hashAt(from);
+      if (await verifyArchive(context, destination, previous.from, (head) => head.hash === hash))
+        return previous;
+    }
+    throw nothingToArchive(from, point);
   }
+
+  const to = last.lastSeq;
+  const moved = { from, to, ...place };
+  const { state } = await stateAt(context, chain, to);
+  const remains = await remainsOf(chain, earlier, moved, state);
+  const snapshots = await firstSnapshots(chain, last, state, remains.record);
+  const head = headRecord(last.hash, { ...statusOfState(state), isArchive: true });
+  await writeArchive(context, log, from, head, destination);
 
   await inTurn(() =>
     log.transact(async (writer) => {
@@ -72,40 +88,86 @@ export async function archive(
       if ((await locked.archivedSeq()) !== from || (await locked.hashAt(to)) !== last.hash)
         throw new CoverError('BUSY', `Another process has archived ${log.label} meanwhile.`);
       for (const kind of SNAPSHOT_KINDS) await writer.dropSnapshots(kind, 0, to);
-      await writer.dropRows(1, to);
-      for (const stub of stubs) await writer.append(stub);
+      await writer.dropRows(remains.keptSeq + 1, to);
+      for (const stub of remains.stubs) await writer.append(stub);
       for (const snapshot of snapshots) await putSnapshot(context, writer, snapshot, last.hash);
     }),
   );
-  await inTurn(() => log.reclaim()).catch((error: Error) =>
-    context.warn(`The history is archived, but its space was not given back. ${error.message}`),
-  );
+  await reclaim();
   return moved;
 }
 
-/** The last seq by `point` that ends both a commit and a row. Commits made together share a row. */
-async function cutBefore(chain: Chain, archivedSeq: number, point: number): Promise<number> {
+function placeOf({ location, name }: Destination): Pick<Archive, 'location' | 'name'> {
+  return {
+    location: isPostgresUrl(location) ? hidePasswords(location) : resolve(location),
+    ...(name !== undefined && { name }),
+  };
+}
+
+/** The last row after `archivedSeq` that ends by `point`, and that a log may end with. */
+async function lastRowToMove(
+  chain: Chain,
+  archivedSeq: number,
+  point: number,
+): Promise<RowRecord | undefined> {
   for await (const end of commitEndsUpTo(chain, point)) {
-    if (end > archivedSeq && (await chain.hashAt(end)) !== undefined) return end;
+    // Commits made together share a row.
+    if (end <= archivedSeq || (await chain.hashAt(end)) === undefined) continue;
+    const row = await chain.rowOf(end);
+    // Only the row after a spilled one vouches for its time.
+    if (!isSpilled(row)) return row;
   }
-  throw new CoverError(
+  return undefined;
+}
+
+function nothingToArchive(archivedSeq: number, point: number): CoverError {
+  return new CoverError(
     'INVALID_OPTION',
     `There is nothing to archive: the store starts at seq ${archivedSeq}, and no commit can be ` +
       `cut off between there and seq ${point}. Choose a later point.`,
   );
 }
 
+/** Returns only if another store, safely on disk, holds the events after `from` up to `head`. */
+async function writeArchive(
+  context: Context,
+  log: Log,
+  from: number,
+  head: HeadRecord,
+  destination: Destination,
+): Promise<void> {
+  let doubt: string | undefined;
+  try {
+    await copyLog(context, log, head, destination, (message) => (doubt = message));
+  } catch (error) {
+    // A run that was cut short may have left this very archive. But the destination may also be the
+    // store itself, under any name, so one with the store's own head never counts.
+    const isLeftOver =
+      hasCode(error, 'FILE_EXISTS') &&
+      (await log.head())?.status !== head.status &&
+      (await verifyArchive(context, destination, from, ({ status }) => status === head.status));
+    if (!isLeftOver) throw error;
+  }
+  if (doubt === undefined) return;
+  const advice = 'So no event was taken out. Wait a minute, then run the same command again.';
+  throw new CoverError('STORAGE', `${doubt} ${advice}`);
+}
+
 /** What later answers need from the rows that go: the results of keyed writes, and `why`'s events. */
+interface Remains {
+  /** The stubs of earlier archives stay as they are, up to here. */
+  keptSeq: number;
+  stubs: RowRecord[];
+  record: Part[];
+}
+
 async function remainsOf(
   chain: Chain,
+  earlier: ArchiveRecord | undefined,
   moved: Archive,
   state: ReplayedState,
-): Promise<{ stubs: RowRecord[]; record: ArchiveRecord }> {
+): Promise<Remains> {
   const { from, to } = moved;
-  const earlier = await readArchiveRecord(chain);
-  const stubs: RowRecord[] = [];
-  for await (const stub of stubsUpTo(chain, from)) if (stub.requestKey !== null) stubs.push(stub);
-
   const lastMoves = new LargeMap<CoverEvent>();
   const existing = new LargeMap<true>();
   const { pinned, banned } = state.rules();
@@ -114,8 +176,9 @@ async function remainsOf(
   const noteMove = (set: string, event: CoverEvent): void => {
     if (existing.get(set)) lastMoves.set(set, event);
   };
-  for (const [set, event] of earlier?.lastMoves ?? []) noteMove(set, event);
+  for (const [set, event] of earlier?.lastMoves() ?? []) noteMove(set, event);
 
+  const stubs: RowRecord[] = [];
   for await (const read of rowsBetween(chain, from, to)) {
     const { row } = read;
     const moves = eventsIn(
@@ -130,8 +193,16 @@ async function remainsOf(
       stubs.push(stubOf(chain.genesis, row, await changeOfWrite(chain, row)));
     else if (row.lastSeq === to) stubs.push(stubOf(chain.genesis, row, { added: [], removed: [] }));
   }
-  const archives = [...(earlier?.archives ?? []), moved];
-  return { stubs, record: { archives, stubs: stubs.length, lastMoves } };
+
+  // A stub with no key was there only because it was the last.
+  const formerLast = earlier && (await chain.rowOrStubOf(from));
+  const isSpare = formerLast?.requestKey === null;
+  const header = {
+    archives: [...(earlier?.archives ?? []), moved],
+    stubs: (earlier?.stubs ?? 0) - Number(isSpare) + stubs.length,
+  };
+  const keptSeq = isSpare ? formerLast.seq - 1 : from;
+  return { keptSeq, stubs, record: encodeArchiveRecord(header, lastMoves) };
 }
 
 /** The snapshots that the store will start from. */
@@ -139,16 +210,16 @@ async function firstSnapshots(
   chain: Chain,
   { lastSeq: seq, engine }: RowRecord,
   state: ReplayedState,
-  record: ArchiveRecord,
+  record: Part[],
 ): Promise<PackedSnapshot[]> {
   const header = { seq, engine, elements: state.stats().elements };
   const saved = state instanceof Ledger ? { contents: state.contents(), own: [] } : state.save();
   const { ahead } = (await readNewest(chain, 'summary', seq, decodeSummary, () => {})) ?? {};
-  const corrections = ahead?.corrections.filter(([later]) => later > seq);
-  const summary = { ...summaryOf(state), ahead: ahead && { to: ahead.to, corrections } };
+  if (ahead) ahead.corrections = ahead.corrections.filter(([later]) => later > seq);
+  const summary = { ...summaryOf(state), ahead };
   return Promise.all([
     packSnapshot({ ...header, kind: 'state' }, encodeState(saved)),
-    packSnapshot({ ...header, kind: 'summary' }, encodeJson(summary)),
-    packSnapshot({ ...header, kind: 'archive' }, encodeArchiveRecord(record)),
+    packSnapshot({ ...header, kind: 'summary' }, encodeSummary(summary)),
+    packSnapshot({ ...header, kind: 'archive' }, record),
   ]);
 }

@@ -4,7 +4,7 @@ import { CoverError } from '../../model/errors.js';
 import type { Context } from '../context.js';
 import { DEFAULT_BUSY_TIMEOUT_MS } from '../options.js';
 import { Chain } from '../record/chain.js';
-import { damagedRecord } from '../record/damage.js';
+import { archived, damagedRecord } from '../record/damage.js';
 import { headRecord, statusOf } from '../record/head-status.js';
 import { archivedChangeOf } from '../record/stubs.js';
 import { copySnapshot, readSnapshot, SNAPSHOT_KINDS, snapshotsUpTo } from '../snapshots/records.js';
@@ -29,22 +29,25 @@ export async function backUp(
   await chain.lastRow(head);
   if (statusOf(head) === undefined)
     head = headRecord(head.hash, statusOfState((await stateAt(context, chain, head.seq)).state));
-  await copyLog(context, source, head, destination);
+  await copyLog(context, source, head, destination, context.warnSafely);
   return { seq: head.seq, headHash: head.hash };
 }
 
 /**
  * Makes a new store of the log up to `head`. Rows never change, so this needs no lock and writers
- * carry on. Every row is checked on the way, and damaged caches are left out.
+ * carry on. Every row is checked on the way, and damaged caches are left out. `onDoubt` hears if
+ * the copy was made, but may not yet be safe from a power cut.
  */
 export async function copyLog(
   context: Context,
   source: Log,
   head: HeadRecord,
   { location, name }: Destination,
+  onDoubt: (message: string) => void,
 ): Promise<void> {
   const chain = new Chain(source, context.genesis);
   const start = await chain.archivedSeq();
+  if (start > head.seq) throw archived(start);
   const fill = async (writer: LogWriter): Promise<void> => {
     for await (const stub of stubsUpTo(chain, start)) await writer.append(stub);
     for await (const page of chain.pages(start, head.seq)) {
@@ -60,7 +63,7 @@ export async function copyLog(
   const options = { name, readOnly: false, busyTimeoutMs: DEFAULT_BUSY_TIMEOUT_MS, create };
   await backend.createFilled(
     location,
-    { ...options, durability: 'full', like: source.file, warn: context.warnSafely },
+    { ...options, durability: 'full', like: source.file, warn: onDoubt },
     fill,
   );
 }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { backendFor, isPostgresUrl } from '../../log/backend.js';
 import type { HeadRecord, Log, SnapshotRecord, TagRecord } from '../../log/log.js';
 import { CoverError, hasCode } from '../../model/errors.js';
-import { escapeControls, quote } from '../../model/text.js';
+import { escapeControls, quote, quotePath } from '../../model/text.js';
 import type { Context } from '../context.js';
 import { DEFAULT_BUSY_TIMEOUT_MS } from '../options.js';
 import { tagSchema } from '../read/points.js';
@@ -55,12 +55,12 @@ export async function verify(
     });
 
   const known = (await readArchiveRecord(chain))?.archives ?? [];
-  const locations = await locate(context, log, known, given);
+  const places = await locate(context, log, known, given);
   const archives: Verification['archives'] = [];
   for (const archive of known) {
-    const location = locations.get(archive);
-    if (location !== undefined) await withArchive({ location }, check);
-    archives.push({ ...archive, checked: location !== undefined });
+    const place = places.get(archive);
+    if (place !== undefined) await withArchive(place, check);
+    archives.push({ ...archive, checked: place !== undefined });
   }
   const head = await check(log);
 
@@ -89,18 +89,17 @@ export async function verify(
   };
 }
 
-/** Whether a store is a sound archive of just these events, whose last row has this hash. */
+/** Whether a store is a sound archive that starts after `from`, and whose head passes a test. */
 export function verifyArchive(
   context: Context,
   destination: Destination,
-  { from, to }: Archive,
-  hash: string,
+  from: number,
+  isHead: (head: HeadRecord) => boolean,
 ): Promise<boolean> {
   return withArchive(destination, async (log) => {
-    const verifier = new Verifier(context);
     const chain = new Chain(log, context.genesis);
-    if ((await chain.archivedSeq()) !== from || (await chain.head()).hash !== hash) return false;
-    return (await verifyPart(context, log, verifier, () => {})).seq === to;
+    if ((await chain.archivedSeq()) !== from || !isHead(await chain.head())) return false;
+    return isHead(await verifyPart(context, log, new Verifier(context), () => {}));
   }).catch(() => false);
 }
 
@@ -199,30 +198,41 @@ async function locate(
   store: Log,
   known: readonly Archive[],
   given: readonly string[],
-): Promise<Map<Archive, string>> {
+): Promise<Map<Archive, Destination>> {
   const identify = async (log: Log): Promise<Archive | undefined> => {
     if (!isDeepStrictEqual({ ...log.settings }, { ...store.settings })) return undefined;
     const chain = new Chain(log, context.genesis);
     const [start, { seq }] = [await chain.archivedSeq(), await chain.head()];
     return known.find(({ from, to }) => from === start && to === seq);
   };
-  const locations = new Map<Archive, string>();
+  const places = new Map<Archive, Destination>();
   for (const location of given) {
-    await withArchive({ location }, async (log) => {
-      const archive = await identify(log);
-      if (archive !== undefined) return locations.set(archive, location);
-      throw new CoverError('INVALID_OPTION', `It is not an archive of ${store.label}.`);
-    });
+    // One database may hold several, under the names that they were given.
+    const names = isPostgresUrl(location) ? known.map(({ name }) => name) : [];
+    let isArchive = false;
+    let absence: CoverError | undefined;
+    for (const name of new Set([undefined, ...names])) {
+      const archive = await withArchive({ location, name }, identify).catch((error: unknown) => {
+        if (!hasCode(error, 'NOT_FOUND')) throw error;
+        absence = error;
+      });
+      if (!archive) continue;
+      places.set(archive, { location, name });
+      isArchive = true;
+    }
+    if (isArchive) continue;
+    const message = `${quotePath(location)} is not an archive of ${store.label}.`;
+    throw absence ?? new CoverError('INVALID_OPTION', message);
   }
   for (const archive of known) {
     const { location } = archive;
-    if (locations.has(archive) || isPostgresUrl(location)) continue;
+    if (places.has(archive) || isPostgresUrl(location)) continue;
     const found = await withArchive({ location }, identify).catch((error: unknown) => {
       if (hasCode(error, 'LOG_DAMAGED')) throw error;
     });
-    if (found === archive) locations.set(archive, location);
+    if (found === archive) places.set(archive, { location });
   }
-  return locations;
+  return places;
 }
 
 async function withArchive<Result>(
