@@ -2,6 +2,7 @@ import type { UpdateReader } from '../formats/index.js';
 import { type History, planOffline, type Update } from '../index.js';
 import { CoverError } from '../model/errors.js';
 import { LargeMap } from '../model/large-map.js';
+import { isUpdate } from '../store/record/events.js';
 
 // The stages between a file and a store. Each keeps track of the line that an update came from.
 
@@ -23,7 +24,7 @@ export async function* batchesOf(reader: UpdateReader): AsyncGenerator<LocatedUp
 /** The inserts and deletes of another store. */
 export async function* batchesIn(history: History): AsyncGenerator<LocatedUpdates> {
   for await (const event of history.changes()) {
-    if (event.op !== 'insert' && event.op !== 'delete') continue;
+    if (!isUpdate(event)) continue;
     const { op, element, sets } = event;
     const update: Update =
       op === 'delete' ? { op, element } : { op, element, sets, deleteAt: event.deleteAt };

@@ -1,5 +1,5 @@
 import { unhandled } from '../../model/unhandled.js';
-import type { CoverEvent, LoggedEvent } from '../record/events.js';
+import { type CoverEvent, isUpdate, type LoggedEvent } from '../record/events.js';
 import type { ReadRow } from './row-reader.js';
 
 export interface EventFilter {
@@ -41,12 +41,29 @@ export function passes(event: LoggedEvent, { element, set }: EventFilter): boole
   const { matched, unmatched } = event.effects;
   const hasElement =
     element === undefined ||
-    ('element' in event && event.element === element) ||
+    (isUpdate(event) && event.element === element) ||
     matched.includes(element) ||
     unmatched.includes(element);
   if (!hasElement || set === undefined) return hasElement;
-  const isNamed = 'sets' in event ? event.sets.includes(set) : 'set' in event && event.set === set;
-  return isNamed || moves(event, set);
+  return setsNamedBy(event).includes(set) || moves(event, set);
+}
+
+function setsNamedBy(event: LoggedEvent): readonly string[] {
+  switch (event.op) {
+    case 'insert':
+    case 'delete':
+      return event.sets;
+    case 'cost':
+    case 'pin':
+    case 'ban':
+    case 'release':
+      return [event.set];
+    case 'adopt':
+    case 'rebuild':
+      return [];
+    default:
+      return unhandled(event);
+  }
 }
 
 /** Whether an event takes a set into or out of the cover. */

@@ -2,7 +2,7 @@ import type { Log, RowRecord } from '../../log/log.js';
 import { hasCode } from '../../model/errors.js';
 import type { Chain } from '../record/chain.js';
 import { forked } from '../record/damage.js';
-import type { LoggedEvent } from '../record/events.js';
+import { isUpdate, type LoggedEvent } from '../record/events.js';
 import { decodeRow, isFormat1, type RowContent } from '../record/rows.js';
 
 /** A row's events, and where its commits end. */
@@ -110,6 +110,6 @@ function isContinued(row: RowRecord, content: RowContent, next: RowRecord): bool
 }
 
 function isFull({ events }: RowContent): boolean {
-  const ids = events.reduce((sum, event) => sum + ('sets' in event ? event.sets.length : 0), 0);
+  const ids = events.reduce((sum, event) => sum + (isUpdate(event) ? event.sets.length : 0), 0);
   return events.length >= FORMAT_1_ROW_EVENTS || ids >= FORMAT_1_ROW_IDS;
 }

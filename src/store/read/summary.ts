@@ -1,9 +1,10 @@
-import type { Rules } from '../../model/cost.js';
+import type { Rule, Rules } from '../../model/cost.js';
 import { NetChange } from '../../model/net-change.js';
 import type { EngineReport, Stats } from '../../model/reader.js';
+import { unhandled } from '../../model/unhandled.js';
 import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
-import { RULE_AFTER } from '../record/events.js';
+import { type LoggedEvent, RULE_AFTER } from '../record/events.js';
 import { statusOf } from '../record/head-status.js';
 import { decodeRow, isFormat1 } from '../record/rows.js';
 import { predictStats } from '../record/stats-trail.js';
@@ -88,11 +89,7 @@ async function followChanges(
         const { effects } = event;
         cover.record(effects.added, effects.removed);
         matching.record(effects.matched, effects.unmatched);
-        if (event.op === 'pin' || event.op === 'ban' || event.op === 'release') {
-          const rule = RULE_AFTER[event.op];
-          if (event.previous !== null) ruled[event.previous].record([], [event.set]);
-          if (rule !== null) ruled[rule].record([event.set], []);
-        }
+        followRules(ruled, event);
         if (stats === undefined) continue;
         predictStats(stats, event);
         const correction = effects.stats ?? corrections.get(stats.seq);
@@ -107,4 +104,25 @@ async function followChanges(
     rules: { pinned: ruled.pinned.applyTo(pinned), banned: ruled.banned.applyTo(banned) },
     stats,
   };
+}
+
+function followRules(ruled: Record<Rule, NetChange>, event: LoggedEvent): void {
+  switch (event.op) {
+    case 'pin':
+    case 'ban':
+    case 'release': {
+      const rule = RULE_AFTER[event.op];
+      if (event.previous !== null) ruled[event.previous].record([], [event.set]);
+      if (rule !== null) ruled[rule].record([event.set], []);
+      return;
+    }
+    case 'insert':
+    case 'delete':
+    case 'cost':
+    case 'adopt':
+    case 'rebuild':
+      return;
+    default:
+      return unhandled(event);
+  }
 }

@@ -1,5 +1,6 @@
 import type { Rule } from '../../model/cost.js';
 import type { Stats } from '../../model/reader.js';
+import { unhandled } from '../../model/unhandled.js';
 import type { CheckedUpdate } from '../../model/update.js';
 
 /** One thing that a write asks of the engine. Each becomes one event. */
@@ -107,3 +108,24 @@ export type CoverEvent = {
   /** A cheaper cover from a search, or a new engine version taking over. */
   | { op: 'adopt' | 'rebuild' }
 );
+
+/** Whether a step or an event inserts or deletes an element. */
+export function isUpdate<Item extends Step | LoggedEvent | CoverEvent>(
+  item: Item,
+): item is Extract<Item, { op: 'insert' | 'delete' }> {
+  const { op }: Step | LoggedEvent | CoverEvent = item;
+  switch (op) {
+    case 'insert':
+    case 'delete':
+      return true;
+    case 'cost':
+    case 'pin':
+    case 'ban':
+    case 'release':
+    case 'adopt':
+    case 'rebuild':
+      return false;
+    default:
+      return unhandled(op);
+  }
+}

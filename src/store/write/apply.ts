@@ -2,9 +2,9 @@ import type { Engine } from '../../engine/engine.js';
 import type { CoverShift } from '../../model/update.js';
 import { preflight } from '../../engine/preflight.js';
 import { atIndex, CoverError } from '../../model/errors.js';
-import type { CheckedUpdate, CoverChange } from '../../model/update.js';
+import type { CoverChange } from '../../model/update.js';
 import type { WriteOptions } from '../options.js';
-import type { Step } from '../record/events.js';
+import { isUpdate, type Step } from '../record/events.js';
 import { NetChange } from '../../model/net-change.js';
 import { decodeRow } from '../record/rows.js';
 import { isStub } from '../record/stubs.js';
@@ -145,10 +145,6 @@ function runUntilPause(
     throw atIndex(error, firstIndex + at - first);
   }
   return at;
-}
-
-function isUpdate(step: Step): step is CheckedUpdate {
-  return 'element' in step;
 }
 
 // The first write after an upgrade is preceded by a rebuild, which its caller cannot have seen and

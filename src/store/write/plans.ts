@@ -6,6 +6,7 @@ import type { LargeMap } from '../../model/large-map.js';
 import { MAX_SETS_PER_ELEMENT } from '../../model/limits.js';
 import { unknownElement } from '../../model/refusals.js';
 import { counted, examples, quote } from '../../model/text.js';
+import { unhandled } from '../../model/unhandled.js';
 import type { CheckedUpdate } from '../../model/update.js';
 import { tooManySets } from '../../model/validate.js';
 import { sameSets } from '../../model/id-lists.js';
@@ -57,9 +58,19 @@ export function sortedBySet(terms: readonly Term[]): Term[] {
 /** Leaves out the costs and rules that are in force already. No two steps may set the same one. */
 export function onlyChanges(engine: Engine, steps: readonly Step[]): Step[] {
   return steps.filter((step) => {
-    if ('element' in step) return true;
-    if (step.op === 'cost') return engine.givenCostOf(step.set) !== step.cost;
-    return engine.ruleOf(step.set) !== RULE_AFTER[step.op];
+    switch (step.op) {
+      case 'insert':
+      case 'delete':
+        return true;
+      case 'cost':
+        return engine.givenCostOf(step.set) !== step.cost;
+      case 'pin':
+      case 'ban':
+      case 'release':
+        return engine.ruleOf(step.set) !== RULE_AFTER[step.op];
+      default:
+        return unhandled(step);
+    }
   });
 }
 

@@ -4,7 +4,7 @@ import { NetChange } from '../../model/net-change.js';
 import type { CoverShift } from '../../model/update.js';
 import { mend } from '../../search/mend.js';
 import { runSearch } from '../../search/run.js';
-import type { Step } from '../record/events.js';
+import { RULE_AFTER, type Step } from '../record/events.js';
 import { cheapest, costOf } from './optimize.js';
 import { insertedBy } from './plans.js';
 
@@ -35,7 +35,7 @@ export function defaultTolerance(engine: Engine): number {
 export async function settleCover(engine: Engine, synced: SyncedCover): Promise<CoverShift> {
   const { steps, net, tolerance, found } = synced;
   // The former cover is held to any new rules, and under those it may miss any element at all.
-  const hasNewRules = steps.some((step) => 'set' in step && step.op !== 'cost');
+  const hasNewRules = steps.some((step) => step.op in RULE_AFTER);
   const inserted = hasNewRules ? engine.elements() : insertedBy(steps);
   const undoable = {
     added: net.added.filter((set) => engine.ruleOf(set) !== 'pinned'),

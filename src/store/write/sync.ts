@@ -12,7 +12,7 @@ import { mendCover } from '../../search/mend.js';
 import { type OptimizeOptions, optimizeOptionsSchema } from '../../search/options.js';
 import { proveBound } from '../../search/prove.js';
 import { type WriteOptions, writeOptionsSchema } from '../options.js';
-import type { Step } from '../record/events.js';
+import { RULE_AFTER, type Step } from '../record/events.js';
 import type { Write, WriteResult } from './apply.js';
 import { inAnyOrder } from './idempotency.js';
 import { type Finding, type Optimizer, refuseMatchingCover } from './optimize.js';
@@ -198,12 +198,15 @@ function termsAfter(
 ): Rules & { costs: Map<string, number | null> } {
   const costs = new Map<string, number | null>(engine.costs());
   const rules = engine.rules();
-  const [pinned, banned] = [new Set(rules.pinned), new Set(rules.banned)];
+  const ruled = { pinned: new Set(rules.pinned), banned: new Set(rules.banned) };
   for (const step of terms) {
-    if (step.op === 'cost') costs.set(step.set, step.cost);
-    if (step.op !== 'pin' && step.op !== 'ban') continue;
-    (step.op === 'pin' ? pinned : banned).add(step.set);
-    (step.op === 'pin' ? banned : pinned).delete(step.set);
+    if (step.op === 'cost') {
+      costs.set(step.set, step.cost);
+      continue;
+    }
+    const rule = RULE_AFTER[step.op];
+    for (const sets of Object.values(ruled)) sets.delete(step.set);
+    if (rule !== null) ruled[rule].add(step.set);
   }
-  return { costs, pinned: [...pinned], banned: [...banned] };
+  return { costs, pinned: [...ruled.pinned], banned: [...ruled.banned] };
 }
