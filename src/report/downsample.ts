@@ -40,8 +40,8 @@ export class SeriesSampler {
   }
 
   /** Takes every position of the range, in order. */
-  add(position: number, sizes: Sizes): void {
-    const sample = { position, ...sizes };
+  add(position: number, { coverSize, lowerBound, elements, cost, costOfAll }: Sizes): void {
+    const sample = { position, coverSize, lowerBound, elements, cost, costOfAll };
     MEASURES.forEach((measure, at) => {
       if (sample[measure] < (this.#least[at] ??= sample)[measure]) this.#least[at] = sample;
       if (sample[measure] > (this.#greatest[at] ??= sample)[measure]) this.#greatest[at] = sample;

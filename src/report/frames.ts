@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { COLUMNS, type Covers, OUT, RELATIVE, type Step } from './data.js';
+import { type Covers, OUT, type Step } from './data.js';
 import type { Frame } from './scan.js';
 import type { Row } from './set-histories.js';
 
@@ -29,9 +29,16 @@ export function keepFrames(frames: readonly Frame[], seqs: ReadonlySet<number>):
   return kept;
 }
 
+// Called for millions of rows, so it names the columns rather than loop over them.
 function differs(row: Row, before: Row | undefined): boolean {
-  if (row.enteredAt !== (before?.enteredAt ?? OUT)) return true;
-  return row.enteredAt !== OUT && COLUMNS.some((column) => row[column] !== before?.[column]);
+  if (row.enteredAt === OUT) return before !== undefined && before.enteredAt !== OUT;
+  return (
+    row.enteredAt !== before?.enteredAt ||
+    row.elements !== before.elements ||
+    row.alone !== before.alone ||
+    row.cost !== before.cost ||
+    row.pinned !== before.pinned
+  );
 }
 
 /** An empty array, long enough to be indexed by the handle of any set in the frames. */
@@ -70,10 +77,11 @@ export function pack(frames: readonly Frame[]): string {
     for (const index of indexes.sort()) {
       const [row, before] = [current[index], latest[index]];
       step.gaps.push(index - lastIndex);
-      for (const column of COLUMNS) {
-        const base = before && RELATIVE.includes(column) ? before[column] : 0;
-        step[column].push(row[column] - base);
-      }
+      step.enteredAt.push(row.enteredAt - (before?.enteredAt ?? 0));
+      step.elements.push(row.elements - (before?.elements ?? 0));
+      step.alone.push(row.alone - (before?.alone ?? 0));
+      step.cost.push(row.cost);
+      step.pinned.push(row.pinned);
       latest[index] = row;
       lastIndex = index;
     }

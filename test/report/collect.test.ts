@@ -2,7 +2,11 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { type History, openHistory, openStore } from '../../src/index.js';
 import { totalCost } from '../../src/model/cost.js';
+import { readAxis } from '../../src/report/axis.js';
 import { collect, type ReportOptions } from '../../src/report/collect.js';
+import type { Unit } from '../../src/report/data.js';
+import { coverAt } from '../../src/report/frames.js';
+import { scan } from '../../src/report/scan.js';
 import { curveSection } from '../../src/report/sections/curve.js';
 import { overview } from '../../src/report/sections/overview.js';
 import { nameOfFile } from '../../src/report/store-name.js';
@@ -74,6 +78,18 @@ test('the charts hold only the covers that were served, and their net changes', 
   expect(cut.data.series.position).toEqual([1, 2, 3]);
   expect(cut.points.map(({ seq }) => seq)).toEqual([from, points[1].seq, points[1].seq + 1, to]);
   expect(overview(cut).text).toContain('never served');
+});
+
+test('by commit, a set that leaves and comes back inside one has been in all along', async () => {
+  const store = closing(await storeOf(':memory:', [insert('x', ['a'])]));
+  await store.replace('x', ['a', 'b']);
+  const enteredAt = async (unit: Unit) => {
+    const axis = await readAxis(store, { start: 0, from: 0, to: 3 }, unit);
+    const { frames } = await scan(store, axis, new Set());
+    return coverAt(frames, 3).map((row) => [row.set, row.enteredAt]);
+  };
+  expect(await enteredAt('event')).toEqual([['a', 3]]);
+  expect(await enteredAt('commit')).toEqual([['a', 1]]);
 });
 
 test('an import of a history goes by event, even with a few commits after it', async () => {

@@ -59,7 +59,6 @@ export async function suiteOf(location: string) {
     ...lines('c.js', [7], 'slow', mock),
   ];
   const second = [...first, ...lines('d.js', [8, 9, 10, 14], signals)];
-  // Every line of a.js changes, so its only set in the cover leaves and comes back.
   const third = [
     ...second.slice(12),
     ...lines('a.js', range(12), mock),
