@@ -114,10 +114,17 @@ class RowSplitter {
   }
 
   takeUnquoted(text: string): void {
-    this.#take(
-      text.split(this.#delimiter).map((cell) => cell.trim()),
-      ++this.#unquotedLines,
-    );
+    // On short rows this is faster than `split` and `map`.
+    const cells: string[] = [];
+    let start = 0;
+    for (
+      let end;
+      (end = text.indexOf(this.#delimiter, start)) >= 0;
+      start = end + this.#delimiter.length
+    )
+      cells.push(text.slice(start, end).trim());
+    cells.push(text.slice(start).trim());
+    this.#take(cells, ++this.#unquotedLines);
   }
 
   #take(cells: string[], lastLine: number): void {
