@@ -22,5 +22,5 @@ export interface Context {
   readonly snapshotEvery: number | undefined;
   warn(message: string): void;
   /** For work that has no call to fail: it does not throw, even if the caller's handler does. */
-  warnSafely(message: string): void;
+  warnSafely: (message: string) => void;
 }

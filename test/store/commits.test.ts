@@ -90,6 +90,14 @@ describe('a log that was restored and has forked', () => {
       await expect(reader.next()).rejects.toThrow('events that this store has served are gone');
   });
 
+  test('stops a writer whose seq is the same on both sides', async () => {
+    const { store, path, otherPath } = await forks(2);
+    restore(path, otherPath);
+    await expect(store.insert('b', ['x'])).rejects.toThrow(
+      'events that this store has served are gone',
+    );
+  });
+
   test('stops a writer that is so far behind that it would load afresh', async () => {
     const { store, path, otherPath } = await forks(3);
     sql(otherPath, 'update commits set engine = 0');

@@ -67,6 +67,6 @@ async function lastMove(chain: Chain, set: string, seq: number): Promise<CoverEv
   const record = await readArchiveRecord(chain);
   // If more was archived meanwhile, the record may hold a later move than the one asked for.
   await chain.expectHeld(start);
-  for (const [moved, event] of record?.lastMoves() ?? []) if (moved === set) return event;
+  for (const [event, sets] of record?.lastMoves() ?? []) if (sets.includes(set)) return event;
   return null;
 }

@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import type { LargeMap } from '../../model/large-map.js';
 import type { Chain } from '../record/chain.js';
 import { damagedRecord } from '../record/damage.js';
 import type { CoverEvent } from '../record/events.js';
@@ -17,6 +16,9 @@ export interface Archive {
   name?: string;
 }
 
+/** An event, and the sets that no later event has taken into or out of the cover. */
+export type LastMove = [event: CoverEvent, sets: string[]];
+
 /** What a store keeps about its archived history, beside the state at its end. */
 export interface ArchiveRecord {
   /** Oldest first. */
@@ -24,7 +26,7 @@ export interface ArchiveRecord {
   /** How many rows left a stub behind. */
   stubs: number;
   /** For `why`: the event that last moved each set that still exists. There may be millions. */
-  lastMoves(): Iterable<[set: string, CoverEvent]>;
+  lastMoves(): Iterable<LastMove>;
 }
 
 /** A part of JSON must fit in one string, so the moves are cut into parts of about this size. */
@@ -41,20 +43,18 @@ const movesSchema = z.array(
   z.tuple([z.looseObject({ time: z.coerce.date() }), z.array(z.string())]),
 );
 
-export function encodeArchiveRecord(
+export async function encodeArchiveRecord(
   header: Omit<ArchiveRecord, 'lastMoves'>,
-  lastMoves: LargeMap<CoverEvent>,
-): Part[] {
+  lastMoves: AsyncIterable<LastMove>,
+): Promise<Part[]> {
   const parts = [jsonPart(header)];
   let [texts, characters] = [[] as string[], 0];
   const endPart = (): void => {
     parts.push({ bytes: Buffer.from(`[${texts.join()}]`), stride: 1 });
     [texts, characters] = [[], 0];
   };
-  // One event may have moved very many sets, and is stored once with them all.
-  for (const event of new Set(Array.from(lastMoves, ([, moved]) => moved))) {
-    const sets = event.added.concat(event.removed).filter((set) => lastMoves.get(set) === event);
-    const text = JSON.stringify([event, sets]);
+  for await (const move of lastMoves) {
+    const text = JSON.stringify(move);
     texts.push(text);
     if ((characters += text.length) >= PART_CHARACTERS) endPart();
   }
@@ -80,9 +80,6 @@ export async function readArchiveRecord(chain: Chain): Promise<ArchiveRecord | u
   return record;
 }
 
-function* movesIn(parts: readonly Uint8Array[]): Generator<[string, CoverEvent]> {
-  for (const part of parts) {
-    for (const [event, sets] of movesSchema.parse(jsonOf(part)))
-      for (const set of sets) yield [set, event as CoverEvent];
-  }
+function* movesIn(parts: readonly Uint8Array[]): Generator<LastMove> {
+  for (const part of parts) yield* movesSchema.parse(jsonOf(part)) as LastMove[];
 }

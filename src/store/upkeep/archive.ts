@@ -2,36 +2,18 @@ import { resolve } from 'node:path';
 import { isPostgresUrl } from '../../log/backend.js';
 import type { HeadRecord, Log, RowRecord } from '../../log/log.js';
 import { CoverError, hasCode } from '../../model/errors.js';
-import { LargeMap } from '../../model/large-map.js';
 import { hidePasswords } from '../../model/text.js';
 import type { Context } from '../context.js';
-import { eventsIn } from '../read/changes.js';
-import { commitEndsUpTo, rowsBetween } from '../read/row-reader.js';
+import { commitEndsUpTo } from '../read/row-reader.js';
 import { Chain } from '../record/chain.js';
-import type { CoverEvent } from '../record/events.js';
 import { headRecord } from '../record/head-status.js';
 import { isSpilled } from '../record/rows.js';
-import { stubOf } from '../record/stubs.js';
-import {
-  type Archive,
-  type ArchiveRecord,
-  encodeArchiveRecord,
-  readArchiveRecord,
-} from '../snapshots/archive-record.js';
-import { decodeSummary, encodeState, encodeSummary, summaryOf } from '../snapshots/codec.js';
-import type { Part } from '../snapshots/packing.js';
-import {
-  type PackedSnapshot,
-  packSnapshot,
-  putSnapshot,
-  readNewest,
-  SNAPSHOT_KINDS,
-} from '../snapshots/records.js';
+import { type Archive, readArchiveRecord } from '../snapshots/archive-record.js';
+import { putSnapshot, SNAPSHOT_KINDS } from '../snapshots/records.js';
 import { statusOfState } from '../state/committed.js';
-import { Ledger } from '../state/ledger.js';
-import { type ReplayedState, stateAt } from '../state/replay.js';
+import { stateAt } from '../state/replay.js';
 import { refuseNewerEngine } from '../state/upgrade.js';
-import { changeOfWrite } from '../write/idempotency.js';
+import { remainsOf } from './archive-remains.js';
 import { copyLog, type Destination } from './backup.js';
 import { verifyArchive } from './verify.js';
 
@@ -77,8 +59,7 @@ export async function archive(
   const to = last.lastSeq;
   const moved = { from, to, ...place };
   const { state } = await stateAt(context, chain, to);
-  const remains = await remainsOf(chain, earlier, moved, state);
-  const snapshots = await firstSnapshots(chain, last, state, remains.record);
+  const { keptSeq, stubs, snapshots } = await remainsOf(chain, earlier, moved, state);
   const head = headRecord(last.hash, { ...statusOfState(state), isArchive: true });
   await writeArchive(context, log, from, head, destination);
 
@@ -88,8 +69,8 @@ export async function archive(
       if ((await locked.archivedSeq()) !== from || (await locked.hashAt(to)) !== last.hash)
         throw new CoverError('BUSY', `Another process has archived ${log.label} meanwhile.`);
       for (const kind of SNAPSHOT_KINDS) await writer.dropSnapshots(kind, 0, to);
-      await writer.dropRows(remains.keptSeq + 1, to);
-      for (const stub of remains.stubs) await writer.append(stub);
+      await writer.dropRows(keptSeq + 1, to);
+      for (const stub of stubs) await writer.append(stub);
       for (const snapshot of snapshots) await putSnapshot(context, writer, snapshot, last.hash);
     }),
   );
@@ -151,75 +132,4 @@ async function writeArchive(
   if (doubt === undefined) return;
   const advice = 'So no event was taken out. Wait a minute, then run the same command again.';
   throw new CoverError('STORAGE', `${doubt} ${advice}`);
-}
-
-/** What later answers need from the rows that go: the results of keyed writes, and `why`'s events. */
-interface Remains {
-  /** The stubs of earlier archives stay as they are, up to here. */
-  keptSeq: number;
-  stubs: RowRecord[];
-  record: Part[];
-}
-
-async function remainsOf(
-  chain: Chain,
-  earlier: ArchiveRecord | undefined,
-  moved: Archive,
-  state: ReplayedState,
-): Promise<Remains> {
-  const { from, to } = moved;
-  const lastMoves = new LargeMap<CoverEvent>();
-  const existing = new LargeMap<true>();
-  const { pinned, banned } = state.rules();
-  for (const sets of [state.sets(), pinned, banned, state.costs().map(([set]) => set)])
-    for (const set of sets) existing.set(set, true);
-  const noteMove = (set: string, event: CoverEvent): void => {
-    if (existing.get(set)) lastMoves.set(set, event);
-  };
-  for (const [set, event] of earlier?.lastMoves() ?? []) noteMove(set, event);
-
-  const stubs: RowRecord[] = [];
-  for await (const read of rowsBetween(chain, from, to)) {
-    const { row } = read;
-    const moves = eventsIn(
-      read,
-      from,
-      to,
-      ({ effects }) => effects.added.length + effects.removed.length > 0,
-    );
-    for (const event of moves)
-      for (const set of [...event.added, ...event.removed]) noteMove(set, event);
-    if (row.requestKey !== null)
-      stubs.push(stubOf(chain.genesis, row, await changeOfWrite(chain, row)));
-    else if (row.lastSeq === to) stubs.push(stubOf(chain.genesis, row, { added: [], removed: [] }));
-  }
-
-  // A stub with no key was there only because it was the last.
-  const formerLast = earlier && (await chain.rowOrStubOf(from));
-  const isSpare = formerLast?.requestKey === null;
-  const header = {
-    archives: [...(earlier?.archives ?? []), moved],
-    stubs: (earlier?.stubs ?? 0) - Number(isSpare) + stubs.length,
-  };
-  const keptSeq = isSpare ? formerLast.seq - 1 : from;
-  return { keptSeq, stubs, record: encodeArchiveRecord(header, lastMoves) };
-}
-
-/** The snapshots that the store will start from. */
-async function firstSnapshots(
-  chain: Chain,
-  { lastSeq: seq, engine }: RowRecord,
-  state: ReplayedState,
-  record: Part[],
-): Promise<PackedSnapshot[]> {
-  const header = { seq, engine, elements: state.stats().elements };
-  const saved = state instanceof Ledger ? { contents: state.contents(), own: [] } : state.save();
-  const { ahead } = (await readNewest(chain, 'summary', seq, decodeSummary, () => {})) ?? {};
-  if (ahead) ahead.corrections = ahead.corrections.filter(([later]) => later > seq);
-  const summary = { ...summaryOf(state), ahead };
-  return Promise.all([
-    packSnapshot({ ...header, kind: 'state' }, encodeState(saved)),
-    packSnapshot({ ...header, kind: 'summary' }, encodeSummary(summary)),
-    packSnapshot({ ...header, kind: 'archive' }, record),
-  ]);
 }
