@@ -10,12 +10,13 @@ const BYTE_ORDER_MARK = 1;
 /** A block's first word holds its size and its kind. Its id is packed backwards from its end. */
 const enum Block {
   SizeShift = 3,
-  KindMask = 3,
   Element = 1,
   Set = 2,
   /** No two blocks start within 2 to the power of this many words. */
   Spacing = 4,
 }
+
+const KIND_MASK = 3;
 
 const enum Field {
   Width = 2,
@@ -64,7 +65,7 @@ function blocksOf(words: Int32Array, kind: number): Int32Array {
   const blocks = new Int32Array(words.length >> Block.Spacing);
   let count = 0;
   for (let block = FIRST_BLOCK; block < words.length; block = endOf(words, block)) {
-    if ((words[block] & Block.KindMask) === kind) blocks[count++] = block;
+    if ((words[block] & KIND_MASK) === kind) blocks[count++] = block;
   }
   return blocks.subarray(0, count);
 }
