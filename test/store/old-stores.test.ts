@@ -47,11 +47,11 @@ describe.skipIf(!hasFirstRelease())('a store of the first release', () => {
   test('has the events before its damage read', async () => {
     const path = newPath();
     const old = await openOld(path);
-    await old.apply(inserts(2049));
+    await Promise.all(['a', 'b'].map((element) => old.insert(element, ['x'], { note: 'same' })));
     await old.close();
-    sql(path, `update commits set events = '[oops' where seq = 2049`);
-    const events = await collect((await history(path)).changes({ from: 2047, to: 2048 }));
-    expect(events).toMatchObject([{ seq: 2048, endsCommit: false }]);
+    sql(path, `update commits set events = '[oops' where seq = 2`);
+    const events = await collect((await history(path)).changes({ to: 1 }));
+    expect(events).toMatchObject([{ seq: 1, endsCommit: true }]);
   });
 
   test('has a point read from its own snapshots, and not from the start', async () => {

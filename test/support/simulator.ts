@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { hasFirstRelease } from './first-release.js';
 import { IS_LONG } from './long.js';
-import { ACTIONS } from './simulation/actions.js';
+import { ACTIONS, searchInTrap } from './simulation/actions.js';
 import { World } from './simulation/world.js';
 
 export { seedsToRun } from './long.js';
@@ -45,6 +45,8 @@ export async function simulate({
       await world.checkStores();
       world.note(action);
     }
+    doing = 'the last search';
+    await searchInTrap(world);
     doing = 'the final check';
     await checkEverything(world);
     return world.reached;

@@ -85,13 +85,20 @@ async function reopen(world: World) {
   world.timeline.check(world.stores[1]);
 }
 
-async function optimize(world: World) {
+/** The engine leaves little to gain on small random instances, so this makes sure of an adoption. */
+export async function searchInTrap(world: World) {
+  if (world.settings.cover === 'matching') return;
+  for (const write of world.maker.trap()) await world.perform(anyStore(world), [write]);
+  await optimize(world, false);
+}
+
+async function optimize(world: World, mayTangle = true) {
   const { timeline } = world;
   const store = anyStore(world);
   if (world.settings.cover === 'matching') {
     return assert.rejects(store.optimize({ steps: 1 }), { code: 'INVALID_OPTION' });
   }
-  if (world.random.chance(0.4)) await world.perform(store, [world.maker.tangle()]);
+  if (mayTangle && world.random.chance(0.4)) await world.perform(store, [world.maker.tangle()]);
   await world.perform(store, [{ run: () => store.apply([]), effect: () => 0 }]);
   const { seq: from, live } = timeline;
   const { seq, added, removed } = await store.optimize({ steps: 2000 });

@@ -124,9 +124,22 @@ export class WriteMaker {
     return this.#syncTo(new Map(ELEMENTS.slice(20).map((element) => [String(element), sets()])));
   }
 
-  #syncTo(wanted: Live): Write {
+  /** Three columns cover it, and a tolerant sync keeps them when two rows come that would do. */
+  trap(): Write[] {
+    const cells = [8, 4, 2].flatMap((size) => range(size).map((n) => [size, n]));
+    const instance = (sets: number): Live =>
+      new Map(
+        cells.map(([size, n]) => [
+          `${size}.${n}`,
+          [`column ${size}`, `row ${n % 2}`].slice(0, sets),
+        ]),
+      );
+    return [this.#syncTo(instance(1)), this.#syncTo(instance(2), { tolerance: 1 })];
+  }
+
+  #syncTo(wanted: Live, extra = {}): Write {
     return {
-      run: (store, options) => store.sync(wanted, options),
+      run: (store, options) => store.sync(wanted, { ...options, ...extra }),
       mayAdopt: true,
       effect(target) {
         let events = 0;
