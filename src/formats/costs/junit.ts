@@ -1,4 +1,5 @@
 import sax from 'sax';
+import { MAX_ID_LENGTH } from '../../model/limits.js';
 import { escapeControls, quote } from '../../model/text.js';
 import type { Cursor } from '../cursor.js';
 import { MAX_LINE_LENGTH } from '../limits.js';
@@ -6,6 +7,9 @@ import type { Parser } from '../parsers/parser.js';
 import { CostReader } from './numbers.js';
 
 const MAX_DEPTH = 1000;
+/** What is kept of a test's address. It is more than a set's name holds, and bounds the matching. */
+const SUITES_KEPT = 16;
+const TEXT_KEPT = MAX_ID_LENGTH + 1;
 
 /** A test that ran, with all that a report says of where it is. Unknown parts are empty. */
 export interface TestCase {
@@ -46,9 +50,15 @@ export function junitParser(
     if (open.length === MAX_DEPTH)
       throw cursor.error(`elements nest deeper than the limit of ${MAX_DEPTH}.`, 'LIMIT_EXCEEDED');
     sawRoot = true;
-    const { name = '', classname = '', file = open.at(-1)?.file ?? '', time = '' } = attributes;
+    const [name, classname, time, ownFile] = ['name', 'classname', 'time', 'file'].map((key) =>
+      (attributes[key] ?? '').slice(0, TEXT_KEPT),
+    );
+    const file = ownFile || (open.at(-1)?.file ?? '');
     if (tag === 'testcase' && time !== '') {
-      const suites = open.filter((outer) => outer.tag === 'testsuite').map((suite) => suite.name);
+      const suites = open
+        .filter((outer) => outer.tag === 'testsuite')
+        .slice(0, SUITES_KEPT)
+        .map((suite) => suite.name);
       current = { name, classname, file, suites, report, seconds: numbers.read(time, name) };
     } else if (tag === 'skipped') {
       current = undefined;

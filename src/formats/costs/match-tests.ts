@@ -2,7 +2,7 @@ import { totalCost } from '../../model/cost.js';
 import type { TestCase } from './junit.js';
 
 /** What tools put between a file, a suite and a test. */
-const JOINT = /\s+[>›»]\s+|::|#|\s+/g;
+const JOINT = / [>›»] |::|#/g;
 const REPORT_EXTENSION = /\.(lcov|info|dat|out|json|xml)(\.gz)?$/i;
 const TEST_ENDING = /(\.(test|spec))?\.[cm]?[jt]sx?$/;
 
@@ -102,7 +102,7 @@ function asPytestReports(set: string): string {
 }
 
 function asTitle(text: string): string {
-  return text.trim().replace(JOINT, ' ');
+  return text.trim().replace(/\s+/g, ' ').replace(JOINT, ' ');
 }
 
 function flattened(path: string): string {
