@@ -1,4 +1,4 @@
-import { Table } from '../engine/memory/table.js';
+import { LargeMap } from '../model/large-map.js';
 import type { Cursor } from './cursor.js';
 
 /** An element with its distinct sets, and where it was first named. */
@@ -19,34 +19,29 @@ export class HeldElements {
   #setOf: Int32Array = new Int32Array(64);
   #previous: Int32Array = new Int32Array(64);
 
-  // Tables number their rows from 1, in order of arrival.
-  readonly #elements = newTable();
+  readonly #elementNumbers = new Map<string, number>();
+  readonly #elementIds: string[] = [];
   #lastMembership: Int32Array = new Int32Array(64);
   #line: Int32Array = new Int32Array(64);
   /** Each file, with the number of the first element that it brought. */
   readonly #files: { cursor: Cursor; from: number }[] = [];
 
-  readonly #sets = newTable();
-  readonly #setIds = [''];
+  #setNumbers = new LargeMap<number>();
+  readonly #setIds: string[] = [];
   // Files list pairs element by element, or set by set, so one side is often the same as last time.
-  #latestElementId = '';
-  #latestElement = 0;
-  #latestSetId = '';
-  #latestSet = 0;
+  #latestElement = -1;
+  #latestSet = -1;
 
   get size(): number {
-    return this.#elements.size;
+    return this.#elementIds.length;
   }
 
   add(cursor: Cursor, elementId: string, setId: string): void {
-    if (elementId !== this.#latestElementId) {
-      this.#latestElement = this.#elements.find(elementId) || this.#addElement(cursor);
-      this.#latestElementId = elementId;
-    }
-    if (setId !== this.#latestSetId) {
-      this.#latestSet = this.#sets.find(setId) || this.#addSet(setId);
-      this.#latestSetId = setId;
-    }
+    if (this.#latestElement < 0 || this.#elementIds[this.#latestElement] !== elementId)
+      this.#latestElement =
+        this.#elementNumbers.get(elementId) ?? this.#addElement(cursor, elementId);
+    if (this.#latestSet < 0 || this.#setIds[this.#latestSet] !== setId)
+      this.#latestSet = this.#setNumbers.get(setId) ?? this.#addSet(setId);
     const last = this.#lastMembership[this.#latestElement];
     if (last > 0 && this.#setOf[last] === this.#latestSet) return;
 
@@ -60,10 +55,12 @@ export class HeldElements {
 
   /** Gives all, with elements and sets in order of first mention. Nothing may be added afterwards. */
   *drain(): Generator<HeldElement> {
-    const givenTo = new Int32Array(this.#setIds.length);
+    this.#elementNumbers.clear();
+    this.#setNumbers = new LargeMap();
+    const givenTo = new Int32Array(this.#setIds.length).fill(-1);
     const backwards: number[] = [];
     for (const [file, { cursor, from }] of this.#files.entries()) {
-      const end = this.#files.at(file + 1)?.from ?? this.size + 1;
+      const end = this.#files.at(file + 1)?.from ?? this.size;
       for (let element = from; element < end; element++) {
         for (let at = this.#lastMembership[element]; at > 0; at = this.#previous[at])
           backwards.push(this.#setOf[at]);
@@ -72,13 +69,14 @@ export class HeldElements {
           if (givenTo[set] !== element) sets.push(this.#setIds[set]);
           givenTo[set] = element;
         }
-        yield { element: this.#elements.idOf(element), sets, cursor, line: this.#line[element] };
+        yield { element: this.#elementIds[element], sets, cursor, line: this.#line[element] };
       }
     }
   }
 
-  #addElement(cursor: Cursor): number {
-    const element = this.#elements.add();
+  #addElement(cursor: Cursor, id: string): number {
+    const element = this.#elementIds.push(id) - 1;
+    this.#elementNumbers.set(id, element);
     if (element === this.#line.length)
       [this.#line, this.#lastMembership] = [doubled(this.#line), doubled(this.#lastMembership)];
     this.#line[element] = cursor.line;
@@ -87,14 +85,9 @@ export class HeldElements {
   }
 
   #addSet(id: string): number {
-    this.#setIds.push(id);
-    return this.#sets.add();
+    this.#setNumbers.set(id, this.#setIds.length);
+    return this.#setIds.push(id) - 1;
   }
-}
-
-/** The seed only salts the hashes, so nothing that is read depends on it. */
-function newTable(): Table {
-  return new Table(String(Math.random())).open();
 }
 
 function doubled(array: Int32Array): Int32Array {
