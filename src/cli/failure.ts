@@ -47,7 +47,7 @@ export function exitCodeFor(error: unknown): number {
     error.message.split('\n').forEach(tell);
     return 1;
   }
-  // Our own messages quote a user's text, so their line breaks are ours.
+  // Users' text is quoted in our messages, so any line break in one is ours, and safe to print.
   const message = `error: ${messageOf(error)}`;
   (error instanceof CoverError ? message.split('\n') : [message]).forEach(tell);
   return error instanceof CoverError && BAD_INPUT.has(error.code) ? 2 : 1;

@@ -29,7 +29,14 @@ interface Holder {
   delete(element: string): void;
 }
 
-/** Reads files to their end, and refuses the updates that a store would refuse. */
+/**
+ * Reads files to their end, and gives the elements that are then live. It refuses the updates that
+ * a store would refuse, and drops `deleteAt`.
+ *
+ * @example
+ * const { elements } = await readInstance('.coverage', { branches: true });
+ * await store.sync(elements);
+ */
 export async function readInstance(
   source: Source | readonly Source[],
   options?: ReadOptions,

@@ -82,7 +82,7 @@ async function otherFormat(input: TextInput, named: Format): Promise<Format | un
   const first = await firstContent(input);
   if (/^(element|set)s?[,;\t]/i.test(first)) return 'csv';
   if (!/^\d+(\s+\d+){1,3}$/.test(first)) return undefined;
-  // Only a whole file can convince, and a live pipe is not kept waiting.
+  // Only a whole file shows another format for certain, and we do not wait for the end of a pipe.
   const head = await input.peek((seen) => input.isStream || seen.length >= LONG_LOOK);
   if (!head.complete || head.text.slice(0, SHORT_LOOK).trim().split('\n').length < CONVINCING_LINES)
     return undefined;

@@ -20,7 +20,7 @@ export interface Trial<Tried = CountedFormat> {
   linesRead: number;
 }
 
-/** These formats differ only in how the body bears out the header, so each parser has a go. */
+/** These formats have similar headers, so each parser is tried, to see whose counts fit. */
 export async function tryCountedFormats(head: Head): Promise<Trial[]> {
   const trials: Trial[] = [];
   for (const format of COUNTED_FORMATS) trials.push(await tryFormat(format, head));

@@ -32,6 +32,9 @@ const LINES_OF = {
 /**
  * Gives an instance as chunks of text, or its cover. An instance reads back the same, and with
  * `weighted` so do its costs, pins and bans.
+ *
+ * @example
+ * for (const chunk of writeInstance(store, 'csv')) process.stdout.write(chunk);
  */
 export function writeInstance(view: InstanceView, format: ExportFormat): Iterable<string> {
   return inChunks(LINES_OF[checkOption('format', formatSchema, format)](view));

@@ -53,7 +53,7 @@ function checkSetsOf(element: string, sets: unknown): readonly string[] {
   }
 }
 
-// Anything else, such as a promise, has no entries, and `sync` would take it for an empty instance.
+// Refuse other objects. A promise, say, has no entries, so `sync` would empty the store.
 function entriesOf(elements: unknown): Iterable<unknown> {
   if (isIterable(elements)) return elements;
   if (isPlainObject(elements)) return Object.entries(elements);

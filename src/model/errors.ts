@@ -38,7 +38,16 @@ interface CoverErrorDetails {
   seq?: number;
 }
 
-/** Every failure of this library. */
+/**
+ * Every failure of this library. Test its `code`, since messages may change.
+ *
+ * @example
+ * try {
+ *   await store.delete('login.ts:42');
+ * } catch (error) {
+ *   if (!(error instanceof CoverError && error.code === 'UNKNOWN_ELEMENT')) throw error;
+ * }
+ */
 export class CoverError extends Error {
   override readonly name = 'CoverError';
   readonly code: CoverErrorCode;

@@ -1,4 +1,4 @@
-// A Map under churn throws near 8.4 million keys.
+// A Map whose keys keep being deleted and added throws near 8.4 million keys.
 const SHARD_SIZE = 1 << 22;
 const MIN_SWEEP = 1024;
 

@@ -16,6 +16,7 @@ export interface Stats {
   coverSize: number;
   /** The size of the matching. No cover can have fewer sets. */
   lowerBound: number;
+  /** The sets that hold a matched element: the paper's cover. */
   matchedSets: number;
   /** The cover's total cost. It is `coverSize` when no set has a cost. */
   cost: number;
@@ -63,7 +64,9 @@ export interface CoverView {
   cover(): string[];
   /** The matched elements, sorted. No two share a set, which proves the lower bound. */
   matching(): string[];
+  /** Whether a set is in the cover. Takes constant time. */
   inCover(set: Id): boolean;
+  /** Whether an element is live. Takes constant time. */
   has(element: Id): boolean;
   /** The element's sets, in the order given. Empty if it is not live. */
   setsOf(element: Id): string[];
@@ -83,13 +86,13 @@ export interface CoverView {
   rules(): Rules;
   /** The live elements whose sets are all banned, sorted. */
   uncovered(): string[];
-  /** Takes constant time. */
+  /** The sizes and cost of the cover and its instance. Takes constant time. */
   stats(): Stats;
-  /** Undefined only at a point that another version of the engine wrote. */
+  /** The engine's own figures. Undefined at a point that another engine version wrote. */
   inspect(): EngineReport | undefined;
 }
 
-/** What stands behind a view: its ids are checked already, and its lists are in any order. */
+/** The state that a `CoverView` reads. It takes checked ids, and gives lists in any order. */
 export interface CoverState {
   cover(): string[];
   matching(): string[];

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { labelSchema } from './validate.js';
 
-/** What steers the engine. A store fixes these when it is created. */
+/** The options that decide which cover the engine keeps. A store fixes them when it is created. */
 export interface CoverOptions {
   /** Any text. The default is random. */
   seed?: string;
@@ -9,7 +9,11 @@ export interface CoverOptions {
   algorithm?: 'quadratic' | 'cubic';
   /** A small cover (the default), or exactly the matched sets, as in the paper. */
   cover?: 'compact' | 'matching';
-  /** Choose by `deleteAt`, with no randomness. The default is false. */
+  /**
+   * For when the order of deletion is known: inserts forecast it with `deleteAt`, and the engine
+   * picks by that. Once a forecast has misled it, it turns to seeded random picks. The default is
+   * false.
+   */
   offline?: boolean;
 }
 

@@ -10,7 +10,10 @@ export type Update =
       op: 'insert';
       element: Id;
       sets: readonly Id[];
-      /** Offline mode only: when the element will be deleted. Only the order of these matters. */
+      /**
+       * Offline mode only: a forecast of when the element will be deleted, as any finite number.
+       * Only the order of these matters, and they delete nothing.
+       */
       deleteAt?: number;
     }
   | { op: 'delete'; element: Id };

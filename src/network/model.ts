@@ -35,6 +35,7 @@ export interface SetProcessor {
   insert(element: string, sets: readonly string[]): Message[];
   /** An element of this set was deleted. */
   delete(element: string): Message[];
+  /** A message for this set has arrived. */
   receive(message: Message): Message[];
   /** The output: the matched element in this set, if any. */
   matchedElement(): string | undefined;

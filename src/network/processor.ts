@@ -45,6 +45,7 @@ export class Processor implements SetProcessor {
     return this.#calls.busy;
   }
 
+  /** Hears that an element of this set was inserted, and gives the messages to send. */
   insert(element: string, sets: readonly string[]): Message[] {
     const self = this.state;
     const id = checkId(element);
@@ -62,6 +63,7 @@ export class Processor implements SetProcessor {
     return known.home === self.id ? this.#calls.start(place(known, self.id)) : [];
   }
 
+  /** Hears that an element of this set was deleted, and gives the messages to send. */
   delete(element: string): Message[] {
     const self = this.state;
     const id = checkId(element);
@@ -75,6 +77,7 @@ export class Processor implements SetProcessor {
     return known.home === self.id ? this.#calls.start(lead(self, known)) : [];
   }
 
+  /** Takes a message addressed to this set, and gives the messages to send. */
   receive(message: Message): Message[] {
     if (message.to !== this.state.id) {
       throw violation(`Set ${quote(this.state.id)} got a message for ${quote(message.to)}.`);
@@ -82,6 +85,7 @@ export class Processor implements SetProcessor {
     return this.#calls.receive(message);
   }
 
+  /** The matched element in this set, if any. */
   matchedElement(): string | undefined {
     return this.state.match?.id;
   }

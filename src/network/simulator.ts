@@ -54,6 +54,10 @@ const optionsSchema = z.strictObject({
 /**
  * A fault-free network with one processor for each set, run in synchronous rounds under the rules
  * of CONGEST with local wake-up. A processor that breaks a rule causes a `PROTOCOL_VIOLATION`.
+ *
+ * @example
+ * const network = new Simulator({ maxFrequency: 2 });
+ * network.insert('video', ['berlin', 'lagos']); // { messages: 4, rounds: 4 }
  */
 export class Simulator {
   readonly #maxFrequency: number;
@@ -80,13 +84,14 @@ export class Simulator {
     if (this.#links.setsOf(id)) throw duplicateElement(id);
     checkWidth(id, named, this.#maxFrequency);
     const distinct = new Set(named);
-    // Frozen, the list is a value and no channel. A copy for each set would take f² memory.
+    // All the sets share one list, since copies would take f² memory. Freezing it keeps them from
+    // passing information through it.
     const list = Object.freeze([...distinct]);
     this.#links.add(id, distinct);
     return this.#run(distinct, (processor) => processor.insert(id, list));
   }
 
-  /** As `insert`. The element still links its sets until this update has settled. */
+  /** Removes an element, and runs until no message is left. Until then it still links its sets. */
   delete(element: Id): UpdateCost {
     const id = checkId(element);
     this.#checkSettled();
@@ -107,6 +112,7 @@ export class Simulator {
     return [...new Set(this.#outputs().values())].toSorted();
   }
 
+  /** The messages and rounds of all updates so far. */
   stats(): NetworkStats {
     const summary = (unit: keyof UpdateCost): CostSummary => ({
       total: this.#total[unit],

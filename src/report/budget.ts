@@ -58,7 +58,7 @@ function packWithin(frames: readonly Frame[], budget: Budget): string | undefine
   return packed.length <= budget.bytes ? packed : undefined;
 }
 
-/** Ever smaller things to hold: fewer points, counts at one point, fewer tags, fewer sets. */
+/** What a page could hold, largest first: it gives up points, then counts, then tags, then sets. */
 function* attempts(
   all: readonly Frame[],
   focus: number,

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { callbackSchema, signalSchema } from '../model/validate.js';
 
+/** How a search stands. */
 export interface SearchProgress {
   /** The size of the best cover so far. */
   coverSize: number;
@@ -15,12 +16,16 @@ export interface SearchProgress {
 
 /** The search stops at the first limit that it meets, or when it proves its cover optimal. */
 export interface OptimizeOptions {
-  /** Unless `steps` is given, the default is 2,000, or 1 for each 1,000 memberships if that is more. */
+  /**
+   * Unless `steps` is given, the default is 2,000. For `solve` and `prove` it is a second for each
+   * million pairs of element and set, if that is more.
+   */
   timeMs?: number;
   /** With this limit alone, the result is the same on every run and machine. */
   steps?: number;
   /** Stops the search, which keeps its best. */
   signal?: AbortSignal;
+  /** Called about ten times a second. */
   onProgress?: (progress: SearchProgress) => void;
 }
 
@@ -28,6 +33,10 @@ export interface SearchReport {
   /** No cover has fewer sets. Where sets have no costs, this may be more than the matching proves. */
   lowerBound: number;
   steps: number;
+  /**
+   * Why it ended. `steps` also stands for a search that could gain no more, and `aborted` for one
+   * that finished after another write had changed the store.
+   */
   stopped: 'optimal' | 'time' | 'steps' | 'aborted';
 }
 

@@ -50,7 +50,9 @@ export class PartSearch {
   readonly #dives: Strand;
   /** Those of the runs in progress and of the best one, oldest first. */
   #finds: Find[];
-  /** False while the walks lead only for want of a rival. */
+  /**
+   * False until the first dive ends, or its bound proves too weak. No strand is favoured till then.
+   */
   #hasLeader = false;
 
   private constructor(part: Part, relaxation: Relaxation, start: Selection, random: () => number) {

@@ -85,7 +85,7 @@ export async function runSearch(
   return { cover, cost, bound, lowerBound, steps, stopped: cost <= bound ? 'optimal' : limit };
 }
 
-/** Stops at the limits; but time does not deny a small problem its first bound. */
+/** Stops at the limits, except that a small problem always gets time for its first bound. */
 async function searchInTime(search: Search, problem: OpenProblem, clock: Clock): Promise<Ending> {
   const ending = await clock.run(search.prepare(), sizeOf(problem) <= SMALL ? Infinity : undefined);
   return ending === 'done' ? clock.run(search.improve()) : ending;

@@ -40,7 +40,7 @@ export function* toTicks(
   const places = Math.min(costPlaces + SPARE_PLACES, placesThatFit, MAX_PLACES);
   const scale = powerOfTen(places);
   const unit = powerOfTen(Math.max(0, places - costPlaces));
-  // No good cover has a set that costs more than a whole cover does, so how much more is no matter.
+  // A set that costs more than a whole cover is never chosen, so its cost can be capped.
   const tooDear = (2 * Math.ceil((ceiling * scale) / unit) + 1) * unit;
   yield* pace.each(costs.length, (set) => {
     costs[set] = Math.min(tooDear, ticksIn(given[set], scale));

@@ -21,6 +21,6 @@ export interface Context {
   /** Events between state snapshots, if the caller chose. */
   readonly snapshotEvery: number | undefined;
   warn(message: string): void;
-  /** For work that has no call to fail: it does not throw, even if the caller's handler does. */
+  /** Reports trouble in background work. It never throws, even if the caller's handler does. */
   warnSafely: (message: string) => void;
 }

@@ -43,6 +43,7 @@ export interface ArchiveOptions {
   name?: string;
 }
 
+/** A name for the state after `seq` events. */
 export interface Tag {
   name: string;
   seq: number;
@@ -52,7 +53,13 @@ export interface Tag {
 export interface History {
   /** The options that the store was created with. */
   readonly options: Settings;
-  /** A read-only view of a point. It stays usable after `close`. */
+  /**
+   * A read-only view of a point. It stays usable after `close`.
+   *
+   * @example
+   * const lastWeek = await store.at(new Date(Date.now() - 7 * 86_400_000));
+   * lastWeek.coveredBy('login.ts:42');
+   */
   at(point: Point): Promise<CoverView>;
   /** The seq of a point. With none, of the head. */
   seqAt(point?: Point): Promise<number>;
@@ -60,7 +67,12 @@ export interface History {
   summary(point?: Point): Promise<Summary>;
   /** What differs from one point to another, which is the head by default. */
   diff(from: Point, to?: Point): Promise<Diff>;
-  /** Events in order, with no gap or repeat. */
+  /**
+   * The events after `from`, in order, with no gap or repeat.
+   *
+   * @example
+   * for await (const { seq, op } of store.changes({ set: 'auth.test' })) console.log(seq, op);
+   */
   changes(options?: ChangesOptions): AsyncIterable<CoverEvent>;
   /**
    * One entry for each write, with its net effect, in order. Act on these rather than on events,
@@ -90,14 +102,21 @@ export interface History {
    * const { cover, covered, elements } = await store.choose({ budget: 30 });
    */
   choose(options: ChooseOptions): Promise<Choice>;
-  /** In order of seq. */
+  /** The store's tags, in order of seq. */
   tags(): Promise<Tag[]>;
   /** The parts of the history that were moved out, oldest first. The store starts at the last `to`. */
   archives(): Promise<Archive[]>;
-  /** Checks the whole store, and throws at the first fault. */
+  /**
+   * Checks the whole store, and throws at the first fault.
+   *
+   * @example
+   * const { headHash } = await store.verify(); // keep this elsewhere
+   * await store.verify({ expectedHash: headHash }); // later: that history has not changed
+   */
   verify(options?: VerifyOptions): Promise<Verification>;
   /** Copies the store to a new file or PostgreSQL store, while writes go on. */
   backup(location: string, options?: { name?: string }): Promise<{ seq: number; headHash: string }>;
+  /** Ends any follower or search, waits for the reads under way, and releases the store. */
   close(): Promise<void>;
   /** Closes it at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void>;
@@ -133,7 +152,7 @@ export class LogHistory implements History {
     this.#context = context;
     this.#log = log;
     this.#chain = new Chain(log, context.genesis);
-    // Each reader of changes listens to it, and any number may.
+    // Every follower listens to this signal, so Node's limit on listeners must be lifted.
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -221,7 +240,9 @@ export class LogHistory implements History {
     return this.#read(async (chain) => (await readArchiveRecord(chain))?.archives ?? []);
   }
 
-  /** For a store: most of archiving is reading, and the rest is done `inTurn` with its writes. */
+  /**
+   * Backs `Store.archive`. Only its last step writes, and `inTurn` queues that with other writes.
+   */
   archive(
     location: string,
     options: ArchiveOptions,

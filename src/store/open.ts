@@ -43,6 +43,11 @@ export function openStore(location: string, options: StoreOptions = {}): Promise
 /**
  * Opens a store's history for reading. It loads no state, so it is quick at any size, and it can
  * read the points before any damage.
+ *
+ * @example
+ * const history = await openHistory('covers.db');
+ * const { added, removed } = await history.diff('v1', 'v2');
+ * await history.close();
  */
 export async function openHistory(
   location: string,
@@ -98,7 +103,7 @@ async function connect<Opened>(
       try {
         warn(message);
       } catch {
-        // The caller's handler threw. No call is there to fail, and the store must go on.
+        // The caller's handler threw. There is no call to reject with that error, so carry on.
       }
     };
     const { snapshotEvery } = options;

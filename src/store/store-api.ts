@@ -26,7 +26,16 @@ export interface Store extends CoverView, History {
   ): Promise<WriteResult>;
   /** Removes a live element. */
   delete(element: Id, options?: WriteOptions): Promise<WriteResult>;
-  /** Applies updates in one commit. An async source, of updates or arrays of them, is streamed. */
+  /**
+   * Applies updates in one commit. An async source, of updates or arrays of them, is streamed. It
+   * holds the write lock until it ends, and so must not await another write to this store.
+   *
+   * @example
+   * await store.apply([
+   *   { op: 'insert', element: 'cart.ts:7', sets: ['e2e.test'] },
+   *   { op: 'delete', element: 'login.ts:42' },
+   * ]);
+   */
   apply(
     updates: Iterable<UpdateInput> | AsyncIterable<UpdateInput | readonly UpdateInput[]>,
     options?: WriteOptions,

@@ -36,7 +36,7 @@ export function addCosts(program: Command): void {
       .action((location: string, sets: string[], flags: WriteFlags) =>
         runWrite(location, flags, (store, options) => {
           const { pinned, banned } = store.rules();
-          // An empty set that has a rule is no slip of the pen when that rule is lifted.
+          // Do not warn of a mistyped name when the rule of an empty set is lifted.
           warnOfUnknown(store, sets, op === 'release' ? [...pinned, ...banned] : []);
           return store.setRules(op, sets, options);
         }),

@@ -147,7 +147,9 @@ async function shaped(
   });
 }
 
-/** A retry must make the updates that the first run made, so it looks at the state which that run met. */
+/**
+ * A retry must make the same updates as the first run, so it reads the state from before that run.
+ */
 async function wasLiveIn(store: Store, flags: ImportFlags): Promise<(element: string) => boolean> {
   const { idempotencyKey: key, commitEvery } = flags;
   const keyedSeq = key === undefined ? undefined : await store.seqBeforeKey(key);

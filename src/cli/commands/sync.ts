@@ -117,7 +117,7 @@ function describeWrite({ result, outcome }: SyncDetail, dryRun = false): string[
   return [`${logged}: ${changes}${costs}.`, ...trafficLines(came, went)];
 }
 
-/** Points out what is more often a slip in the files than a change in the world. */
+/** Warns of changes that usually mean a mistake in the files, such as missing coverage. */
 function warnOfLosses(
   { outcome }: SyncDetail,
   elements: ReadonlyMap<string, unknown>,

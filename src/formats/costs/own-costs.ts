@@ -38,7 +38,7 @@ export class OwnCosts {
       cursor.warn('costs', 'unequal costs or weights are ignored. To use them, pass --weighted.');
   }
 
-  /** A cost or a rule as an export records it: somebody set it, so it is never dropped in silence. */
+  /** A cost or a rule from an export. A user set it, so leaving it unused draws a warning. */
   exported(cursor: Cursor, set: string, term: { cost: string } | { rule: Rule }): void {
     if (!this.wanted)
       cursor.warn('costs', 'costs, pins and bans are ignored. To use them, pass --weighted.');

@@ -56,7 +56,7 @@ export const postgres: Backend = {
 };
 
 async function versionAt(reader: LazyConnection, target: Target): Promise<number> {
-  // A server that is starting is worth waiting for. Where none answers, the URL is likelier wrong.
+  // Wait for a server that is starting. If none answers at all, the URL is probably wrong.
   await reader.connect().catch((error: unknown) => {
     if (!(error instanceof TransientError)) throw error;
     if (!isFromServer(error.cause)) throw lasting(error, target);

@@ -104,7 +104,7 @@ export class Connection {
     }
   }
 
-  // If it was this process that stalled, the answer is waiting and is read before an immediate.
+  // If this process stalled, the answer may be waiting. `setImmediate` lets it be read first.
   #loseIfStillSilent(): void {
     const { bytesRead } = this.#socket;
     setImmediate(() => {

@@ -10,7 +10,7 @@ import { writeLock } from './locks.js';
 import type { Target } from './target.js';
 import { Transaction, type Witness } from './transaction.js';
 
-/** However impatient the caller, an open outcome is worth this long a wait. */
+/** The least time spent finding out whether a commit happened, whatever the caller's timeout. */
 const MIN_INQUIRY_MS = 1000;
 const MIN_STATEMENT_MS = 1000;
 
@@ -31,7 +31,9 @@ export class Transactor {
   readonly #line: LazyConnection;
   /** An advisory key that our transactions hold, by which we can find one that we lost touch with. */
   readonly #badge = [randomInt(2 ** 31), randomInt(2 ** 31)];
-  /** The last connection known to have had the only transaction of ours. */
+  /**
+   * The last connection on which we made sure that no earlier transaction of ours was still open.
+   */
   #lastUsed: Connection | undefined;
 
   constructor(target: Target) {

@@ -81,7 +81,8 @@ async function connectTo(
       const { connection, version: found } = await probe(path, label, connect, options.readOnly);
       version = found;
       if (version > 0 && options.readOnly) {
-        // A lost file can be let go safely only while a read-only connection has it open too.
+        // If the file is removed or replaced, it can be closed safely only while a read-only
+        // connection has it open too.
         if (!connection.database.readonly)
           await identify(connect({ readonly: true })).catch(() => {});
         return await hold(connection);

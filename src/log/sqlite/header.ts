@@ -72,7 +72,7 @@ function openDescriptors(): number[] {
     if (process.platform === 'linux') return readdirSync('/proc/self/fd').map(Number);
     if (process.platform === 'darwin') return readdirSync('/dev/fd').map(Number);
   } catch {
-    // Then the usual range has to do, as on other systems.
+    // Fall back on the usual range of descriptors, as on other systems.
   }
   return Array.from({ length: 1024 }, (_, descriptor) => descriptor);
 }

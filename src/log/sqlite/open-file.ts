@@ -8,7 +8,7 @@ import { FolderWatch } from './folder-watch.js';
 import { isSameFile, readHeader } from './header.js';
 import type { Handle } from './sqlite-log.js';
 
-/** Each way in which the files that we hold open can part from those at the path. */
+/** The ways in which our open files can stop being the ones at the path. */
 const LOSSES = {
   moved: 'was removed or replaced while it was open',
   overwritten: 'was overwritten while it was open',
@@ -126,8 +126,8 @@ export class OpenFile implements Guard, Handle {
   #abandon(loss: Loss): void {
     stillOpen.delete(this);
     this.#loss = new CoverError('STORAGE', `${this.reader.label} ${LOSSES[loss]}. Open it again.`);
-    // Commits that are only in our WAL are saved into our file, unless that has gone its own way.
-    // Emptying the WAL also keeps it from being applied to a file that has taken the name.
+    // Save commits that are only in our WAL into our file, unless another process has changed that
+    // file. Emptying the WAL also keeps it from being applied to a file that has taken the name.
     const isLeftAlone =
       statOf(`${this.path}-wal`) === undefined && isUnchanged(statOf(this.path), this.#database);
     if (this.writer !== undefined && (loss === 'moved' || isLeftAlone)) emptyWal(this.writer);

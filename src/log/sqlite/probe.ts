@@ -42,7 +42,7 @@ export async function probe(
     return { version: await identify(connection), connection };
   } catch (error) {
     if (hasCode(error, 'LOG_DAMAGED') && readOnly) {
-      // Only so will SQLite read what is left of a file that was cut short.
+      // Without this, SQLite refuses to read what is left of a truncated file.
       connection.database.unsafeMode().pragma('writable_schema = on');
       const version = await identify(connection).catch(() => 0);
       if (version === 0) throw error;

@@ -8,7 +8,7 @@ import { decodeRow, isFormat1, type RowContent } from '../record/rows.js';
 /** A row's events, and where its commits end. */
 export interface ReadRow {
   row: RowRecord;
-  /** Empty if the row was passed over. */
+  /** Empty if the row was not decoded, because it lacks the ids that were asked for. */
   events: LoggedEvent[];
   /** The seqs of the last events of commits, in order. */
   ends: number[];
@@ -47,7 +47,7 @@ export async function* followRows(
 ): AsyncGenerator<ReadRow> {
   await chain.expectHeld(after);
   let seen = after;
-  // The end of the last row that we know of. Whatever we give must follow from it.
+  // The end of the last row seen. Later rows must chain from it, or the log has forked.
   let anchor = after === 0 ? { lastSeq: 0, hash: chain.genesis } : await chain.linkOf(after);
   while (!stop.aborted) {
     const head = await chain.head();

@@ -83,7 +83,7 @@ async function followChanges(
   const ruled = { pinned: new NetChange(), banned: new NetChange() };
   for await (const page of chain.pages(after, seq)) {
     for (const row of page) {
-      // Until its upgrade, nothing but a ledger can give the figures inside a log of format 1.
+      // Rows of format 1 record no figures, so before the upgrade only a ledger can work them out.
       if (stats && isFormat1(row) && row.lastSeq > (ahead?.to ?? 0)) return undefined;
       for (const event of decodeRow(row).events.slice(0, seq + 1 - row.seq)) {
         const { effects } = event;

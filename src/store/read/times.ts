@@ -10,7 +10,7 @@ export async function seqAtTime(context: Context, chain: Chain, time: number): P
   const start = await chain.archivedSeq();
   if (start > 0 && (await chain.rowOrStubOf(start)).time > time) throw archived(start);
   const seq = await lastSeqBy(chain, time, start, head);
-  // The search took times on trust. If the rows either side of its answer are sound, so is that.
+  // The search did not check hashes. Checking the rows on either side of its answer is enough.
   const either = chain.pages(Math.max(start, Math.min(seq, head) - 1), Math.min(seq + 1, head));
   while (!(await either.next()).done);
   if (seq < head) await warnIfSpoiled(context, chain, seq, head);

@@ -32,7 +32,7 @@ const headSchema = z.compile(
   z.object({ seq: z.int().nonnegative(), hash: z.string(), status: z.string().catch('') }),
 );
 
-/** Reads a log, and lets no row through that does not follow from the one before it. */
+/** Reads a log, and checks each row's hash against the row before it. */
 export class Chain {
   readonly log: LogReader;
   readonly genesis: string;
@@ -65,7 +65,9 @@ export class Chain {
     if (seq < archivedSeq) throw archived(archivedSeq);
   }
 
-  /** Reads hold no lock, so archiving can take rows and snapshots from under one. It starts again. */
+  /**
+   * Reads hold no lock, so archiving may remove what one is reading. That read is then run again.
+   */
   async despiteArchiving<Result>(read: () => Promise<Result>): Promise<Result> {
     const before = await this.archivedSeq();
     try {
@@ -144,7 +146,7 @@ export class Chain {
     let next = after === 0 || hash !== undefined ? after + 1 : (await this.linkOf(after + 1)).seq;
     let previous = hash ?? (next === 1 ? this.genesis : (await this.linkOf(next - 1)).hash);
     let spilled: RowRecord | undefined;
-    // A page starts just after the first event of the last row, so no row can hide between two.
+    // Each page starts just after the previous row's first seq, so an overlapping row is noticed.
     for (let from = next; next <= to;) {
       const page = await this.#page(from, next, Math.min(to, next + PAGE_SPAN - 1));
       let fault = page.length === 0 ? damaged(next, 'its row is missing') : undefined;

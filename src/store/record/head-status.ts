@@ -7,7 +7,9 @@ import { sha256 } from './hash.js';
 export interface Status {
   stats: Stats;
   engine: EngineReport | undefined;
-  /** Set by archiving in the store that it makes, which may otherwise equal its source. */
+  /**
+   * Marks a store as an archive, which may otherwise be identical to the store that it came from.
+   */
   isArchive?: true;
 }
 

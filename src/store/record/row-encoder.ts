@@ -16,7 +16,7 @@ const SHARED_LIST_CHARACTERS = 48;
 export class RowEncoder {
   readonly #events: StoredEvent[] = [];
   readonly #names = new Map<string, number>();
-  /** By their text: the numbers of their names. */
+  /** Each shared list of sets, keyed by the numbers of its names, joined as text. */
   readonly #lists = new Map<string, number>();
   /** The number of events of each commit that ends here. */
   readonly #commits: number[] = [];

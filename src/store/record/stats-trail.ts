@@ -30,7 +30,7 @@ export function predictStats(stats: Stats, event: LoggedEvent): void {
     default:
       return unhandled(event);
   }
-  // Right whenever the elements are of one width.
+  // A guess, which is right if all the elements have equally many sets. The log corrects it.
   stats.matchedSets += (matched.length - unmatched.length) * event.sets.length;
 }
 

@@ -8,7 +8,7 @@ import type { PeriodicKind } from './schedule.js';
 export interface Capture {
   headers: { kind: PeriodicKind; seq: number; elements: number }[];
   packed: Promise<PackedSnapshot[]>;
-  /** Whether they take so little time that nothing is gained by going on meanwhile. */
+  /** Whether they are small enough to wait for, rather than compress while writes go on. */
   isSmall: boolean;
 }
 

@@ -13,7 +13,7 @@ const BACK_OFF_EVENTS = 1000;
 
 interface Taken {
   store: () => Promise<void>;
-  /** Settles when `store` would not have to wait. Small snapshots have none. */
+  /** Settles once compression is done. Small snapshots need no such wait. */
   done: Promise<unknown> | undefined;
 }
 

@@ -36,7 +36,7 @@ export function dueKinds(
   const stats = engine.stats();
   const share = closing ? 1 / 4 : 1;
   const events = stats.seq - last.stateSeq;
-  // A store that only grows never has more new events than elements, so it goes by its former size.
+  // Use the smaller of the former and present sizes, or a store that only grows would never be due.
   const size = Math.min(stats.elements, last.stateElements);
   const isStateDue =
     snapshotEvery === undefined

@@ -34,9 +34,9 @@ export class HeadState {
   #committed: Committed;
   /** Set while the engine is ahead of the log: during a commit, and after one that failed. */
   #committedView: CommittedView | undefined;
-  /** Set if the engine went astray in replay or broke off an update, and so must not be read. */
+  /** Set if replay differed from the log, or an update stopped half-way. Reads then fail. */
   #divergence: unknown;
-  /** Snapshots up to here were there when we loaded. One that we did not use may be damaged. */
+  /** Snapshots up to this seq existed when we loaded. Any that we did not use may be damaged. */
   #loadedSeq: number;
   #hasWarnedOfClock = false;
   /** The head after our own last commit. */

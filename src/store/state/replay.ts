@@ -83,7 +83,7 @@ async function startFor(
     return { state, schedule: withSnapshot(NO_SNAPSHOTS, record) };
   };
   const archivedSeq = await chain.archivedSeq();
-  // An archived store has no other way to its first state, so that damage is no mere warning.
+  // An archived store cannot rebuild its first snapshot, so damage to that one is an error.
   const skip = warnOfSkipping(context);
   const skipped: string[] = [];
   const start = await readNewest(chain, 'state', seq, load, (damage) => skipped.push(damage));

@@ -95,7 +95,7 @@ async function lastRowToMove(
     // Commits made together share a row.
     if (end <= archivedSeq || (await chain.hashAt(end)) === undefined) continue;
     const row = await chain.rowOf(end);
-    // Only the row after a spilled one vouches for its time.
+    // A spilled row's time is checked against the next row's, so the log must not end on one.
     if (!isSpilled(row)) return row;
   }
   return undefined;

@@ -83,7 +83,7 @@ export class Verifier {
       if (run?.engine === row.engine && run.to === row.seq - 1) run.to = row.lastSeq;
       else this.notReplayed.push({ from: row.seq - 1, to: row.lastSeq, engine: row.engine });
     }
-    // One after the other, which is kinder to the processor's cache than taking turns.
+    // Run the ledger and the engine over the whole row in turn, which suits the processor's cache.
     const engine = this.#engine;
     if (engine) for (const event of events.slice(engine.seq - this.seq)) replayEvent(engine, event);
     const hasCorrections = !isFormat1(row);

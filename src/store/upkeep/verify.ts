@@ -192,7 +192,9 @@ async function checkEdges(log: Log, { seq }: HeadRecord, claims: Claims): Promis
   if (badTag) throw damagedRecord(`the tag ${quote(String(badTag.name))} is not at any event`);
 }
 
-/** Where each archive is. We look unasked only at files, and only where they were written. */
+/**
+ * Where each archive is. Unless the caller names it, we look only for a file, where it was written.
+ */
 async function locate(
   context: Context,
   store: Log,

@@ -99,7 +99,7 @@ async function perform(recording: Recording, write: Write, digest?: Digest): Pro
   const change = new NetChange();
   const source = write.stream?.[Symbol.asyncIterator]();
   let steps: readonly Step[] | undefined = write.plan(engine);
-  // The engine refuses one step cleanly, but could not undo those before it.
+  // Check a batch first: the engine can refuse one step, but cannot undo those before it.
   if (steps.length > 1) preflight(engine, steps.every(isUpdate) ? steps : steps.filter(isUpdate));
   try {
     for (;;) {

@@ -33,7 +33,7 @@ export interface DraftStart {
   engine: Engine;
   tip: Tip;
   schedule: Schedule;
-  /** Gets each event too, if readers are looking through this engine. */
+  /** Is given each event too, so that readers of this engine can hide it until the commit. */
   undo?: LoggedEvent[];
 }
 
@@ -143,7 +143,8 @@ export class Draft implements Recording {
 
   #add(event: LoggedEvent): CoverShift {
     this.#undo?.push(event);
-    // Sealed late, so that the last event of a write is still open to an amendment and a key.
+    // A full row is closed only when the next event comes, since a write's last event may yet be
+    // amended or given a key.
     if (this.#row.isFull) this.#seal();
     this.#last = event;
     this.#statsBefore = this.#stats;

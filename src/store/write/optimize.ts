@@ -33,7 +33,7 @@ export interface Finding extends SearchReport {
   bound: number;
 }
 
-/** A search's result is dear, so it waits this long for a busy store, whatever the usual timeout. */
+/** A search takes long, so its result waits this long for a busy store, whatever the timeout. */
 const PATIENCE_MS = 60_000;
 const RETRY_PAUSE_MS = 100;
 
@@ -133,7 +133,7 @@ export function refuseMatchingCover({ cover }: Settings): void {
   );
 }
 
-/** Of equals, the first. */
+/** Of covers that cost the same, the first wins. */
 export function cheapest(engine: Engine, covers: readonly string[][]): string[] {
   const costs = covers.map((cover) => costOf(engine, cover));
   return covers[costs.indexOf(Math.min(...costs))];

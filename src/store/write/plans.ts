@@ -22,7 +22,7 @@ export type Term = Exclude<Step, CheckedUpdate>;
 
 export type Steps = Pick<Write, 'plan' | 'finish'>;
 
-/** Follows a plan, and then takes back what its steps did to the cover for nothing. */
+/** Runs a plan, and then undoes any change of the cover that gained nothing. */
 export function steadily(plan: (engine: Engine) => Step[]): Steps {
   let steps: Step[] = [];
   return {

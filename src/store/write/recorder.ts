@@ -103,7 +103,7 @@ function rerun(engine: Engine, event: LoggedEvent): boolean {
     case 'adopt':
       return engine.adopt(coverAfter(engine, event.effects));
     case 'rebuild':
-      // It makes a new engine, so no running one can meet it.
+      // A rebuild starts a new engine, so it is never replayed on a running one.
       return false;
     default:
       return unhandled(event);

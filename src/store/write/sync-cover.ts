@@ -54,8 +54,8 @@ export async function settleCover(engine: Engine, synced: SyncedCover): Promise<
   const shift = steadyAgainst(greedy);
   if (steps.length === 0 || instance.members.length > BRIEF_MEMBERSHIPS) return shift;
 
-  // Greedy's cost depends on how it breaks ties. A cover that is no better would soon lose to
-  // another run's luck, and move for that. So it is improved now, as is one that moves a lot anyway.
+  // Greedy's cost depends on how it breaks ties, so a later sync could beat an equal cover by
+  // chance, and move many sets. Search now to prevent that, and also if many sets move anyway.
   const [ending, moved] = [new NetChange(), new NetChange()];
   ending.record(shift.added, shift.removed);
   for (const change of [net, shift]) moved.record(change.added, change.removed);

@@ -37,7 +37,10 @@ export interface SyncOptions extends WriteOptions {
    * cost. The default is 0.02 if any set has a cost, and otherwise 0.
    */
   tolerance?: number;
-  /** Give the result, and write nothing. The other options of a write then play no part. */
+  /**
+   * Give the result, and write nothing, so it also works on a read-only store. `expectedSeq` and
+   * `idempotencyKey` are then ignored.
+   */
   dryRun?: boolean;
 }
 
