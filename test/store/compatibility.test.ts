@@ -15,7 +15,7 @@ test('this release has a fixture, made by test/fixtures/make-store.mjs', () => {
 // If this fails after a change to the engine, raise ENGINE_VERSION and add a fixture.
 test.each(FIXTURES)('%s answers as it did when it was made, and takes writes', async (name) => {
   const [{ headHash, tags, keyed }, ...points] = readFileSync(
-    new URL(name.replace('.db', '.jsonl'), FOLDER),
+    new URL(name.replace(/(-archived)?\.db/, '.jsonl'), FOLDER),
     'utf8',
   )
     .trim()
@@ -28,13 +28,16 @@ test.each(FIXTURES)('%s answers as it did when it was made, and takes writes', a
   await store.apply(inserts(20, 'later'));
 
   const timeline = new Timeline(false);
-  await timeline.absorb(store);
+  const isArchived = name.includes('archived');
+  if (!isArchived) await timeline.absorb(store);
   for (const [seq, expected] of points.entries()) {
+    if (isArchived && seq < keyed.result.seq) continue;
+    expect(await store.summary(seq)).toMatchObject(expected);
     const view = await store.at(seq);
     expect({ stats: view.stats(), cover: view.cover(), matching: view.matching() }).toMatchObject(
       expected,
     );
-    timeline.check(view, seq);
+    if (!isArchived) timeline.check(view, seq);
   }
   expect(await store.tags()).toEqual(tags);
   expect(await store.verify({ expectedHash: headHash })).toMatchObject({
