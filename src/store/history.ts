@@ -30,9 +30,10 @@ import { explain, type Explanation } from './read/why.js';
 import { Chain } from './record/chain.js';
 import { damagedRecord } from './record/damage.js';
 import type { CoverEvent } from './record/events.js';
-import { type Archive, readArchiveRecord } from './snapshots/archive-record.js';
+import type { Archive } from './snapshots/archive-record.js';
 import { stateAt } from './state/replay.js';
 import { archive } from './upkeep/archive.js';
+import { archivesOf } from './upkeep/archive-place.js';
 import { backUp } from './upkeep/backup.js';
 import { type Verification, verify, type VerifyOptions } from './upkeep/verify.js';
 
@@ -237,7 +238,7 @@ export class LogHistory implements History {
   }
 
   archives(): Promise<Archive[]> {
-    return this.#read(async (chain) => (await readArchiveRecord(chain))?.archives ?? []);
+    return this.#read((chain) => archivesOf(this.#log, chain));
   }
 
   /**

@@ -195,12 +195,12 @@ export function databaseTests(cluster: () => Cluster) {
     await owner.insert('first', ['x']);
     await sqlAt(
       cluster().url(database),
-      `create role ${role} login; grant usage on schema coverlog to ${role};
+      `create role ${role} login password 'pw'; grant usage on schema coverlog to ${role};
        grant select, insert on all tables in schema coverlog to ${role};
        grant update on coverlog.stores to ${role};
        grant delete on coverlog.snapshots, coverlog.snapshot_chunks to ${role}`,
     );
-    const url = cluster().url(database, role);
+    const url = cluster().url(database, `${role}:pw`);
     await (
       await open(url)
     ).apply(range(33_000).map((n) => ({ op: 'insert', element: n, sets: ['x'] })));

@@ -263,3 +263,14 @@ test('a keyed import with a window can be retried after its events are archived'
   );
   expect(await callCli(args, dirname(path))).toMatchObject({ code: 0, stdout: first.stdout });
 });
+
+test('a store and its archive can be moved together', async () => {
+  const [{ path }, moved] = [await smallStore(), newPath()];
+  const { store } = await open(path);
+  await store.archive(`${path}.old`, { before: 30 });
+  await store.close();
+  for (const suffix of ['', '.old']) renameSync(path + suffix, moved + suffix);
+  expect((await verifyFile(moved)).archives).toMatchObject([
+    { location: `${moved}.old`, checked: true },
+  ]);
+});

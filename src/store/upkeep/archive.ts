@@ -1,8 +1,5 @@
-import { resolve } from 'node:path';
-import { isPostgresUrl } from '../../log/backend.js';
 import type { HeadRecord, Log, RowRecord } from '../../log/log.js';
 import { CoverError, hasCode } from '../../model/errors.js';
-import { hidePasswords } from '../../model/text.js';
 import type { Context } from '../context.js';
 import { commitEndsUpTo } from '../read/row-reader.js';
 import { Chain } from '../record/chain.js';
@@ -14,6 +11,7 @@ import { statusOfState } from '../state/committed.js';
 import { stateAt } from '../state/replay.js';
 import { refuseNewerEngine } from '../state/upgrade.js';
 import { remainsOf } from './archive-remains.js';
+import { located, storedPlace } from './archive-place.js';
 import { copyLog, type Destination } from './backup.js';
 import { verifyArchive } from './verify.js';
 
@@ -35,7 +33,7 @@ export async function archive(
   const earlier = await readArchiveRecord(chain);
   const previous = earlier?.archives.at(-1);
   const from = previous?.to ?? 0;
-  const place = placeOf(destination);
+  const place = storedPlace(log, destination);
   const reclaim = (): Promise<void> =>
     inTurn(() => log.reclaim()).catch((error: Error) =>
       context.warnSafely(
@@ -51,7 +49,7 @@ export async function archive(
       await reclaim();
       const hash = await chain.hashAt(from);
       if (await verifyArchive(context, destination, previous.from, (head) => head.hash === hash))
-        return previous;
+        return located(log, previous);
     }
     throw nothingToArchive(from, point);
   }
@@ -75,14 +73,7 @@ export async function archive(
     }),
   );
   await reclaim();
-  return moved;
-}
-
-function placeOf({ location, name }: Destination): Pick<Archive, 'location' | 'name'> {
-  return {
-    location: isPostgresUrl(location) ? hidePasswords(location) : resolve(location),
-    ...(name !== undefined && { name }),
-  };
+  return located(log, moved);
 }
 
 /** The last row after `archivedSeq` that ends by `point`, and that a log may end with. */

@@ -12,6 +12,7 @@ import { damaged, damagedRecord, lostStart } from '../record/damage.js';
 import { type Archive, readArchiveRecord } from '../snapshots/archive-record.js';
 import { newestSnapshot, SNAPSHOT_KINDS, snapshotsUpTo } from '../snapshots/records.js';
 import { PERIODIC_KINDS } from '../snapshots/schedule.js';
+import { archivesOf } from './archive-place.js';
 import { type Destination, stubsUpTo } from './backup.js';
 import { type ForeignEvents, Verifier } from './verifier.js';
 
@@ -54,7 +55,7 @@ export async function verify(
       else if (hash === expectedHash) expectedHashSeq = seq;
     });
 
-  const known = (await readArchiveRecord(chain))?.archives ?? [];
+  const known = await archivesOf(log, chain);
   const places = await locate(context, log, known, given);
   const archives: Verification['archives'] = [];
   for (const archive of known) {

@@ -131,7 +131,12 @@ async function readPast(world: World, store = anyStore(world)) {
 /** Gives sets costs or a rule. After a fault, all of it or none of it must have happened. */
 async function changeTerms(world: World, store = anyStore(world)) {
   const { random, maker, timeline } = world;
-  const [op, set] = [random.pick(['cost', 'cost', 'pin', 'ban', 'release']), String(maker.set())];
+  // The only set of an element is the one whose ban leaves something uncovered.
+  const lone = [...timeline.live.values()].find((sets) => sets.length === 1)?.[0];
+  const [op, set] = [
+    random.pick(['cost', 'cost', 'pin', 'ban', 'release']),
+    (random.chance(0.5) && lone) || String(maker.set()),
+  ];
   const costs = new Map(
     range(3).map(() => [String(maker.set()), random.pick([null, 0, 0.1, 1, 2.5, 40])]),
   );
