@@ -10,7 +10,7 @@ import { CLI, inChild, inScratch, medians, timeMs } from './measure.js';
 import { StandardLoad } from './standard-load.js';
 import { figure, printTable } from './table.js';
 
-const POINTS = 7;
+const POINTS = 5;
 
 /** Three times as many events as live elements. It runs in a child, which takes its memory away. */
 export async function build(path: string, live: number, baseline?: string) {
@@ -87,7 +87,7 @@ export async function run({ full, data, baseline }: Options): Promise<void> {
     const compareCommands = async (path: string, whose: string) => {
       const atPoints = (command: string) => () =>
         meanMs(points, (point) => runCli(CLI, command, path, '--at', String(point)));
-      const [head, cover, status] = await medians(3, [
+      const [head, cover, status] = await medians(1, [
         () => meanMs(points, () => runCli(CLI, 'cover', path)),
         atPoints('cover'),
         atPoints('status'),

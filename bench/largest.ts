@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { openStore } from '../src/index.js';
+import { openHistory, openStore } from '../src/index.js';
 import type { Options } from './main.js';
 import { inChild, inScratch, timeMs } from './measure.js';
 import { BATCH, StandardLoad } from './standard-load.js';
@@ -33,6 +33,13 @@ export async function reopen(path: string) {
   return { stats, ms, peak: peakGigabytes() };
 }
 
+/** On Node's default heap, like the rest. */
+export async function verify(path: string) {
+  const history = await openHistory(path);
+  const ms = await timeMs(() => history.verify()).finally(() => history.close());
+  return { ms, peak: peakGigabytes() };
+}
+
 export async function run({ full }: Options): Promise<void> {
   const live = full ? 25_000_000 : 250_000;
   await inScratch(async (folder) => {
@@ -45,6 +52,7 @@ export async function run({ full }: Options): Promise<void> {
     ) {
       throw new Error('The store did not come back as it was left.');
     }
+    const verified = inChild(import.meta.url, 'verify', path);
     printTable(
       `A store of ${figure(live)} live elements`,
       ['What', 'Seconds', 'Peak GiB', 'Worst write, s', 'File, GiB'],
@@ -57,6 +65,7 @@ export async function run({ full }: Options): Promise<void> {
           statSync(path).size / 2 ** 30,
         ],
         ['opening, and one write', opened.ms / 1000, opened.peak],
+        ['verifying', verified.ms / 1000, verified.peak],
       ],
     );
   });
