@@ -17,7 +17,7 @@ export interface SearchProgress {
 /** The search stops at the first limit that it meets, or when it proves its cover optimal. */
 export interface OptimizeOptions {
   /**
-   * Unless `steps` is given, the default is 2,000. For `solve` and `prove` it is a second for each
+   * Unless `steps` is given, the default is 2,000, or a second for each
    * million pairs of element and set, if that is more.
    */
   timeMs?: number;

@@ -2,6 +2,7 @@ import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ENGINE_VERSION } from '../../src/engine/engine.js';
 import { FORMAT_VERSION } from '../../src/log/sqlite/file-format.js';
+import { IS_LONG } from '../support/long.js';
 import { Timeline } from '../support/simulation/timeline.js';
 import { inserts, newPath, open } from './helpers.js';
 
@@ -31,7 +32,10 @@ test.each(FIXTURES)('%s answers as it did when it was made, and takes writes', a
   const isArchived = name.includes('archived');
   if (!isArchived) await timeline.absorb(store);
   for (const [seq, expected] of points.entries()) {
-    if (isArchived && seq < keyed.result.seq) continue;
+    const { cover, matching } = expected;
+    if (!isArchived) expect(timeline.points[seq]).toMatchObject({ cover, matching });
+    // The timeline has audited every event, and reaching each point afresh takes long.
+    if ((isArchived && seq < keyed.result.seq) || (!IS_LONG && seq % 5 !== 3)) continue;
     expect(await store.summary(seq)).toMatchObject(expected);
     const view = await store.at(seq);
     expect({ stats: view.stats(), cover: view.cover(), matching: view.matching() }).toMatchObject(

@@ -1,7 +1,8 @@
 import { copyFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { currentEngine } from '../../src/store/context.js';
-import { runCli } from '../support/cli.js';
+import { callCli } from '../support/call-cli.js';
 import { insert, range, remove } from '../support/workloads.js';
 import { inserts, newPath, open, rehash, smallStore, sql, verifyFile } from './helpers.js';
 
@@ -193,8 +194,8 @@ test('a cover that was wrong for a while is caught, though it was right again at
 
 test('the command exits 1 and names the first bad seq', async () => {
   const { path } = await smallStore();
-  expect(await runCli(['verify', path])).toMatchObject({ code: 0 });
+  expect(await callCli(['verify', path], dirname(path))).toMatchObject({ code: 0 });
   sql(path, 'delete from commits where seq = 31');
-  const { code, stdout } = await runCli(['verify', path, '--json']);
+  const { code, stdout } = await callCli(['verify', path, '--json'], dirname(path));
   expect([code, JSON.parse(stdout)]).toMatchObject([1, { ok: false, firstBadSeq: 31 }]);
 });

@@ -101,7 +101,7 @@ export class Optimizer {
     const seed = options.steps === undefined ? randomUUID() : `${this.settings.seed} ${occasion}`;
     const signal = orOnClosing(options.signal, this.#closing);
     const found = await runSearch(instance, start, matchingSize, {
-      ...limitsOf(options),
+      ...limitsOf(options, instance.members.length),
       seed,
       signal,
     });
