@@ -5,6 +5,7 @@ export interface Options {
   full: boolean;
   data?: string;
   baseline?: string;
+  untuned?: string;
   dynsc?: string;
   dynmatch?: string;
   highs?: string;
@@ -41,6 +42,7 @@ const command = new Command('npm run bench --')
   .option('--full', 'the sizes that the docs report; the default is smaller and quick', false)
   .option('--data <dir>', 'the public data files listed in docs/performance.md')
   .option('--baseline <dir>', 'a built checkout of an earlier release, to take turns with')
+  .option('--untuned <dir>', "the folder data of DynamicSetCover's repository, for more streams")
   .option('--dynsc <binary>', "DynamicSetCover's dynsc_benchmark")
   .option('--dynmatch <binary>', "DynMatch's dynmatch")
   .option('--highs <dir>', 'a folder in which the npm package highs is installed')

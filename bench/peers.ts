@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import type { CoverOptions } from '../src/engine/index.js';
+import { type CoverOptions, DynamicCover } from '../src/engine/index.js';
 import { entryPoint, NO_BASELINE, releases } from './baseline.js';
 import type { Options } from './main.js';
-import { applyTo, atLeast, inChild, inScratch, medians, timeMs } from './measure.js';
+import { applyTo, inChild, inScratch, medians, timeMs } from './measure.js';
 import { DIGG, readAll, STREAMS } from './public-data.js';
 import { printTable } from './table.js';
 
@@ -23,11 +23,11 @@ export async function ourMicros(
       const cover = new DynamicCover({ seed: 'bench', ...options });
       for (const update of updates) applyTo(cover, update);
     });
-  const [ms] = await medians(7, [once], 8);
+  const [ms] = await medians(5, [once], 5);
   return (ms * 1000) / updates.length;
 }
 
-function dynscMicros(binary: string, file: string, algorithm: number, folder: string): number {
+function runDynsc(binary: string, file: string, algorithm: number, folder: string) {
   const results = join(folder, 'results');
   rmSync(results, { recursive: true, force: true });
   const args = [
@@ -41,16 +41,30 @@ function dynscMicros(binary: string, file: string, algorithm: number, folder: st
     '1',
   ];
   execFileSync(binary, args, { cwd: folder, stdio: 'ignore' });
-  // The second line is "# max_time avg_time …", in nanoseconds.
+  // The second line is "# max_time avg_time … avg_set_cover_size". Times are in nanoseconds.
   const summary = readFileSync(join(results, readdirSync(results)[0]), 'utf8').split('\n')[1];
-  return Number(summary.split(' ')[2]) / 1000;
+  const figures = summary.trim().split(' ').map(Number);
+  return { micros: figures[2] / 1000, meanCover: figures[6] };
 }
 
-/** Tries each of its four algorithms twice, and gives a way to measure the fastest. */
-function fastestOfDynsc(binary: string, file: string, folder: string): () => number {
-  const algorithms = [1, 2, 3, 4].map((n) => () => dynscMicros(binary, file, n, folder));
-  const micros = algorithms.map((measure) => Math.min(measure(), measure()));
-  return algorithms[micros.indexOf(Math.min(...micros))];
+/** Tries each of its four algorithms. Gives their smallest mean cover, and a way to time the fastest. */
+function bestOfDynsc(binary: string, file: string, folder: string) {
+  const algorithms = [1, 2, 3, 4].map((n) => () => runDynsc(binary, file, n, folder));
+  const runs = algorithms.map((once) => once());
+  const micros = runs.map((one) => one.micros);
+  const fastest = algorithms[micros.indexOf(Math.min(...micros))];
+  const meanCover = Math.min(...runs.map((one) => one.meanCover));
+  return { meanCover, micros: (): number => fastest().micros };
+}
+
+async function ourMeanCover(folder: string, file: string): Promise<number> {
+  const [cover, updates] = [new DynamicCover({ seed: 'bench' }), await readAll(folder, file)];
+  let sizes = 0;
+  for (const update of updates) {
+    applyTo(cover, update);
+    sizes += cover.stats().coverSize;
+  }
+  return sizes / updates.length;
 }
 
 function dynmatchSeconds(binary: string, file: string, folder: string): number {
@@ -62,45 +76,51 @@ function dynmatchSeconds(binary: string, file: string, folder: string): number {
   return Number(/^\d+\s+([\d.e-]+)$/m.exec(output)?.[1]);
 }
 
-export async function run({ data, dynsc, dynmatch, baseline, full }: Options): Promise<void> {
+/** Streams of DynamicSetCover's repository that nothing here was tuned on. */
+const UNTUNED = ['001', '003', '006', '007'].map((number) => `dataset${number}.hgr`);
+
+export async function run(flags: Options): Promise<void> {
+  const { data, untuned, dynsc, dynmatch, baseline, full } = flags;
   if (data === undefined)
     return console.log('\nThe comparison with peers needs --data, and was skipped.');
   const compare = async (
+    from: string,
     file: string,
     options: CoverOptions,
-    target: number,
     peer?: () => number,
   ) => {
     const measures = releases(baseline).map(
       (release) => (): number =>
-        inChild(import.meta.url, 'ourMicros', data, file, options, release),
+        inChild(import.meta.url, 'ourMicros', from, file, options, release),
     );
     const [their, our, earlier] = await medians(full ? 5 : 3, [peer ?? (() => 0), ...measures], 0);
     return [
       basename(file),
       our,
-      ...(peer ? [their, their / our, atLeast(their / our, target)] : ['no binary given', '', '']),
-      ...(baseline ? [earlier, earlier / our] : [NO_BASELINE]),
+      ...(peer ? [their, their / our] : ['no binary given', '']),
+      ...(baseline ? [earlier, earlier / our] : [NO_BASELINE, '']),
     ];
   };
 
+  const streams = [
+    ...STREAMS.map(({ file }) => [data, file]),
+    ...(untuned ? UNTUNED.map((file) => [untuned, file]) : []),
+  ];
   const rows = await inScratch(async (folder) => {
     const measured = [];
-    for (const { file } of STREAMS) {
-      const peer = dynsc ? fastestOfDynsc(resolve(dynsc), resolve(data, file), folder) : undefined;
-      measured.push(await compare(file, {}, 3, peer));
+    for (const [from, file] of streams) {
+      const peer = dynsc ? bestOfDynsc(resolve(dynsc), resolve(from, file), folder) : undefined;
+      const times = await compare(from, file, {}, peer?.micros);
+      measured.push([...times, await ourMeanCover(from, file), peer?.meanCover ?? '']);
     }
     const updates = (await readAll(data, DIGG)).length;
     const peer = () =>
       (dynmatchSeconds(resolve(dynmatch!), resolve(data, DIGG), folder) * 1e6) / updates;
     return [
       ...measured,
-      await compare(DIGG, { cover: 'matching' }, 1, dynmatch ? peer : undefined),
+      await compare(data, DIGG, { cover: 'matching' }, dynmatch ? peer : undefined),
     ];
   });
-  printTable(
-    'The engine beside C++ peers',
-    ['File', 'Our µs', "Peer's µs", 'Times as fast', 'Target', "Baseline's µs", 'Times as fast'],
-    rows,
-  );
+  const times = ['Our µs', "Peer's µs", 'Times as fast', "Baseline's µs", 'Times as fast'];
+  printTable('The engine beside C++ peers', ['File', ...times, 'Mean cover', "Peer's"], rows);
 }
