@@ -150,8 +150,13 @@ function queries(db: Kysely<Tables>, scoped: boolean) {
       }),
     setTime: () =>
       scoped
-        ? db.selectNoFrom(({ fn, val }) =>
-            fn('coverlog.set_time', [val('store'), val('from'), val('time')]).as('done'),
+        ? db.selectNoFrom((select) =>
+            select
+              .fn(
+                'coverlog.set_time',
+                ['store', 'from', 'time'].map((name) => select.val(name)),
+              )
+              .as('done'),
           )
         : db
             .updateTable('commits')

@@ -65,7 +65,7 @@ describe('a log that was restored and has forked', () => {
     for (const row of sql(other, 'select * from commits'))
       sql(
         path,
-        `insert into commits values (${Object.keys(row).fill('?')})`,
+        `insert into commits values (${Object.keys(row).fill('?').join()})`,
         ...Object.values(row),
       );
     const setHead = 'update stores set head_seq = ?, head_hash = ?, head_status = ?';

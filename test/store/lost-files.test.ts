@@ -165,7 +165,7 @@ onPosix('a lost write-ahead log', () => {
     const { store, path } = await openWithA();
     const check = vi
       .spyOn(OpenFile.prototype, 'lost')
-      .mockImplementationOnce(() => void rmSync(`${path}-wal`));
+      .mockImplementationOnce(() => (rmSync(`${path}-wal`), undefined));
     onTestFinished(() => check.mockRestore());
     await expect(store.insert('b', ['x'])).rejects.toMatchObject({ code: 'COMMIT_UNKNOWN' });
   });

@@ -74,7 +74,7 @@ async function expectSameAnswers(history, old, every = 1) {
 
 /** `newPlace` gives a location that holds nothing, and a way to tell whether it has changed. */
 export function oldStoreTests(
-  newPlace: () => Promise<{ location: string; fingerprint(): unknown }>,
+  newPlace: () => Promise<{ location: string; fingerprint: () => unknown }>,
   kinds: object[],
 ) {
   test.skipIf(!hasFirstRelease()).each(kinds)(

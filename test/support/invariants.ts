@@ -101,7 +101,7 @@ function checkLists({ graph, incidence, elements, sets, expectOfSet: expect, wal
     const owns = (element) => elements.owner[element] === set;
     const owned = walk(elements.previous, elements.next, sets.firstOwned[set]);
     expect(owned.length === sets.ownedCount[set], 'o(v)', set);
-    expect(`${owned.toSorted((a, b) => a - b)}` === `${unmatched.filter(owns)}`, 'O(v)', set);
+    expect(owned.toSorted((a, b) => a - b).join() === unmatched.filter(owns).join(), 'O(v)', set);
     // One level a check, so that entries go stale between the times that they are read.
     const level = 1 + ((elements.size + members.length) % 3);
     incidence.collectBelow(set, level, found);
