@@ -60,9 +60,7 @@ export async function probe(
 
 /** Refuses to write where SQLite would open the file read-only, and leave side files behind. */
 function checkWritable(target: string, label: string): void {
-  const locked = ['', '-wal', '-shm']
-    .map((suffix) => target + suffix)
-    .find((name) => !isWritable(name) && existsSync(name));
+  const locked = ['', '-wal', '-shm'].map((suffix) => target + suffix).find(isReadOnly);
   if (locked === undefined) return;
   const remedy =
     locked === target
@@ -94,15 +92,16 @@ function checkHeader(target: string, label: string): Header {
 /** Whether side files that we make will be the owner's, and can be removed. SQLite sees to it for root. */
 function canTidyUp(target: string, { uid }: Stats): boolean {
   const user = process.geteuid?.() ?? 0;
-  return (user === 0 || user === uid) && isWritable(target) && isWritable(dirname(target));
+  return (user === 0 || user === uid) && !isReadOnly(target) && !isReadOnly(dirname(target));
 }
 
-function isWritable(path: string): boolean {
+// In one call, since another process may make or remove a side file between two.
+function isReadOnly(path: string): boolean {
   try {
     accessSync(path, constants.W_OK);
-    return true;
-  } catch {
     return false;
+  } catch (error) {
+    return codeOf(error) !== 'ENOENT';
   }
 }
 
