@@ -10,8 +10,7 @@ const NOISE = 0.3;
 const LEAST_PER_STAGE = 0.015;
 const MOST_PER_STAGE = 0.08;
 const SURE_RANK = 0.55;
-const RUNS_PER_STAGE = 2;
-const ITERATIONS_PER_RUN = 50;
+const ITERATIONS_PER_STAGE = 50;
 
 /**
  * Marks a cover that follows the linear relaxation: take the sets with the largest amounts, solve
@@ -44,9 +43,7 @@ export function* dive(
     const rest = yield* restrict(problem, elements, sets, pace);
     [problem, estimate] = [rest, estimateFor(rest, estimate)];
     setsInWhole = sets.map((set) => setsInWhole[set]);
-    for (let run = 0; run < RUNS_PER_STAGE; run++) {
-      yield* refine(problem, estimate, ITERATIONS_PER_RUN, pace);
-    }
+    yield* refine(problem, estimate, ITERATIONS_PER_STAGE, pace);
   }
 }
 
