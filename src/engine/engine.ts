@@ -53,7 +53,7 @@ export class Engine extends EngineReads implements CoverState {
     const meta = saved && (JSON.parse(new TextDecoder().decode(saved.own[0])) as Meta);
     const graph = new Graph(settings.seed);
     super(graph);
-    if (settings.offline) graph.elements.enable('deleteAt');
+    if (settings.offline) graph.elements.enableFloats();
     const incidence = new Incidence(graph);
     const matching = new Matching(graph, incidence);
     const forecasts = settings.offline ? graph.elements : undefined;
@@ -79,7 +79,7 @@ export class Engine extends EngineReads implements CoverState {
     const element = graph.addElement(sets);
     if (offline) {
       // Adding 0 turns -0 into 0, as the log's JSON will.
-      graph.elements.deleteAt[element] = (deleteAt ?? Infinity) + 0;
+      graph.elements.deleteAt[graph.elements.indexOf(element)] = (deleteAt ?? Infinity) + 0;
     }
     if (!isUncoverable(graph, element)) this.#matching.place(element);
     this.served.inserted(element);

@@ -22,20 +22,27 @@ export class Journal {
 
   /** Notes that an element or set has joined, or left. */
   flip(row: number): void {
-    this.netFlips += (this.#table.isFlipped[row] ^= 1) === 0 ? -1 : 1;
+    const { flipped } = this.#table;
+    flipped.toggle(row);
+    this.netFlips += flipped.has(row) ? 1 : -1;
     this.#flipped.push(row);
   }
 
   /** Ends the update. Spelling out ids costs time, so it is done only if they are `wanted`. */
   close(wanted: boolean): void {
+    this.joined = this.left = NONE;
+    if (this.#flipped.length > 0) this.#spellOut(wanted);
+  }
+
+  #spellOut(wanted: boolean): void {
     let joined: string[] | undefined;
     let left: string[] | undefined;
     const table = this.#table;
     const { items, length } = this.#flipped;
     for (let at = 0; at < length; at++) {
       const row = items[at];
-      if (table.isFlipped[row] === 0) continue;
-      table.isFlipped[row] = 0;
+      if (!table.flipped.has(row)) continue;
+      table.flipped.toggle(row);
       if (!wanted) continue;
       if (this.#isMember(row)) joined = withId(joined, table.idOf(row));
       else left = withId(left, table.idOf(row));

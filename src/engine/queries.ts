@@ -2,17 +2,17 @@ import type { NamedInstance, NumberedInstance } from '../model/instance.js';
 import type { EngineReport } from '../model/reader.js';
 import { costOf } from './cover/terms.js';
 import type { Graph } from './memory/graph.js';
-import { IdBytes } from './memory/ids.js';
+import { unpackId } from './memory/ids.js';
 import { Limit, Role, Ruling, type Totals } from './memory/layout.js';
 import { repack } from './memory/repack.js';
 import { copyMemberships } from './memory/saving.js';
 
 /** Oldest first. */
 export function coverSets({ sets }: Graph): number[] {
-  const { role, end } = sets;
+  const { role, stride, end } = sets;
   const cover: number[] = [];
   // A dead set is never in the cover.
-  for (let set = 1; set < end; set++) if (role[set] !== Role.Out) cover.push(set);
+  for (let set = stride; set < end; set += stride) if (role[set] !== Role.Out) cover.push(set);
   return cover;
 }
 
@@ -55,11 +55,11 @@ export interface Extract extends NamedInstance {
 export function extractInstance(graph: Graph): Extract {
   repack(graph);
   const { elements, sets } = graph;
-  const ids = new IdBytes(elements.ids.bytes.slice(0, elements.liveIdBytes + IdBytes.PADDING));
-  const firstByte = elements.firstByte.slice(1, elements.end + 1);
+  const ids = elements.copyIds();
+  const numberOf = (set: number): number => sets.indexOf(set) - 1;
   const instance: NumberedInstance = { setCount: sets.size, ...copyMemberships(graph) };
   const ruled = (rule: Ruling): number[] =>
-    sets.rows((set) => sets.rule[set] === rule).map((set) => set - 1);
+    sets.rows((set) => sets.rule[set] === rule).map(numberOf);
   if (graph.totals.unevenSets > 0) {
     instance.costs = Float64Array.from(sets.rows(), (set) => costOf(sets, set));
   }
@@ -69,7 +69,7 @@ export function extractInstance(graph: Graph): Extract {
   return {
     instance,
     setIds: sets.rows().map((set) => sets.idOf(set)),
-    cover: coverSets(graph).map((set) => set - 1),
-    elementId: (at) => ids.read(firstByte[at], firstByte[at + 1] - firstByte[at]),
+    cover: coverSets(graph).map(numberOf),
+    elementId: (at) => unpackId(ids, at),
   };
 }

@@ -71,10 +71,11 @@ export class EngineReads {
   /** The forecast that a live element was inserted with, if any. */
   deleteAtOf(id: string): number | undefined {
     const { elements } = this.#graph;
-    if (elements.deleteAt.length === 0) return undefined;
+    if (!elements.hasFloats) return undefined;
     const element = elements.find(id);
     if (element === 0) throw unknownElement(id);
-    return elements.deleteAt[element] === Infinity ? undefined : elements.deleteAt[element];
+    const deleteAt = elements.deleteAt[elements.indexOf(element)];
+    return deleteAt === Infinity ? undefined : deleteAt;
   }
 
   costOf(id: string): number {
@@ -85,7 +86,7 @@ export class EngineReads {
   givenCostOf(id: string): number | null {
     const { sets } = this.#graph;
     const set = sets.find(id);
-    return set === 0 || sets.hasCost[set] === 0 ? null : sets.cost[set];
+    return set === 0 || sets.hasCost[set] === 0 ? null : costOf(sets, set);
   }
 
   costs(): [string, number][] {

@@ -9,12 +9,19 @@ const LABEL_RULE = `expected well-formed text of 1 to ${grouped(MAX_LABEL_LENGTH
 
 // Lone surrogates are refused because they all read back from a database as the same character.
 function isIdText(value: unknown): value is string {
-  return (
-    typeof value === 'string' &&
-    value !== '' &&
-    value.length <= MAX_ID_LENGTH &&
-    value.isWellFormed()
-  );
+  return hasIdLength(value) && value.isWellFormed();
+}
+
+function hasIdLength(value: unknown): value is string {
+  return typeof value === 'string' && value.length > 0 && value.length <= MAX_ID_LENGTH;
+}
+
+/** The first pass makes no call, so the processor fetches the strings from memory together. */
+function areIdTexts(values: unknown[]): values is string[] {
+  for (let at = 0; at < values.length; at++) if (!hasIdLength(values[at])) return false;
+  for (let at = 0; at < values.length; at++)
+    if (!(values[at] as string).isWellFormed()) return false;
+  return true;
 }
 
 const idSchema = z
@@ -120,11 +127,7 @@ export function checkId(value: unknown): string {
 /** Checks an element's sets. An array that is already in order is returned, not copied. */
 export function checkSets(given: unknown): readonly string[] {
   const value = listOfSets(given);
-  if (Array.isArray(value) && value.length > 0) {
-    let checked = 0;
-    while (checked < value.length && isIdText(value[checked])) checked++;
-    if (checked === value.length) return value as string[];
-  }
+  if (Array.isArray(value) && value.length > 0 && areIdTexts(value)) return value;
   return check('INVALID_UPDATE', 'sets', compiledSetsSchema, value);
 }
 

@@ -7,7 +7,7 @@ const DEAD_KEPT = 100_000;
 
 /** Numbers an instance as it arrives, holding each id once and each membership as one integer. */
 export class InstanceBuilder {
-  // Tables number their rows from 1, and an instance from 0.
+  // Tables index their rows from 1, and an instance from 0.
   #elements = newTable();
   #sets = newTable();
   #offsets: Int32Array = new Int32Array(64);
@@ -31,13 +31,13 @@ export class InstanceBuilder {
 
   /** Adds an element that is not live. */
   set(element: string, sets: readonly string[]): void {
-    const row = this.#elements.find(element) || this.#elements.add();
+    const row = this.#elements.indexOf(this.#elements.find(element) || this.#elements.add());
     let end = this.#offsets[row - 1];
     this.#offsets = withRoom(this.#offsets, row + 1);
     this.#members = withRoom(this.#members, end + sets.length);
     this.#lastNamedBy = withRoom(this.#lastNamedBy, this.setCount + sets.length);
     for (const id of sets) {
-      const set = (this.#sets.find(id) || this.#sets.add()) - 1;
+      const set = this.#sets.indexOf(this.#sets.find(id) || this.#sets.add()) - 1;
       if (this.#lastNamedBy[set] !== row) this.#members[end++] = set;
       this.#lastNamedBy[set] = row;
     }
@@ -47,19 +47,19 @@ export class InstanceBuilder {
   /** Takes out a live element. */
   delete(element: string): void {
     this.#elements.remove(this.#elements.find(element));
-    if (this.#elements.end > 2 * this.size + DEAD_KEPT) this.#sweep();
+    if (this.#elements.deadRows > this.size + DEAD_KEPT) this.#sweep();
   }
 
   /** The live elements in order of arrival, and their sets. Nothing may be changed afterwards. */
   build(): NamedInstance {
-    if (this.#elements.end > this.size + 1) this.#sweep();
+    if (this.#elements.deadRows > 0) this.#sweep();
     const elements = this.#elements;
     const offsets = this.#offsets.subarray(0, this.size + 1);
     const members = this.#members.subarray(0, offsets[this.size]);
     return {
       instance: { setCount: this.setCount, offsets, members },
       setIds: this.#sets.rows().map((row) => this.#sets.idOf(row)),
-      elementId: (element) => elements.idOf(element + 1),
+      elementId: (element) => elements.idOf((element + 1) * elements.stride),
     };
   }
 
@@ -72,7 +72,10 @@ export class InstanceBuilder {
     this.#lastNamedBy.fill(0);
     for (const row of elements.rows()) {
       const ids: string[] = [];
-      for (let at = offsets[row - 1]; at < offsets[row]; at++) ids.push(sets.idOf(members[at] + 1));
+      const index = elements.indexOf(row);
+      for (let at = offsets[index - 1]; at < offsets[index]; at++) {
+        ids.push(sets.idOf((members[at] + 1) * sets.stride));
+      }
       this.set(elements.idOf(row), ids);
     }
   }

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { Elements, Sets } from '../../src/engine/memory/layout.js';
-import { declarationOf } from '../../src/engine/memory/columns.js';
+import { declarationOf } from '../../src/engine/memory/fields.js';
 import { Stack } from '../../src/engine/memory/lists.js';
+import { LongNames } from '../../src/engine/memory/long-names.js';
 import { repack } from '../../src/engine/memory/repack.js';
 import { applyTo, copyOf, fingerprint, settings } from '../support/checked-engine.js';
 import { checkInvariants } from '../support/invariants.js';
@@ -41,6 +42,22 @@ describe('a table', () => {
     expect(table.rows().map((row) => table.idOf(row))).toEqual([...live]);
   });
 
+  test('finds or adds many ids at once, also while its index is made afresh', () => {
+    const random = seeded('many');
+    const table = new Sets('seed').open();
+    const [long, rowOf] = [new LongNames(table), new Map()];
+    for (let round = 0; round < 400; round++) {
+      const some = range(1 + random.below(70)).map(() =>
+        random.chance(0.1) ? random.pick(ids) : `s${random.below(20_000)}`,
+      );
+      const rows = new Int32Array(3 + some.length);
+      table.findOrAddAll(some, rows, 3, long);
+      for (const id of some) if (!rowOf.has(id)) rowOf.set(id, (rowOf.size + 1) * table.stride);
+      expect([...rows]).toEqual([0, 0, 0, ...some.map((id) => rowOf.get(id))]);
+    }
+    expect(table.rows().map((row) => table.idOf(row))).toEqual([...rowOf.keys()]);
+  });
+
   test('tells apart long ids whose digests are the same', () => {
     const table = new Sets('seed').open();
     const seen = new Map<number, string>();
@@ -51,9 +68,10 @@ describe('a table', () => {
       if (seen.has(table.key.low)) pair = [seen.get(table.key.low)!, id];
       seen.set(table.key.low, id);
     }
-    expect(pair.map((id) => table.find(id) || -table.add())).toEqual([-1, -2]);
-    table.remove(1);
-    expect(pair.map((id) => table.find(id))).toEqual([0, 2]);
+    const [first, second] = [table.stride, 2 * table.stride];
+    expect(pair.map((id) => table.find(id) || -table.add())).toEqual([-first, -second]);
+    table.remove(first);
+    expect(pair.map((id) => table.find(id))).toEqual([0, second]);
   });
 });
 
@@ -63,18 +81,20 @@ test("a walk over a set's elements resumes rightly after deletes, inserts and re
   for (const n of range(100)) engine.insert(`e${n}`, ['all']);
   const found = new Stack();
   const walked: string[] = [];
-  graph.heldElements.cursor = 0;
+  let cursor = 0;
   for (let round = 0; round === 0 || found.length > 0; round++) {
-    graph.members.gatherAfter(graph.sets.find('all'), graph.heldElements.cursor, 10, found);
+    graph.members.gatherAfter(graph.sets.find('all'), cursor, 10, found);
     for (const element of found.toArray()) {
-      walked.push(graph.elements.idOf((graph.heldElements.cursor = element)));
+      walked.push(graph.elements.idOf((cursor = element)));
     }
     if (round > 2) continue;
     // The element at the cursor goes, and so does the one after it.
     const last = Number(walked.at(-1)!.slice(1));
     for (const n of [last, last + 1]) engine.delete(`e${n}`);
     engine.insert(`late${round}`, ['all']);
-    if (round > 0) repack(graph);
+    if (round === 0) continue;
+    cursor = graph.elements.planRenumbering()!.newNumberOf(cursor);
+    repack(graph);
   }
   const kept = range(100).filter((n) => ![10, 21, 32].includes(n));
   expect(walked).toEqual([...kept.map((n) => `e${n}`), 'late0', 'late1', 'late2']);
@@ -100,7 +120,6 @@ test('repacking forgets no field', () => {
     ...referencesOf('elements', new Elements('')),
     ...referencesOf('sets', new Sets('')),
     ...heldIn(graph.heldSets),
-    ...heldIn(graph.heldElements),
   ] as any);
 
   const step = (update, credit) => {
@@ -133,7 +152,7 @@ test('repacking forgets no field', () => {
   step(insert('needs the hub', ['hub']), 300);
   for (const n of range(30)) step(insert(`idle${n}`, ['hub']), 300);
   checkInvariants(packed);
-  expect(plain.parts.graph.elements.end).toBeGreaterThan(graph.elements.end + 400);
+  expect(plain.parts.graph.elements.deadRows).toBeGreaterThan(400);
   expect(fingerprint(packed)).toBe(fingerprint(plain));
   checkInvariants(copyOf(packed));
   expect([...neverUsed.keys()]).toEqual([]);
@@ -141,10 +160,7 @@ test('repacking forgets no field', () => {
 
 describe('the arrays', () => {
   const reservedBytes = ({ parts: { graph } }) =>
-    [graph.elements, graph.sets]
-      .flatMap((table) => [...Object.values(table), table.ids.bytes])
-      .concat([graph.pins])
-      .reduce((sum, field: any) => sum + (ArrayBuffer.isView(field) ? field.byteLength : 0), 0);
+    graph.elements.reservedBytes + graph.sets.reservedBytes + graph.pins.byteLength;
   const add = (engine, n) => engine.insert(`e${n}`.padEnd(200, '.'), [`s${n}`, `s${n + 1}`]);
   const drop = (engine, n) => engine.delete(`e${n}`.padEnd(200, '.'));
 
@@ -156,7 +172,7 @@ describe('the arrays', () => {
       return n % 1000 === 0 ? reservedBytes(engine) : 0;
     });
     expect(Math.max(...sizes.slice(10_000))).toBeLessThanOrEqual(Math.max(...sizes.slice(0, 6000)));
-    expect(engine.parts.graph.elements.end).toBeLessThan(5000);
+    expect(engine.parts.graph.elements.deadRows).toBeLessThan(5000);
   });
 
   test('shrink after mass deletion', () => {

@@ -11,6 +11,14 @@ export function checkCoverage(memory) {
     const privates = walk(elements.previousPrivate, elements.nextPrivate, sets.firstPrivate[set]);
     for (const element of privates) privateTo.set(element, set);
     expectOfSet(privates.length === sets.privateCount[set], 'the count of private elements', set);
+    const witnesses = [sets.witness[set], sets.otherWitness[set]];
+    if (witnesses.some((one) => one !== 0)) {
+      const [one, other] = witnesses.map((element) => graph.setsOf(element));
+      const isPrivate = (element) => privates.includes(element);
+      expectOfSet(witnesses.every(isPrivate), 'its witnesses are private', set);
+      const shared = one.filter((its) => other.includes(its));
+      expectOfSet(shared.length === 1, 'its witnesses share no other set', set);
+    }
     expectOfSet(strays.has(set) === (role !== Role.Out && sets.mate[set] === 0), 'stray', set);
     const hasTerms = sets.hasCost[set] === 1 || sets.rule[set] !== Ruling.None;
     expectOfSet(sets.degree[set] > 0 || hasTerms, 'an unused set is dropped', set);
@@ -41,7 +49,7 @@ function checkLanes({ graph, sets, expect, expectOfSet }) {
   for (const [lane, first] of Object.entries(firsts)) {
     for (let set = first; set !== 0; queued++) {
       const next = sets.nextQueued[set];
-      expectOfSet(sets.isLive[set] === 1 && sets.lane[set] === Number(lane), 'its lane', set);
+      expectOfSet(sets.live.has(set) && sets.lane[set] === Number(lane), 'its lane', set);
       expectOfSet(sets.previousQueued[next] === set, 'a back link', set);
       set = next === first ? 0 : next;
     }

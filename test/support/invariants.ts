@@ -93,7 +93,11 @@ function checkLists({ graph, incidence, elements, sets, expectOfSet: expect, wal
     found.length === wanted.length && wanted.every((element, at) => found.items[at] === element);
   for (const [set, members] of membersOf) {
     expect(members.length === sets.degree[set], 'the degree', set);
-    expect(members.length > 0 || sets.isKept[set] !== 0, 'an unused set is dropped', set);
+    expect(
+      members.length > 0 || sets.hasCost[set] + sets.rule[set] > 0,
+      'an unused set is dropped',
+      set,
+    );
     graph.members.gather(set, found);
     expect(isFound(members), 'N(v), oldest first', set);
 
@@ -104,7 +108,8 @@ function checkLists({ graph, incidence, elements, sets, expectOfSet: expect, wal
     expect(owned.toSorted((a, b) => a - b).join() === unmatched.filter(owns).join(), 'O(v)', set);
     // One level a check, so that entries go stale between the times that they are read.
     const level = 1 + ((elements.size + members.length) % 3);
-    incidence.collectBelow(set, level, found);
+    // With no steps paid for, even a small set is read from its buckets.
+    incidence.collectBelow(set, level, members.length > 8 ? 0 : 2, found);
     expect(isFound(unmatched.filter((one) => elements.level[one] < level)), 'A(v, ℓ)', set);
   }
 }

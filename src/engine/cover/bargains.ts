@@ -38,7 +38,7 @@ export function meanBargain(
 /** The element's set outside the cover with the least cost for its size, or 0. */
 function rivalFor({ elements, sets, pins }: Graph, element: number): number {
   let [rival, lowest] = [0, Infinity];
-  for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+  for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
     const set = pins[pin];
     if (sets.role[set] !== Role.Out || sets.rule[set] === Ruling.Banned) continue;
     const price = costOf(sets, set) / sets.degree[set];

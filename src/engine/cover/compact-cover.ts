@@ -73,7 +73,7 @@ export class CompactCover implements ServedCover {
     const { elements, sets, pins } = this.#graph;
     this.#coverage.removeElement(element);
     const start = elements.firstPin[element];
-    const end = elements.firstPin[element + 1];
+    const end = elements.endPin[element];
     for (let pin = start; pin < end; pin++) {
       if (sets.degree[pins[pin]] === 0) this.#letGo(pins[pin]);
     }
@@ -139,9 +139,11 @@ export class CompactCover implements ServedCover {
   }
 
   #finishEvent(width: number, maxFlips: number): void {
-    const { totals } = this.#graph;
+    const { sets, totals } = this.#graph;
     const changed = this.#matching.changedSets;
-    for (let at = 0; at < changed.length; at++) this.#coverage.noteMate(changed.items[at]);
+    for (let at = 0; at < changed.length; at++) {
+      if (sets.role[changed.items[at]] !== Role.Out) this.#coverage.noteMate(changed.items[at]);
+    }
     changed.length = 0;
     this.#improver.work(width, maxFlips);
     while (totals.coverSize > totals.matchedSets && isPlain(this.#graph)) {

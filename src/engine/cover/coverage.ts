@@ -3,6 +3,7 @@ import type { Journal } from '../journal.js';
 import type { Graph } from '../memory/graph.js';
 import { Lane, Role, Ruling } from '../memory/layout.js';
 import { isListed, pushFront, Stack, unlink } from '../memory/lists.js';
+import type { Renumbering } from '../memory/renumbering.js';
 import { SetQueue } from './queue.js';
 import { coverJournal } from './served-cover.js';
 import { costOf } from './terms.js';
@@ -31,7 +32,7 @@ export class Coverage {
     this.#graph = graph;
     this.journal = coverJournal(graph);
     this.queue = new SetQueue(graph);
-    graph.onRepack.push((newSets) => newSets && this.#renumberHolders(newSets));
+    graph.onRepack.push((ofSets) => ofSets && this.#renumberHolders(ofSets));
   }
 
   /** Enters an element that is new, or was taken back. Returns false if no set of the cover has it. */
@@ -39,7 +40,7 @@ export class Coverage {
     const { elements, sets, pins } = this.#graph;
     const { role } = sets;
     const start = elements.firstPin[element];
-    const end = elements.firstPin[element + 1];
+    const end = elements.endPin[element];
     let covers = 0;
     let holder = 0;
     let provisional = 0;
@@ -85,13 +86,18 @@ export class Coverage {
 
   /** Takes a private element from its holder, which may now be replaceable, or redundant. */
   takeBack(element: number): void {
-    const { elements, sets } = this.#graph;
+    const { elements, sets, totals } = this.#graph;
     const { previousPrivate, nextPrivate } = elements;
     const set = elements.holder[element];
     sets.firstPrivate[set] = unlink(previousPrivate, nextPrivate, sets.firstPrivate[set], element);
     const left = --sets.privateCount[set];
+    if (element === sets.witness[set] || element === sets.otherWitness[set]) {
+      sets.witness[set] = sets.otherWitness[set] = 0;
+    }
     if (left === 0) this.queue.moveToFront(set, Lane.Free);
-    else this.queue.add(set, left > MANY_PRIVATES ? Lane.Slow : Lane.Quick);
+    else if (sets.witness[set] === 0 || totals.unevenSets > 0) {
+      this.queue.add(set, left > MANY_PRIVATES ? Lane.Slow : Lane.Quick);
+    }
   }
 
   /** Adds a provisional set, in constant time. */
@@ -177,16 +183,16 @@ export class Coverage {
   }
 
   // An xor of several sets cannot be renumbered, so it is worked out again.
-  #renumberHolders(newSets: Int32Array): void {
+  #renumberHolders(ofSets: Renumbering): void {
     const { elements, sets, pins } = this.#graph;
-    const { covers, holder, firstPin } = elements;
-    for (let element = 1; element < elements.end; element++) {
+    const { covers, holder, firstPin, endPin, stride, end } = elements;
+    for (let element = stride; element < end; element += stride) {
       if (covers[element] < 2) {
-        holder[element] = newSets[holder[element]];
+        holder[element] = ofSets.newNumberOf(holder[element]);
         continue;
       }
       holder[element] = 0;
-      for (let pin = firstPin[element]; pin < firstPin[element + 1]; pin++) {
+      for (let pin = firstPin[element]; pin < endPin[element]; pin++) {
         if (sets.role[pins[pin]] === Role.Counted) holder[element] ^= pins[pin];
       }
     }

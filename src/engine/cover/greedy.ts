@@ -1,6 +1,7 @@
 import type { Graph } from '../memory/graph.js';
 import { Ruling } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
+import type { RowSet } from '../memory/row-set.js';
 import { costOf } from './terms.js';
 
 /** Prices that agree in their exponent and this many more bits count as equal: within 1.6%. */
@@ -26,15 +27,15 @@ export class Greedy {
   readonly #holder: Int32Array;
   /** For each set: its open elements. Once it is chosen: those that no other chosen set holds. */
   readonly #count: Int32Array;
-  readonly #isChosen: Uint8Array;
+  readonly #chosen: RowSet;
   #open = 0;
 
   /** It passes over elements of more than `maxWidth` sets, and so may leave them uncovered. */
   constructor(graph: Graph, maxWidth: number) {
     this.#graph = graph;
-    this.#holder = new Int32Array(graph.elements.end);
-    this.#count = new Int32Array(graph.sets.end);
-    this.#isChosen = new Uint8Array(graph.sets.end);
+    this.#holder = new Int32Array(graph.elements.indexOf(graph.elements.end));
+    this.#count = new Int32Array(graph.sets.indexOf(graph.sets.end));
+    this.#chosen = graph.sets.newRowSet();
     const chosen = this.#choose(this.#tally(maxWidth));
     this.sets = this.#withoutRedundant(chosen, maxWidth);
   }
@@ -42,22 +43,22 @@ export class Greedy {
   /** Counts each set's open elements, and gives the usable sets that have any. */
   #tally(maxWidth: number): Stack {
     const { elements, sets, pins, totals } = this.#graph;
-    const { firstPin, isLive } = elements;
+    const { firstPin, endPin, live, stride } = elements;
     const count = this.#count;
     const useful = new Stack();
-    for (let element = 1; element < elements.end; element++) {
-      if (isLive[element] === 0) continue;
+    for (let element = stride; element < elements.end; element += stride) {
+      if (!live.has(element)) continue;
       const start = firstPin[element];
-      const end = firstPin[element + 1];
+      const end = endPin[element];
       if (end - start > maxWidth || (totals.ruledSets > 0 && this.#isRuledOut(element))) {
-        this.#holder[element] = SETTLED;
+        this.#holder[elements.indexOf(element)] = SETTLED;
         continue;
       }
       this.#open++;
       this.steps += end - start;
       for (let pin = start; pin < end; pin++) {
         const set = pins[pin];
-        if (count[set]++ === 0 && sets.rule[set] === Ruling.None) useful.push(set);
+        if (count[sets.indexOf(set)]++ === 0 && sets.rule[set] === Ruling.None) useful.push(set);
       }
     }
     return useful;
@@ -66,7 +67,7 @@ export class Greedy {
   #isRuledOut(element: number): boolean {
     const { elements, sets, pins } = this.#graph;
     let isUsable = false;
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       this.steps++;
       if (sets.rule[pins[pin]] === Ruling.Pinned) return true;
       isUsable ||= sets.rule[pins[pin]] === Ruling.None;
@@ -79,28 +80,28 @@ export class Greedy {
     const { sets } = this.#graph;
     const count = this.#count;
     const firstOfRank = new Int32Array(RANKS);
-    const next = new Int32Array(sets.end);
+    const next = new Int32Array(count.length);
     const chosen: number[] = [];
     let rank = RANKS;
     for (let at = useful.length - 1; at >= 0; at--) {
       const set = useful.items[at];
-      const own = rankOf(costOf(sets, set) / count[set]);
-      next[set] = firstOfRank[own];
+      const own = rankOf(costOf(sets, set) / count[sets.indexOf(set)]);
+      next[sets.indexOf(set)] = firstOfRank[own];
       firstOfRank[own] = set;
       rank = Math.min(rank, own);
     }
     while (this.#open > 0) {
       while (firstOfRank[rank] === 0) rank++;
       const set = firstOfRank[rank];
-      firstOfRank[rank] = next[set];
+      firstOfRank[rank] = next[sets.indexOf(set)];
       this.steps++;
-      if (count[set] === 0) continue;
-      const own = rankOf(costOf(sets, set) / count[set]);
+      if (count[sets.indexOf(set)] === 0) continue;
+      const own = rankOf(costOf(sets, set) / count[sets.indexOf(set)]);
       if (own === rank) {
         this.#take(set);
         chosen.push(set);
       } else {
-        next[set] = firstOfRank[own];
+        next[sets.indexOf(set)] = firstOfRank[own];
         firstOfRank[own] = set;
       }
     }
@@ -108,32 +109,32 @@ export class Greedy {
   }
 
   #take(set: number): void {
-    const { elements, pins, members } = this.#graph;
-    const { firstPin } = elements;
+    const { elements, sets, pins, members } = this.#graph;
+    const { firstPin, endPin } = elements;
     const [holder, count] = [this.#holder, this.#count];
-    const newlyCovered = count[set];
+    const newlyCovered = count[sets.indexOf(set)];
     members.gather(set, this.#members);
     const { items, length } = this.#members;
     this.steps += length;
     for (let at = 0; at < length; at++) {
       const element = items[at];
-      const other = holder[element];
-      holder[element] = other === 0 ? set : SETTLED;
-      if (other > 0) count[other]--;
+      const other = holder[elements.indexOf(element)];
+      holder[elements.indexOf(element)] = other === 0 ? set : SETTLED;
+      if (other > 0) count[sets.indexOf(other)]--;
       if (other !== 0) continue;
       const start = firstPin[element];
-      const end = firstPin[element + 1];
-      for (let pin = start; pin < end; pin++) count[pins[pin]]--;
+      const end = endPin[element];
+      for (let pin = start; pin < end; pin++) count[sets.indexOf(pins[pin])]--;
       this.steps += end - start;
     }
     this.#open -= newlyCovered;
-    count[set] = newlyCovered;
-    this.#isChosen[set] = 1;
+    count[sets.indexOf(set)] = newlyCovered;
+    this.#chosen.toggle(set);
   }
 
   #withoutRedundant(chosen: number[], maxWidth: number): number[] {
-    const { sets } = this.#graph;
-    const suspects = chosen.filter((set) => this.#count[set] === 0);
+    const { elements, sets } = this.#graph;
+    const suspects = chosen.filter((set) => this.#count[sets.indexOf(set)] === 0);
     suspects.reverse().sort((one, other) => costOf(sets, other) - costOf(sets, one));
     // How many chosen sets hold each element of a suspect. It is worked out when first needed.
     const covers = this.#holder.fill(0);
@@ -142,14 +143,17 @@ export class Greedy {
       const members = this.#members.items.subarray(0, this.#members.length);
       this.steps += members.length;
       if (
-        members.some((element) => (covers[element] ||= this.#coversOf(element, maxWidth)) === 1)
+        members.some(
+          (element) =>
+            (covers[elements.indexOf(element)] ||= this.#coversOf(element, maxWidth)) === 1,
+        )
       ) {
         continue;
       }
-      this.#isChosen[set] = 0;
-      for (const element of members) covers[element]--;
+      this.#chosen.toggle(set);
+      for (const element of members) covers[elements.indexOf(element)]--;
     }
-    return chosen.filter((set) => this.#isChosen[set] !== 0);
+    return chosen.filter((set) => this.#chosen.has(set));
   }
 
   /** An element that is passed over, or in a pinned set, is never in need of a chosen one. */
@@ -157,8 +161,8 @@ export class Greedy {
     const { elements, sets, pins } = this.#graph;
     if (this.#graph.widthOf(element) > maxWidth) return sets.end + 1;
     let covers = 0;
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
-      covers += sets.rule[pins[pin]] === Ruling.Pinned ? 1 : this.#isChosen[pins[pin]];
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
+      covers += sets.rule[pins[pin]] === Ruling.Pinned ? 1 : this.#chosen.count(pins[pin]);
     }
     this.steps += this.#graph.widthOf(element);
     return covers;

@@ -37,7 +37,7 @@ export class Mender {
     const { elements, sets, pins, totals } = this.#graph;
     let best = 0;
     let lowest = Infinity;
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       const set = pins[pin];
       if (sets.rule[set] === Ruling.Banned) continue;
       // `evict` marks each set with the number of orphans that it would cover.
@@ -138,7 +138,7 @@ export class Mender {
   #markSetsOf(element: number, change: number): void {
     const { elements, sets, pins } = this.#graph;
     this.#coverage.steps += this.#graph.widthOf(element);
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       sets.mark[pins[pin]] += change;
     }
   }

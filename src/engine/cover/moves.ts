@@ -5,6 +5,9 @@ import type { Coverage } from './coverage.js';
 import { costOf } from './terms.js';
 import type { Trial } from './trial.js';
 
+/** Two elements are compared set by set only if that makes no more pairs than this. */
+const MOST_PAIRS = 32;
+
 /**
  * The local move. It takes a set out, gives each element that is then uncovered the set of the lowest
  * net price, and drops what is redundant. It keeps the result only if the cost fell.
@@ -36,6 +39,7 @@ export class Mover {
     this.stepsNeeded = 0;
     // Where all sets cost the same, a move that needs several seldom gains, and is dear to look for.
     const wantsOneSet = totals.unevenSets === 0;
+    if (wantsOneSet && this.#findWitnesses(set)) return true;
     if (wantsOneSet) this.#listStandIns(set);
     const hasHope = !wantsOneSet || this.#candidates.length > 0;
     if (hasHope && this.#affords(sets.degree[set])) {
@@ -90,24 +94,46 @@ export class Mover {
     candidates.length = 0;
     if (!this.#affords(this.#graph.widthOf(element))) return;
     this.#coverage.steps += this.#graph.widthOf(element);
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       const set = pins[pin];
       if (set !== except && this.#mayJoin(set) && costOf(sets, set) < tooDear) candidates.push(set);
     }
+  }
+
+  /** Whether two private elements of a set share no other. It reads no set, which is what takes time. */
+  #findWitnesses(set: number): boolean {
+    const { elements, sets, pins } = this.#graph;
+    const { firstPin, endPin } = elements;
+    if (sets.witness[set] !== 0) return true;
+    const one = sets.firstPrivate[set];
+    const other = elements.nextPrivate[one];
+    if (other === 0) return false;
+    const [width, otherWidth] = [this.#graph.widthOf(one), this.#graph.widthOf(other)];
+    if (width * otherWidth > MOST_PAIRS) return false;
+    this.#coverage.steps += width + otherWidth;
+    const start = firstPin[other];
+    for (let pin = firstPin[one], end = endPin[one]; pin < end; pin++) {
+      const shared = pins[pin];
+      if (shared === set) continue;
+      for (let at = start; at < start + otherWidth; at++) if (pins[at] === shared) return false;
+    }
+    sets.witness[set] = one;
+    sets.otherWitness[set] = other;
+    return true;
   }
 
   /** The sets that hold all the private elements of `set`, and all those of some other set. */
   #listStandIns(set: number): void {
     const { elements, sets, pins } = this.#graph;
     const { mark, degree } = sets;
-    const { firstPin } = elements;
+    const { firstPin, endPin } = elements;
     const candidates = this.#candidates;
     const privates = sets.privateCount[set];
     candidates.length = 0;
     let element = sets.firstPrivate[set];
     if (!this.#affords(this.#graph.widthOf(element))) return;
     this.#coverage.steps += this.#graph.widthOf(element);
-    for (let pin = firstPin[element], end = firstPin[element + 1]; pin < end; pin++) {
+    for (let pin = firstPin[element], end = endPin[element]; pin < end; pin++) {
       if (degree[pins[pin]] > privates && this.#mayJoin(pins[pin])) candidates.push(pins[pin]);
     }
 
@@ -120,7 +146,7 @@ export class Mover {
       this.#coverage.steps += width;
       const { items, length } = candidates;
       for (let at = 0; at < length; at++) mark[items[at]] = 1;
-      for (let pin = firstPin[element], end = firstPin[element + 1]; pin < end; pin++) {
+      for (let pin = firstPin[element], end = endPin[element]; pin < end; pin++) {
         mark[pins[pin]] = 0;
       }
       candidates.length = 0;

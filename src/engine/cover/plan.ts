@@ -55,8 +55,8 @@ export class Plan {
       totals.lastBargain = bargain;
       totals.reviewsWithoutGreedy = 0;
     }
-    // Listing the cover reads a byte of every set.
-    const steps = this.#coverage.steps - stepsBefore + 16 * sets.size;
+    // Listing the cover fetches every set from memory.
+    const steps = this.#coverage.steps - stepsBefore + 256 * sets.size;
     const share = totals.wasStuck && served.length > FEW_SETS ? 8 : 2;
     const wait = Math.max(LEAST_WAIT, elements.size / share, steps / STEPS_PER_EVENT);
     totals.eventsUntilReview = Math.ceil(wait);
@@ -87,7 +87,7 @@ export class Plan {
 
     totals.planSteps = FOLLOWING_STEPS * greedy.steps;
     totals.longestStage = greedyCost < (1 - LARGE_SAVING) * cost ? 4 * sets.size : SHORT_STAGE;
-    sets.fate.fill(Fate.None);
+    for (const set of sets.rows()) sets.fate[set] = Fate.None;
     for (const set of greedy.sets) sets.fate[set] = Fate.Wanted;
     for (const set of sets.rows((one) => sets.role[one] === Role.Provisional)) coverage.count(set);
     for (const set of served.toReversed()) {
@@ -143,7 +143,7 @@ export class Plan {
 
   #wantedSetOf(element: number): number {
     const { elements, sets, pins } = this.#graph;
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       const set = pins[pin];
       this.#coverage.steps++;
       if (sets.fate[set] !== Fate.Wanted || sets.rule[set] === Ruling.Banned) continue;

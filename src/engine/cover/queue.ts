@@ -14,7 +14,8 @@ export class SetQueue {
     if (this.#graph.sets.lane[set] === Lane.None) this.moveToBack(set, lane);
   }
 
-  moveToFront(set: number, lane: Lane): void {
+  moveToFront(set: number, lane: Lane.Free | Lane.Quick): void {
+    if (this.#firstOf(lane) === set) return;
     this.moveToBack(set, lane);
     this.#setFirst(lane, set);
   }

@@ -11,7 +11,7 @@ const RULES: Record<Ruling, Rule | null> = {
 };
 
 export function costOf(sets: Sets, set: number): number {
-  return sets.hasCost[set] === 0 ? DEFAULT_COST : sets.cost[set];
+  return sets.hasCost[set] === 0 ? DEFAULT_COST : sets.cost[sets.indexOf(set)];
 }
 
 export function ruleOf(sets: Sets, set: number): Rule | null {
@@ -26,7 +26,7 @@ export function isPlain({ totals }: Graph): boolean {
 /** Whether all of an element's sets are banned. Such an element is left out of the matching too. */
 export function isUncoverable({ elements, sets, pins, totals }: Graph, element: number): boolean {
   if (totals.ruledSets === 0) return false;
-  for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+  for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
     if (sets.rule[pins[pin]] !== Ruling.Banned) return false;
   }
   return true;
@@ -35,20 +35,14 @@ export function isUncoverable({ elements, sets, pins, totals }: Graph, element: 
 export function writeCost({ sets, totals }: Graph, set: number, cost: number | null): void {
   totals.costedSets += Number(cost !== null) - sets.hasCost[set];
   if (costOf(sets, set) !== DEFAULT_COST) totals.unevenSets--;
-  sets.enable('cost');
-  sets.cost[set] = cost ?? 0;
+  sets.enableFloats();
+  sets.cost[sets.indexOf(set)] = cost ?? 0;
   sets.hasCost[set] = Number(cost !== null);
   if (costOf(sets, set) !== DEFAULT_COST) totals.unevenSets++;
-  keepIfNeeded(sets, set);
 }
 
 export function writeRule({ sets, totals }: Graph, set: number, rule: Rule | null): void {
   totals.ruledSets += Number(rule !== null) - Number(sets.rule[set] !== Ruling.None);
   if (rule === null) sets.rule[set] = Ruling.None;
   else sets.rule[set] = rule === 'pinned' ? Ruling.Pinned : Ruling.Banned;
-  keepIfNeeded(sets, set);
-}
-
-function keepIfNeeded(sets: Sets, set: number): void {
-  sets.isKept[set] = Number(sets.hasCost[set] !== 0 || sets.rule[set] !== Ruling.None);
 }

@@ -30,8 +30,8 @@ export class Heirs {
   /** An heir from all the element's sets, or 0. */
   lookFor(group: Group, element: number): number {
     const { graph, matching } = this.#parts;
-    const { firstPin } = graph.elements;
-    for (let pin = firstPin[element]; pin < firstPin[element + 1]; pin++) {
+    const { firstPin, endPin } = graph.elements;
+    for (let pin = firstPin[element]; pin < endPin[element]; pin++) {
       matching.steps++;
       if (this.#isHeir(group, graph.pins[pin])) return graph.pins[pin];
     }

@@ -1,9 +1,10 @@
 import type { Graph } from '../memory/graph.js';
 import { State } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
+import type { RowSet } from '../memory/row-set.js';
 
-/** A set with no more elements than this is simply read whole. */
-const SMALL_SET = 64;
+/** A set is simply read whole if that takes at most this many times the steps that are paid for. */
+const WHOLE_FACTOR = 4;
 
 /** One large set's elements, by level. */
 interface Buckets {
@@ -26,27 +27,28 @@ export class LevelIndex {
   readonly #bucketsOf = new Map<number, Buckets>();
   /** No bucket has heard of an element younger than this. */
   #youngest = 0;
-  #isFound = new Uint8Array(0);
+  #found: RowSet;
 
   constructor(graph: Graph) {
     this.#graph = graph;
+    this.#found = graph.elements.newRowSet();
     graph.onRepack.push(() => {
       this.#bucketsOf.clear();
       this.#youngest = 0;
-      this.#isFound = new Uint8Array(0);
     });
   }
 
-  /** Replaces the content of `into` with those elements, oldest first. */
-  collect(set: number, level: number, into: Stack): void {
-    if (this.#graph.sets.degree[set] <= SMALL_SET) return this.#readWhole(set, level, into);
+  /** Replaces the content of `into` with those elements, oldest first. `paid` more steps may be taken. */
+  collect(set: number, level: number, paid: number, into: Stack): void {
+    if (this.#graph.sets.degree[set] <= WHOLE_FACTOR * paid)
+      return this.#readWhole(set, level, into);
     this.#search(set, level, Infinity, into);
     into.sort();
   }
 
   /** How many there are, or `limit` if that is fewer. It uses `scratch`. */
   count(set: number, level: number, limit: number, scratch: Stack): number {
-    if (this.#graph.sets.degree[set] <= SMALL_SET) this.#readWhole(set, level, scratch);
+    if (this.#graph.sets.degree[set] <= WHOLE_FACTOR * limit) this.#readWhole(set, level, scratch);
     else this.#search(set, level, limit, scratch);
     return Math.min(scratch.length, limit);
   }
@@ -55,7 +57,7 @@ export class LevelIndex {
   noteFall(element: number): void {
     if (element > this.#youngest) return;
     const { elements, sets, pins } = this.#graph;
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       const set = pins[pin];
       const buckets = this.#bucketsOf.get(set);
       if (buckets === undefined || element > buckets.youngest) continue;
@@ -81,23 +83,23 @@ export class LevelIndex {
   #search(set: number, level: number, limit: number, into: Stack): void {
     const { elements } = this.#graph;
     const buckets = this.#bucketsUpToDate(set, into);
-    if (this.#isFound.length < elements.end) this.#isFound = new Uint8Array(elements.isLive.length);
-    const isFound = this.#isFound;
+    if (this.#found.words.length !== elements.live.words.length) this.#found = elements.newRowSet();
+    const found = this.#found;
     into.length = 0;
     for (const bucket of buckets.byLevel.slice(0, level)) {
       while (bucket.length > 0 && into.length < limit) {
         const element = bucket.items[--bucket.length];
-        if (isFound[element] !== 0 || elements.state[element] !== State.Owned) continue;
+        if (found.has(element) || elements.state[element] !== State.Owned) continue;
         if (elements.level[element] >= level) {
           this.#file(buckets, element);
         } else {
-          isFound[element] = 1;
+          found.toggle(element);
           into.push(element);
         }
       }
     }
     for (let at = 0; at < into.length; at++) {
-      isFound[into.items[at]] = 0;
+      found.toggle(into.items[at]);
       this.#file(buckets, into.items[at]);
     }
   }
@@ -112,7 +114,7 @@ export class LevelIndex {
     for (let at = 0; at < scratch.length; at++) {
       if (elements.state[scratch.items[at]] === State.Owned) this.#file(buckets, scratch.items[at]);
     }
-    this.#youngest = buckets.youngest = elements.end - 1;
+    this.#youngest = buckets.youngest = elements.end - elements.stride;
     return buckets;
   }
 

@@ -87,7 +87,7 @@ export class Matching {
     const { elements, sets, pins } = this.#graph;
     const { level: levels, announced } = sets;
     const start = elements.firstPin[element];
-    const end = elements.firstPin[element + 1];
+    const end = elements.endPin[element];
     let pin = start;
     let level = -1;
     let owner = 0;
@@ -114,7 +114,7 @@ export class Matching {
   listAnnounced(element: number): void {
     const { elements, sets, pins, candidates } = this.#graph;
     candidates.clear(element);
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       const set = pins[pin];
       if (sets.announced[set] === 0 || set === elements.owner[element]) continue;
       if (sets.level[set] === elements.level[element]) candidates.push(element, set);
@@ -172,7 +172,7 @@ export class Matching {
     sets.level[set] = level;
     sets.announced[set] = 0;
     const below = this.#found;
-    this.#incidence.collectBelow(set, level, below);
+    this.#incidence.collectBelow(set, level, this.alphaTo(level + 1), below);
     for (let at = 0; at < below.length; at++) {
       // Each of its sets will have to move it between two of its A(v, ℓ).
       this.steps += this.#graph.widthOf(below.items[at]);
@@ -208,7 +208,7 @@ export class Matching {
   release(element: number): void {
     const { elements, sets, pins } = this.#graph;
     const start = elements.firstPin[element];
-    const end = elements.firstPin[element + 1];
+    const end = elements.endPin[element];
     let pending: number[] | undefined;
     for (let pin = start; pin < end; pin++) {
       const set = pins[pin];
@@ -239,7 +239,7 @@ export class Matching {
     elements.state[element] = State.Matched;
     elements.level[element] = level;
     elements.owner[element] = pins[elements.firstPin[element]];
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       const set = pins[pin];
       sets.level[set] = level;
       sets.mate[set] = element;
@@ -257,7 +257,7 @@ export class Matching {
       this.place(frozen);
     }
     elements.state[element] = State.Detached;
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       sets.mate[pins[pin]] = 0;
       this.changedSets.push(pins[pin]);
     }

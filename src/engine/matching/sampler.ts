@@ -45,9 +45,10 @@ export class Sampler {
 }
 
 /** Of equals, the one that was inserted last, which has the higher number. */
-function lastToGo(sample: readonly number[], { deleteAt }: Elements): number {
+function lastToGo(sample: readonly number[], elements: Elements): number {
+  const deleteAt = (element: number): number => elements.deleteAt[elements.indexOf(element)];
   return sample.reduce((best, element) => {
-    if (deleteAt[element] === deleteAt[best]) return Math.max(element, best);
-    return deleteAt[element] > deleteAt[best] ? element : best;
+    if (deleteAt(element) === deleteAt(best)) return Math.max(element, best);
+    return deleteAt(element) > deleteAt(best) ? element : best;
   });
 }

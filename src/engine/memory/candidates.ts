@@ -1,5 +1,6 @@
-import { capacityFor, resized } from './columns.js';
+import { capacityFor, resized } from './arrays.js';
 import type { Renumbering } from './renumbering.js';
+import type { Rows } from './rows.js';
 
 /** An entry has three words in the pool. */
 const enum Entry {
@@ -19,11 +20,16 @@ export const NARROW_WIDTH = 4;
 
 /** P(e): for each element, a stack of sets that may be at its level. It takes no room until used. */
 export class Candidates {
-  /** Each element's last entry. Entry 0 is none, and has height 0. */
+  readonly #elements: Rows;
+  /** Each element's last entry, by `indexOf`. Entry 0 is none, and has height 0. */
   #tops = new Int32Array(0);
   #pool = new Int32Array(Entry.Words);
   #poolEnd: number = Entry.Words;
   #firstFree = 0;
+
+  constructor(elements: Rows) {
+    this.#elements = elements;
+  }
 
   /** In the order of pushing. */
   of(element: number): number[] {
@@ -41,14 +47,15 @@ export class Candidates {
 
   /** `set` must be one of the element's own. */
   push(element: number, set: number): void {
-    if (element >= this.#tops.length) this.#tops = resized(this.#tops, capacityFor(element + 1));
+    const index = this.#elements.indexOf(element);
+    if (index >= this.#tops.length) this.#tops = resized(this.#tops, capacityFor(index + 1));
     const entry = this.#allocate();
     const pool = this.#pool;
-    const below = this.#tops[element];
+    const below = this.#tops[index];
     pool[entry + Entry.Set] = set;
     pool[entry + Entry.Below] = below;
     pool[entry + Entry.Height] = pool[below + Entry.Height] + 1;
-    this.#tops[element] = entry;
+    this.#tops[index] = entry;
   }
 
   /** The set that was pushed last, or 0. */
@@ -56,7 +63,7 @@ export class Candidates {
     const entry = this.#topOf(element);
     if (entry === 0) return 0;
     const pool = this.#pool;
-    this.#tops[element] = pool[entry + Entry.Below];
+    this.#tops[this.#elements.indexOf(element)] = pool[entry + Entry.Below];
     pool[entry + Entry.Below] = this.#firstFree;
     this.#firstFree = entry;
     return pool[entry + Entry.Set];
@@ -78,11 +85,11 @@ export class Candidates {
 
   /** Pairs of element and set. */
   save(): Int32Array {
-    let count = 0;
-    for (let element = 1; element < this.#tops.length; element++) count += this.countOf(element);
+    const { stride } = this.#elements;
+    const count = this.#tops.reduce((sum, top) => sum + this.#pool[top + Entry.Height], 0);
     const pairs = new Int32Array(2 * count);
-    for (let element = 1, at = 0; at < pairs.length; element++) {
-      if (this.#tops[element] === 0) continue;
+    for (let element = stride, at = 0; at < pairs.length; element += stride) {
+      if (this.#topOf(element) === 0) continue;
       for (const set of this.of(element)) {
         pairs[at++] = element;
         pairs[at++] = set;
@@ -101,7 +108,9 @@ export class Candidates {
   }
 
   #topOf(element: number): number {
-    return element < this.#tops.length ? this.#tops[element] : 0;
+    if (this.#tops.length === 0) return 0;
+    const index = this.#elements.indexOf(element);
+    return index < this.#tops.length ? this.#tops[index] : 0;
   }
 
   #allocate(): number {

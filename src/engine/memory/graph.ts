@@ -1,38 +1,36 @@
 import { CoverError } from '../../model/errors.js';
 import { MAX_ID_LENGTH } from '../../model/limits.js';
 import { Candidates } from './candidates.js';
-import { capacityFor, resized } from './columns.js';
+import { capacityFor, resized } from './arrays.js';
 import { Frequencies } from './frequencies.js';
 import { MAX_BYTES_PER_UNIT } from './ids.js';
-import { Elements, HeldElements, HeldSets, Sets, Totals } from './layout.js';
+import { Elements, HeldSets, Ruling, Sets, Totals } from './layout.js';
 import { Stack } from './lists.js';
 import { LongNames } from './long-names.js';
 import { Members } from './members.js';
+import type { Renumbering } from './renumbering.js';
 
 /** With the garbage on top, every offset still fits 32 bits. */
 const MAX_LIVE_BYTES = 2 ** 31;
 const PIN_BYTES = 4;
-/** So few pins are compared with each other sooner than their sets are fetched from memory. */
-const FEW_PINS = 8;
 
 /** The live elements and sets, and which is in which. It makes no choices. */
 export class Graph {
   readonly elements: Elements;
   readonly sets: Sets;
-  /** Each element's sets, in the order given, from `firstPin[element]` to `firstPin[element + 1]`. */
+  /** Each element's sets, in the order given, from its `firstPin` to its `endPin`. */
   pins: Int32Array = new Int32Array(0);
   /** How many of those belong to live elements. */
   livePins = 0;
   /** How many sets have an element. */
   occupiedSets = 0;
   readonly members = new Members(this);
-  readonly candidates = new Candidates();
+  readonly candidates: Candidates;
   readonly frequencies = new Frequencies();
   readonly totals = new Totals();
   readonly heldSets = new HeldSets();
-  readonly heldElements = new HeldElements();
   /** Called after each repacking, by whatever holds numbers that the layout does not declare. */
-  readonly onRepack: ((newSetNumbers: Int32Array | undefined) => void)[] = [];
+  readonly onRepack: ((ofSets: Renumbering | undefined) => void)[] = [];
   maxLiveBytes = MAX_LIVE_BYTES;
   readonly #setNames: LongNames;
   readonly #emptied = new Stack();
@@ -40,8 +38,9 @@ export class Graph {
   constructor(seed: string) {
     this.elements = new Elements(seed).open();
     this.sets = new Sets(seed).open();
+    this.candidates = new Candidates(this.elements);
     this.#setNames = new LongNames(this.sets);
-    this.onRepack.push((newSetNumbers) => newSetNumbers && this.#setNames.forget());
+    this.onRepack.push((ofSets) => ofSets && this.#setNames.forget());
   }
 
   /** What the live elements and sets take, without the indexes that can be derived from them. */
@@ -49,15 +48,16 @@ export class Graph {
     return this.elements.liveBytes + this.sets.liveBytes + this.livePins * PIN_BYTES;
   }
 
-  /** With the garbage. */
-  get usedBytes(): number {
+  /** What removed elements and sets still take. */
+  get deadBytes(): number {
     const { elements, sets } = this;
-    return elements.usedBytes + sets.usedBytes + elements.firstPin[elements.end] * PIN_BYTES;
+    const deadPins = elements.firstPin[elements.end] - this.livePins;
+    return elements.deadBytes + sets.deadBytes + deadPins * PIN_BYTES;
   }
 
   /** An element's frequency: how many sets it has. */
   widthOf(element: number): number {
-    return this.elements.firstPin[element + 1] - this.elements.firstPin[element];
+    return this.elements.endPin[element] - this.elements.firstPin[element];
   }
 
   /** Makes the element that `elements.find` has just missed, and any of its sets that are new. */
@@ -69,15 +69,18 @@ export class Graph {
       this.pins = resized(this.pins, capacityFor(this.livePins, start + setIds.length));
     }
     const { pins } = this;
-    for (let at = 0; at < setIds.length; at++) {
-      pins[start + at] = this.#setNames.find(setIds[at]) || this.#addSet();
-    }
-    const end = this.#dropRepeats(start, start + setIds.length);
-    const { degree } = sets;
-    for (let pin = start; pin < end; pin++) if (degree[pins[pin]]++ === 0) this.occupiedSets++;
-
+    sets.findOrAddAll(setIds, pins, start, this.#setNames);
     const element = elements.add();
-    elements.firstPin[element + 1] = end;
+    const { degree, youngest } = sets;
+    let end = start;
+    for (let pin = start; pin < start + setIds.length; pin++) {
+      const set = pins[pin];
+      if (youngest[set] === element) continue;
+      youngest[set] = element;
+      pins[end++] = set;
+      if (degree[set]++ === 0) this.occupiedSets++;
+    }
+    elements.endPin[element] = end;
     this.livePins += end - start;
     this.frequencies.add(end - start);
     return element;
@@ -88,7 +91,7 @@ export class Graph {
     const { elements, pins } = this;
     const { degree } = this.sets;
     const start = elements.firstPin[element];
-    const end = elements.firstPin[element + 1];
+    const end = elements.endPin[element];
     for (let pin = start; pin < end; pin++) {
       if (--degree[pins[pin]] > 0) continue;
       this.#emptied.push(pins[pin]);
@@ -109,20 +112,21 @@ export class Graph {
     const set = this.sets.find(id);
     if (set !== 0) return set;
     this.refuseIfFull(0, [id]);
-    return this.#addSet();
+    return this.sets.add();
   }
 
+  /** A set that has a cost or a rule stays when it has no elements. */
   dropSetIfUnused(set: number): void {
     const { sets } = this;
-    if (sets.degree[set] === 0 && sets.isKept[set] === 0 && sets.isLive[set] !== 0)
-      sets.remove(set);
+    const isKept = sets.hasCost[set] !== 0 || sets.rule[set] !== Ruling.None;
+    if (sets.degree[set] === 0 && !isKept && sets.live.has(set)) sets.remove(set);
   }
 
   /** An element's sets, in the order given. */
   setsOf(element: number): number[] {
-    const { firstPin } = this.elements;
+    const { firstPin, endPin } = this.elements;
     const sets: number[] = [];
-    for (let pin = firstPin[element]; pin < firstPin[element + 1]; pin++) sets.push(this.pins[pin]);
+    for (let pin = firstPin[element]; pin < endPin[element]; pin++) sets.push(this.pins[pin]);
     return sets;
   }
 
@@ -134,27 +138,6 @@ export class Graph {
       ids[at] = this.#setNames.idOf(this.pins[firstPin[element] + at]);
     }
     return ids;
-  }
-
-  #addSet(): number {
-    const set = this.sets.add();
-    this.sets.level[set] = -1;
-    return set;
-  }
-
-  /** Keeps the first of each set in a run of pins, and gives the run's new end. */
-  #dropRepeats(start: number, end: number): number {
-    const { pins } = this;
-    if (end - start <= FEW_PINS && !hasRepeats(pins, start, end)) return end;
-    const { isNamed } = this.sets;
-    let kept = start;
-    for (let pin = start; pin < end; pin++) {
-      const set = pins[pin];
-      if (isNamed[set] === 0) pins[kept++] = set;
-      isNamed[set] = 1;
-    }
-    for (let pin = start; pin < kept; pin++) isNamed[pins[pin]] = 0;
-    return kept;
   }
 
   // Assumes that every set is new, so that it can refuse before anything has changed.
@@ -169,11 +152,4 @@ export class Graph {
         'engine state. Delete elements, or split the instance across stores.',
     );
   }
-}
-
-function hasRepeats(pins: Int32Array, start: number, end: number): boolean {
-  for (let pin = start + 1; pin < end; pin++) {
-    for (let other = start; other < pin; other++) if (pins[other] === pins[pin]) return true;
-  }
-  return false;
 }

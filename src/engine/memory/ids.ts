@@ -1,5 +1,5 @@
+import type { PackedIds } from '../../model/contents.js';
 import { MAX_ID_LENGTH } from '../../model/limits.js';
-import { resized } from './columns.js';
 
 /** A UTF-16 code unit takes at most this many bytes of UTF-8. */
 export const MAX_BYTES_PER_UNIT = 3;
@@ -15,18 +15,21 @@ const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Ids in UTF-8, one after another, where the garbage collector has nothing to trace. */
 export class IdBytes {
-  /** Ids are read and written by the word, so this many bytes must follow the last. */
-  static readonly PADDING = SHORT_BYTES;
+  readonly capacity: number;
   readonly bytes: Uint8Array;
   readonly view: DataView;
 
-  constructor(bytes: Uint8Array) {
-    this.bytes = bytes;
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  constructor(capacity: number) {
+    this.capacity = capacity;
+    // Ids are read and written by the word, so some bytes must follow the last.
+    this.bytes = new Uint8Array(capacity + SHORT_BYTES);
+    this.view = new DataView(this.bytes.buffer);
   }
 
-  resized(length: number): IdBytes {
-    return new IdBytes(resized(this.bytes, length));
+  resized(capacity: number): IdBytes {
+    const copy = new IdBytes(capacity);
+    copy.bytes.set(this.bytes.subarray(0, capacity));
+    return copy;
   }
 
   /** Four bytes of an id that has `left` to go, with zeros for those past its end. */
@@ -35,12 +38,10 @@ export class IdBytes {
     return left >= 4 ? word : word & maskOf(left);
   }
 
-  /** Moves a run of ids towards the front. */
-  move(from: number, to: number, length: number): void {
-    const { bytes, view } = this;
-    let at = 0;
-    for (; at + 4 <= length; at += 4) view.setInt32(to + at, view.getInt32(from + at, true), true);
-    for (; at < length; at++) bytes[to + at] = bytes[from + at];
+  /** Copies whole words, so it may write a little past the end. */
+  copy(from: number, length: number, { view }: IdBytes, to: number): void {
+    for (let at = 0; at < length; at += 4)
+      view.setInt32(to + at, this.view.getInt32(from + at, true), true);
   }
 
   read(start: number, length: number): string {
@@ -57,19 +58,20 @@ export class IdBytes {
 }
 
 /**
- * The id that is being looked for, and its digest of two words. A short id is found by its digest
- * alone, which saves two cache misses. For any other, the digest is a hash and the length.
+ * The id that is being looked for, and its digest of two words. A short id is its own digest, with the
+ * high bit of each of its bytes set. Any other's is a hash without the first of those bits, and 0.
  */
 export class Key {
   low = 0;
   high = 0;
+  hash = 0;
   /** In bytes. */
   length = 0;
   /** Hashes are salted, so that ids cannot be chosen to collide without knowing the seed. */
   readonly salt: number;
   /** An id that is not short, in little-endian words. The last is filled up with zeros. */
-  readonly #words = new Int32Array((MAX_ID_LENGTH * MAX_BYTES_PER_UNIT) / 4 + 1);
-  readonly #encoded = new IdBytes(new Uint8Array(this.#words.byteLength + IdBytes.PADDING));
+  readonly words = new Int32Array((MAX_ID_LENGTH * MAX_BYTES_PER_UNIT) / 4 + 1);
+  readonly #encoded = new IdBytes(this.words.byteLength);
 
   constructor(seed: string) {
     let salt = 0;
@@ -77,31 +79,11 @@ export class Key {
     this.salt = salt;
   }
 
-  /** The digest of a short id has the high bit of each of its bytes set. No other has the first. */
-  get isShort(): boolean {
-    return (this.low & 0x80) !== 0;
-  }
-
-  get hash(): number {
-    return hashOf(this.salt, this.low, this.high);
-  }
-
   set(id: string): void {
-    const { length } = id;
-    if (length > SHORT_BYTES) return this.#setLong(id);
-    let low = 0;
-    let high = 0;
-    let allUnits = 0;
-    for (let at = length - 1; at >= 0; at--) {
-      const unit = id.charCodeAt(at);
-      allUnits |= unit;
-      high = (high << 8) | (low >>> 24);
-      low = (low << 8) | unit | 0x80;
-    }
-    if (allUnits > 127) return this.#setLong(id);
-    this.low = low;
-    this.high = high;
-    this.length = length;
+    const { words } = this;
+    digestIfShort(id, words, 0);
+    if (words[0] === 0) this.#setLong(id);
+    else this.#setDigest(words[0], words[1], id.length);
   }
 
   /** Takes an id that is UTF-8 already. */
@@ -109,33 +91,16 @@ export class Key {
     const low = stored.wordAt(start, length);
     const high = stored.wordAt(start + 4, length - 4);
     if (length > SHORT_BYTES || ((low | high) & HIGH_BITS) !== 0) {
-      for (let at = 0; at <= length; at += 4) {
-        this.#words[at >> 2] = stored.wordAt(start + at, length - at);
+      for (let at = 0; at < length; at += 4) {
+        this.words[at >> 2] = stored.wordAt(start + at, length - at);
       }
       return this.#digestWords(length);
     }
-    this.low = low | (HIGH_BITS & maskOf(length));
-    this.high = high | (HIGH_BITS & maskOf(length - 4));
-    this.length = length;
-  }
-
-  /** Whether a stored id that has this digest is this id. */
-  isAt(stored: IdBytes, start: number): boolean {
-    const { length } = this;
-    for (let at = 0; at < length; at += 4) {
-      if (stored.wordAt(start + at, length - at) !== this.#words[at >> 2]) return false;
-    }
-    return true;
-  }
-
-  writeTo({ view }: IdBytes, start: number): void {
-    if (this.isShort) {
-      view.setInt32(start, this.low & ~HIGH_BITS, true);
-      view.setInt32(start + 4, this.high & ~HIGH_BITS, true);
-      return;
-    }
-    for (let at = 0; at < this.length; at += 4)
-      view.setInt32(start + at, this.#words[at >> 2], true);
+    this.#setDigest(
+      low | (HIGH_BITS & maskOf(length)),
+      high | (HIGH_BITS & maskOf(length - 4)),
+      length,
+    );
   }
 
   #setLong(id: string): void {
@@ -147,7 +112,7 @@ export class Key {
         const unit = id.charCodeAt(at);
         allUnits |= unit;
         word = (word << 8) | unit;
-        if ((at & 3) === 0) this.#words[at >> 2] = word;
+        if ((at & 3) === 0) this.words[at >> 2] = word;
       }
       if (allUnits <= 127) return this.#digestWords(length);
     }
@@ -155,16 +120,61 @@ export class Key {
   }
 
   #digestWords(length: number): void {
-    let hash = this.salt;
-    for (let at = 0; at < length; at += 4) hash = mix(hash, this.#words[at >> 2]);
-    this.low = hash & ~0x80;
-    this.high = this.length = length;
+    let hash = this.salt ^ length;
+    for (let at = 0; at < length; at += 4) hash = mix(hash, this.words[at >> 2]);
+    this.#setDigest(hash & ~0x80, 0, length);
+  }
+
+  #setDigest(low: number, high: number, length: number): void {
+    this.low = low;
+    this.high = high;
+    this.hash = hashOf(this.salt, low, high);
+    this.length = length;
   }
 }
 
-/** Its high bits are the best mixed. */
+/** Writes the digest of a short id. For any other, the first word that it writes is 0. */
+export function digestIfShort(id: string, into: Int32Array, start: number): void {
+  let low = 0;
+  let high = 0;
+  let allUnits = 0;
+  for (let at = id.length > SHORT_BYTES ? -1 : id.length - 1; at >= 0; at--) {
+    const unit = id.charCodeAt(at);
+    allUnits |= unit;
+    high = (high << 8) | (low >>> 24);
+    low = (low << 8) | unit | 0x80;
+  }
+  into[start] = allUnits > 127 ? 0 : low;
+  into[start + 1] = high;
+}
+
+/** Whether a digest is that of a short id. */
+export function isShort(low: number): boolean {
+  return (low & 0x80) !== 0;
+}
+
+export function lengthOfShort(low: number, high: number): number {
+  return high === 0 ? 4 - (Math.clz32(low) >> 3) : 8 - (Math.clz32(high) >> 3);
+}
+
+export function readShort(low: number, high: number): string {
+  const length = lengthOfShort(low, high);
+  const start = textOf(low & ~HIGH_BITS, length);
+  return high === 0 ? start : start + textOf(high & ~HIGH_BITS, length - 4);
+}
+
+export function writeShort(low: number, high: number, { view }: IdBytes, start: number): void {
+  view.setInt32(start, low & ~HIGH_BITS, true);
+  view.setInt32(start + 4, high & ~HIGH_BITS, true);
+}
+
+/** One of a table's ids, from a copy of them all. */
+export function unpackId({ bytes, offsets }: PackedIds, at: number): string {
+  return decoder.decode(bytes.subarray(offsets[at], offsets[at + 1]));
+}
+
 export function hashOf(salt: number, low: number, high: number): number {
-  return Math.imul(mix(mix(salt, low), high), 0x85ebca6b);
+  return mix(mix(mix(salt, low), high), 0);
 }
 
 function mix(hash: number, word: number): number {

@@ -1,17 +1,9 @@
 /**
  * All the state of the engine's elements and sets. A field is read as `elements.level[element]`. To
  * add one, declare it here: growing, repacking and saving follow from the declaration. A snapshot
- * is these columns as they stand, so any change needs a new ENGINE_VERSION.
+ * holds these fields as they stand, so any change needs a new ENGINE_VERSION.
  */
-import {
-  bytes,
-  elementNumbers,
-  integers,
-  offsets,
-  optionalFloats,
-  setNumbers,
-  unsaved,
-} from './columns.js';
+import { choices, elementNumbers, integers, setNumbers, unsaved } from './fields.js';
 import { Table } from './table.js';
 
 export const enum State {
@@ -64,20 +56,15 @@ export const enum Limit {
 
 /** The paper's hyperedges. */
 export class Elements extends Table {
-  /** Where its sets start in `graph.pins`. */
-  firstPin = unsaved(offsets());
-
   // The matching.
-  state = bytes<State>();
+  state = choices<State>();
   /** ℓ(e). A frozen element has the level of its keeper, the element whose D(e) holds it. */
-  level = bytes();
+  level = integers();
   /** O(e). Frozen: a set that it shares with its keeper. Matched: its first set. */
   owner = setNumbers();
   /** Its place in its owner's O(v), or in a D(e). A matched element heads its own D(e). */
   previous = unsaved(elementNumbers());
   next = elementNumbers();
-  /** Offline only: the forecast. */
-  deleteAt = unsaved(optionalFloats());
 
   // The compact cover.
   /** How many counted sets hold it. */
@@ -87,50 +74,76 @@ export class Elements extends Table {
   /** Its place among the private elements of its holder, while `covers` is below 2. */
   previousPrivate = unsaved(elementNumbers());
   nextPrivate = elementNumbers();
+
+  /** Where its sets are in `graph.pins`. They end where the next row's start. */
+  firstPin = unsaved(integers());
+  endPin: Int32Array = new Int32Array(0);
+
+  /** Offline only: the forecasts, by `indexOf`. */
+  get deleteAt(): Float64Array {
+    return this.floats;
+  }
+
+  protected override moved(): void {
+    this.endPin = this.firstPin.subarray(this.stride);
+  }
 }
 
-/** The paper's vertices. */
+/** The paper's vertices. The fields that an insert or delete reads come first, to be fetched together. */
 export class Sets extends Table {
   /** How many live elements it holds. */
   degree = integers();
-  /** Whether it stays when it has no elements. */
-  isKept = bytes();
-  /** Scratch. 0 between uses. */
-  mark = unsaved(integers());
-  /** Scratch too, for finding a set that an element names twice. */
-  isNamed = unsaved(bytes());
-
-  // The matching.
+  /** No element of it is younger than this. It shows when a new one names it twice. */
+  youngest = unsaved(elementNumbers());
   /** ℓ(v), or -1 if it is free. */
-  level = bytes();
-  /** M(v): the matched element that holds it. */
-  mate = elementNumbers();
-  /** While it is pending: the id of its group. */
-  group = unsaved(integers());
+  level = integers();
   /** Whether it has entered P(e) of the elements at its level, since it came there. */
-  announced = bytes();
+  announced = integers();
+  role = choices<Role>();
+  /** Where `Members` has its elements, and how far they may grow. */
+  runEnd = unsaved(integers());
+  runLimit = unsaved(integers());
+  runStart = unsaved(integers());
   /** O(v): the unmatched elements that it owns, and o(v). */
   firstOwned = elementNumbers();
   ownedCount = integers();
-  /** If it is its mate's first set: the size of the mate's D(e). */
-  frozenCount = integers();
-
-  // The served cover.
-  role = bytes<Role>();
-  rule = bytes<Ruling>();
-  hasCost = bytes();
-  cost = optionalFloats();
-  fate = bytes<Fate>();
   /** The elements that only it covers. */
   firstPrivate = elementNumbers();
   privateCount = integers();
+  /** Two of those that share no other set, or 0. While both are, no one set can stand in for it. */
+  witness = elementNumbers();
+  otherWitness = elementNumbers();
+
+  // The rest of the served cover.
+  /** Scratch. 0 between uses. */
+  mark = unsaved(integers());
+  rule = choices<Ruling>();
+  hasCost = integers();
+  fate = choices<Fate>();
   /** Its place in the compact cover's queue. */
-  lane = bytes<Lane>();
+  lane = choices<Lane>();
   previousQueued = setNumbers();
   nextQueued = setNumbers();
   /** Its place among the strays: sets that are in the compact cover but unmatched. */
   previousStray = setNumbers();
   nextStray = setNumbers();
+
+  // The rest of the matching.
+  /** M(v): the matched element that holds it. */
+  mate = elementNumbers();
+  /** While it is pending: the id of its group. */
+  group = unsaved(integers());
+  /** If it is its mate's first set: the size of the mate's D(e). */
+  frozenCount = integers();
+
+  /** The costs that were given, by `indexOf`. */
+  get cost(): Float64Array {
+    return this.floats;
+  }
+
+  protected override added(set: number): void {
+    this.level[set] = -1;
+  }
 }
 
 /** Store-wide numbers. They are saved as JSON. */
@@ -176,10 +189,6 @@ export class HeldSets {
   firstSlow = 0;
   firstStray = 0;
 }
-
-/** The same for elements. */
-// oxlint-disable-next-line typescript/no-extraneous-class
-export class HeldElements {}
 
 function zeros(length: number): number[] {
   return Array.from({ length }, () => 0);

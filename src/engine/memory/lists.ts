@@ -1,4 +1,5 @@
-// Doubly linked lists of rows. Two columns hold the links, and the caller keeps the first row.
+// Doubly linked lists of rows. Two fields hold the links, and the caller keeps the first row.
+import type { Rows } from './rows.js';
 
 /** Puts `row` in front of `first`, and returns it as the new first. */
 export function pushFront(
@@ -23,9 +24,9 @@ export function unlink(previous: Int32Array, next: Int32Array, first: number, ro
   return before === 0 ? after : first;
 }
 
-/** Fills in the backward links of all the lists in two columns, from the forward ones. */
-export function linkBack(previous: Int32Array, next: Int32Array, end: number): void {
-  for (let row = 1; row < end; row++) previous[next[row]] = row;
+/** Fills in the backward links of all the lists in two fields, from the forward ones. */
+export function linkBack(previous: Int32Array, next: Int32Array, { stride, end }: Rows): void {
+  for (let row = stride; row < end; row += stride) previous[next[row]] = row;
   previous[0] = 0;
 }
 

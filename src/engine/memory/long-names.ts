@@ -22,7 +22,7 @@ export class LongNames {
     const table = this.#table;
     if (id.length <= HAND_COPIED_BYTES) return table.find(id);
     const known = this.#rowOf.get(id);
-    if (known !== undefined && table.isLive[known] !== 0) return known;
+    if (known !== undefined && table.live.has(known)) return known;
     const row = table.find(id);
     if (row !== 0) this.#remember(row);
     return row;

@@ -1,49 +1,56 @@
+import type { RowSet } from './row-set.js';
+
 /** How repacking renumbers a table's rows: the live ones keep their order, and close up. */
 export class Renumbering {
-  /** For each new number, the old one. */
-  readonly oldNumbers: Int32Array;
+  /** The old numbers of the live rows, in order. */
+  readonly kept: Int32Array;
   /**
-   * For every 32 old rows: a bit for each that is live, then how many came before them. That is 16
-   * times smaller than a list of the new numbers, and so is read from the cache.
+   * Each word of the set of live rows, then the new number of the last live row before it. That is
+   * far smaller than a list of the new numbers, and so is read from the cache.
    */
   readonly #groups: Int32Array;
-  readonly #oldEnd: number;
+  readonly #shift: number;
+  readonly #stride: number;
 
-  constructor(isLive: Int8Array, end: number, size: number) {
-    const oldNumbers = new Int32Array(size + 2);
-    const groups = new Int32Array(2 * ((end >> 5) + 1));
+  constructor(live: RowSet, stride: number, end: number, size: number) {
+    const { words, shift } = live;
+    const kept = new Int32Array(size + 1);
     // With no branch on liveness, since it would often be guessed wrong.
-    for (let row = 1, count = 0; row < end; row++) {
-      const group = 2 * (row >> 5);
-      if ((row & 31) === 0) groups[group + 1] = count;
-      groups[group] |= isLive[row] << row;
-      oldNumbers[count + 1] = row;
-      count += isLive[row];
+    for (let row = stride, count = 0; row < end; row += stride) {
+      kept[count] = row;
+      count += live.count(row);
     }
-    this.oldNumbers = oldNumbers.subarray(0, size + 1);
+    const groups = new Int32Array(2 * words.length);
+    for (let at = 0, last = 0; at < words.length; at++) {
+      groups[2 * at] = words[at];
+      groups[2 * at + 1] = last;
+      last += countBits(words[at]) * stride;
+    }
+    this.kept = kept.subarray(0, size);
     this.#groups = groups;
-    this.#oldEnd = end;
+    this.#shift = shift;
+    this.#stride = stride;
   }
 
   /** A removed row gets the number of the live row before it, and 0 stays 0. */
   newNumberOf(row: number): number {
-    const group = 2 * (row >> 5);
-    return this.#groups[group + 1] + countBits(this.#groups[group] << ~row);
+    const bit = row >> this.#shift;
+    const group = (bit >> 5) << 1;
+    return (
+      (this.#groups[group + 1] + Math.imul(countBits(this.#groups[group] << ~bit), this.#stride)) |
+      0
+    );
   }
 
   /** 1 if the row is kept, otherwise 0. */
   keeps(row: number): number {
-    return (this.#groups[2 * (row >> 5)] >>> row) & 1;
+    const bit = row >> this.#shift;
+    return (this.#groups[(bit >> 5) << 1] >>> bit) & 1;
   }
 
-  /** Renumbers the rows in part of an array. */
-  apply(rows: Int32Array, start: number, end: number): void {
-    for (let at = start; at < end; at++) rows[at] = this.newNumberOf(rows[at]);
-  }
-
-  /** For each old number, the new one. */
-  toArray(): Int32Array {
-    return new Int32Array(this.#oldEnd).map((_, row) => this.newNumberOf(row));
+  /** Renumbers the rows at the start of an array. */
+  apply(rows: Int32Array, length: number): void {
+    for (let at = 0; at < length; at++) rows[at] = this.newNumberOf(rows[at]);
   }
 }
 

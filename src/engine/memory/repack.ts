@@ -1,11 +1,11 @@
-import { capacityFor, GARBAGE_SHARE, isTooLong, MIN_GARBAGE_BYTES, resized } from './columns.js';
+import { capacityFor, GARBAGE_SHARE, isTooLong, MIN_GARBAGE_BYTES, resized } from './arrays.js';
 import type { Graph } from './graph.js';
 import type { Renumbering } from './renumbering.js';
 
 /** The deletes since the last pass pay for this one. */
 export function isWorthRepacking(graph: Graph): boolean {
-  const { liveBytes, usedBytes } = graph;
-  return usedBytes - liveBytes > Math.max(MIN_GARBAGE_BYTES, liveBytes * GARBAGE_SHARE);
+  const { deadBytes } = graph;
+  return deadBytes > MIN_GARBAGE_BYTES && deadBytes > graph.liveBytes * GARBAGE_SHARE;
 }
 
 /**
@@ -19,37 +19,34 @@ export function repack(graph: Graph): void {
   if (ofElements) {
     movePins(graph, ofElements);
     elements.closeGaps(ofElements);
+    elements.firstPin[elements.end] = graph.livePins;
   }
   if (ofSets) {
     sets.closeGaps(ofSets);
-    ofSets.apply(graph.pins, 0, graph.livePins);
+    ofSets.apply(graph.pins, graph.livePins);
+    for (const [name, set] of Object.entries(graph.heldSets)) {
+      Reflect.set(graph.heldSets, name, ofSets.newNumberOf(set as number));
+    }
   }
-  if (ofElements) follow(graph, 'elements', graph.heldElements, ofElements);
-  if (ofSets) follow(graph, 'sets', graph.heldSets, ofSets);
+  for (const table of [elements, sets]) {
+    if (ofElements) table.follow('elements', ofElements);
+    if (ofSets) table.follow('sets', ofSets);
+  }
   graph.candidates.renumber(ofElements, ofSets);
-  graph.members.renumber(ofElements, ofSets);
-  const newSetNumbers = ofSets?.toArray();
-  for (const listener of graph.onRepack) listener(newSetNumbers);
+  if (ofElements) graph.members.renumber(ofElements);
+  for (const listener of graph.onRepack) listener(ofSets);
 }
 
-function movePins(graph: Graph, { oldNumbers }: Renumbering): void {
+function movePins(graph: Graph, { kept }: Renumbering): void {
   const { pins } = graph;
-  const { firstPin } = graph.elements;
+  const { firstPin, endPin } = graph.elements;
   let top = 0;
-  for (let element = 1; element < oldNumbers.length; element++) {
-    const old = oldNumbers[element];
-    for (let pin = firstPin[old], end = firstPin[old + 1]; pin < end; pin++)
-      pins[top++] = pins[pin];
-    firstPin[element + 1] = top;
+  for (let at = 0; at < kept.length; at++) {
+    const element = kept[at];
+    const start = firstPin[element];
+    firstPin[element] = top;
+    for (let pin = start, end = endPin[element]; pin < end; pin++) pins[top++] = pins[pin];
   }
   if (isTooLong(pins.length, top, pins.BYTES_PER_ELEMENT))
     graph.pins = resized(pins, capacityFor(top));
-}
-
-function follow(graph: Graph, kind: 'elements' | 'sets', held: object, change: Renumbering): void {
-  graph.elements.follow(kind, change);
-  graph.sets.follow(kind, change);
-  for (const [name, row] of Object.entries(held)) {
-    Reflect.set(held, name, change.newNumberOf(row as number));
-  }
 }

@@ -1,14 +1,14 @@
 import { type Contents, type SavedEngine, SetFlag } from '../../model/contents.js';
-import { bytesOf, capacityFor, resized, viewLike } from './columns.js';
+import { bytesOf, capacityFor, resized, viewLike } from './arrays.js';
 import type { Graph } from './graph.js';
-import { Role, Ruling, State } from './layout.js';
+import { Role, Ruling } from './layout.js';
 import { linkBack } from './lists.js';
 import { repack } from './repack.js';
 
-/** Columns are saved as the machine holds them. */
+/** Fields are saved as the machine holds them. */
 const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
-type Header = Pick<Graph, 'totals' | 'heldSets' | 'heldElements'> & { isLittleEndian: boolean };
+type Header = Pick<Graph, 'totals' | 'heldSets'> & { hasCosts: boolean; isLittleEndian: boolean };
 
 /**
  * A copy of the graph's state, oldest element and set first. It repacks, so that the bytes do not
@@ -16,8 +16,13 @@ type Header = Pick<Graph, 'totals' | 'heldSets' | 'heldElements'> & { isLittleEn
  */
 export function saveGraph(graph: Graph): SavedEngine {
   repack(graph);
-  const { totals, heldSets, heldElements } = graph;
-  const header: Header = { totals, heldSets, heldElements, isLittleEndian: IS_LITTLE_ENDIAN };
+  const { totals, heldSets } = graph;
+  const header: Header = {
+    totals,
+    heldSets,
+    hasCosts: graph.sets.hasFloats,
+    isLittleEndian: IS_LITTLE_ENDIAN,
+  };
   const own = [
     new TextEncoder().encode(JSON.stringify(header)),
     bytesOf(graph.candidates.save()),
@@ -35,53 +40,60 @@ export function loadGraph(graph: Graph, { contents, own }: SavedEngine): void {
   if (header.isLittleEndian !== IS_LITTLE_ENDIAN) throw new Error('it is in another byte order');
   Object.assign(graph.totals, header.totals);
   Object.assign(graph.heldSets, header.heldSets);
-  Object.assign(graph.heldElements, header.heldElements);
   graph.candidates.load(viewLike(graph.pins, candidates));
-  elements.load(contents.elementIds, columns);
-  sets.load(contents.setIds, columns);
+  elements.loadIds(contents.elementIds);
+  elements.loadColumns(columns);
+  sets.loadIds(contents.setIds);
+  sets.loadColumns(columns);
 
-  const { members, offsets } = contents;
+  const { members, offsets, costs } = contents;
   const pins = (graph.pins = resized(members, capacityFor(members.length)));
-  for (let pin = 0; pin < members.length; pin++) pins[pin]++;
+  for (let pin = 0; pin < members.length; pin++) pins[pin] = (pins[pin] + 1) * sets.stride;
   graph.livePins = members.length;
-  elements.firstPin.set(offsets, 1);
-  elements.deleteAt.subarray(1).set(contents.deleteAt);
-  for (let element = 1; element < elements.end; element++) {
-    graph.frequencies.add(graph.widthOf(element));
+  for (let at = 1; at < offsets.length; at++) {
+    elements.endPin[at * elements.stride] = offsets[at];
+    graph.frequencies.add(offsets[at] - offsets[at - 1]);
   }
-  linkBack(elements.previous, elements.next, elements.end);
-  linkBack(elements.previousPrivate, elements.nextPrivate, elements.end);
+  elements.deleteAt.subarray(1).set(contents.deleteAt);
+  if (header.hasCosts) sets.enableFloats();
+  costedSets(graph).forEach((set, at) => (sets.cost[sets.indexOf(set)] = costs[at]));
+  linkBack(elements.previous, elements.next, elements);
+  linkBack(elements.previousPrivate, elements.nextPrivate, elements);
   graph.occupiedSets = sets.rows((set) => sets.degree[set] > 0).length;
 }
 
 /** The elements' sets in a graph that has no gaps, with both numbered from 0. */
 export function copyMemberships(graph: Graph): Pick<Contents, 'offsets' | 'members'> {
-  const { elements, pins } = graph;
+  const { elements, sets, pins } = graph;
   const members = new Int32Array(graph.livePins);
-  for (let pin = 0; pin < members.length; pin++) members[pin] = pins[pin] - 1;
-  return { offsets: elements.firstPin.slice(1, elements.end + 1), members };
+  for (let pin = 0; pin < members.length; pin++) members[pin] = sets.indexOf(pins[pin]) - 1;
+  const offsets = new Int32Array(elements.size + 1);
+  for (let at = 1; at < offsets.length; at++) offsets[at] = elements.endPin[at * elements.stride];
+  return { offsets, members };
+}
+
+function costedSets({ sets }: Graph): number[] {
+  return sets.rows((set) => sets.hasCost[set] !== 0);
 }
 
 function contentsOf(graph: Graph): Contents {
   const { elements, sets } = graph;
-  const { state } = elements;
   const matched = new Uint8Array(elements.size);
-  for (let at = 0; at < matched.length; at++) if (state[at + 1] === State.Matched) matched[at] = 1;
   const setFlags = new Uint8Array(sets.size);
-  for (let set = 1; set < sets.end; set++) {
-    if (sets.role[set] !== Role.Out) setFlags[set - 1] |= SetFlag.InCover;
-    if (sets.rule[set] === Ruling.Pinned) setFlags[set - 1] |= SetFlag.Pinned;
-    if (sets.rule[set] === Ruling.Banned) setFlags[set - 1] |= SetFlag.Banned;
-    if (sets.hasCost[set] !== 0) setFlags[set - 1] |= SetFlag.HasCost;
+  for (let at = 0, set = sets.stride; at < setFlags.length; at++, set += sets.stride) {
+    if (sets.mate[set] !== 0) matched[elements.indexOf(sets.mate[set]) - 1] = 1;
+    if (sets.role[set] !== Role.Out) setFlags[at] |= SetFlag.InCover;
+    if (sets.rule[set] === Ruling.Pinned) setFlags[at] |= SetFlag.Pinned;
+    if (sets.rule[set] === Ruling.Banned) setFlags[at] |= SetFlag.Banned;
+    if (sets.hasCost[set] !== 0) setFlags[at] |= SetFlag.HasCost;
   }
-  const costed = sets.rows((set) => sets.hasCost[set] !== 0);
   return {
     elementIds: elements.copyIds(),
     setIds: sets.copyIds(),
     ...copyMemberships(graph),
     matched,
-    deleteAt: elements.deleteAt.slice(1, elements.end),
+    deleteAt: elements.deleteAt.slice(1, elements.size + 1),
     setFlags,
-    costs: Float64Array.from(costed, (set) => sets.cost[set]),
+    costs: Float64Array.from(costedSets(graph), (set) => sets.cost[sets.indexOf(set)]),
   };
 }

@@ -1,249 +1,244 @@
 import type { PackedIds } from '../../model/contents.js';
+import { integers, unsaved } from './fields.js';
 import {
-  bytes,
-  bytesOf,
-  capacityFor,
-  type Column,
-  type Holding,
-  declarationOf,
-  isTooLong,
-  byteOffsets,
-  resized,
-  unsaved,
-  viewLike,
-} from './columns.js';
-import { HashIndex } from './hash-index.js';
-import { IdBytes, Key } from './ids.js';
-import { Renumbering } from './renumbering.js';
+  digestIfShort,
+  hashOf,
+  IdBytes,
+  isShort,
+  Key,
+  lengthOfShort,
+  readShort,
+  writeShort,
+} from './ids.js';
+import { LongIds } from './long-ids.js';
+import type { LongNames } from './long-names.js';
+import type { Renumbering } from './renumbering.js';
+import { Rows } from './rows.js';
+
+/** A slot of the index holds a row's index, then so many bits of its hash. An empty one is 0. */
+const enum Tag {
+  Bits = 6,
+  Mask = (1 << Bits) - 1,
+}
+
+const MIN_SLOTS = 64;
+/** The share of slots in use at which the index is made afresh, and the most that are then in use. */
+const MAX_LOAD = 0.7;
+const FRESH_LOAD = 0.5;
+/** A small index takes little memory, so it has more room, and shorter runs. */
+const SMALL_SIZE = 1 << 14;
+const IDS_AT_ONCE = 32;
+/** A table of fewer rows is likely to be in the processor's cache. */
+const CACHED_SIZE = 1 << 12;
+/** The fields that every update reads are among a row's first words, up to this one. */
+const LAST_HOT_WORD = 8;
 
 /**
- * Rows with an id and some columns. They are numbered from 1 in order of arrival, and 0 means none.
- * A number is never reused, so a removed row stays readable, and known to be dead, until repacking
- * closes the gaps. Adding a row may replace the columns: do not hold one across that.
+ * Rows that are found by an id, through a hash index with linear probing. A dead row keeps its slot
+ * until its id comes back or the index is made afresh. This is our own because a large `Map` is slow
+ * when one key comes and goes, and has a size cap.
  */
-export class Table {
-  isLive = unsaved(bytes());
-  /** Has changed sides an odd number of times in this update. See `Journal`. */
-  isFlipped = unsaved(bytes());
-  /** Where its id starts in `ids`. */
-  firstByte = unsaved(byteOffsets());
+export class Table extends Rows {
+  /** The digest of a short id. Otherwise its hash, and where it is in `#longIds`. */
+  idLow = unsaved(integers());
+  idHigh = unsaved(integers());
 
-  ids = new IdBytes(new Uint8Array(IdBytes.PADDING));
-  /** How many rows are live. */
-  size = 0;
-  /** One past the last row, live or not. */
-  end = 1;
-  /** The length of the live rows' ids, in bytes. */
-  liveIdBytes = 0;
-  /** What a row takes in all the columns, in bytes. */
-  rowBytes = 0;
   /** The id that was last looked for. */
   readonly key: Key;
-  #index: HashIndex;
+  /** What prefetching read. It is kept only so that the reads are not optimised away. */
+  prefetched = 0;
+  readonly #longIds = new LongIds();
+  #slots = new Int32Array(MIN_SLOTS);
+  /** Turns a hash into the number of a slot. */
+  #shift = Math.clz32(MIN_SLOTS) + 1;
+  #freeSlots = MIN_SLOTS * FRESH_LOAD;
   /** Where the last search ended. */
   #lastSlot = 0;
-  readonly #holdings = new Map<string, Holding>();
-  readonly #saved: string[] = [];
+  readonly #ahead = new Int32Array(IDS_AT_ONCE);
+  readonly #digests = new Int32Array(2 * IDS_AT_ONCE);
 
   constructor(seed: string) {
+    super();
     this.key = new Key(seed);
-    this.#index = new HashIndex(this.key.salt);
-  }
-
-  /** Finds the columns that the subclass declares. Call it once, before any other method. */
-  open(): this {
-    for (const [name, field] of Object.entries(this)) {
-      const declaration = declarationOf(field);
-      if (declaration === undefined) continue;
-      const { holding, isSaved } = declaration;
-      if (isSaved) this.#saved.push(name);
-      this.#holdings.set(name, holding);
-      if (holding !== 'optional values') this.#setColumn(name, resized(field as Column, 2));
-    }
-    this.#measureRow();
-    return this;
-  }
-
-  /** Gives an optional column its rows, all 0, unless it has them. */
-  enable(name: keyof this & string): void {
-    if (this.#column(name).length > 0) return;
-    this.#setColumn(name, resized(this.#column(name), this.isLive.length));
-    this.#measureRow();
   }
 
   /** The live row with this id, or 0. */
   find(id: string): number {
-    this.key.set(id);
-    return this.#search(this.key);
-  }
-
-  /** Adds a row, all 0, for the id that `find` has just missed. */
-  add(): number {
     const { key } = this;
-    const row = this.end;
-    const start = this.firstByte[row];
-    if (row + 2 > this.isLive.length) this.#resize(capacityFor(this.size, row + 2));
-    const needed = start + key.length + IdBytes.PADDING;
-    if (needed > this.ids.bytes.length) {
-      this.ids = this.ids.resized(capacityFor(this.liveIdBytes, needed));
-    }
-    key.writeTo(this.ids, start);
-    this.firstByte[row + 1] = start + key.length;
-    this.isLive[row] = 1;
-    this.liveIdBytes += key.length;
-    this.#index.put(this.#lastSlot, key, row, ++this.size);
-    this.end++;
-    return row;
+    key.set(id);
+    return this.#search(key.low, key.high, key.hash);
   }
 
-  remove(row: number): void {
-    this.isLive[row] = 0;
-    this.liveIdBytes -= this.idBytesOf(row);
-    this.size--;
-  }
-
-  idOf(row: number): string {
-    return this.ids.read(this.firstByte[row], this.idBytesOf(row));
-  }
-
-  idBytesOf(row: number): number {
-    return (this.firstByte[row + 1] - this.firstByte[row]) | 0;
-  }
-
-  /** The live rows that pass a test, oldest first. */
-  rows(isWanted: (row: number) => boolean = () => true): number[] {
-    const { isLive, end } = this;
-    const rows: number[] = [];
-    for (let row = 1; row < end; row++) if (isLive[row] !== 0 && isWanted(row)) rows.push(row);
-    return rows;
-  }
-
-  get liveBytes(): number {
-    return this.size * this.rowBytes + this.liveIdBytes;
-  }
-
-  /** With the removed rows. */
-  get usedBytes(): number {
-    return (this.end - 1) * this.rowBytes + this.firstByte[this.end];
-  }
-
-  /** Undefined if no row was removed. */
-  planRenumbering(): Renumbering | undefined {
-    const { isLive, end, size } = this;
-    return end === size + 1 ? undefined : new Renumbering(isLive, end, size);
-  }
-
-  /** Moves the live rows together. The runs of a subclass's offsets must have been moved already. */
-  closeGaps(renumbering: Renumbering): void {
-    const { oldNumbers } = renumbering;
-    const { ids, firstByte } = this;
-    const end = oldNumbers.length;
-    for (let row = 1; row < end; row++) {
-      const start = firstByte[oldNumbers[row]];
-      const length = firstByte[oldNumbers[row] + 1] - start;
-      ids.move(start, firstByte[row], length);
-      firstByte[row + 1] = firstByte[row] + length;
-    }
-    for (const [name, holding] of this.#holdings) {
-      const column = this.#column(name);
-      if (holding === 'offsets' || column.length === 0) continue;
-      closeGapsOf(column, oldNumbers);
-      column.fill(0, end, this.end);
-    }
-    this.end = end;
-    this.#index.renumber(renumbering);
-    if (isTooLong(this.isLive.length, end, this.rowBytes)) this.#resize(capacityFor(end));
-    const idBytes = this.liveIdBytes + IdBytes.PADDING;
-    if (isTooLong(ids.bytes.length, idBytes, 1)) this.ids = ids.resized(capacityFor(idBytes));
-  }
-
-  /** Rewrites the columns that hold elements, or sets, after those were renumbered. */
-  follow(renumbered: 'elements' | 'sets', renumbering: Renumbering): void {
-    for (const [name, holding] of this.#holdings) {
-      if (holding === renumbered) renumbering.apply(this.#column(name) as Int32Array, 1, this.end);
-    }
-  }
-
-  /** The table must have no gaps. */
-  copyIds(): PackedIds {
-    return {
-      bytes: this.ids.bytes.slice(0, this.liveIdBytes),
-      offsets: new Int32Array(this.firstByte.subarray(1, this.end + 1)),
-    };
-  }
-
-  /** A copy of each column that is saved. The table must have no gaps. */
-  saveColumns(): Uint8Array[] {
-    return this.#saved.map((name) => bytesOf(this.#column(name).slice(0, this.end)));
-  }
-
-  /** Fills a new table, taking what `saveColumns` gave from the front of `parts`. */
-  load(ids: PackedIds, parts: Uint8Array[]): void {
-    this.end = ids.offsets.length;
-    this.size = this.end - 1;
-    this.#resize(capacityFor(this.end));
-    for (const name of this.#saved) {
-      const saved = viewLike(this.#column(name), parts.shift()!);
-      if (saved.length > 0) this.enable(name as keyof this & string);
-      this.#column(name).set(saved);
-    }
-    this.isLive.fill(1, 1, this.end);
-    this.firstByte.set(ids.offsets, 1);
-    this.liveIdBytes = this.firstByte[this.end];
-    this.ids = this.ids.resized(capacityFor(this.liveIdBytes + IdBytes.PADDING));
-    this.ids.bytes.set(ids.bytes);
-    this.#index = new HashIndex(this.key.salt, this.size);
-    for (let row = 1; row < this.end; row++) {
-      this.key.setStored(this.ids, this.firstByte[row], this.idBytesOf(row));
-      this.#search(this.key);
-      this.#index.put(this.#lastSlot, this.key, row, this.size);
-    }
-  }
-
-  #search(key: Key): number {
-    const index = this.#index;
-    for (let slot = index.first(key); ; slot = index.next(slot, key)) {
-      const row = index.rowAt(slot);
-      if (row === 0 || key.isShort || key.isAt(this.ids, this.firstByte[row])) {
-        this.#lastSlot = slot;
-        return this.isLive[row] === 0 ? 0 : row;
+  /** Writes the row of each id to `into`, from `start` on, and adds those that are missing. */
+  findOrAddAll(ids: readonly string[], into: Int32Array, start: number, long: LongNames): void {
+    const digests = this.#digests;
+    const { salt } = this.key;
+    for (let first = 0; first < ids.length; first += IDS_AT_ONCE) {
+      const count = Math.min(IDS_AT_ONCE, ids.length - first);
+      for (let at = 0; at < count; at++) digestIfShort(ids[first + at], digests, 2 * at);
+      if (this.size > CACHED_SIZE) this.#prefetch(count);
+      for (let at = 0; at < count; at++) {
+        const low = digests[2 * at];
+        const high = digests[2 * at + 1];
+        const hash = hashOf(salt, low, high);
+        into[start + first + at] =
+          low === 0
+            ? long.find(ids[first + at]) || this.add()
+            : this.#search(low, high, hash) || this.#add(low, high, hash);
       }
     }
   }
 
-  // The liveness column goes last, since its length is taken for that of them all.
-  #resize(length: number): void {
-    for (const name of [...this.#holdings.keys()].reverse()) {
-      const column = this.#column(name);
-      if (column.length > 0) this.#setColumn(name, resized(column, length));
+  /** Adds a row for the id that `find` has just missed. */
+  override add(): number {
+    const { key } = this;
+    return this.#add(key.low, isShort(key.low) ? key.high : this.#longIds.add(key), key.hash);
+  }
+
+  override remove(row: number): void {
+    super.remove(row);
+    if (!isShort(this.idLow[row])) this.#longIds.remove(this.idHigh[row]);
+  }
+
+  idOf(row: number): string {
+    const low = this.idLow[row];
+    return isShort(low) ? readShort(low, this.idHigh[row]) : this.#longIds.read(this.idHigh[row]);
+  }
+
+  idBytesOf(row: number): number {
+    const low = this.idLow[row];
+    return isShort(low)
+      ? lengthOfShort(low, this.idHigh[row])
+      : this.#longIds.lengthOf(this.idHigh[row]);
+  }
+
+  get liveBytes(): number {
+    return this.size * this.rowBytes + this.#longIds.liveBytes;
+  }
+
+  /** With the room to grow, and the index. */
+  get reservedBytes(): number {
+    return this.words.byteLength + this.#slots.byteLength + this.#longIds.capacity;
+  }
+
+  /** What the removed rows take. */
+  get deadBytes(): number {
+    return this.deadRows * this.rowBytes + this.#longIds.deadBytes;
+  }
+
+  override closeGaps(renumbering: Renumbering): void {
+    super.closeGaps(renumbering);
+    this.#longIds.closeGaps(this);
+    this.#reindex(this.size);
+  }
+
+  /** The table must have no gaps. */
+  copyIds(): PackedIds {
+    const { idLow, idHigh, stride, size } = this;
+    const offsets = new Int32Array(size + 1);
+    for (let at = 0; at < size; at++)
+      offsets[at + 1] = offsets[at] + this.idBytesOf((at + 1) * stride);
+    const ids = new IdBytes(offsets[size]);
+    for (let at = 0, row = stride; at < size; at++, row += stride) {
+      if (isShort(idLow[row])) writeShort(idLow[row], idHigh[row], ids, offsets[at]);
+      else this.#longIds.copy(idHigh[row], ids, offsets[at]);
+    }
+    return { bytes: ids.bytes.subarray(0, offsets[size]), offsets };
+  }
+
+  /** Gives a new table a row, all 0, for each id. */
+  loadIds({ bytes, offsets }: PackedIds): void {
+    const { key } = this;
+    const size = offsets.length - 1;
+    const ids = new IdBytes(bytes.length);
+    ids.bytes.set(bytes);
+    this.reserve(size);
+    for (let at = 0; at < size; at++) {
+      key.setStored(ids, offsets[at], offsets[at + 1] - offsets[at]);
+      const row = super.add();
+      this.idLow[row] = key.low;
+      this.idHigh[row] = isShort(key.low) ? key.high : this.#longIds.add(key);
+    }
+    this.#reindex(size);
+  }
+
+  /** One by one, each id would wait for its slot to come from memory, and then for its row. */
+  #prefetch(count: number): void {
+    const { words, stride } = this;
+    const { salt } = this.key;
+    const slots = this.#slots;
+    const digests = this.#digests;
+    const ahead = this.#ahead;
+    for (let at = 0; at < count; at++)
+      ahead[at] = hashOf(salt, digests[2 * at], digests[2 * at + 1]) >>> this.#shift;
+    for (let at = 0; at < count; at++) ahead[at] = Math.imul(slots[ahead[at]] >>> Tag.Bits, stride);
+    let read = 0;
+    for (let at = 0; at < count; at++) read ^= words[ahead[at]] ^ words[ahead[at] + LAST_HOT_WORD];
+    this.prefetched = read;
+  }
+
+  #search(low: number, high: number, hash: number): number {
+    const slots = this.#slots;
+    for (let slot = (hash >>> this.#shift) | 0; ; slot = (slot + 1) & (slots.length - 1)) {
+      const entry = slots[slot];
+      if (entry === 0) {
+        this.#lastSlot = slot;
+        return 0;
+      }
+      if (((entry ^ hash) & Tag.Mask) !== 0) continue;
+      const row = Math.imul(entry >>> Tag.Bits, this.stride);
+      if (this.idLow[row] !== low) continue;
+      if (
+        isShort(low) ? this.idHigh[row] === high : this.#longIds.holds(this.idHigh[row], this.key)
+      ) {
+        this.#lastSlot = slot;
+        return this.live.has(row) ? row : 0;
+      }
     }
   }
 
-  #measureRow(): void {
-    this.rowBytes = 0;
-    for (const name of this.#holdings.keys()) {
-      const column = this.#column(name);
-      if (column.length > 0) this.rowBytes += column.BYTES_PER_ELEMENT;
+  #add(low: number, high: number, hash: number): number {
+    const row = super.add();
+    this.idLow[row] = low;
+    this.idHigh[row] = high;
+    const slots = this.#slots;
+    if (slots[this.#lastSlot] === 0) this.#freeSlots--;
+    slots[this.#lastSlot] = ((this.size + this.deadRows) << Tag.Bits) | (hash & Tag.Mask);
+    if (this.#freeSlots <= 0) this.#reindex(this.size);
+    return row;
+  }
+
+  #reindex(size: number): void {
+    const least = Math.max(
+      MIN_SLOTS,
+      size / FRESH_LOAD,
+      Math.min(4 * size, SMALL_SIZE / FRESH_LOAD),
+    );
+    const shift = (this.#shift = Math.clz32(least - 1));
+    const length = 1 << (32 - shift);
+    const slots = (this.#slots =
+      length === this.#slots.length ? this.#slots.fill(0) : new Int32Array(length));
+    this.#freeSlots = Math.floor(length * (size < SMALL_SIZE / 2 ? FRESH_LOAD : MAX_LOAD)) - size;
+    const { idLow, idHigh, live, stride, end } = this;
+    const { salt } = this.key;
+    const sought = new Int32Array(64);
+    // A few rows at a time, so that the middle loop can fetch their slots together.
+    for (let row = stride, index = 1; row < end;) {
+      let count = 0;
+      for (; row < end && count < sought.length; row += stride, index++) {
+        const hash = hashOf(salt, idLow[row], isShort(idLow[row]) ? idHigh[row] : 0);
+        sought[count] = hash >>> shift;
+        sought[count + 1] = (index << Tag.Bits) | (hash & Tag.Mask);
+        count += 2 * live.count(row);
+      }
+      let read = 0;
+      for (let at = 0; at < count; at += 2) read ^= slots[sought[at]];
+      this.prefetched = read;
+      for (let at = 0; at < count; at += 2) {
+        let slot = sought[at];
+        while (slots[slot] !== 0) slot = (slot + 1) & (length - 1);
+        slots[slot] = sought[at + 1];
+      }
     }
-  }
-
-  #column(name: string): Column {
-    return Reflect.get(this, name) as Column;
-  }
-
-  #setColumn(name: string, column: Column): void {
-    Reflect.set(this, name, column);
-  }
-}
-
-// One loop for each kind of array, since a loop that sees several is compiled for none.
-function closeGapsOf(column: Column, oldNumbers: Int32Array): void {
-  const end = oldNumbers.length;
-  if (column instanceof Int32Array) {
-    for (let row = 1; row < end; row++) column[row] = column[oldNumbers[row]];
-  } else if (column instanceof Int8Array) {
-    for (let row = 1; row < end; row++) column[row] = column[oldNumbers[row]];
-  } else {
-    for (let row = 1; row < end; row++) column[row] = column[oldNumbers[row]];
   }
 }

@@ -62,12 +62,12 @@ export class Difference {
   /** Reads every element of the disputed sets. Only then may old sets be dropped or traded. */
   readAll(): void {
     for (const set of this.sets) set.needs.length = 0;
-    const [isRead, members] = [new Uint8Array(this.#graph.elements.end), new Stack()];
+    const [read, members] = [this.#graph.elements.newRowSet(), new Stack()];
     for (const number of this.#byNumber.keys()) {
       this.#graph.members.gather(number, members);
       for (const element of members.items.subarray(0, members.length)) {
-        if (isRead[element] !== 0) continue;
-        isRead[element] = 1;
+        if (read.has(element)) continue;
+        read.toggle(element);
         const need = this.#needOf(element);
         for (const set of need) set.needs.push(need);
       }
@@ -117,7 +117,7 @@ export class Difference {
   #needOf(element: number): Need {
     const { elements, sets, pins } = this.#graph;
     const need: Need = [];
-    for (let pin = elements.firstPin[element]; pin < elements.firstPin[element + 1]; pin++) {
+    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
       const set = this.#byNumber.get(pins[pin]);
       if (set !== undefined) need.push(set);
       else if (this.#agreed.get(pins[pin]) ?? sets.role[pins[pin]] !== Role.Out) return [];

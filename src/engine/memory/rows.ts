@@ -1,0 +1,189 @@
+import { bytesOf, capacityFor, isTooLong, resized, viewLike } from './arrays.js';
+import { type Declaration, declarationOf, type Holding } from './fields.js';
+import { Renumbering } from './renumbering.js';
+import { RowSet } from './row-set.js';
+
+const WORD_BYTES = 4;
+
+/**
+ * Rows of words, end to end in one array, so that a row is fetched from memory once for all its
+ * fields. A row's number is where it starts, and a field is a view of the array that starts at its
+ * own word: so `level[row]` reads that row's level.
+ *
+ * Numbers rise in order of arrival, from `stride`, and 0 means none. One is never reused, so a
+ * removed row stays readable, and known to be dead, until repacking closes the gaps. Adding a row
+ * may replace the fields: do not hold one across that.
+ */
+export class Rows {
+  /** The words in a row. */
+  stride = 0;
+  /** How many rows are live. */
+  size = 0;
+  /** How many were removed since the gaps were last closed. */
+  deadRows = 0;
+  /** What a row takes, in bytes. */
+  rowBytes = 0;
+  /** The number that the next row will get. */
+  end = 0;
+  live = new RowSet(1);
+  /** Has changed sides an odd number of times in this update. See `Journal`. */
+  flipped = new RowSet(1);
+  /** One float a row, by `indexOf`. It has no entries until `enableFloats` is called. */
+  protected floats = new Float64Array(0);
+  protected words = new Int32Array(0);
+  readonly #fields: (Declaration & { name: string })[] = [];
+
+  /** Finds the fields that the subclass declares. Call it once, before any other method. */
+  open(): this {
+    for (const [name, property] of Object.entries(this)) {
+      const declaration = declarationOf(property);
+      if (declaration !== undefined) this.#fields.push({ name, ...declaration });
+    }
+    this.end = this.stride = this.#fields.length;
+    this.rowBytes = this.stride * WORD_BYTES;
+    this.live = new RowSet(this.stride);
+    this.flipped = new RowSet(this.stride);
+    this.#resize(2);
+    return this;
+  }
+
+  /** A row's place among the rows, for arrays that have an entry for each. The first is 1. */
+  indexOf(row: number): number {
+    return (row / this.stride) | 0;
+  }
+
+  /** An empty one, with room for as many rows as the table has room for now. */
+  newRowSet(): RowSet {
+    const rows = new RowSet(this.stride);
+    rows.resize(this.words.length);
+    return rows;
+  }
+
+  get hasFloats(): boolean {
+    return this.floats.length > 0;
+  }
+
+  enableFloats(): void {
+    if (this.hasFloats) return;
+    this.floats = new Float64Array(this.indexOf(this.words.length));
+    this.rowBytes += Float64Array.BYTES_PER_ELEMENT;
+  }
+
+  /** The live rows that pass a test, oldest first. */
+  rows(isWanted: (row: number) => boolean = () => true): number[] {
+    const { live, stride, end } = this;
+    const rows: number[] = [];
+    for (let row = stride; row < end; row += stride) {
+      if (live.has(row) && isWanted(row)) rows.push(row);
+    }
+    return rows;
+  }
+
+  /** Adds a row, all 0. The one after it can be written too. */
+  add(): number {
+    const row = this.end;
+    this.end += this.stride;
+    if (this.end === this.words.length) this.#resize(capacityFor(this.size, this.indexOf(row) + 2));
+    this.live.toggle(row);
+    this.size++;
+    this.added(row);
+    return row;
+  }
+
+  remove(row: number): void {
+    this.live.toggle(row);
+    this.size--;
+    this.deadRows++;
+  }
+
+  /** Undefined if no row was removed. */
+  planRenumbering(): Renumbering | undefined {
+    const { live, stride, end, size } = this;
+    return this.deadRows === 0 ? undefined : new Renumbering(live, stride, end, size);
+  }
+
+  /** Moves the live rows together. */
+  closeGaps({ kept }: Renumbering): void {
+    const { words, floats, stride } = this;
+    let end = stride;
+    for (let at = 0; at < kept.length;) {
+      const start = kept[at];
+      let last = start + stride;
+      while (++at < kept.length && kept[at] === last) last += stride;
+      words.copyWithin(end, start, last);
+      end += last - start;
+    }
+    words.fill(0, end, this.end + stride);
+    if (this.hasFloats) {
+      for (let at = 0; at < kept.length; at++) floats[at + 1] = floats[this.indexOf(kept[at])];
+      floats.fill(0, kept.length + 1);
+    }
+    this.end = end;
+    this.deadRows = 0;
+    this.live.words.fill(0);
+    for (let row = stride; row < end; row += stride) this.live.toggle(row);
+    const count = this.size + 1;
+    if (isTooLong(this.indexOf(words.length), count, this.rowBytes))
+      this.#resize(capacityFor(count));
+  }
+
+  /** Rewrites the fields that hold elements, or sets, after those were renumbered. */
+  follow(renumbered: Holding, renumbering: Renumbering): void {
+    const { words, stride, end } = this;
+    const offsets = this.#offsetsOf(({ holding }) => holding === renumbered);
+    for (let row = stride; row < end; row += stride) {
+      for (let at = 0; at < offsets.length; at++) {
+        const word = row + offsets[at];
+        if (words[word] !== 0) words[word] = renumbering.newNumberOf(words[word]);
+      }
+    }
+  }
+
+  /** A copy of each field that is saved, as a column. There must be no gaps. */
+  saveColumns(): Uint8Array[] {
+    const { words, stride, size } = this;
+    const offsets = this.#offsetsOf(({ isSaved }) => isSaved);
+    const columns = new Int32Array(offsets.length * size);
+    for (let index = 0, row = stride; index < size; index++, row += stride) {
+      for (let at = 0; at < offsets.length; at++)
+        columns[at * size + index] = words[row + offsets[at]];
+    }
+    return offsets.map((_, at) => bytesOf(columns.subarray(at * size, (at + 1) * size)));
+  }
+
+  /** Fills in the fields of all the rows, taking what `saveColumns` gave from the front of `parts`. */
+  loadColumns(parts: Uint8Array[]): void {
+    const { words, stride, size } = this;
+    const offsets = this.#offsetsOf(({ isSaved }) => isSaved);
+    const columns = offsets.map(() => viewLike(words, parts.shift()!));
+    for (let index = 0, row = stride; index < size; index++, row += stride) {
+      for (let at = 0; at < offsets.length; at++) words[row + offsets[at]] = columns[at][index];
+    }
+  }
+
+  /** Makes room for so many rows, in a table that has none. */
+  protected reserve(count: number): void {
+    this.#resize(capacityFor(count + 1));
+  }
+
+  /** Is called for each new row. */
+  protected added(_row: number): void {}
+
+  /** Is called whenever the fields have been replaced. */
+  protected moved(): void {}
+
+  #resize(count: number): void {
+    const length = count * this.stride;
+    const words = resized(this.words, length);
+    this.live.resize(length);
+    this.flipped.resize(length);
+    if (this.hasFloats) this.floats = resized(this.floats, count);
+    this.#fields.forEach(({ name }, offset) => Reflect.set(this, name, words.subarray(offset)));
+    this.words = words;
+    this.moved();
+  }
+
+  #offsetsOf(isWanted: (field: Declaration) => boolean): number[] {
+    return this.#fields.flatMap((field, offset) => (isWanted(field) ? [offset] : []));
+  }
+}
