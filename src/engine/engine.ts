@@ -41,6 +41,8 @@ export class Engine extends EngineReads implements CoverState {
   seq = 0;
   /** Whether to spell out what each update does to the matching, as it does for the cover. */
   reportsMatching = true;
+  /** While this is set, an insert ends no match. It is for taking over another engine's matching. */
+  keepsMatches = false;
   readonly settings: Settings;
   readonly parts: MatchingContext;
   readonly served: ServedCover;
@@ -81,7 +83,8 @@ export class Engine extends EngineReads implements CoverState {
       // Adding 0 turns -0 into 0, as the log's JSON will.
       graph.elements.deleteAt[graph.elements.indexOf(element)] = (deleteAt ?? Infinity) + 0;
     }
-    if (!isUncoverable(graph, element)) this.#matching.place(element);
+    if (!isUncoverable(graph, element))
+      this.#matching.insert(element, this.keepsMatches ? undefined : this.#repair);
     this.served.inserted(element);
     this.#closeEvent();
     return graph.widthOf(element);

@@ -33,7 +33,11 @@ describe('counted steps per update', () => {
     'do not grow with d on %s',
     (_name, workload) => {
       for (const variant of variants) {
-        const [small, large] = [300, 3000].map((d) => stepsPerUpdate(workload(d), d, variant));
+        // A match of `fifo` lasts about d rounds, so its mean takes several times as many.
+        const turns = workload === fifo ? 10 : 1;
+        const [small, large] = [300, 3000].map((d) =>
+          stepsPerUpdate(workload(d), turns * d, variant),
+        );
         expect(large / small, JSON.stringify(variant)).toBeLessThan(1.5);
       }
     },

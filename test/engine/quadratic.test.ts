@@ -1,5 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { applyTo, CheckedEngine, copyOf, fingerprint } from '../support/checked-engine.js';
+import { Engine } from '../../src/engine/engine.js';
+import {
+  applyTo,
+  CheckedEngine,
+  copyOf,
+  fingerprint,
+  settings,
+} from '../support/checked-engine.js';
 import { lids, SHUFFLE } from '../support/lids.js';
 import { seeded } from '../support/random.js';
 import {
@@ -7,6 +14,7 @@ import {
   hubs,
   insert,
   padded,
+  randomHistory,
   range,
   remove,
   rotate,
@@ -122,6 +130,46 @@ describe('handle-hyperedge', () => {
     const run = quadratic().run([...overloaded, remove('a')], 20);
     expect(run.cases).toMatchObject({ refusals: 1, case4: 1 });
     expect(run.topLevel).toBe(2);
+  });
+});
+
+describe('a set that inserts have made large', () => {
+  const hub = [insert('a', ['u', 'v']), ...many('e', 1023, ['u', 'w'])];
+
+  test('rises at its 1,024th element, and evicts its match', () => {
+    const run = quadratic().run(hub, Infinity);
+    expect(run.topLevel).toBe(0);
+    run.run([insert('under v', ['v']), insert('last', ['u'])]);
+    expect(run.engine.unmatched).toEqual(['a']);
+    expect(run.engine.matching()).toContain('under v');
+    expect(run.engine.inspect().levels[3]).toMatchObject({ matched: 1, frozen: 1024 });
+  });
+
+  test('stays where it is in `cubic`, and while another matching is taken over', () => {
+    const runs = [quadratic({ algorithm: 'cubic' }), quadratic()];
+    runs[1].engine.keepsMatches = true;
+    for (const run of runs) {
+      expect(run.run([...hub, insert('last', ['u'])], Infinity).engine.matching()).toEqual(['a']);
+    }
+  });
+
+  test('keeps the invariants, among others like it', () => {
+    const shape = { length: 4400, live: 4000, sets: 30, f: 2, skew: 4 };
+    for (const [seed, cover] of ['compact', 'matching'].entries()) {
+      const run = quadratic({ cover, offline: seed === 1 });
+      expect(run.run(randomHistory(seed, shape), 400).topLevel).toBeGreaterThan(2);
+    }
+  });
+
+  test('spares the first deletes of a grown store from raising it all', () => {
+    const engine = new Engine(settings({ cover: 'matching' }));
+    const random = seeded('grown');
+    for (const n of range(30_000)) {
+      engine.insert(`e${n}`, [`s${random.below(12)}`, `t${random.below(12)}`]);
+    }
+    const before = engine.inspect().matchingSteps;
+    for (const n of range(100)) engine.delete(`e${n}`);
+    expect(engine.inspect().matchingSteps - before).toBeLessThan(10_000);
   });
 });
 

@@ -30,6 +30,20 @@ describe.skipIf(!hasFirstRelease())('a store of the first release', () => {
     expect(faults.rowsRead).toBe(1);
   });
 
+  test('keeps its matching in the upgrade, though a set holds enough to rise', async () => {
+    const path = newPath();
+    const old = await openOld(path);
+    await old.apply(range(1500).map((n) => insert(`e${n}`, ['hub', `s${n % 50}`])));
+    const { cover, matching } = answerOf(old);
+    await old.close();
+    const { store } = await open(path);
+    await store.insert('new', ['hub']);
+    expect(answerOf(await store.at(1501))).toMatchObject({ cover, matching });
+    const [last] = await collect(store.changes({ from: 1501 }));
+    expect(last).toMatchObject({ op: 'insert', unmatched: matching });
+    await store.verify();
+  });
+
   test('has the point that it was closed at read from a summary too', async () => {
     const path = newPath();
     const old = await openOld(path);

@@ -24,6 +24,8 @@ export interface Group {
 export interface Repair {
   /** Handles the matching's groups until none is left. */
   run(): void;
+  /** Hears of a set that an insert has given one more element. It may make tries, and groups. */
+  grew?(set: number): void;
 }
 
 /**
@@ -122,6 +124,15 @@ export class Matching {
     this.steps += this.#graph.widthOf(element);
   }
 
+  /** Places a new element, and lets `repair` relieve its owner. */
+  insert(element: number, repair: Repair | undefined): void {
+    const { state, owner } = this.#graph.elements;
+    this.place(element);
+    if (state[element] !== State.Owned || repair === undefined) return;
+    repair.grew?.(owner[element]);
+    this.#handleGroups(repair);
+  }
+
   /** Takes out a deleted element, and has `repair` make the matching maximal again. */
   remove(element: number, repair: Repair): void {
     const state = this.#graph.elements.state[element];
@@ -133,8 +144,7 @@ export class Matching {
     }
     this.#leave(element);
     this.release(element);
-    if (this.groups.length > 0) repair.run();
-    this.#lastGroupId = 0;
+    this.#handleGroups(repair);
   }
 
   /**
@@ -232,6 +242,12 @@ export class Matching {
       sets: pending,
       crowded: undefined,
     });
+  }
+
+  #handleGroups(repair: Repair): void {
+    if (this.groups.length === 0) return;
+    repair.run();
+    this.#lastGroupId = 0;
   }
 
   #enter(element: number, level: number): void {

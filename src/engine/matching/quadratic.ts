@@ -7,6 +7,8 @@ import type { Group, Repair } from './matching.js';
  * paper's r·Σw < α², with the group's own width for r, so that wide elements elsewhere do not count.
  */
 const SMALL_GROUP = 16;
+/** A set that owns fewer elements than this waits for its match to end, as all do in the paper. */
+const LARGE_LOAD = 1024;
 
 /**
  * The paper's section 5: handles one group of pending sets at a time. docs/algorithm.md says where
@@ -29,6 +31,14 @@ export class QuadraticRepair implements Repair {
       if (set === undefined) this.#handleHyperedge(group);
       else if (graph.sets.group[set] === group.id) this.#handleCrowded(group, set);
     }
+  }
+
+  // Left at their first level, all the large sets of a store that has only grown would rise at once.
+  grew(set: number): void {
+    const { graph, matching } = this.#parts;
+    const { ownedCount, level } = graph.sets;
+    if (ownedCount[set] < LARGE_LOAD || ownedCount[set] < matching.alphaTo(level[set] + 1)) return;
+    this.#raiseAndSample(set);
   }
 
   /** Lines up the sets that own more than α^ℓ elements. Once there are none: Case 1. */

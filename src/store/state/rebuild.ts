@@ -18,12 +18,14 @@ export function rebuild(context: Context, ledger: Ledger): Engine {
   for (const [set, cost] of costs) engine.setCost(set, cost);
   for (const set of pinned.sort()) engine.setRule(set, 'pinned');
   for (const set of banned.sort()) engine.setRule(set, 'banned');
+  engine.keepsMatches = true;
   for (const elements of [matching, ledger.elements().sort()]) {
     for (const element of elements) {
       if (engine.has(element)) continue;
       engine.insert(element, ledger.setsOf(element), ledger.deleteAtOf(element));
     }
   }
+  engine.keepsMatches = false;
   // Adopting the cover is the rebuild event itself.
   engine.seq = ledger.seq;
   if (sameIds(engine.matching().sort(), matching) && engine.adopt(ledger.cover().sort()))
