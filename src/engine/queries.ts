@@ -4,7 +4,7 @@ import { costOf } from './cover/terms.js';
 import type { Graph } from './memory/graph.js';
 import { unpackId } from './memory/ids.js';
 import { Limit, Role, Ruling, type Totals } from './memory/layout.js';
-import { repack } from './memory/repack.js';
+import { repackSets } from './memory/repack.js';
 import { copyMemberships } from './memory/saving.js';
 
 /** Oldest first. */
@@ -18,8 +18,13 @@ export function coverSets({ sets }: Graph): number[] {
 
 /** Found through their first sets, since there are usually far fewer sets than elements. */
 export function matchedElements({ elements, sets }: Graph): number[] {
-  const { mate } = sets;
-  return sets.rows((set) => elements.owner[mate[set]] === set).map((set) => mate[set]);
+  const { mate, stride, end } = sets;
+  const { owner } = elements;
+  const matched: number[] = [];
+  // A dead set has no mate.
+  for (let set = stride; set < end; set += stride)
+    if (owner[mate[set]] === set) matched.push(mate[set]);
+  return matched;
 }
 
 /** The levels from 0 up to the highest in use. */
@@ -53,11 +58,12 @@ export interface Extract extends NamedInstance {
 }
 
 export function extractInstance(graph: Graph): Extract {
-  repack(graph);
+  repackSets(graph);
   const { elements, sets } = graph;
-  const ids = elements.copyIds();
+  const { kept } = elements.planRenumbering();
+  const ids = elements.copyIds(kept);
   const numberOf = (set: number): number => sets.indexOf(set) - 1;
-  const instance: NumberedInstance = { setCount: sets.size, ...copyMemberships(graph) };
+  const instance: NumberedInstance = { setCount: sets.size, ...copyMemberships(graph, kept) };
   const ruled = (rule: Ruling): number[] =>
     sets.rows((set) => sets.rule[set] === rule).map(numberOf);
   if (graph.totals.unevenSets > 0) {

@@ -36,8 +36,7 @@ describe('a table', () => {
         table.remove(row);
       }
       if (!live.delete(id)) live.add(id);
-      const renumbering = random.chance(0.01) && table.planRenumbering();
-      if (renumbering) table.closeGaps(renumbering);
+      if (random.chance(0.01)) table.closeGaps(table.planRenumbering());
     }
     expect(table.rows().map((row) => table.idOf(row))).toEqual([...live]);
   });
@@ -93,7 +92,7 @@ test("a walk over a set's elements resumes rightly after deletes, inserts and re
     for (const n of [last, last + 1]) engine.delete(`e${n}`);
     engine.insert(`late${round}`, ['all']);
     if (round === 0) continue;
-    cursor = graph.elements.planRenumbering()!.newNumberOf(cursor);
+    cursor = graph.elements.planRenumbering().newNumberOf(cursor);
     repack(graph);
   }
   const kept = range(100).filter((n) => ![10, 21, 32].includes(n));

@@ -186,15 +186,18 @@ export class Coverage {
   #renumberHolders(ofSets: Renumbering): void {
     const { elements, sets, pins } = this.#graph;
     const { covers, holder, firstPin, endPin, stride, end } = elements;
+    const counted = sets.newRowSet();
+    for (const set of sets.rows((one) => sets.role[one] === Role.Counted)) counted.toggle(set);
     for (let element = stride; element < end; element += stride) {
       if (covers[element] < 2) {
         holder[element] = ofSets.newNumberOf(holder[element]);
         continue;
       }
-      holder[element] = 0;
-      for (let pin = firstPin[element]; pin < endPin[element]; pin++) {
-        if (sets.role[pins[pin]] === Role.Counted) holder[element] ^= pins[pin];
+      let xor = 0;
+      for (let pin = firstPin[element], last = endPin[element]; pin < last; pin++) {
+        xor ^= pins[pin] & -counted.count(pins[pin]);
       }
+      holder[element] = xor;
     }
   }
 }

@@ -1,4 +1,5 @@
 import { capacityFor, resized } from './arrays.js';
+import { Stack } from './lists.js';
 import type { Renumbering } from './renumbering.js';
 import type { Rows } from './rows.js';
 
@@ -73,29 +74,19 @@ export class Candidates {
     while (this.#topOf(element) !== 0) this.pop(element);
   }
 
-  /** Follows a repacking, and gives memory back. A table that kept its numbers is undefined. */
-  renumber(ofElements: Renumbering | undefined, ofSets: Renumbering | undefined): void {
-    const pairs = this.save();
-    for (let at = 0; at < pairs.length; at += 2) {
-      if (ofElements) pairs[at] = ofElements.newNumberOf(pairs[at]);
-      if (ofSets) pairs[at + 1] = ofSets.newNumberOf(pairs[at + 1]);
-    }
-    this.load(pairs);
-  }
-
-  /** Pairs of element and set. */
-  save(): Int32Array {
+  /** Pairs of element and set, by the new numbers of the tables whose renumbering is given. */
+  save(ofElements?: Renumbering, ofSets?: Renumbering): Int32Array {
     const { stride } = this.#elements;
-    const count = this.#tops.reduce((sum, top) => sum + this.#pool[top + Entry.Height], 0);
-    const pairs = new Int32Array(2 * count);
-    for (let element = stride, at = 0; at < pairs.length; element += stride) {
-      if (this.#topOf(element) === 0) continue;
+    const pairs = new Stack();
+    for (let index = 1; index < this.#tops.length; index++) {
+      if (this.#tops[index] === 0) continue;
+      const element = index * stride;
       for (const set of this.of(element)) {
-        pairs[at++] = element;
-        pairs[at++] = set;
+        pairs.push(ofElements?.newNumberOf(element) ?? element);
+        pairs.push(ofSets?.newNumberOf(set) ?? set);
       }
     }
-    return pairs;
+    return pairs.items.subarray(0, pairs.length);
   }
 
   /** Replaces all the stacks with those that `save` gave. */

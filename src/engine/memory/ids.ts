@@ -4,7 +4,7 @@ import { MAX_ID_LENGTH } from '../../model/limits.js';
 /** A UTF-16 code unit takes at most this many bytes of UTF-8. */
 export const MAX_BYTES_PER_UNIT = 3;
 /** An ASCII id of up to two words is *short*: it is its own digest. */
-const SHORT_BYTES = 8;
+export const SHORT_BYTES = 8;
 /** Up to this length, copying an id by hand is faster than a call into the runtime. */
 export const HAND_COPIED_BYTES = 24;
 const HIGH_BITS = 0x80808080 | 0;

@@ -63,21 +63,19 @@ export class Members {
 
   /** Follows a repacking of the elements. */
   renumber(renumbering: Renumbering): void {
-    const { sets, livePins } = this.#graph;
-    const { runStart, runEnd, stride, end } = sets;
+    const { runStart, runEnd, stride, end } = this.#graph.sets;
     const pool = this.#pool;
     if (pool.length === 0) return;
     this.#lastFiled = renumbering.newNumberOf(this.#lastFiled);
     for (let set = stride; set < end; set += stride) {
-      let kept = runStart[set];
-      for (let at = kept, last = runEnd[set]; at < last; at++) {
-        const element = pool[at];
-        pool[kept] = renumbering.newNumberOf(element);
-        kept += renumbering.keeps(element);
-      }
-      runEnd[set] = kept;
+      runEnd[set] = renumbering.applyToKept(pool, runStart[set], runEnd[set]);
     }
-    if (pool.length > 3 * (livePins + sets.size) + 2 * SMALL_SPARE) this.#layOut();
+  }
+
+  /** Gives memory back, if the pool is far larger than it need be. */
+  trim(): void {
+    const { sets, livePins } = this.#graph;
+    if (this.#pool.length > 3 * (livePins + sets.size) + 2 * SMALL_SPARE) this.#layOut();
   }
 
   #catchUp(): void {

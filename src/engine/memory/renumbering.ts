@@ -42,15 +42,23 @@ export class Renumbering {
     );
   }
 
-  /** 1 if the row is kept, otherwise 0. */
-  keeps(row: number): number {
-    const bit = row >> this.#shift;
-    return (this.#groups[(bit >> 5) << 1] >>> bit) & 1;
+  /** Renumbers the rows in part of an array. */
+  apply(rows: Int32Array, start: number, end: number): void {
+    for (let at = start; at < end; at++) rows[at] = this.newNumberOf(rows[at]);
   }
 
-  /** Renumbers the rows at the start of an array. */
-  apply(rows: Int32Array, length: number): void {
-    for (let at = 0; at < length; at++) rows[at] = this.newNumberOf(rows[at]);
+  /** The same, but it drops the removed rows, and gives the new end. */
+  applyToKept(rows: Int32Array, start: number, end: number): number {
+    const groups = this.#groups;
+    const shift = this.#shift;
+    let kept = start;
+    for (let at = start; at < end; at++) {
+      const row = rows[at];
+      const bit = row >> shift;
+      rows[kept] = this.newNumberOf(row);
+      kept += (groups[(bit >> 5) << 1] >>> bit) & 1;
+    }
+    return kept;
   }
 }
 

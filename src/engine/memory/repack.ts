@@ -13,27 +13,33 @@ export function isWorthRepacking(graph: Graph): boolean {
  * order, and no choice depends on more than that, so this may happen between any two events.
  */
 export function repack(graph: Graph): void {
-  const { elements, sets } = graph;
-  const [ofElements, ofSets] = [elements.planRenumbering(), sets.planRenumbering()];
-  if (ofElements === undefined && ofSets === undefined) return;
-  if (ofElements) {
+  const { elements, sets, candidates } = graph;
+  if (elements.deadRows > 0) {
+    const ofElements = elements.planRenumbering();
     movePins(graph, ofElements);
     elements.closeGaps(ofElements);
     elements.firstPin[elements.end] = graph.livePins;
+    for (const table of [elements, sets]) table.follow('elements', ofElements);
+    candidates.load(candidates.save(ofElements));
+    graph.members.renumber(ofElements);
+    for (const listener of graph.onRepack) listener(undefined);
   }
-  if (ofSets) {
-    sets.closeGaps(ofSets);
-    ofSets.apply(graph.pins, graph.livePins);
-    for (const [name, set] of Object.entries(graph.heldSets)) {
-      Reflect.set(graph.heldSets, name, ofSets.newNumberOf(set as number));
-    }
+  repackSets(graph);
+  graph.members.trim();
+}
+
+/** The same, for the sets alone. */
+export function repackSets(graph: Graph): void {
+  const { elements, sets, candidates, heldSets } = graph;
+  if (sets.deadRows === 0) return;
+  const ofSets = sets.planRenumbering();
+  sets.closeGaps(ofSets);
+  ofSets.apply(graph.pins, 0, elements.firstPin[elements.end]);
+  for (const table of [elements, sets]) table.follow('sets', ofSets);
+  for (const [name, set] of Object.entries(heldSets)) {
+    Reflect.set(heldSets, name, ofSets.newNumberOf(set as number));
   }
-  for (const table of [elements, sets]) {
-    if (ofElements) table.follow('elements', ofElements);
-    if (ofSets) table.follow('sets', ofSets);
-  }
-  graph.candidates.renumber(ofElements, ofSets);
-  if (ofElements) graph.members.renumber(ofElements);
+  candidates.load(candidates.save(undefined, ofSets));
   for (const listener of graph.onRepack) listener(ofSets);
 }
 

@@ -96,10 +96,8 @@ export class Rows {
     this.deadRows++;
   }
 
-  /** Undefined if no row was removed. */
-  planRenumbering(): Renumbering | undefined {
-    const { live, stride, end, size } = this;
-    return this.deadRows === 0 ? undefined : new Renumbering(live, stride, end, size);
+  planRenumbering(): Renumbering {
+    return new Renumbering(this.live, this.stride, this.end, this.size);
   }
 
   /** Moves the live rows together. */
@@ -139,16 +137,22 @@ export class Rows {
     }
   }
 
-  /** A copy of each field that is saved, as a column. There must be no gaps. */
-  saveColumns(): Uint8Array[] {
-    const { words, stride, size } = this;
+  /** A column for each field that is saved, with the given rows, and the elements' new numbers. */
+  saveColumns(rows: Int32Array, ofElements: Renumbering): Uint8Array[] {
+    const { words } = this;
+    const { length } = rows;
     const offsets = this.#offsetsOf(({ isSaved }) => isSaved);
-    const columns = new Int32Array(offsets.length * size);
-    for (let index = 0, row = stride; index < size; index++, row += stride) {
+    const columns = new Int32Array(offsets.length * length);
+    for (let index = 0; index < length; index++) {
+      const row = rows[index];
       for (let at = 0; at < offsets.length; at++)
-        columns[at * size + index] = words[row + offsets[at]];
+        columns[at * length + index] = words[row + offsets[at]];
     }
-    return offsets.map((_, at) => bytesOf(columns.subarray(at * size, (at + 1) * size)));
+    return offsets.map((offset, at) => {
+      const column = columns.subarray(at * length, (at + 1) * length);
+      if (this.#fields[offset].holding === 'elements') ofElements.apply(column, 0, length);
+      return bytesOf(column);
+    });
   }
 
   /** Fills in the fields of all the rows, taking what `saveColumns` gave from the front of `parts`. */

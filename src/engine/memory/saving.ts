@@ -3,7 +3,8 @@ import { bytesOf, capacityFor, resized, viewLike } from './arrays.js';
 import type { Graph } from './graph.js';
 import { Role, Ruling } from './layout.js';
 import { linkBack } from './lists.js';
-import { repack } from './repack.js';
+import type { Renumbering } from './renumbering.js';
+import { repackSets } from './repack.js';
 
 /** Fields are saved as the machine holds them. */
 const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
@@ -11,25 +12,26 @@ const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 type Header = Pick<Graph, 'totals' | 'heldSets'> & { hasCosts: boolean; isLittleEndian: boolean };
 
 /**
- * A copy of the graph's state, oldest element and set first. It repacks, so that the bytes do not
- * depend on when that was last done. What can be derived quickly is left out.
+ * A copy of the graph's state, oldest element and set first, as repacking would leave it: so the
+ * bytes do not depend on when that was last done. What can be derived quickly is left out.
  */
 export function saveGraph(graph: Graph): SavedEngine {
-  repack(graph);
-  const { totals, heldSets } = graph;
+  repackSets(graph);
+  const { elements, sets, totals, heldSets } = graph;
+  const [ofElements, ofSets] = [elements.planRenumbering(), sets.planRenumbering()];
   const header: Header = {
     totals,
     heldSets,
-    hasCosts: graph.sets.hasFloats,
+    hasCosts: sets.hasFloats,
     isLittleEndian: IS_LITTLE_ENDIAN,
   };
   const own = [
     new TextEncoder().encode(JSON.stringify(header)),
-    bytesOf(graph.candidates.save()),
-    ...graph.elements.saveColumns(),
-    ...graph.sets.saveColumns(),
+    bytesOf(graph.candidates.save(ofElements)),
+    ...elements.saveColumns(ofElements.kept, ofElements),
+    ...sets.saveColumns(ofSets.kept, ofElements),
   ];
-  return { contents: contentsOf(graph), own };
+  return { contents: contentsOf(graph, ofElements, ofSets.kept), own };
 }
 
 /** Fills a new graph with a copy of what `saveGraph` gave. */
@@ -62,37 +64,49 @@ export function loadGraph(graph: Graph, { contents, own }: SavedEngine): void {
   graph.occupiedSets = sets.rows((set) => sets.degree[set] > 0).length;
 }
 
-/** The elements' sets in a graph that has no gaps, with both numbered from 0. */
-export function copyMemberships(graph: Graph): Pick<Contents, 'offsets' | 'members'> {
+/** The sets of the live elements, with both numbered from 0. The sets must have no gaps. */
+export function copyMemberships(
+  graph: Graph,
+  live: Int32Array,
+): Pick<Contents, 'offsets' | 'members'> {
   const { elements, sets, pins } = graph;
+  const { firstPin, endPin } = elements;
   const members = new Int32Array(graph.livePins);
-  for (let pin = 0; pin < members.length; pin++) members[pin] = sets.indexOf(pins[pin]) - 1;
-  const offsets = new Int32Array(elements.size + 1);
-  for (let at = 1; at < offsets.length; at++) offsets[at] = elements.endPin[at * elements.stride];
+  const offsets = new Int32Array(live.length + 1);
+  for (let at = 0, end = 0; at < live.length; at++) {
+    for (let pin = firstPin[live[at]], last = endPin[live[at]]; pin < last; pin++) {
+      members[end++] = sets.indexOf(pins[pin]) - 1;
+    }
+    offsets[at + 1] = end;
+  }
   return { offsets, members };
 }
 
-function costedSets({ sets }: Graph): number[] {
-  return sets.rows((set) => sets.hasCost[set] !== 0);
+function costedSets({ sets, totals }: Graph): number[] {
+  return totals.costedSets === 0 ? [] : sets.rows((set) => sets.hasCost[set] !== 0);
 }
 
-function contentsOf(graph: Graph): Contents {
+function contentsOf(graph: Graph, ofElements: Renumbering, liveSets: Int32Array): Contents {
   const { elements, sets } = graph;
+  const { kept } = ofElements;
   const matched = new Uint8Array(elements.size);
   const setFlags = new Uint8Array(sets.size);
-  for (let at = 0, set = sets.stride; at < setFlags.length; at++, set += sets.stride) {
-    if (sets.mate[set] !== 0) matched[elements.indexOf(sets.mate[set]) - 1] = 1;
+  for (let at = 0; at < liveSets.length; at++) {
+    const set = liveSets[at];
+    const mate = sets.mate[set];
+    if (mate !== 0) matched[elements.indexOf(ofElements.newNumberOf(mate)) - 1] = 1;
     if (sets.role[set] !== Role.Out) setFlags[at] |= SetFlag.InCover;
     if (sets.rule[set] === Ruling.Pinned) setFlags[at] |= SetFlag.Pinned;
     if (sets.rule[set] === Ruling.Banned) setFlags[at] |= SetFlag.Banned;
     if (sets.hasCost[set] !== 0) setFlags[at] |= SetFlag.HasCost;
   }
+  const deleteAt = new Float64Array(elements.hasFloats ? kept.length : 0);
   return {
-    elementIds: elements.copyIds(),
-    setIds: sets.copyIds(),
-    ...copyMemberships(graph),
+    elementIds: elements.copyIds(kept),
+    setIds: sets.copyIds(liveSets),
+    ...copyMemberships(graph, kept),
     matched,
-    deleteAt: elements.deleteAt.slice(1, elements.size + 1),
+    deleteAt: deleteAt.map((_, at) => elements.deleteAt[elements.indexOf(kept[at])]),
     setFlags,
     costs: Float64Array.from(costedSets(graph), (set) => sets.cost[sets.indexOf(set)]),
   };

@@ -8,6 +8,7 @@ import {
   Key,
   lengthOfShort,
   readShort,
+  SHORT_BYTES,
   writeShort,
 } from './ids.js';
 import { LongIds } from './long-ids.js';
@@ -132,18 +133,18 @@ export class Table extends Rows {
     this.#reindex(this.size);
   }
 
-  /** The table must have no gaps. */
-  copyIds(): PackedIds {
-    const { idLow, idHigh, stride, size } = this;
-    const offsets = new Int32Array(size + 1);
-    for (let at = 0; at < size; at++)
-      offsets[at + 1] = offsets[at] + this.idBytesOf((at + 1) * stride);
-    const ids = new IdBytes(offsets[size]);
-    for (let at = 0, row = stride; at < size; at++, row += stride) {
-      if (isShort(idLow[row])) writeShort(idLow[row], idHigh[row], ids, offsets[at]);
-      else this.#longIds.copy(idHigh[row], ids, offsets[at]);
+  copyIds(rows: Int32Array): PackedIds {
+    const { idLow, idHigh } = this;
+    const offsets = new Int32Array(rows.length + 1);
+    const ids = new IdBytes(rows.length * SHORT_BYTES + this.#longIds.liveBytes);
+    let end = 0;
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
+      if (isShort(idLow[row])) writeShort(idLow[row], idHigh[row], ids, end);
+      else this.#longIds.copy(idHigh[row], ids, end);
+      offsets[at + 1] = end += this.idBytesOf(row);
     }
-    return { bytes: ids.bytes.subarray(0, offsets[size]), offsets };
+    return { bytes: ids.bytes.subarray(0, end), offsets };
   }
 
   /** Gives a new table a row, all 0, for each id. */

@@ -11,10 +11,15 @@ const MAX_ROW_CHARACTERS = 1 << 19;
 export const MAX_ROW_BYTES = constants.MAX_STRING_LENGTH - 2 ** 20;
 /** A list of sets with fewer characters than this is written out: sharing it would save little. */
 const SHARED_LIST_CHARACTERS = 48;
+/** Events become text so many at a time: while their ids are in the cache, and in few calls. */
+const EVENTS_AT_ONCE = 64;
 
 /** Builds the text of one row. docs/storage-format.md describes it. */
 export class RowEncoder {
-  readonly #events: StoredEvent[] = [];
+  length = 0;
+  /** The text of the earlier events, each followed by a comma; or undefined if it is too long. */
+  #earlier: string | undefined = '';
+  #latest: StoredEvent[] = [];
   readonly #names = new Map<string, number>();
   /** Each shared list of sets, keyed by the numbers of its names, joined as text. */
   readonly #lists = new Map<string, number>();
@@ -23,35 +28,31 @@ export class RowEncoder {
   #ended = 0;
   #characters = 0;
 
-  get length(): number {
-    return this.#events.length;
-  }
-
   get isFull(): boolean {
-    return this.#events.length >= MAX_ROW_EVENTS || this.#characters >= MAX_ROW_CHARACTERS;
+    return this.length >= MAX_ROW_EVENTS || this.#characters >= MAX_ROW_CHARACTERS;
   }
 
   add(event: LoggedEvent): void {
-    this.#events.push(this.#stored(event));
+    if (this.#latest.length === EVENTS_AT_ONCE) {
+      this.#earlier = this.#eventsBetween('', ',');
+      this.#latest = [];
+    }
+    this.#latest.push(this.#stored(event));
+    this.length++;
   }
 
   replaceLast(event: LoggedEvent): void {
-    this.#events[this.#events.length - 1] = this.#stored(event);
+    this.#latest[this.#latest.length - 1] = this.#stored(event);
   }
 
   /** Marks the last event as the end of its commit. */
   endCommit(): void {
-    this.#commits.push(this.#events.length - this.#ended);
-    this.#ended = this.#events.length;
+    this.#commits.push(this.length - this.#ended);
+    this.#ended = this.length;
   }
 
   text(maxBytes = MAX_ROW_BYTES): string {
-    let text: string | undefined;
-    try {
-      text = `{${this.#header()}"events":${JSON.stringify(this.#events)}}`;
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-    }
+    const text = unlessTooLong(() => this.#eventsBetween(`{${this.#header()}"events":[`, ']}'));
     // A character takes at most three bytes.
     if (text && (text.length * 3 <= maxBytes || Buffer.byteLength(text) <= maxBytes)) return text;
     throw new CoverError(
@@ -60,8 +61,15 @@ export class RowEncoder {
     );
   }
 
+  #eventsBetween(start: string, end: string): string | undefined {
+    if (this.#earlier === undefined) return undefined;
+    return unlessTooLong(
+      () => start + this.#earlier + JSON.stringify(this.#latest).slice(1, -1) + end,
+    );
+  }
+
   #header(): string {
-    const isOneCommit = this.#commits[0] === this.#events.length;
+    const isOneCommit = this.#commits[0] === this.length;
     const commits = isOneCommit ? '' : `"commits":[${this.#commits.join()}],`;
     if (this.#lists.size === 0) return commits;
     const names = JSON.stringify([...this.#names.keys()]);
@@ -128,6 +136,15 @@ export class RowEncoder {
       this.#characters += text.length;
     }
     return number;
+  }
+}
+
+function unlessTooLong(build: () => string | undefined): string | undefined {
+  try {
+    return build();
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
   }
 }
 

@@ -26,8 +26,8 @@ export class SnapshotKeeper {
   readonly #log: Log;
   readonly #head: HeadState;
   readonly #inTurn: (task: () => Promise<void>) => void;
-  /** Stores the snapshots that are being compressed. */
-  #pending: (() => Promise<void>) | undefined;
+  /** Each stores some snapshots that are being compressed. */
+  readonly #pending = new Set<() => Promise<void>>();
   #resumeAt = 0;
 
   /** `inTurn` runs a task when no write is under way. */
@@ -48,16 +48,16 @@ export class SnapshotKeeper {
     if (this.#due(closing).length === 0) return;
     // Let the callers hear of their commit first.
     await nextTurn();
-    await this.storePending();
+    // Only one copy of the state is held at a time. A summary need not wait for it.
+    if (this.#due(closing).includes('state')) await this.storePending();
     await this.#quietly(async () => {
       await this.#head.noteOthersSnapshots();
       const [kinds, { settled }] = [this.#due(closing), this.#head];
       if (kinds.length === 0 || settled === undefined) return;
       const { store, done } = this.#take(settled, kinds);
       if (done === undefined) return store();
-      this.#pending = store;
-      const storeInTurn = (): void =>
-        this.#inTurn(async () => (this.#pending === store ? this.storePending() : undefined));
+      this.#pending.add(store);
+      const storeInTurn = (): void => this.#inTurn(() => this.#storeIfPending(store));
       void done.then(storeInTurn, storeInTurn);
     });
   }
@@ -71,9 +71,11 @@ export class SnapshotKeeper {
   }
 
   async storePending(): Promise<void> {
-    const store = this.#pending;
-    this.#pending = undefined;
-    if (store !== undefined) await this.#quietly(store);
+    for (const store of this.#pending) await this.#storeIfPending(store);
+  }
+
+  async #storeIfPending(store: () => Promise<void>): Promise<void> {
+    if (this.#pending.delete(store)) await this.#quietly(store);
   }
 
   #due(closing: boolean): PeriodicKind[] {

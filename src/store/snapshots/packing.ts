@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { endianness } from 'node:os';
 import { promisify } from 'node:util';
 import * as zlib from 'node:zlib';
 import * as z from 'zod';
+import { fromPlanes, toPlanes } from './planes.js';
 
 // How format 2 stores the parts of a snapshot. Each is cut into blocks. A block's bytes are sorted
 // into planes (all first bytes of its numbers, then all second bytes), which makes a column of small
@@ -22,10 +22,11 @@ export const layoutSchema = z.strictObject({
 export type Layout = z.infer<typeof layoutSchema>;
 
 const BLOCK_BYTES = 1 << 20;
+/** So many blocks are prepared in one turn of the event loop, and compressed side by side. */
+const BLOCKS_AT_ONCE = 8;
 const LENGTH_BYTES = 4;
 /** A smaller snapshot is not worth another thread, and is ready without a turn of the event loop. */
 const THREADED_BYTES = 1 << 21;
-const IS_BIG_ENDIAN = endianness() === 'BE';
 const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: 1 };
 
 export function isSmall(parts: readonly Part[]): boolean {
@@ -38,11 +39,16 @@ export async function pack(
 ): Promise<{ layout: Layout; packed: Uint8Array; digest: string }> {
   const compress = isSmall(parts) ? compressHere : compressOnThread;
   const pieces: Uint8Array[] = [];
-  // Block by block, so that no one write waits for all of it.
   const hash = createHash('sha256');
-  for (const { bytes, stride } of parts) {
-    for (const block of blocksOf(bytes)) {
-      const piece = await compress(toPlanes(block, stride));
+  const blocks = parts.flatMap(({ bytes, stride }) =>
+    Array.from(blocksOf(bytes), (block) => ({ block, stride })),
+  );
+  // A few at a time, so that no one write waits for all of it.
+  for (let at = 0; at < blocks.length; at += BLOCKS_AT_ONCE) {
+    const some = blocks.slice(at, at + BLOCKS_AT_ONCE);
+    for (const piece of await Promise.all(
+      some.map(({ block, stride }) => compress(toPlanes(block, stride))),
+    )) {
       const length = Buffer.alloc(LENGTH_BYTES);
       length.writeUInt32LE(piece.length);
       // Copied, since it may be a view of a far larger buffer.
@@ -79,47 +85,11 @@ export function* blocksOf(bytes: Uint8Array): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += BLOCK_BYTES) yield bytes.subarray(at, at + BLOCK_BYTES);
 }
 
-function compressHere(block: Uint8Array): Buffer {
-  return zlib.brotliCompressSync(block, { params });
+function compressHere(block: Uint8Array): Promise<Buffer> {
+  return Promise.resolve(zlib.brotliCompressSync(block, { params }));
 }
 
 // With room for all its output, a block needs only one trip to the other thread.
 function compressOnThread(block: Uint8Array): Promise<Buffer> {
   return promisify(zlib.brotliCompress)(block, { params, chunkSize: 2 * BLOCK_BYTES });
-}
-
-function toPlanes(block: Uint8Array, stride: number): Uint8Array {
-  if (stride === 1) return block;
-  const planes = new Uint8Array(block.length);
-  const count = block.length / stride;
-  // Four planes a pass, which is quicker than reading the block once for each.
-  for (let plane = 0; plane < stride; plane += 4) {
-    const words = new DataView(block.buffer, block.byteOffset + wordOf(plane, stride));
-    for (let at = 0, to = plane * count; at < block.length; at += stride, to++) {
-      const word = words.getInt32(at, !IS_BIG_ENDIAN);
-      planes[to] = word;
-      planes[to + count] = word >> 8;
-      planes[to + 2 * count] = word >> 16;
-      planes[to + 3 * count] = word >> 24;
-    }
-  }
-  return planes;
-}
-
-function fromPlanes(planes: Uint8Array, stride: number, block: Uint8Array): void {
-  if (stride === 1) return block.set(planes);
-  const count = block.length / stride;
-  for (let plane = 0; plane < stride; plane += 4) {
-    const words = new DataView(block.buffer, block.byteOffset + wordOf(plane, stride));
-    for (let at = 0, from = plane * count; at < block.length; at += stride, from++) {
-      const low = planes[from] | (planes[from + count] << 8);
-      const high = planes[from + 2 * count] | (planes[from + 3 * count] << 8);
-      words.setInt32(at, low | (high << 16), !IS_BIG_ENDIAN);
-    }
-  }
-}
-
-/** Where four planes are in a number. They run from the least significant byte, on every machine. */
-function wordOf(plane: number, stride: number): number {
-  return IS_BIG_ENDIAN ? stride - 4 - plane : plane;
 }
