@@ -108,7 +108,8 @@ export class Mover {
     const one = sets.firstPrivate[set];
     const other = elements.nextPrivate[one];
     if (other === 0) return false;
-    const [width, otherWidth] = [this.#graph.widthOf(one), this.#graph.widthOf(other)];
+    const width = endPin[one] - firstPin[one];
+    const otherWidth = endPin[other] - firstPin[other];
     if (width * otherWidth > MOST_PAIRS) return false;
     this.#coverage.steps += width + otherWidth;
     const start = firstPin[other];

@@ -88,7 +88,7 @@ export class Trial {
     }
     if (freed.length > 1) freed.sort((one, other) => costOf(sets, other) - costOf(sets, one));
     for (const other of freed) if (coverage.isRedundant(other)) this.takeOut(other);
-    freed.length = 0;
+    while (freed.length > 0) freed.pop();
   }
 
   /**
@@ -98,9 +98,9 @@ export class Trial {
   end(keep: boolean, maxFlips: number): void {
     const { sets } = this.#graph;
     const coverage = this.#coverage;
-    const [entering, leaving] = keep ? this.#netChange() : [];
+    if (!keep) return this.#undo();
+    const { entering, leaving } = this.#netChange();
     this.#undo();
-    if (entering === undefined || leaving === undefined) return;
     for (const set of entering) {
       if (sets.role[set] === Role.Out) {
         coverage.join(set);
@@ -117,18 +117,19 @@ export class Trial {
     this.#saved = this.#spent = 0;
   }
 
-  #netChange(): [entering: number[], leaving: number[]] {
-    const { role } = this.#graph.sets;
+  #netChange(): { entering: number[]; leaving: number[] } {
+    const { role, mark } = this.#graph.sets;
     const { items, length } = this.#setLog;
-    const [entering, leaving, seen] = [[] as number[], [] as number[], new Set<number>()];
+    const entering: number[] = [];
+    const leaving: number[] = [];
     for (let at = 0; at < length; at += 2) {
       const set = items[at];
-      if (seen.has(set)) continue;
-      seen.add(set);
-      if (role[set] === (items[at + 1] as Role)) continue;
+      // Only a set's first entry has the role that it started with.
+      if (mark[set]++ > 0 || role[set] === (items[at + 1] as Role)) continue;
       (role[set] === Role.Out ? leaving : entering).push(set);
     }
-    return [entering, leaving];
+    for (let at = 0; at < length; at += 2) mark[items[at]] = 0;
+    return { entering, leaving };
   }
 
   #undo(): void {

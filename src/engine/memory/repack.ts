@@ -2,6 +2,8 @@ import { capacityFor, GARBAGE_SHARE, isTooLong, MIN_GARBAGE_BYTES, resized } fro
 import type { Graph } from './graph.js';
 import type { Renumbering } from './renumbering.js';
 
+const LEAST_SHARE_OF_SETS = 0.1;
+
 /** The deletes since the last pass pay for this one. */
 export function isWorthRepacking(graph: Graph): boolean {
   const { deadBytes } = graph;
@@ -13,22 +15,26 @@ export function isWorthRepacking(graph: Graph): boolean {
  * order, and no choice depends on more than that, so this may happen between any two events.
  */
 export function repack(graph: Graph): void {
-  const { elements, sets, candidates } = graph;
-  if (elements.deadRows > 0) {
-    const ofElements = elements.planRenumbering();
-    movePins(graph, ofElements);
-    elements.closeGaps(ofElements);
-    elements.firstPin[elements.end] = graph.livePins;
-    for (const table of [elements, sets]) table.follow('elements', ofElements);
-    candidates.load(candidates.save(ofElements));
-    graph.members.renumber(ofElements);
-    for (const listener of graph.onRepack) listener(undefined);
-  }
-  repackSets(graph);
+  const { deadBytes } = graph.sets;
+  // A few dead sets are not worth a pass over every pin.
+  if (deadBytes > graph.deadBytes * LEAST_SHARE_OF_SETS) repackSets(graph);
+  repackElements(graph);
   graph.members.trim();
 }
 
-/** The same, for the sets alone. */
+function repackElements(graph: Graph): void {
+  const { elements, sets, candidates } = graph;
+  if (elements.deadRows === 0) return;
+  const ofElements = elements.planRenumbering();
+  movePins(graph, ofElements);
+  elements.closeGaps(ofElements);
+  elements.firstPin[elements.end] = graph.livePins;
+  for (const table of [elements, sets]) table.follow('elements', ofElements);
+  candidates.load(candidates.save(ofElements));
+  graph.members.renumber(ofElements);
+  for (const listener of graph.onRepack) listener(undefined);
+}
+
 export function repackSets(graph: Graph): void {
   const { elements, sets, candidates, heldSets } = graph;
   if (sets.deadRows === 0) return;

@@ -148,7 +148,7 @@ export class Rows {
       for (let at = 0; at < offsets.length; at++)
         columns[at * length + index] = words[row + offsets[at]];
     }
-    return offsets.map((offset, at) => {
+    return Array.from(offsets, (offset, at) => {
       const column = columns.subarray(at * length, (at + 1) * length);
       if (this.#fields[offset].holding === 'elements') ofElements.apply(column, 0, length);
       return bytesOf(column);
@@ -159,7 +159,7 @@ export class Rows {
   loadColumns(parts: Uint8Array[]): void {
     const { words, stride, size } = this;
     const offsets = this.#offsetsOf(({ isSaved }) => isSaved);
-    const columns = offsets.map(() => viewLike(words, parts.shift()!));
+    const columns = Array.from(offsets, () => viewLike(words, parts.shift()!));
     for (let index = 0, row = stride; index < size; index++, row += stride) {
       for (let at = 0; at < offsets.length; at++) words[row + offsets[at]] = columns[at][index];
     }
@@ -187,7 +187,7 @@ export class Rows {
     this.moved();
   }
 
-  #offsetsOf(isWanted: (field: Declaration) => boolean): number[] {
-    return this.#fields.flatMap((field, offset) => (isWanted(field) ? [offset] : []));
+  #offsetsOf(isWanted: (field: Declaration) => boolean): Int32Array {
+    return Int32Array.from(this.#fields.keys()).filter((offset) => isWanted(this.#fields[offset]));
   }
 }
