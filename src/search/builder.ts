@@ -12,7 +12,7 @@ export class InstanceBuilder {
   #sets = newTable();
   #offsets: Int32Array = new Int32Array(64);
   #members: Int32Array = new Int32Array(64);
-  /** By set, the row of the last element that named it, to notice one that names it twice. */
+  /** By set, the index of the last element that named it, to notice one that names it twice. */
   #lastNamedBy: Int32Array = new Int32Array(64);
 
   /** The number of live elements. */
@@ -31,17 +31,17 @@ export class InstanceBuilder {
 
   /** Adds an element that is not live. */
   set(element: string, sets: readonly string[]): void {
-    const row = this.#elements.indexOf(this.#elements.find(element) || this.#elements.add());
-    let end = this.#offsets[row - 1];
-    this.#offsets = withRoom(this.#offsets, row + 1);
+    const index = this.#elements.indexOf(this.#elements.find(element) || this.#elements.add());
+    let end = this.#offsets[index - 1];
+    this.#offsets = withRoom(this.#offsets, index + 1);
     this.#members = withRoom(this.#members, end + sets.length);
     this.#lastNamedBy = withRoom(this.#lastNamedBy, this.setCount + sets.length);
     for (const id of sets) {
       const set = this.#sets.indexOf(this.#sets.find(id) || this.#sets.add()) - 1;
-      if (this.#lastNamedBy[set] !== row) this.#members[end++] = set;
-      this.#lastNamedBy[set] = row;
+      if (this.#lastNamedBy[set] !== index) this.#members[end++] = set;
+      this.#lastNamedBy[set] = index;
     }
-    this.#offsets[row] = end;
+    this.#offsets[index] = end;
   }
 
   /** Takes out a live element. */
@@ -59,7 +59,7 @@ export class InstanceBuilder {
     return {
       instance: { setCount: this.setCount, offsets, members },
       setIds: this.#sets.rows().map((row) => this.#sets.idOf(row)),
-      elementId: (element) => elements.idOf((element + 1) * elements.stride),
+      elementId: (element) => elements.idOf(elements.rowAt(element + 1)),
     };
   }
 
@@ -74,7 +74,7 @@ export class InstanceBuilder {
       const ids: string[] = [];
       const index = elements.indexOf(row);
       for (let at = offsets[index - 1]; at < offsets[index]; at++) {
-        ids.push(sets.idOf((members[at] + 1) * sets.stride));
+        ids.push(sets.idOf(sets.rowAt(members[at] + 1)));
       }
       this.set(elements.idOf(row), ids);
     }

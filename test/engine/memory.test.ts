@@ -1,7 +1,9 @@
-import { describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { Elements, Sets } from '../../src/engine/memory/layout.js';
 import { declarationOf } from '../../src/engine/memory/fields.js';
+import { HashIndex, MAX_ROWS } from '../../src/engine/memory/hash-index.js';
+import { IdBytes } from '../../src/engine/memory/ids.js';
 import { Stack } from '../../src/engine/memory/lists.js';
 import { LongNames } from '../../src/engine/memory/long-names.js';
 import { repack } from '../../src/engine/memory/repack.js';
@@ -9,6 +11,8 @@ import { applyTo, copyOf, fingerprint, settings } from '../support/checked-engin
 import { checkInvariants } from '../support/invariants.js';
 import { seeded } from '../support/random.js';
 import { hostileHistory, insert, range, remove } from '../support/workloads.js';
+
+afterEach(() => vi.restoreAllMocks());
 
 describe('a table', () => {
   // Around each length at which ids are handled differently, and with what padding could be taken for.
@@ -55,6 +59,31 @@ describe('a table', () => {
       expect([...rows]).toEqual([0, 0, 0, ...some.map((id) => rowOf.get(id))]);
     }
     expect(table.rows().map((row) => table.idOf(row))).toEqual([...rowOf.keys()]);
+  });
+
+  test('is indexed afresh seldom, however many of its rows are dead', () => {
+    const table = new Sets('seed').open();
+    const renew = vi.spyOn(HashIndex.prototype, 'renew');
+    for (const n of range(20_000)) table.remove(table.find(`s${n}`) || table.add());
+    expect(renew.mock.calls.length).toBeLessThan(30);
+  });
+
+  test('refuses a row that its index could not number', () => {
+    const table = new Sets('seed').open();
+    table.deadRows = MAX_ROWS;
+    table.find('one more');
+    expect(() => table.add()).toThrow(/at most 67,108,863 elements/);
+  });
+
+  test('is as it was after it failed to grow', () => {
+    const table = new Sets('seed').open();
+    table.find('a');
+    vi.spyOn(Int32Array.prototype, 'set').mockImplementationOnce(() => {
+      throw new RangeError('no memory');
+    });
+    expect(() => table.add()).toThrow('no memory');
+    for (const id of ['a', 'b']) if (table.find(id) === 0) table.add();
+    expect(table.rows().map((row) => table.idOf(row))).toEqual(['a', 'b']);
   });
 
   test('tells apart long ids whose digests are the same', () => {
@@ -159,7 +188,7 @@ test('repacking forgets no field', () => {
 
 describe('the arrays', () => {
   const reservedBytes = ({ parts: { graph } }) =>
-    graph.elements.reservedBytes + graph.sets.reservedBytes + graph.pins.byteLength;
+    graph.elements.idLow.byteLength + graph.sets.idLow.byteLength + graph.pins.byteLength;
   const add = (engine, n) => engine.insert(`e${n}`.padEnd(200, '.'), [`s${n}`, `s${n + 1}`]);
   const drop = (engine, n) => engine.delete(`e${n}`.padEnd(200, '.'));
 
@@ -176,13 +205,37 @@ describe('the arrays', () => {
 
   test('shrink after mass deletion', () => {
     const engine = new Engine(settings());
-    const idOf = (n) => `e${n}`.padEnd(4000, '.');
-    for (const n of range(2000)) engine.insert(idOf(n), ['all']);
+    for (const n of range(80_000)) engine.insert(`e${n}`, ['all']);
     const full = reservedBytes(engine);
-    for (const n of range(1950)) engine.delete(idOf(n));
+    for (const n of range(79_950)) engine.delete(`e${n}`);
+    repack(engine.parts.graph);
     expect(reservedBytes(engine)).toBeLessThan(full / 5);
     checkInvariants(engine);
   });
+
+  test('of long ids shrink too', () => {
+    const table = new Sets('seed').open();
+    for (const n of range(1000)) {
+      table.find(`${n}`.padEnd(4000, '.'));
+      table.add();
+    }
+    const resized = vi.spyOn(IdBytes.prototype, 'resized');
+    for (const row of table.rows().slice(10)) table.remove(row);
+    table.closeGaps(table.planRenumbering());
+    expect(resized.mock.results.at(-1)!.value.capacity).toBeLessThan(100_000);
+    expect(table.rows().map((row) => parseInt(table.idOf(row)))).toEqual(range(10));
+  });
+});
+
+test('a read while every element is dead does not hide later ones, after a repacking', () => {
+  const engine = new Engine(settings());
+  engine.setRule('off', 'banned');
+  for (const n of range(5)) engine.insert(`gone${n}`, ['off']);
+  for (const n of range(5)) engine.delete(`gone${n}`);
+  expect(engine.elementsOf('off')).toEqual([]);
+  repack(engine.parts.graph);
+  engine.insert('a', ['s', 't']);
+  expect(engine.elementsOf('t')).toEqual(['a']);
 });
 
 test('long set names are found after their set has gone and come back, and after repacking', () => {

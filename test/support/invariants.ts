@@ -108,8 +108,7 @@ function checkLists({ graph, incidence, elements, sets, expectOfSet: expect, wal
     expect(owned.toSorted((a, b) => a - b).join() === unmatched.filter(owns).join(), 'O(v)', set);
     // One level a check, so that entries go stale between the times that they are read.
     const level = 1 + ((elements.size + members.length) % 3);
-    // With no steps paid for, even a small set is read from its buckets.
-    incidence.collectBelow(set, level, members.length > 8 ? 0 : 2, found);
+    incidence.collectBelow(set, level, found);
     expect(isFound(unmatched.filter((one) => elements.level[one] < level)), 'A(v, ℓ)', set);
   }
 }

@@ -110,7 +110,7 @@ export class Mover {
     if (other === 0) return false;
     const width = endPin[one] - firstPin[one];
     const otherWidth = endPin[other] - firstPin[other];
-    if (width * otherWidth > MOST_PAIRS) return false;
+    if (width * otherWidth > MOST_PAIRS || !this.#affords(width + otherWidth)) return false;
     this.#coverage.steps += width + otherWidth;
     const start = firstPin[other];
     for (let pin = firstPin[one], end = endPin[one]; pin < end; pin++) {

@@ -68,8 +68,8 @@ export class Incidence {
   }
 
   /** Replaces the content of `into` with those elements, oldest first. */
-  collectBelow(set: number, level: number, paid: number, into: Stack): void {
-    this.#levels.collect(set, level, paid, into);
+  collectBelow(set: number, level: number, into: Stack): void {
+    this.#levels.collect(set, level, into);
   }
 
   #attach(element: number, owner: number): void {

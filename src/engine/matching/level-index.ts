@@ -3,8 +3,8 @@ import { State } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { RowSet } from '../memory/row-set.js';
 
-/** A set is simply read whole if that takes at most this many times the steps that are paid for. */
-const WHOLE_FACTOR = 4;
+/** A set with no more elements than this is simply read whole. */
+const SMALL_SET = 64;
 
 /** One large set's elements, by level. */
 interface Buckets {
@@ -38,17 +38,16 @@ export class LevelIndex {
     });
   }
 
-  /** Replaces the content of `into` with those elements, oldest first. `paid` more steps may be taken. */
-  collect(set: number, level: number, paid: number, into: Stack): void {
-    if (this.#graph.sets.degree[set] <= WHOLE_FACTOR * paid)
-      return this.#readWhole(set, level, into);
+  /** Replaces the content of `into` with those elements, oldest first. */
+  collect(set: number, level: number, into: Stack): void {
+    if (this.#graph.sets.degree[set] <= SMALL_SET) return this.#readWhole(set, level, into);
     this.#search(set, level, Infinity, into);
     into.sort();
   }
 
   /** How many there are, or `limit` if that is fewer. It uses `scratch`. */
   count(set: number, level: number, limit: number, scratch: Stack): number {
-    if (this.#graph.sets.degree[set] <= WHOLE_FACTOR * limit) this.#readWhole(set, level, scratch);
+    if (this.#graph.sets.degree[set] <= SMALL_SET) this.#readWhole(set, level, scratch);
     else this.#search(set, level, limit, scratch);
     return Math.min(scratch.length, limit);
   }

@@ -182,7 +182,7 @@ export class Matching {
     sets.level[set] = level;
     sets.announced[set] = 0;
     const below = this.#found;
-    this.#incidence.collectBelow(set, level, this.alphaTo(level + 1), below);
+    this.#incidence.collectBelow(set, level, below);
     for (let at = 0; at < below.length; at++) {
       // Each of its sets will have to move it between two of its A(v, ℓ).
       this.steps += this.#graph.widthOf(below.items[at]);

@@ -10,7 +10,7 @@ import { LongNames } from './long-names.js';
 import { Members } from './members.js';
 import type { Renumbering } from './renumbering.js';
 
-/** With the garbage on top, every offset still fits 32 bits. */
+/** With the garbage on top, every offset still fits 32 bits, and no table is full. */
 const MAX_LIVE_BYTES = 2 ** 31;
 const PIN_BYTES = 4;
 

@@ -89,11 +89,11 @@ export class Elements extends Table {
   }
 }
 
-/** The paper's vertices. The fields that an insert or delete reads come first, to be fetched together. */
+/** The paper's vertices. The fields that every insert reads come first: `HashIndex` prefetches them. */
 export class Sets extends Table {
   /** How many live elements it holds. */
   degree = integers();
-  /** No element of it is younger than this. It shows when a new one names it twice. */
+  /** The last element to name it since loading, which shows when a new one names it twice. */
   youngest = unsaved(elementNumbers());
   /** ℓ(v), or -1 if it is free. */
   level = integers();

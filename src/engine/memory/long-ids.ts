@@ -13,10 +13,6 @@ export class LongIds {
   deadBytes = 0;
   #ids = new IdBytes(0);
 
-  get capacity(): number {
-    return this.#ids.capacity;
-  }
-
   /** Gives its place. */
   add({ words, length }: Key): number {
     const start = this.liveBytes + this.deadBytes;

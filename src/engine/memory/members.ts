@@ -65,8 +65,8 @@ export class Members {
   renumber(renumbering: Renumbering): void {
     const { runStart, runEnd, stride, end } = this.#graph.sets;
     const pool = this.#pool;
-    if (pool.length === 0) return;
     this.#lastFiled = renumbering.newNumberOf(this.#lastFiled);
+    if (pool.length === 0) return;
     for (let set = stride; set < end; set += stride) {
       runEnd[set] = renumbering.applyToKept(pool, runStart[set], runEnd[set]);
     }

@@ -30,7 +30,7 @@ export class Rows {
   flipped = new RowSet(1);
   /** One float a row, by `indexOf`. It has no entries until `enableFloats` is called. */
   protected floats = new Float64Array(0);
-  protected words = new Int32Array(0);
+  #words = new Int32Array(0);
   readonly #fields: (Declaration & { name: string })[] = [];
 
   /** Finds the fields that the subclass declares. Call it once, before any other method. */
@@ -55,8 +55,12 @@ export class Rows {
   /** An empty one, with room for as many rows as the table has room for now. */
   newRowSet(): RowSet {
     const rows = new RowSet(this.stride);
-    rows.resize(this.words.length);
+    rows.resize(this.#words.length);
     return rows;
+  }
+
+  rowAt(index: number): number {
+    return Math.imul(index, this.stride);
   }
 
   get hasFloats(): boolean {
@@ -65,7 +69,7 @@ export class Rows {
 
   enableFloats(): void {
     if (this.hasFloats) return;
-    this.floats = new Float64Array(this.indexOf(this.words.length));
+    this.floats = new Float64Array(this.indexOf(this.#words.length));
     this.rowBytes += Float64Array.BYTES_PER_ELEMENT;
   }
 
@@ -82,8 +86,10 @@ export class Rows {
   /** Adds a row, all 0. The one after it can be written too. */
   add(): number {
     const row = this.end;
+    if (row + this.stride === this.#words.length) {
+      this.#resize(capacityFor(this.size, this.indexOf(row) + 2));
+    }
     this.end += this.stride;
-    if (this.end === this.words.length) this.#resize(capacityFor(this.size, this.indexOf(row) + 2));
     this.live.toggle(row);
     this.size++;
     this.added(row);
@@ -102,7 +108,8 @@ export class Rows {
 
   /** Moves the live rows together. */
   closeGaps({ kept }: Renumbering): void {
-    const { words, floats, stride } = this;
+    const { floats, stride } = this;
+    const words = this.#words;
     let end = stride;
     for (let at = 0; at < kept.length;) {
       const start = kept[at];
@@ -127,7 +134,8 @@ export class Rows {
 
   /** Rewrites the fields that hold elements, or sets, after those were renumbered. */
   follow(renumbered: Holding, renumbering: Renumbering): void {
-    const { words, stride, end } = this;
+    const { stride, end } = this;
+    const words = this.#words;
     const offsets = this.#offsetsOf(({ holding }) => holding === renumbered);
     for (let row = stride; row < end; row += stride) {
       for (let at = 0; at < offsets.length; at++) {
@@ -139,7 +147,7 @@ export class Rows {
 
   /** A column for each field that is saved, with the given rows, and the elements' new numbers. */
   saveColumns(rows: Int32Array, ofElements: Renumbering): Uint8Array[] {
-    const { words } = this;
+    const words = this.#words;
     const { length } = rows;
     const offsets = this.#offsetsOf(({ isSaved }) => isSaved);
     const columns = new Int32Array(offsets.length * length);
@@ -157,9 +165,12 @@ export class Rows {
 
   /** Fills in the fields of all the rows, taking what `saveColumns` gave from the front of `parts`. */
   loadColumns(parts: Uint8Array[]): void {
-    const { words, stride, size } = this;
+    const { stride, size } = this;
+    const words = this.#words;
     const offsets = this.#offsetsOf(({ isSaved }) => isSaved);
     const columns = Array.from(offsets, () => viewLike(words, parts.shift()!));
+    if (columns.some(({ length }) => length !== size))
+      throw new Error('a field has the wrong size');
     for (let index = 0, row = stride; index < size; index++, row += stride) {
       for (let at = 0; at < offsets.length; at++) words[row + offsets[at]] = columns[at][index];
     }
@@ -178,12 +189,12 @@ export class Rows {
 
   #resize(count: number): void {
     const length = count * this.stride;
-    const words = resized(this.words, length);
+    const words = resized(this.#words, length);
     this.live.resize(length);
     this.flipped.resize(length);
     if (this.hasFloats) this.floats = resized(this.floats, count);
     this.#fields.forEach(({ name }, offset) => Reflect.set(this, name, words.subarray(offset)));
-    this.words = words;
+    this.#words = words;
     this.moved();
   }
 

@@ -1,5 +1,8 @@
 import type { PackedIds } from '../../model/contents.js';
+import { CoverError } from '../../model/errors.js';
+import { grouped } from '../../model/text.js';
 import { integers, unsaved } from './fields.js';
+import { HashIndex, IDS_AT_ONCE, MAX_ROWS } from './hash-index.js';
 import {
   digestIfShort,
   hashOf,
@@ -16,29 +19,10 @@ import type { LongNames } from './long-names.js';
 import type { Renumbering } from './renumbering.js';
 import { Rows } from './rows.js';
 
-/** A slot of the index holds a row's index, then so many bits of its hash. An empty one is 0. */
-const enum Tag {
-  Bits = 6,
-  Mask = (1 << Bits) - 1,
-}
-
-const MIN_SLOTS = 64;
-/** The share of slots in use at which the index is made afresh, and the most that are then in use. */
-const MAX_LOAD = 0.7;
-const FRESH_LOAD = 0.5;
-/** A small index takes little memory, so it has more room, and shorter runs. */
-const SMALL_SIZE = 1 << 14;
-const IDS_AT_ONCE = 32;
 /** A table of fewer rows is likely to be in the processor's cache. */
 const CACHED_SIZE = 1 << 12;
-/** The fields that every update reads are among a row's first words, up to this one. */
-const LAST_HOT_WORD = 8;
 
-/**
- * Rows that are found by an id, through a hash index with linear probing. A dead row keeps its slot
- * until its id comes back or the index is made afresh. This is our own because a large `Map` is slow
- * when one key comes and goes, and has a size cap.
- */
+/** Rows that are found by an id. A short id is kept in its row. */
 export class Table extends Rows {
   /** The digest of a short id. Otherwise its hash, and where it is in `#longIds`. */
   idLow = unsaved(integers());
@@ -49,13 +33,7 @@ export class Table extends Rows {
   /** What prefetching read. It is kept only so that the reads are not optimised away. */
   prefetched = 0;
   readonly #longIds = new LongIds();
-  #slots = new Int32Array(MIN_SLOTS);
-  /** Turns a hash into the number of a slot. */
-  #shift = Math.clz32(MIN_SLOTS) + 1;
-  #freeSlots = MIN_SLOTS * FRESH_LOAD;
-  /** Where the last search ended. */
-  #lastSlot = 0;
-  readonly #ahead = new Int32Array(IDS_AT_ONCE);
+  readonly #index = new HashIndex();
   readonly #digests = new Int32Array(2 * IDS_AT_ONCE);
 
   constructor(seed: string) {
@@ -67,7 +45,7 @@ export class Table extends Rows {
   find(id: string): number {
     const { key } = this;
     key.set(id);
-    return this.#search(key.low, key.high, key.hash);
+    return this.#index.search(this, key.low, key.high, key.hash);
   }
 
   /** Writes the row of each id to `into`, from `start` on, and adds those that are missing. */
@@ -77,7 +55,7 @@ export class Table extends Rows {
     for (let first = 0; first < ids.length; first += IDS_AT_ONCE) {
       const count = Math.min(IDS_AT_ONCE, ids.length - first);
       for (let at = 0; at < count; at++) digestIfShort(ids[first + at], digests, 2 * at);
-      if (this.size > CACHED_SIZE) this.#prefetch(count);
+      if (this.size > CACHED_SIZE) this.#index.prefetch(this, digests, count);
       for (let at = 0; at < count; at++) {
         const low = digests[2 * at];
         const high = digests[2 * at + 1];
@@ -85,7 +63,7 @@ export class Table extends Rows {
         into[start + first + at] =
           low === 0
             ? long.find(ids[first + at]) || this.add()
-            : this.#search(low, high, hash) || this.#add(low, high, hash);
+            : this.#index.search(this, low, high, hash) || this.#add(low, high, hash);
       }
     }
   }
@@ -113,13 +91,13 @@ export class Table extends Rows {
       : this.#longIds.lengthOf(this.idHigh[row]);
   }
 
-  get liveBytes(): number {
-    return this.size * this.rowBytes + this.#longIds.liveBytes;
+  /** Whether a row whose id is long has the one that was last looked for. */
+  hasLongKey(row: number): boolean {
+    return this.#longIds.holds(this.idHigh[row], this.key);
   }
 
-  /** With the room to grow, and the index. */
-  get reservedBytes(): number {
-    return this.words.byteLength + this.#slots.byteLength + this.#longIds.capacity;
+  get liveBytes(): number {
+    return this.size * this.rowBytes + this.#longIds.liveBytes;
   }
 
   /** What the removed rows take. */
@@ -130,7 +108,7 @@ export class Table extends Rows {
   override closeGaps(renumbering: Renumbering): void {
     super.closeGaps(renumbering);
     this.#longIds.closeGaps(this);
-    this.#reindex(this.size);
+    this.#index.renew(this);
   }
 
   copyIds(rows: Int32Array): PackedIds {
@@ -160,86 +138,20 @@ export class Table extends Rows {
       this.idLow[row] = key.low;
       this.idHigh[row] = isShort(key.low) ? key.high : this.#longIds.add(key);
     }
-    this.#reindex(size);
-  }
-
-  /** One by one, each id would wait for its slot to come from memory, and then for its row. */
-  #prefetch(count: number): void {
-    const { words, stride } = this;
-    const { salt } = this.key;
-    const slots = this.#slots;
-    const digests = this.#digests;
-    const ahead = this.#ahead;
-    for (let at = 0; at < count; at++)
-      ahead[at] = hashOf(salt, digests[2 * at], digests[2 * at + 1]) >>> this.#shift;
-    for (let at = 0; at < count; at++) ahead[at] = Math.imul(slots[ahead[at]] >>> Tag.Bits, stride);
-    let read = 0;
-    for (let at = 0; at < count; at++) read ^= words[ahead[at]] ^ words[ahead[at] + LAST_HOT_WORD];
-    this.prefetched = read;
-  }
-
-  #search(low: number, high: number, hash: number): number {
-    const slots = this.#slots;
-    for (let slot = (hash >>> this.#shift) | 0; ; slot = (slot + 1) & (slots.length - 1)) {
-      const entry = slots[slot];
-      if (entry === 0) {
-        this.#lastSlot = slot;
-        return 0;
-      }
-      if (((entry ^ hash) & Tag.Mask) !== 0) continue;
-      const row = Math.imul(entry >>> Tag.Bits, this.stride);
-      if (this.idLow[row] !== low) continue;
-      if (
-        isShort(low) ? this.idHigh[row] === high : this.#longIds.holds(this.idHigh[row], this.key)
-      ) {
-        this.#lastSlot = slot;
-        return this.live.has(row) ? row : 0;
-      }
-    }
+    this.#index.renew(this);
   }
 
   #add(low: number, high: number, hash: number): number {
+    if (this.size + this.deadRows >= MAX_ROWS) throw tooManyRows();
     const row = super.add();
     this.idLow[row] = low;
     this.idHigh[row] = high;
-    const slots = this.#slots;
-    if (slots[this.#lastSlot] === 0) this.#freeSlots--;
-    slots[this.#lastSlot] = ((this.size + this.deadRows) << Tag.Bits) | (hash & Tag.Mask);
-    if (this.#freeSlots <= 0) this.#reindex(this.size);
+    this.#index.put(this, hash);
     return row;
   }
+}
 
-  #reindex(size: number): void {
-    const least = Math.max(
-      MIN_SLOTS,
-      size / FRESH_LOAD,
-      Math.min(4 * size, SMALL_SIZE / FRESH_LOAD),
-    );
-    const shift = (this.#shift = Math.clz32(least - 1));
-    const length = 1 << (32 - shift);
-    const slots = (this.#slots =
-      length === this.#slots.length ? this.#slots.fill(0) : new Int32Array(length));
-    this.#freeSlots = Math.floor(length * (size < SMALL_SIZE / 2 ? FRESH_LOAD : MAX_LOAD)) - size;
-    const { idLow, idHigh, live, stride, end } = this;
-    const { salt } = this.key;
-    const sought = new Int32Array(64);
-    // A few rows at a time, so that the middle loop can fetch their slots together.
-    for (let row = stride, index = 1; row < end;) {
-      let count = 0;
-      for (; row < end && count < sought.length; row += stride, index++) {
-        const hash = hashOf(salt, idLow[row], isShort(idLow[row]) ? idHigh[row] : 0);
-        sought[count] = hash >>> shift;
-        sought[count + 1] = (index << Tag.Bits) | (hash & Tag.Mask);
-        count += 2 * live.count(row);
-      }
-      let read = 0;
-      for (let at = 0; at < count; at += 2) read ^= slots[sought[at]];
-      this.prefetched = read;
-      for (let at = 0; at < count; at += 2) {
-        let slot = sought[at];
-        while (slots[slot] !== 0) slot = (slot + 1) & (length - 1);
-        slots[slot] = sought[at + 1];
-      }
-    }
-  }
+function tooManyRows(): CoverError {
+  const message = `An instance can have at most ${grouped(MAX_ROWS)} elements, and as many sets. Deleted ones may count. Split it.`;
+  return new CoverError('LIMIT_EXCEEDED', message);
 }

@@ -6,7 +6,13 @@ import { Chain } from '../record/chain.js';
 import type { HeadState, Settled } from '../state/head-state.js';
 import { capture } from './capture.js';
 import { type PackedSnapshot, putSnapshot } from './records.js';
-import { dueKinds, PERIODIC_KINDS, type PeriodicKind, withSnapshot } from './schedule.js';
+import {
+  dueKinds,
+  PERIODIC_KINDS,
+  type PeriodicKind,
+  withoutSnapshot,
+  withSnapshot,
+} from './schedule.js';
 
 /** After a snapshot has failed, the next try waits for this many events. */
 const BACK_OFF_EVENTS = 1000;
@@ -86,12 +92,14 @@ export class SnapshotKeeper {
 
   #take({ state: engine, schedule, tip }: Settled, kinds: readonly PeriodicKind[]): Taken {
     const { headers, packed, isSmall } = capture(engine, this.#context.engine.version, kinds);
-    this.#head.reschedule(headers.reduce(withSnapshot, schedule));
+    this.#head.reschedule((now) => headers.reduce(withSnapshot, now));
     const store = async (): Promise<void> => {
       try {
         await this.#store(await packed, tip.seq, tip.hash);
       } catch (error) {
-        this.#head.reschedule(schedule);
+        this.#head.reschedule((now) =>
+          headers.reduce((left, failed) => withoutSnapshot(left, failed, schedule), now),
+        );
         throw error;
       }
     };

@@ -59,3 +59,15 @@ export function withSnapshot(
   if (kind === 'summary') return { ...last, summarySeq: seq };
   return { ...last, stateSeq: seq, stateElements: elements, logBytes: 0 };
 }
+
+/** Takes back a snapshot that could not be stored. `before` is the schedule when it was taken. */
+export function withoutSnapshot(
+  now: Schedule,
+  { kind, seq }: { kind: string; seq: number },
+  before: Schedule,
+): Schedule {
+  if (kind === 'summary')
+    return now.summarySeq === seq ? { ...now, summarySeq: before.summarySeq } : now;
+  if (now.stateSeq !== seq) return now;
+  return { ...before, summarySeq: now.summarySeq, logBytes: before.logBytes + now.logBytes };
+}

@@ -123,8 +123,8 @@ export class HeadState {
     }
   }
 
-  reschedule(schedule: Schedule): void {
-    this.#committed = { ...this.#committed, schedule };
+  reschedule(change: (schedule: Schedule) => Schedule): void {
+    this.#committed = { ...this.#committed, schedule: change(this.#committed.schedule) };
   }
 
   /** Counts the snapshots that other writers have taken since we loaded. */
@@ -134,7 +134,7 @@ export class HeadState {
       const newest = await newestSnapshot(this.#chain, kind, this.seq);
       const known = kind === 'state' ? schedule.stateSeq : schedule.summarySeq;
       if (newest !== undefined && newest.seq > Math.max(known, this.#loadedSeq))
-        this.reschedule(withSnapshot(schedule, newest));
+        this.reschedule((now) => withSnapshot(now, newest));
     }
   }
 
