@@ -1,9 +1,9 @@
 import { defineConfig } from 'vitest/config';
 
-/** These start many processes, a database server or a browser, and take most of the time. */
+/** These start many processes, a server or a browser, or build an old release: most of the time. */
 const SYSTEM = [
   'test/postgres/server',
-  'test/store/{crash,permissions,rivals,recovery}',
+  'test/store/{crash,lost-files,old-stores,permissions,rivals,recovery}',
   'test/log/driver',
   'test/cli/signals',
   'test/report/page',

@@ -185,6 +185,15 @@ describe('a row', () => {
     expect(() => textOf('€'.repeat(100))).toThrow(/too large/);
   });
 
+  test.each([1, 64, 65, 128, 129])('of %i events can have its last one amended', (count) => {
+    const eventOf = (element) => ({ op: 'delete', element, sets: ['x'], effects: NO_EFFECTS });
+    const row = new RowEncoder();
+    for (const n of range(count)) row.add(eventOf(`e${n}`) as any);
+    row.replaceLast(eventOf('amended') as any);
+    const elements = JSON.parse(row.text()).events.map(([, element]) => element);
+    expect(elements).toEqual([...range(count - 1).map((n) => `e${n}`), 'amended']);
+  });
+
   test("with a later release's kind of event is newer, and not damaged", async () => {
     const { store, path } = await open();
     await store.apply(inserts(3));

@@ -1,34 +1,34 @@
-import { expect, test, vi } from 'vitest';
+import { syncBuiltinESMExports } from 'node:module';
+import zlib from 'node:zlib';
+import { expect, onTestFinished, test } from 'vitest';
 import { withoutSnapshot, withSnapshot } from '../../src/store/snapshots/schedule.js';
 import { insert, range } from '../support/workloads.js';
 import { inserts, open, sql, verifyFile } from './helpers.js';
 
-const gate = vi.hoisted(() => ({ opened: Promise.resolve() }));
-
-vi.mock('../../src/store/snapshots/records.js', async (original) => {
-  const records: any = await original();
-  const packSnapshot = async (header, parts) => {
-    if (header.kind === 'state') await gate.opened;
-    return records.packSnapshot(header, parts);
-  };
-  return { ...records, packSnapshot };
-});
-
-/** A store whose first state is held up until `release`, and which has gone on to a second summary. */
-async function heldUp() {
+/** Holds up all compression on other threads, until the function that it gives is called. */
+function holdCompression() {
   let release = () => {};
-  gate.opened = new Promise((resolve) => (release = resolve));
-  const opened = await open(undefined, { snapshotEvery: 15_000 });
-  const long = range(1000).map((n) => insert(`${n}`.padEnd(4000, '.'), ['s0']));
-  await opened.store.apply([...long, ...inserts(14_000)]);
-  await opened.store.apply(inserts(10_000, 'later'));
-  await opened.store.insert('last', ['s0']);
-  const stored = () => sql(opened.path, `select kind, seq from snapshots order by seq, kind`);
-  return { ...opened, release, stored };
+  const released = new Promise<void>((resolve) => (release = resolve));
+  const { brotliCompress } = zlib;
+  zlib.brotliCompress = ((...args: [any, any, any]) =>
+    void released.then(() => brotliCompress(...args))) as any;
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    release();
+    zlib.brotliCompress = brotliCompress;
+    syncBuiltinESMExports();
+  });
+  return release;
 }
 
 test('writes and summaries go on while a large state is being compressed', async () => {
-  const { store, path, warnings, release, stored } = await heldUp();
+  const { store, path, warnings } = await open(undefined, { snapshotEvery: 15_000 });
+  const release = holdCompression();
+  const stored = () => sql(path, `select kind, seq from snapshots order by seq, kind`);
+  const long = range(1000).map((n) => insert(`${n}`.padEnd(4000, '.'), ['s0']));
+  await store.apply([...long, ...inserts(14_000)]);
+  await store.apply(inserts(10_000, 'later'));
+  await store.insert('last', ['s0']);
   expect(stored()).toEqual([{ kind: 'summary', seq: 25_000 }]);
   release();
   await store.close();

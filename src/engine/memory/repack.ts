@@ -2,6 +2,7 @@ import { capacityFor, GARBAGE_SHARE, isTooLong, MIN_GARBAGE_BYTES, resized } fro
 import type { Graph } from './graph.js';
 import type { Renumbering } from './renumbering.js';
 
+/** Dead sets that are less than this share of the garbage are not worth a pass over every pin. */
 const LEAST_SHARE_OF_SETS = 0.1;
 
 /** The deletes since the last pass pay for this one. */
@@ -15,9 +16,7 @@ export function isWorthRepacking(graph: Graph): boolean {
  * order, and no choice depends on more than that, so this may happen between any two events.
  */
 export function repack(graph: Graph): void {
-  const { deadBytes } = graph.sets;
-  // A few dead sets are not worth a pass over every pin.
-  if (deadBytes > graph.deadBytes * LEAST_SHARE_OF_SETS) repackSets(graph);
+  if (graph.sets.deadBytes > graph.deadBytes * LEAST_SHARE_OF_SETS) repackSets(graph);
   repackElements(graph);
   graph.members.trim();
 }
