@@ -23,6 +23,7 @@ export class Greedy {
   steps = 0;
   readonly #graph: Graph;
   readonly #members = new Stack();
+  // These two go by `indexOf`.
   /** For each element: 0 while it is open, then the one chosen set that holds it, or `SETTLED`. */
   readonly #holder: Int32Array;
   /** For each set: its open elements. Once it is chosen: those that no other chosen set holds. */
@@ -85,23 +86,25 @@ export class Greedy {
     let rank = RANKS;
     for (let at = useful.length - 1; at >= 0; at--) {
       const set = useful.items[at];
-      const own = rankOf(costOf(sets, set) / count[sets.indexOf(set)]);
-      next[sets.indexOf(set)] = firstOfRank[own];
+      const index = sets.indexOf(set);
+      const own = rankOf(costOf(sets, set) / count[index]);
+      next[index] = firstOfRank[own];
       firstOfRank[own] = set;
       rank = Math.min(rank, own);
     }
     while (this.#open > 0) {
       while (firstOfRank[rank] === 0) rank++;
       const set = firstOfRank[rank];
-      firstOfRank[rank] = next[sets.indexOf(set)];
+      const index = sets.indexOf(set);
+      firstOfRank[rank] = next[index];
       this.steps++;
-      if (count[sets.indexOf(set)] === 0) continue;
-      const own = rankOf(costOf(sets, set) / count[sets.indexOf(set)]);
+      if (count[index] === 0) continue;
+      const own = rankOf(costOf(sets, set) / count[index]);
       if (own === rank) {
         this.#take(set);
         chosen.push(set);
       } else {
-        next[sets.indexOf(set)] = firstOfRank[own];
+        next[index] = firstOfRank[own];
         firstOfRank[own] = set;
       }
     }
@@ -118,8 +121,9 @@ export class Greedy {
     this.steps += length;
     for (let at = 0; at < length; at++) {
       const element = items[at];
-      const other = holder[elements.indexOf(element)];
-      holder[elements.indexOf(element)] = other === 0 ? set : SETTLED;
+      const index = elements.indexOf(element);
+      const other = holder[index];
+      holder[index] = other === 0 ? set : SETTLED;
       if (other > 0) count[sets.indexOf(other)]--;
       if (other !== 0) continue;
       const start = firstPin[element];
@@ -138,18 +142,13 @@ export class Greedy {
     suspects.reverse().sort((one, other) => costOf(sets, other) - costOf(sets, one));
     // How many chosen sets hold each element of a suspect. It is worked out when first needed.
     const covers = this.#holder.fill(0);
+    const isHeldOnce = (element: number): boolean =>
+      (covers[elements.indexOf(element)] ||= this.#coversOf(element, maxWidth)) === 1;
     for (const set of suspects) {
       this.#graph.members.gather(set, this.#members);
       const members = this.#members.items.subarray(0, this.#members.length);
       this.steps += members.length;
-      if (
-        members.some(
-          (element) =>
-            (covers[elements.indexOf(element)] ||= this.#coversOf(element, maxWidth)) === 1,
-        )
-      ) {
-        continue;
-      }
+      if (members.some(isHeldOnce)) continue;
       this.#chosen.toggle(set);
       for (const element of members) covers[elements.indexOf(element)]--;
     }

@@ -39,8 +39,10 @@ export class Mover {
     this.stepsNeeded = 0;
     // Where all sets cost the same, a move that needs several seldom gains, and is dear to look for.
     const wantsOneSet = totals.unevenSets === 0;
-    if (wantsOneSet && this.#findWitnesses(set)) return true;
-    if (wantsOneSet) this.#listStandIns(set);
+    if (wantsOneSet) {
+      if (this.#findWitnesses(set)) return true;
+      this.#listStandIns(set);
+    }
     const hasHope = !wantsOneSet || this.#candidates.length > 0;
     if (hasHope && this.#affords(sets.degree[set])) {
       this.#trial.takeOut(set);

@@ -1,7 +1,7 @@
 import { CoverError } from '../../model/errors.js';
 import { MAX_ID_LENGTH } from '../../model/limits.js';
-import { Candidates } from './candidates.js';
 import { capacityFor, resized } from './arrays.js';
+import { Candidates } from './candidates.js';
 import { Frequencies } from './frequencies.js';
 import { MAX_BYTES_PER_UNIT } from './ids.js';
 import { Elements, HeldSets, Ruling, Sets, Totals } from './layout.js';

@@ -110,7 +110,7 @@ export class Sets extends Table {
   /** The elements that only it covers. */
   firstPrivate = elementNumbers();
   privateCount = integers();
-  /** Two of those that share no other set, or 0. While both are, no one set can stand in for it. */
+  /** Two of those that share no other set, or 0. While both stay private, no one set can stand in for it. */
   witness = elementNumbers();
   otherWitness = elementNumbers();
 
