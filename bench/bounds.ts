@@ -13,6 +13,7 @@ import {
   rotate,
   swing,
   wide,
+  roundsFor,
 } from '../test/support/workloads.js';
 import { entryPoint } from './baseline.js';
 import type { Options } from './main.js';
@@ -60,9 +61,7 @@ async function byDegree(degrees: number[]): Promise<void> {
       for (const d of degrees) {
         const [meter, workload] = [await meterFor(engine), makeWorkload(d)];
         workload.setup.forEach(meter.apply);
-        // A match of `fifo` lasts about d rounds, so its mean takes several times as many.
-        const turns = makeWorkload === swing ? 1 / 50 : makeWorkload === fifo ? 10 : 1;
-        const rounds = engine === 'naive' ? SHORT_RUN : Math.round(turns * d);
+        const rounds = engine === 'naive' ? SHORT_RUN : roundsFor(makeWorkload, d);
         const updates = range(rounds).flatMap((round) => workload.round(round));
         const before = meter.work();
         const ms = await timeMs(() => updates.forEach(meter.apply));

@@ -12,7 +12,7 @@ import {
   unpinned,
 } from '../test/support/cover-workloads.js';
 import { stepsPerUpdate } from '../test/support/steps.js';
-import { fifo, hubs, pinned, unroll } from '../test/support/workloads.js';
+import { fifo, hubs, pinned, unroll, roundsFor } from '../test/support/workloads.js';
 import type { Options } from './main.js';
 import { applyTo, atMost, medians, timeMs } from './measure.js';
 import { readAll, STREAMS } from './public-data.js';
@@ -142,8 +142,9 @@ function flatSteps(largest: number): void {
     for (const hasCosts of make === repriced ? [true] : [false, true]) {
       const steps = sizes.map((d) => {
         const workload = make(d);
-        const costs = hasCosts ? costsFor(unroll(workload, d)) : [];
-        return stepsPerUpdate({ ...workload, setup: [...costs, ...workload.setup] }, d);
+        const rounds = roundsFor(make, d);
+        const costs = hasCosts ? costsFor(unroll(workload, rounds)) : [];
+        return stepsPerUpdate({ ...workload, setup: [...costs, ...workload.setup] }, rounds);
       });
       rows.push([make.name, hasCosts ? 'yes' : 'no', ...steps, atMost(steps[2] / steps[0], 1.5)]);
     }

@@ -18,7 +18,11 @@ import {
   rotate,
   swing,
   wide,
+  roundsFor,
 } from '../support/workloads.js';
+
+/** A larger set rises while a workload is being set up, which spoils some of them. */
+const BELOW_A_RISE = 1000;
 
 // The benchmark runs the same workloads for longer, up to d = 100,000 and f = 64.
 describe('counted steps per update', () => {
@@ -33,12 +37,10 @@ describe('counted steps per update', () => {
     'do not grow with d on %s',
     (_name, workload) => {
       for (const variant of variants) {
-        // A match of `fifo` lasts about d rounds, so its mean takes several times as many.
-        const turns = workload === fifo ? 10 : 1;
-        const [small, large] = [300, 3000].map((d) =>
-          stepsPerUpdate(workload(d), turns * d, variant),
+        const [small, ...larger] = [300, BELOW_A_RISE, 3000].map((d) =>
+          stepsPerUpdate(workload(d), roundsFor(workload, d), variant),
         );
-        expect(large / small, JSON.stringify(variant)).toBeLessThan(1.5);
+        expect(Math.max(...larger) / small, JSON.stringify(variant)).toBeLessThan(1.5);
       }
     },
   );
@@ -100,10 +102,10 @@ describe('counted steps per update', () => {
   });
 
   test('do not grow with d when r keeps rising and falling', () => {
-    const [small, large] = [1000, 10_000].map((d) =>
+    const [small, middle, large] = [100, BELOW_A_RISE, 10_000].map((d) =>
       stepsPerUpdate(swing(d), d / 100, { cover: 'matching' }),
     );
-    expect(large / small).toBeLessThan(1.5);
+    expect(Math.max(middle / small, large / middle)).toBeLessThan(1.5);
   });
 
   test.each([

@@ -133,6 +133,12 @@ export function swing(d: number): Workload {
   };
 }
 
+/** Enough for a fair mean. A match of `fifo` lasts about d rounds, and a round of `swing` is long. */
+export function roundsFor(workload: unknown, d: number): number {
+  if (workload === fifo) return 10 * d;
+  return workload === swing ? d / 50 : d;
+}
+
 /** A set of d elements, all covered already, is needed and then not needed. */
 export function pinned(d: number): Workload {
   return {
