@@ -13,6 +13,7 @@ import {
   unpinned,
 } from '../support/cover-workloads.js';
 import { checkInvariants } from '../support/invariants.js';
+import { seeded } from '../support/random.js';
 import { insert, range } from '../support/workloads.js';
 
 function engineAfter(updates) {
@@ -23,6 +24,39 @@ function engineAfter(updates) {
 }
 
 const sizeOf = (engine) => outsideRoom(engine.cover()).length;
+
+describe('in a large store, greedy', () => {
+  /** An engine that takes itself to be large, at a fraction of the time. */
+  function largeEngine() {
+    const engine = new Engine(settings());
+    engine.parts.graph.livePins += 2 ** 20;
+    return engine;
+  }
+
+  test('is not run at every review while it keeps losing', () => {
+    const [engine, random] = [largeEngine(), seeded('dense')];
+    let runs = 0;
+    for (const n of range(100_000)) {
+      const before = engine.served.steps;
+      engine.insert(
+        `e${n}`,
+        range(4).map(() => `s${Math.floor(300 * random.next() ** 3)}`),
+      );
+      if (n > 10_000 && engine.served.steps - before > 6 * n) runs++;
+    }
+    expect(runs).toBeLessThanOrEqual(1);
+  });
+
+  test('still frees a cover that is stuck', () => {
+    const engine = largeEngine();
+    const crossings = range(2000).map((n) => insert(`e${n}`, [`s${n % 400}`, `c${n % 19}`]));
+    for (const update of [...room(), ...crossings]) applyTo(engine, update);
+    const small = range(400).map((n) => `s${n}`);
+    expect(engine.adopt([...engine.cover().filter((set) => set[0] === '~'), ...small])).toBe(true);
+    for (const update of idle(2000)) applyTo(engine, update);
+    expect(sizeOf(engine)).toBe(19);
+  });
+});
 
 // The benchmark runs these workloads at full size.
 describe('the cover does not stay stuck', () => {

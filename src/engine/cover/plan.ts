@@ -19,6 +19,8 @@ const REVIEWS_PER_GREEDY = 16;
 /** With more memberships than this, greedy holds a write up. It then runs only for large bargains. */
 const LARGE_INSTANCE = 2 ** 20;
 const LARGE_BARGAIN = 4;
+/** And if it was of no use, only once they have grown by this factor. */
+const LARGE_GROWTH = 2;
 /** Greedy's cover is followed if it saves the first share. Below the second, stages must be short. */
 const LEAST_SAVING = 0.02;
 const LARGE_SAVING = 0.1;
@@ -64,8 +66,12 @@ export class Plan {
 
   #isGreedyDue(bargain: number): boolean {
     const { totals, livePins } = this.#graph;
-    if (totals.wasStuck || bargain > LARGE_BARGAIN) return true;
-    if (livePins > LARGE_INSTANCE) return false;
+    if (totals.wasStuck) return true;
+    if (livePins > LARGE_INSTANCE) {
+      totals.lastBargain = Math.min(totals.lastBargain, bargain);
+      return bargain > Math.max(LARGE_BARGAIN, totals.lastBargain * LARGE_GROWTH);
+    }
+    if (bargain > LARGE_BARGAIN) return true;
     totals.reviewsWithoutGreedy++;
     return (
       bargain > totals.lastBargain * BARGAIN_GROWTH ||

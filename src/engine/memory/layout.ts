@@ -173,7 +173,7 @@ export class Totals {
   /** When the cover is next reviewed, and how many reviews in a row have not run greedy. */
   eventsUntilReview = 0;
   reviewsWithoutGreedy = 0;
-  /** The mean bargain when greedy last ran, and whether its cover was cheaper. */
+  /** The mean bargain when greedy last ran (in a large store: the least since), and whether it won. */
   lastBargain = 0;
   wasStuck = false;
   /** How many more steps may go on following that cover, and how many sets one stage may change. */
