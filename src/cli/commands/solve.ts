@@ -45,16 +45,19 @@ async function runSolve(files: string[], flags: SolveFlags): Promise<void> {
   const { seed, budget, share, pin = [], ban = [] } = flags;
   const read = await readNumbered(files, flags);
   const { named, costs } = read;
-  tellRead(read.summary);
-  if (pin.length + ban.length > 0) {
-    warnOfUnknownSets([...pin, ...ban], new Set(named.setIds));
-  }
   // A flag overrules the file.
   const pinned = [...(read.pinned ?? []).filter((set) => !ban.includes(set)), ...pin];
   const banned = [...(read.banned ?? []).filter((set) => !pin.includes(set)), ...ban];
   const { search, ...answer } = await searching(
     flags,
-    (limits) => solveNumbered(named, { ...limits, seed, costs, pinned, banned, budget, share }),
+    (limits) => {
+      // Only now, so that whoever has seen this line can count on Ctrl-C giving the best cover.
+      tellRead(read.summary);
+      if (pin.length + ban.length > 0) {
+        warnOfUnknownSets([...pin, ...ban], new Set(named.setIds));
+      }
+      return solveNumbered(named, { ...limits, seed, costs, pinned, banned, budget, share });
+    },
     named.instance.members.length,
   );
   const { covered } = answer;

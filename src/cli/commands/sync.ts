@@ -51,11 +51,11 @@ export function addSync(program: Command): void {
 async function runSync(location: string, files: string[], flags: SyncFlags): Promise<void> {
   refuseIdleLimits(flags);
   const { elements, summary, costs, pinned, banned } = await readElements(files, flags);
-  tellRead(summary);
   const { dryRun, tolerance } = flags;
   const progress = await startProgress();
   // Once the files are read, Ctrl-C cuts a search short and lets the one commit finish.
   const { detail, verdict } = await interruptibly((signal) => {
+    tellRead(summary);
     const optimize = flags.optimize && searchOptions(flags, progress, signal);
     const sync = async (store: Store): Promise<{ detail: SyncDetail; verdict: string }> => {
       const done = await store.syncInDetail(
