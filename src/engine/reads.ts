@@ -7,6 +7,7 @@ import type { Graph } from './memory/graph.js';
 import { MAX_BYTES_PER_UNIT } from './memory/ids.js';
 import { Role, Ruling } from './memory/layout.js';
 import { Stack } from './memory/lists.js';
+import { costedSets } from './memory/saving.js';
 import { coverSets, type Extract, extractInstance, matchedElements } from './queries.js';
 
 /** The engine's look-ups by id. None changes its state. Lists are in no promised order. */
@@ -91,8 +92,7 @@ export class EngineReads {
 
   costs(): [string, number][] {
     const { sets } = this.#graph;
-    const costed = sets.rows((set) => sets.hasCost[set] !== 0);
-    return costed.map((set) => [sets.idOf(set), costOf(sets, set)]);
+    return costedSets(this.#graph).map((set) => [sets.idOf(set), costOf(sets, set)]);
   }
 
   ruleOf(id: string): Rule | null {

@@ -76,11 +76,10 @@ export class Candidates {
 
   /** Pairs of element and set, by the new numbers of the tables whose renumbering is given. */
   save(ofElements?: Renumbering, ofSets?: Renumbering): Int32Array {
-    const { stride } = this.#elements;
     const pairs = new Stack();
     for (let index = 1; index < this.#tops.length; index++) {
       if (this.#tops[index] === 0) continue;
-      const element = index * stride;
+      const element = this.#elements.rowAt(index);
       for (const set of this.of(element)) {
         pairs.push(ofElements?.newNumberOf(element) ?? element);
         pairs.push(ofSets?.newNumberOf(set) ?? set);

@@ -50,10 +50,10 @@ export function loadGraph(graph: Graph, { contents, own }: SavedEngine): void {
 
   const { members, offsets, costs } = contents;
   const pins = (graph.pins = resized(members, capacityFor(members.length)));
-  for (let pin = 0; pin < members.length; pin++) pins[pin] = (pins[pin] + 1) * sets.stride;
+  for (let pin = 0; pin < members.length; pin++) pins[pin] = sets.rowAt(pins[pin] + 1);
   graph.livePins = members.length;
   for (let at = 1; at < offsets.length; at++) {
-    elements.endPin[at * elements.stride] = offsets[at];
+    elements.endPin[elements.rowAt(at)] = offsets[at];
     graph.frequencies.add(offsets[at] - offsets[at - 1]);
   }
   elements.deleteAt.subarray(1).set(contents.deleteAt);
@@ -82,7 +82,7 @@ export function copyMemberships(
   return { offsets, members };
 }
 
-function costedSets({ sets, totals }: Graph): number[] {
+export function costedSets({ sets, totals }: Graph): number[] {
   return totals.costedSets === 0 ? [] : sets.rows((set) => sets.hasCost[set] !== 0);
 }
 
