@@ -5,7 +5,7 @@ export { CoverError, type CoverErrorCode } from './model/errors.js';
 export type { CoverView, EngineReport, Stats } from './model/reader.js';
 export type { CoverOptions } from './model/settings.js';
 export type { CoverChange, Id, Ids, Update, UpdateInput } from './model/update.js';
-export type { Choice } from './search/choose.js';
+export type { Choice } from './search/covers/choose.js';
 export type { Certificate } from './search/prove.js';
 export type { OptimizeOptions, SearchProgress } from './search/options.js';
 export { type Solution, solve, type SolveOptions } from './search/solve.js';

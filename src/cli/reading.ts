@@ -115,7 +115,7 @@ export function readNumbered(
   return reading(files, flags, async (_, sources, options) => {
     const costsFor = await openCosts(flags);
     const { readInto } = await import('../formats/instance.js');
-    const builder = new (await import('../search/builder.js')).InstanceBuilder();
+    const builder = new (await import('../search/model/builder.js')).InstanceBuilder();
     const read = await readInto(builder, sources, options);
     const named = builder.build();
     return { ...read, named, costs: costsFor(named.setIds, read.costs) };

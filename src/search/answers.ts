@@ -1,9 +1,9 @@
 import { DEFAULT_COST, totalCost } from '../model/cost.js';
 import type { NumberedInstance } from '../model/instance.js';
-import { checkCertificate } from './checker.js';
-import { countOf, lengthOf, marked } from './lists.js';
+import { checkCertificate } from './check/certificate.js';
+import { countOf, lengthOf, marked } from './model/lists.js';
 import type { Task } from './pace.js';
-import type { OpenProblem } from './problem.js';
+import type { OpenProblem } from './model/problem.js';
 
 // Between an instance, with its rules and its own costs, and the open problem that the searches see.
 

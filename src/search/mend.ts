@@ -1,9 +1,9 @@
 import type { NamedInstance, NumberedInstance } from '../model/instance.js';
 import { openSets, withPinned } from './answers.js';
-import { coverGreedily } from './greedy.js';
+import { coverGreedily } from './covers/greedy.js';
 import { nearestCover } from './nearest.js';
 import { complete, Pace } from './pace.js';
-import { openProblem } from './problem.js';
+import { openProblem } from './model/problem.js';
 
 // Quick covers, made in one go. Each has the pinned sets and no banned one.
 

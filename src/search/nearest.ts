@@ -1,10 +1,10 @@
-import { ComponentWalk } from './components.js';
-import { dropRedundant } from './greedy.js';
-import { countOf, indexesWhere, lengthOf, marked } from './lists.js';
+import { ComponentWalk } from './model/components.js';
+import { dropRedundant } from './covers/greedy.js';
+import { countOf, indexesWhere, lengthOf, marked } from './model/lists.js';
 import { Pace, type Task, until } from './pace.js';
-import { type Problem, restrict, sizeOf, ticksOf } from './problem.js';
+import { type Problem, restrict, sizeOf, ticksOf } from './model/problem.js';
 import { Search } from './search.js';
-import { Selection } from './selection.js';
+import { Selection } from './covers/selection.js';
 
 /** The work allowed to each search, in list entries: a fixed amount, and some passes over the problem. */
 const LEAST_WORK = 300_000;

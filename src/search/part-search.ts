@@ -1,15 +1,15 @@
-import type { Sets } from './best-cover.js';
-import { dive } from './dive.js';
-import { drift } from './drift.js';
-import { coverGreedily, dropRedundant } from './greedy.js';
-import { countOf, sumOf } from './lists.js';
+import type { Sets } from './covers/best-cover.js';
+import { dive } from './covers/dive.js';
+import { drift } from './covers/drift.js';
+import { coverGreedily, dropRedundant } from './covers/greedy.js';
+import { countOf, sumOf } from './model/lists.js';
 import { type Pace, type Strand, takeTurns, type Task, until } from './pace.js';
-import { coreOf, estimateFor, isWide } from './primal-dual.js';
-import type { Problem } from './problem.js';
-import { Relaxation } from './relaxation.js';
-import { Selection } from './selection.js';
-import type { Part } from './split.js';
-import { WeightingSearch } from './weighting.js';
+import { coreOf, estimateFor, isWide } from './bounds/primal-dual.js';
+import type { Problem } from './model/problem.js';
+import { Relaxation } from './bounds/relaxation.js';
+import { Selection } from './covers/selection.js';
+import type { Part } from './model/split.js';
+import { WeightingSearch } from './covers/weighting.js';
 
 /** In list entries. The strand that found the best cover gets `LEAD` times as much. */
 const TURN = 10_000;

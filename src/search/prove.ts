@@ -3,11 +3,11 @@ import { checkedPrices, costOf, openSets } from './answers.js';
 import { Clock, type Standing } from './clock.js';
 import { limitsOf, type OptimizeOptions } from './options.js';
 import { Pace, takeTurns, type Task, until } from './pace.js';
-import { type OpenProblem, openProblem, ticksOf } from './problem.js';
-import { reduce } from './reduce.js';
-import { Relaxation } from './relaxation.js';
+import { type OpenProblem, openProblem, ticksOf } from './model/problem.js';
+import { reduce } from './model/reduce.js';
+import { Relaxation } from './bounds/relaxation.js';
 import { joinPrices, turnOf } from './search.js';
-import { type Part, split } from './split.js';
+import { type Part, split } from './model/split.js';
 
 /**
  * Prices on elements, such that no usable set's elements are priced above `scale` times its cost.

@@ -1,11 +1,11 @@
 import type { NumberedInstance } from '../model/instance.js';
 import { checkedPrices, costOf, openSets, withPinned } from './answers.js';
 import { Clock, type Ending, type Standing } from './clock.js';
-import { coverGreedily } from './greedy.js';
+import { coverGreedily } from './covers/greedy.js';
 import { nearestCover } from './nearest.js';
 import type { OptimizeOptions, SearchReport } from './options.js';
 import { Pace, type Task } from './pace.js';
-import { type OpenProblem, openProblem, sizeOf, ticksOf } from './problem.js';
+import { type OpenProblem, openProblem, sizeOf, ticksOf } from './model/problem.js';
 import { Search } from './search.js';
 
 /** Up to this many memberships, a few more passes take no time to speak of. */

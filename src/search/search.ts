@@ -1,14 +1,14 @@
 import seedrandom from 'seedrandom';
-import type { Sets } from './best-cover.js';
-import { drift } from './drift.js';
-import { marksOf } from './lists.js';
+import type { Sets } from './covers/best-cover.js';
+import { drift } from './covers/drift.js';
+import { marksOf } from './model/lists.js';
 import { type Pace, takeTurns, type Task, until } from './pace.js';
 import { PartSearch } from './part-search.js';
-import { type Problem, sizeOf, ticksOf } from './problem.js';
-import { type Kernel, reduce } from './reduce.js';
-import type { Relaxation } from './relaxation.js';
-import { Selection } from './selection.js';
-import { split } from './split.js';
+import { type Problem, sizeOf, ticksOf } from './model/problem.js';
+import { type Kernel, reduce } from './model/reduce.js';
+import type { Relaxation } from './bounds/relaxation.js';
+import { Selection } from './covers/selection.js';
+import { split } from './model/split.js';
 
 /** Each part's turn is this many times its size. */
 const PASSES_PER_TURN = 20;

@@ -8,9 +8,9 @@ import type { Stats } from '../model/reader.js';
 import { quote } from '../model/text.js';
 import type { Ids } from '../model/update.js';
 import { checkIds, checkOption, labelSchema } from '../model/validate.js';
-import { InstanceBuilder, type Terms, withTerms } from './builder.js';
-import { type Choice, checkGoal, type Goal, goalSchema, searchForGoal } from './choose.js';
-import { countOf, marksOf } from './lists.js';
+import { InstanceBuilder, type Terms, withTerms } from './model/builder.js';
+import { type Choice, checkGoal, type Goal, goalSchema, searchForGoal } from './covers/choose.js';
+import { countOf, marksOf } from './model/lists.js';
 import {
   limitsOf,
   type OptimizeOptions,

@@ -15,7 +15,7 @@ import {
 } from '../model/validate.js';
 import { View } from '../model/view.js';
 import type { OptimizeOptions } from '../search/options.js';
-import type { Choice } from '../search/choose.js';
+import type { Choice } from '../search/covers/choose.js';
 import type { ChooseOptions } from './read/choose.js';
 import { copyOfPoint, type PointCopy } from './read/extract.js';
 import type { Proof, ProveOptions } from './read/prove.js';

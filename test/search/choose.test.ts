@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { choose, searchForGoal } from '../../src/search/choose.js';
+import { choose, searchForGoal } from '../../src/search/covers/choose.js';
 import { IS_LONG } from '../support/long.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';

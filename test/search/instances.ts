@@ -1,5 +1,5 @@
 import { complete, Pace } from '../../src/search/pace.js';
-import { openProblem } from '../../src/search/problem.js';
+import { openProblem } from '../../src/search/model/problem.js';
 import { Auditor } from '../support/auditor.js';
 import { seeded } from '../support/random.js';
 import { insert, range } from '../support/workloads.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { checkCertificate } from '../../src/search/checker.js';
+import { checkCertificate } from '../../src/search/check/certificate.js';
 import { mend } from '../../src/search/mend.js';
 import { complete } from '../../src/search/pace.js';
 import { prove } from '../../src/search/prove.js';

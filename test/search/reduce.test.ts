@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { marksOf } from '../../src/search/lists.js';
+import { marksOf } from '../../src/search/model/lists.js';
 import { complete, Pace } from '../../src/search/pace.js';
-import { reduce } from '../../src/search/reduce.js';
-import { split } from '../../src/search/split.js';
+import { reduce } from '../../src/search/model/reduce.js';
+import { split } from '../../src/search/model/split.js';
 import { range } from '../support/workloads.js';
 import { auditorOf, cycle, everySet, problemOf, smallRows, type Rows } from './instances.js';
 

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { NONE, SetHeap } from '../../src/search/set-heap.js';
+import { NONE, SetHeap } from '../../src/search/covers/set-heap.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { DynamicCover } from '../../src/engine/index.js';
-import { InstanceBuilder } from '../../src/search/builder.js';
+import { InstanceBuilder } from '../../src/search/model/builder.js';
 import { solve } from '../../src/search/solve.js';
 import { range } from '../support/workloads.js';
 import { randomRows } from './instances.js';

@@ -1,5 +1,11 @@
 import { checkOption, signalSchema } from '../../model/validate.js';
-import { checkGoal, type Choice, choose, type Goal, goalSchema } from '../../search/choose.js';
+import {
+  checkGoal,
+  type Choice,
+  choose,
+  type Goal,
+  goalSchema,
+} from '../../search/covers/choose.js';
 import { type CopySource, orOnClosing } from './extract.js';
 import { type Point, pointSchema } from './points.js';
 

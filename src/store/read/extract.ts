@@ -1,6 +1,6 @@
 import { Engine } from '../../engine/engine.js';
 import type { Extract } from '../../engine/queries.js';
-import { InstanceBuilder, withTerms } from '../../search/builder.js';
+import { InstanceBuilder, withTerms } from '../../search/model/builder.js';
 import type { CoverState, Stats } from '../../model/reader.js';
 import type { Point } from './points.js';
 

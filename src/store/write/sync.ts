@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Engine } from '../../engine/engine.js';
 import { checkCosts, type Costs, type Rules } from '../../model/cost.js';
 import { checkElements, type Elements } from '../../model/elements.js';
-import { InstanceBuilder, withTerms } from '../../search/builder.js';
+import { InstanceBuilder, withTerms } from '../../search/model/builder.js';
 import type { LargeMap } from '../../model/large-map.js';
 import type { EngineReport, Stats } from '../../model/reader.js';
 import { servesMatching } from '../../model/refusals.js';

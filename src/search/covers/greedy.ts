@@ -1,5 +1,5 @@
-import type { Pace, Task } from './pace.js';
-import type { Problem } from './problem.js';
+import type { Pace, Task } from '../pace.js';
+import type { Problem } from '../model/problem.js';
 import { Selection } from './selection.js';
 import { NONE, SetHeap } from './set-heap.js';
 

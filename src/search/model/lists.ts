@@ -1,4 +1,4 @@
-import type { Pace, Task } from './pace.js';
+import type { Pace, Task } from '../pace.js';
 
 /** Packed lists of integers: list i is `members[offsets[i]]` to `members[offsets[i + 1] - 1]`. */
 export interface Lists {

@@ -7,9 +7,9 @@ import {
   sumOf,
   sumOver,
   valuesAt,
-} from './lists.js';
-import type { Pace, Task } from './pace.js';
-import { type Problem, restrict, sizeOf, type Subproblem } from './problem.js';
+} from '../model/lists.js';
+import type { Pace, Task } from '../pace.js';
+import { type Problem, restrict, sizeOf, type Subproblem } from '../model/problem.js';
 
 /**
  * A point on the way to the optimum of the linear relaxation, where a cover may take part of a set.

@@ -1,6 +1,6 @@
-import { DEFAULT_COST } from '../model/cost.js';
+import { DEFAULT_COST } from '../../model/cost.js';
 import { countOf, lengthOf, type Lists } from './lists.js';
-import type { Pace, Task } from './pace.js';
+import type { Pace, Task } from '../pace.js';
 
 /**
  * Costs as whole numbers of ticks, so that the searches add and compare them exactly. A cost that

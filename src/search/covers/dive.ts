@@ -1,7 +1,7 @@
-import { indexesWhere, sumOf } from './lists.js';
-import type { Pace, Task } from './pace.js';
-import { type Estimate, estimateFor, refine } from './primal-dual.js';
-import { type Problem, restrict } from './problem.js';
+import { indexesWhere, sumOf } from '../model/lists.js';
+import type { Pace, Task } from '../pace.js';
+import { type Estimate, estimateFor, refine } from '../bounds/primal-dual.js';
+import { type Problem, restrict } from '../model/problem.js';
 import { Selection } from './selection.js';
 
 /** How much chance may add to a set's amount, so that no two dives are alike. */

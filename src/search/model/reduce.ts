@@ -1,5 +1,5 @@
 import { countOf, lengthOf, transpose } from './lists.js';
-import type { Pace, Task } from './pace.js';
+import type { Pace, Task } from '../pace.js';
 import type { Problem } from './problem.js';
 import { ShrinkingLists } from './shrinking-lists.js';
 

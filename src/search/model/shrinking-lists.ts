@@ -1,5 +1,5 @@
 import { countOf, lengthOf, type Lists } from './lists.js';
-import type { Pace, Task } from './pace.js';
+import type { Pace, Task } from '../pace.js';
 
 /**
  * The elements or the sets of an instance under reduction. Each row lists rows of the opposite

@@ -1,6 +1,6 @@
 import { BestCover } from './best-cover.js';
-import { lengthOf } from './lists.js';
-import type { Task } from './pace.js';
+import { lengthOf } from '../model/lists.js';
+import type { Task } from '../pace.js';
 import type { Selection } from './selection.js';
 import { NONE } from './set-heap.js';
 

@@ -1,8 +1,8 @@
-import { leastOver, lengthOf, sumOf, sumOver } from './lists.js';
-import type { Pace, Task } from './pace.js';
+import { leastOver, lengthOf, sumOf, sumOver } from '../model/lists.js';
+import type { Pace, Task } from '../pace.js';
 import { boundOf, loneliestFirst, validPrices } from './prices.js';
 import { type Estimate, firstEstimate, refine } from './primal-dual.js';
-import type { Problem } from './problem.js';
+import type { Problem } from '../model/problem.js';
 
 const FIRST_RUN = 10;
 const LONGEST_RUN = 50;

@@ -1,4 +1,4 @@
-import type { NumberedInstance } from '../model/instance.js';
+import type { NumberedInstance } from '../../model/instance.js';
 import {
   countOf,
   indexesWhere,
@@ -9,7 +9,7 @@ import {
   transpose,
   valuesAt,
 } from './lists.js';
-import type { Pace, Task } from './pace.js';
+import type { Pace, Task } from '../pace.js';
 import { type Ticks, toTicks } from './ticks.js';
 
 /** What the searches work on: no pins, no bans, and a set for every element. */

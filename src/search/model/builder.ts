@@ -1,6 +1,6 @@
-import { Table } from '../engine/memory/table.js';
-import { DEFAULT_COST, type Rules } from '../model/cost.js';
-import type { NamedInstance } from '../model/instance.js';
+import { Table } from '../../engine/memory/table.js';
+import { DEFAULT_COST, type Rules } from '../../model/cost.js';
+import type { NamedInstance } from '../../model/instance.js';
 
 /** Deleted elements stay until they outnumber the live ones by this many. */
 const DEAD_KEPT = 100_000;

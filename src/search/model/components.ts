@@ -1,5 +1,5 @@
 import { countOf, lengthOf, type Lists } from './lists.js';
-import type { Pace, Task } from './pace.js';
+import type { Pace, Task } from '../pace.js';
 import type { Problem } from './problem.js';
 
 /** The elements or the sets that a walk has met, in that order. Those from `visited` on are its queue. */

@@ -1,4 +1,4 @@
-import type { NumberedInstance } from '../model/instance.js';
+import type { NumberedInstance } from '../../model/instance.js';
 
 // This file imports nothing from the search, so that the two cannot share a mistake. It reads the
 // instance as it was given, and its arithmetic is exact. docs/proofs.md explains the rules.

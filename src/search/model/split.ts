@@ -1,5 +1,5 @@
 import { ComponentWalk } from './components.js';
-import type { Pace, Task } from './pace.js';
+import type { Pace, Task } from '../pace.js';
 import { restrict, type Subproblem } from './problem.js';
 import type { Kernel } from './reduce.js';
 

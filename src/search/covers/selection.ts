@@ -1,6 +1,6 @@
-import { addOver, countOf, lengthOf, type Lists } from './lists.js';
-import type { Pace, Task } from './pace.js';
-import type { Problem } from './problem.js';
+import { addOver, countOf, lengthOf, type Lists } from '../model/lists.js';
+import type { Pace, Task } from '../pace.js';
+import type { Problem } from '../model/problem.js';
 import { NONE, SetHeap } from './set-heap.js';
 
 const enum Cell {

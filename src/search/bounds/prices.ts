@@ -1,4 +1,4 @@
-import { ComponentWalk } from './components.js';
+import { ComponentWalk } from '../model/components.js';
 import {
   addOver,
   countOf,
@@ -8,9 +8,9 @@ import {
   sumOf,
   sumOver,
   valuesAt,
-} from './lists.js';
-import type { Pace, Task } from './pace.js';
-import type { Problem } from './problem.js';
+} from '../model/lists.js';
+import type { Pace, Task } from '../pace.js';
+import type { Problem } from '../model/problem.js';
 
 // Prices are valid when they are whole numbers of ticks, and no set's elements are priced above its cost.
 

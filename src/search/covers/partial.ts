@@ -1,7 +1,7 @@
 import { addGreedily } from './greedy.js';
-import { countOf, lengthOf } from './lists.js';
-import type { Pace, Task } from './pace.js';
-import type { Problem } from './problem.js';
+import { countOf, lengthOf } from '../model/lists.js';
+import type { Pace, Task } from '../pace.js';
+import type { Problem } from '../model/problem.js';
 import { Selection } from './selection.js';
 import { NONE } from './set-heap.js';
 

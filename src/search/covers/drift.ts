@@ -1,4 +1,4 @@
-import type { Task } from './pace.js';
+import type { Task } from '../pace.js';
 import type { Selection } from './selection.js';
 import { NONE } from './set-heap.js';
 

@@ -1,20 +1,20 @@
 import seedrandom from 'seedrandom';
 import * as z from 'zod';
-import { CostTotal, DEFAULT_COST } from '../model/cost.js';
-import { CoverError } from '../model/errors.js';
-import type { NamedInstance, NumberedInstance } from '../model/instance.js';
-import { checkOption } from '../model/validate.js';
-import { costOf, openSets } from './answers.js';
-import { Clock } from './clock.js';
+import { CostTotal, DEFAULT_COST } from '../../model/cost.js';
+import { CoverError } from '../../model/errors.js';
+import type { NamedInstance, NumberedInstance } from '../../model/instance.js';
+import { checkOption } from '../../model/validate.js';
+import { costOf, openSets } from '../answers.js';
+import { Clock } from '../clock.js';
 import { addGreedily } from './greedy.js';
-import { countOf, marksOf } from './lists.js';
-import type { OptimizeOptions } from './options.js';
-import { Pace, takeTurns, type Task, until } from './pace.js';
+import { countOf, marksOf } from '../model/lists.js';
+import type { OptimizeOptions } from '../options.js';
+import { Pace, takeTurns, type Task, until } from '../pace.js';
 import { PartialSearch, type Target } from './partial.js';
-import { type OpenProblem, openProblem } from './problem.js';
-import { runSearch, type SearchLimits, type SearchOutcome } from './run.js';
+import { type OpenProblem, openProblem } from '../model/problem.js';
+import { runSearch, type SearchLimits, type SearchOutcome } from '../run.js';
 import { Selection } from './selection.js';
-import { ticksIn } from './ticks.js';
+import { ticksIn } from '../model/ticks.js';
 
 /** The most elements within a cost, or the least cost for a share (0 to 1) of the elements. */
 export type Goal = { budget: number; share?: undefined } | { share: number; budget?: undefined };
