@@ -9,6 +9,7 @@ const SYSTEM = [
   'test/report/page',
   'test/released/released',
   'test/{docs,choosing-tests}',
+  'test/**/*.system',
 ].map((name) => `${name}.test.ts`);
 
 // `npm test` is the mode `quick`, and `npm run test:system` the rest. With neither, all are run.

@@ -1,4 +1,4 @@
-import { DynamicCover } from '../src/engine/index.js';
+import { DynamicCover } from '../src/policy/index.js';
 import { dearest, shuffle } from '../test/support/lids.js';
 import { stepsOf, sustainedCost } from '../test/support/sustained-cost.js';
 import {
@@ -40,7 +40,7 @@ async function meterFor(name: EngineName, baseline?: string) {
     return { apply: (update) => void applyTo(engine, update), work: () => engine.steps };
   }
   if (name !== 'baseline') return stepsOf(new DynamicCover({ seed: 'bench', ...OPTIONS[name] }));
-  const released = await entryPoint('engine/index', baseline);
+  const released = await entryPoint('./engine', baseline);
   return stepsOf(new released.DynamicCover({ seed: 'bench', ...OPTIONS.quadratic }));
 }
 

@@ -6,7 +6,7 @@ import { figure, printTable } from './table.js';
 
 /** Microseconds per update while filling, and over as many of churn, repacking included. */
 export async function standardMicros(live: number, baseline?: string): Promise<number[]> {
-  const { DynamicCover } = await entryPoint('engine/index', baseline);
+  const { DynamicCover } = await entryPoint('./engine', baseline);
   const [load, cover] = [new StandardLoad(live), new DynamicCover({ seed: 'bench' })];
   const micros = [];
   for (const updates of [live, live]) {

@@ -14,7 +14,7 @@ const POINTS = 5;
 
 /** Three times as many events as live elements. It runs in a child, which takes its memory away. */
 export async function build(path: string, live: number, baseline?: string) {
-  const { openStore } = await entryPoint('index', baseline);
+  const { openStore } = await entryPoint('.', baseline);
   const store = await openStore(path, { seed: 'bench', durability: 'normal' });
   for (const batch of new StandardLoad(live).batches(3 * live)) await store.apply(batch);
   await store.close();
@@ -22,7 +22,7 @@ export async function build(path: string, live: number, baseline?: string) {
 }
 
 export async function verifyMs(path: string, baseline?: string) {
-  const history = await (await entryPoint('index', baseline)).openHistory(path);
+  const history = await (await entryPoint('.', baseline)).openHistory(path);
   return timeMs(() => history.verify()).finally(() => history.close());
 }
 

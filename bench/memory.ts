@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DynamicCover } from '../src/engine/index.js';
+import { DynamicCover } from '../src/policy/index.js';
 import { openStore } from '../src/index.js';
 import type { Options } from './main.js';
 import { applyTo, atMost, CLI, inChild, inScratch, medians, timeMs } from './measure.js';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { type CoverOptions, DynamicCover } from '../src/engine/index.js';
+import { type CoverOptions, DynamicCover } from '../src/policy/index.js';
 import { entryPoint, NO_BASELINE, releases } from './baseline.js';
 import type { Options } from './main.js';
 import { applyTo, inChild, inScratch, medians, timeMs } from './measure.js';
@@ -16,7 +16,7 @@ export async function ourMicros(
   options: CoverOptions,
   baseline?: string,
 ): Promise<number> {
-  const { DynamicCover } = await entryPoint('engine/index', baseline);
+  const { DynamicCover } = await entryPoint('./engine', baseline);
   const updates = await readAll(data, file);
   const once = (): Promise<number> =>
     timeMs(() => {

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { DynamicCover } from '../src/engine/index.js';
+import { DynamicCover } from '../src/policy/index.js';
 import { solve } from '../src/index.js';
 import { Auditor } from '../test/support/auditor.js';
 import type { Options } from './main.js';

@@ -34,7 +34,7 @@ function search({ name, create, trials, frequencies }: Subject): void {
 
 export async function run({ full, baseline }: Options): Promise<void> {
   for (const release of baseline ? [baseline, undefined] : [undefined]) {
-    const { DynamicCover } = await entryPoint('engine/index', release);
+    const { DynamicCover } = await entryPoint('./engine', release);
     search({
       name: release ? "The baseline's steps" : 'Steps',
       create: () => stepsOf(new DynamicCover({ seed: 'bench', cover: 'matching' })),

@@ -48,7 +48,7 @@ export async function baselineWorstMs(
   path: string,
   live: number,
 ): Promise<number> {
-  const release = await entryPoint('index', baseline);
+  const release = await entryPoint('.', baseline);
   const open = (location: string) => release.openStore(location, { seed: 'bench' });
   return Math.max(...(await loadInBatches(open, path, live, 3 * live)).latencies);
 }

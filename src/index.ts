@@ -1,4 +1,4 @@
-export { planOffline } from './engine/plan-offline.js';
+export { planOffline } from './policy/plan-offline.js';
 export type { Elements } from './model/elements.js';
 export type { Costs, Rules } from './model/cost.js';
 export { CoverError, type CoverErrorCode } from './model/errors.js';

@@ -2,7 +2,6 @@ import type { NumberedInstance } from '../model/instance.js';
 import { checkedPrices, costOf, openSets, withPinned } from './answers.js';
 import { Clock, type Ending, type Standing } from './clock.js';
 import { coverGreedily } from './covers/greedy.js';
-import { nearestCover } from './nearest.js';
 import type { OptimizeOptions, SearchReport } from './options.js';
 import { Pace, type Task } from './pace.js';
 import { type OpenProblem, openProblem, sizeOf, ticksOf } from './model/problem.js';
@@ -14,6 +13,8 @@ const SMALL = 300_000;
 /** With no limit and no signal, a search ends only if it proves its cover optimal. */
 export interface SearchLimits extends OptimizeOptions {
   seed: string;
+  /** Turns a cover that beats the start into one that is no dearer, and is nearer to the start. */
+  stayNear?: (problem: OpenProblem, found: Uint8Array, start: Uint8Array) => Task<Uint8Array>;
 }
 
 export interface SearchOutcome extends SearchReport {
@@ -26,7 +27,7 @@ export interface SearchOutcome extends SearchReport {
 /**
  * Looks for the cheapest cover, in slices that leave the event loop its turns. However early it
  * stops, the result is no dearer than greedy's. It is `start` itself if that is a cover and nothing
- * cheaper was found, and otherwise is as near to `start` as its cost allows.
+ * cheaper was found.
  *
  * The inputs are only read, and must not change before the promise settles.
  */
@@ -71,8 +72,9 @@ export async function runSearch(
   }
   const isWhole = isCover && sameSets(withPinned(instance, home), start);
   const startCost = isWhole ? costOf(instance, start) : Infinity;
-  if (start.length > 0 && costOf(instance, withPinned(instance, found)) < startCost) {
-    found = await clock.finish(nearestCover(problem, found, home, problem.unit));
+  const { stayNear } = limits;
+  if (stayNear && start.length > 0 && costOf(instance, withPinned(instance, found)) < startCost) {
+    found = await clock.finish(stayNear(problem, found, home));
   }
   const candidate = withPinned(instance, found);
   const cover = costOf(instance, candidate) < startCost ? candidate : [...start];

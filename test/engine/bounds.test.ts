@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
-import { DynamicCover } from '../../src/engine/index.js';
+import { DynamicCover } from '../../src/policy/index.js';
 import { applyTo, settings } from '../support/checked-engine.js';
 import { dearest, lids, SHUFFLE } from '../support/lids.js';
 import { stepsPerUpdate } from '../support/steps.js';

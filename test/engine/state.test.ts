@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
-import { planOffline } from '../../src/engine/index.js';
+import { planOffline } from '../../src/policy/index.js';
 import {
   applyTo,
   CheckedEngine,

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { DynamicCover } from '../../src/engine/index.js';
+import { DynamicCover } from '../../src/policy/index.js';
 import { CoverError, readCosts, readInstance, writeInstance } from '../../src/formats/index.js';
 import { seeded } from '../support/random.js';
 import { scratch } from '../support/scratch.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { checkCertificate } from '../../src/search/check/certificate.js';
-import { mend } from '../../src/search/mend.js';
+import { mend } from '../../src/policy/mend.js';
 import { complete } from '../../src/search/pace.js';
 import { prove } from '../../src/search/prove.js';
 import { IS_LONG } from '../support/long.js';
@@ -87,7 +87,10 @@ describe('prove', () => {
 
 describe('the checker', () => {
   it('shares no code with the search', () => {
-    const source = readFileSync(new URL('../../src/search/checker.ts', import.meta.url), 'utf8');
+    const source = readFileSync(
+      new URL('../../src/search/check/certificate.ts', import.meta.url),
+      'utf8',
+    );
     expect(source.match(/^import (?!type ).*/gm)).toBeNull();
   });
 

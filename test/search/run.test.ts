@@ -1,4 +1,5 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { nearestCover } from '../../src/policy/nearest.js';
 import type { SearchProgress } from '../../src/search/options.js';
 import { runSearch } from '../../src/search/run.js';
 import { IS_LONG } from '../support/long.js';
@@ -18,7 +19,11 @@ import {
 } from './instances.js';
 
 const search = (rows: Rows, limits = {}, { start = everySet(rows), lowerBound = 0 } = {}) =>
-  runSearch(instanceOf(rows), start, lowerBound, { seed: 'test', ...limits });
+  runSearch(instanceOf(rows), start, lowerBound, {
+    seed: 'test',
+    stayNear: nearestCover,
+    ...limits,
+  });
 
 /** Makes the clock advance by `tickMs` at each reading, so that no test depends on real time. */
 function fakeClock(tickMs: number) {
@@ -69,6 +74,7 @@ describe('the cover', () => {
       const distance = (isIn) =>
         range(12).filter((set) => isIn(set) !== start.includes(set)).length;
       const { cover, cost } = await runSearch(named.instance, start, 0, {
+        stayNear: nearestCover,
         seed: 'test',
         steps: 300,
       });

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { DynamicCover } from '../../src/engine/index.js';
+import { DynamicCover } from '../../src/policy/index.js';
 import { InstanceBuilder } from '../../src/search/model/builder.js';
 import { solve } from '../../src/search/solve.js';
 import { range } from '../support/workloads.js';

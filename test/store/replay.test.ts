@@ -1,6 +1,6 @@
 import { copyFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { DynamicCover } from '../../src/engine/index.js';
+import { DynamicCover } from '../../src/policy/index.js';
 import { planOffline } from '../../src/index.js';
 import { seeded } from '../support/random.js';
 import { hostileHistory, insert } from '../support/workloads.js';

@@ -8,7 +8,6 @@ import { costOf, openSets } from '../answers.js';
 import { Clock } from '../clock.js';
 import { addGreedily } from './greedy.js';
 import { countOf, marksOf } from '../model/lists.js';
-import type { OptimizeOptions } from '../options.js';
 import { Pace, takeTurns, type Task, until } from '../pace.js';
 import { PartialSearch, type Target } from './partial.js';
 import { type OpenProblem, openProblem } from '../model/problem.js';
@@ -52,9 +51,9 @@ const TURN = 10_000;
 export async function choose(
   named: Pick<NamedInstance, 'instance' | 'setIds'> & { cover?: readonly number[] },
   goal: Goal,
-  { signal, onProgress }: Pick<OptimizeOptions, 'signal' | 'onProgress'> = {},
+  options: Pick<SearchLimits, 'signal' | 'onProgress' | 'stayNear'> = {},
 ): Promise<Choice> {
-  const limits = { seed: 'choose', steps: STEPS, signal, onProgress };
+  const limits = { seed: 'choose', steps: STEPS, ...options };
   return (await searchForGoal(named, checkGoal(goal), limits)).choice;
 }
 

@@ -1,4 +1,5 @@
 import { checkOption, signalSchema } from '../../model/validate.js';
+import { nearestCover } from '../../policy/nearest.js';
 import {
   checkGoal,
   type Choice,
@@ -28,5 +29,6 @@ export async function chooseAt(
 ): Promise<Choice> {
   const { at, signal, ...rest } = checkOption('options', chooseOptionsSchema, given);
   const goal = checkGoal(rest);
-  return choose(await copyAt(at), goal, { signal: orOnClosing(signal, closing) });
+  const options = { signal: orOnClosing(signal, closing), stayNear: nearestCover };
+  return choose(await copyAt(at), goal, options);
 }

@@ -1,5 +1,5 @@
 import type { Engine } from '../../engine/engine.js';
-import { steadyChange } from '../../engine/steady/steady.js';
+import { steadyChange } from '../../policy/steady.js';
 import { checkCosts, type Costs, type Rules } from '../../model/cost.js';
 import { servesMatching } from '../../model/refusals.js';
 import type { CoverShift } from '../../model/update.js';

@@ -6,7 +6,8 @@ import { CoverError, hasCode } from '../../model/errors.js';
 import { matchingBound } from '../../model/reader.js';
 import type { Settings } from '../../model/settings.js';
 import { checkOption } from '../../model/validate.js';
-import { mendCover } from '../../search/mend.js';
+import { mendCover } from '../../policy/mend.js';
+import { nearestCover } from '../../policy/nearest.js';
 import {
   limitsOf,
   type OptimizeOptions,
@@ -104,6 +105,7 @@ export class Optimizer {
       ...limitsOf(options, instance.members.length),
       seed,
       signal,
+      stayNear: nearestCover,
     });
     return { ...found, cover: found.cover.map((set) => setIds[set]) };
   }

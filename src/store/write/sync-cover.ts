@@ -1,8 +1,9 @@
 import type { Engine } from '../../engine/engine.js';
-import { steadyChange } from '../../engine/steady/steady.js';
+import { steadyChange } from '../../policy/steady.js';
 import { NetChange } from '../../model/net-change.js';
 import type { CoverShift } from '../../model/update.js';
-import { mend } from '../../search/mend.js';
+import { mend } from '../../policy/mend.js';
+import { nearestCover } from '../../policy/nearest.js';
 import { runSearch } from '../../search/run.js';
 import { RULE_AFTER, type Step } from '../record/events.js';
 import { cheapest, costOf } from './optimize.js';
@@ -65,7 +66,7 @@ export async function settleCover(engine: Engine, synced: SyncedCover): Promise<
   const cost = costOf(engine, [...cover]);
   if (movesLittle && cost < costOf(engine, greedy)) return shift;
   const start = [...setIds.keys()].filter((set) => cover.has(setIds[set]));
-  const limits = { seed: engine.settings.seed, steps: BRIEF_STEPS };
+  const limits = { seed: engine.settings.seed, steps: BRIEF_STEPS, stayNear: nearestCover };
   const better = await runSearch(instance, start, engine.stats().lowerBound, limits);
   return better.cost < cost ? steadyAgainst(better.cover.map((set) => setIds[set])) : shift;
 }

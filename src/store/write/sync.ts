@@ -8,7 +8,7 @@ import type { EngineReport, Stats } from '../../model/reader.js';
 import { servesMatching } from '../../model/refusals.js';
 import type { CoverShift } from '../../model/update.js';
 import { checkOption } from '../../model/validate.js';
-import { mendCover } from '../../search/mend.js';
+import { mendCover } from '../../policy/mend.js';
 import { type OptimizeOptions, optimizeOptionsSchema } from '../../search/options.js';
 import { proveBound } from '../../search/prove.js';
 import { type WriteOptions, writeOptionsSchema } from '../options.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { CoverError, DynamicCover, planOffline } from '../../src/engine/index.js';
+import { CoverError, DynamicCover, planOffline } from '../../src/policy/index.js';
 import { Auditor } from '../support/auditor.js';
 import { insert, remove } from '../support/workloads.js';
 

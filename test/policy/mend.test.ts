@@ -1,8 +1,12 @@
 import { expect, it } from 'vitest';
-import { bringNearer, mend, mendCover } from '../../src/search/mend.js';
+import { mend, mendCover } from '../../src/policy/mend.js';
+import { nearestCover } from '../../src/policy/nearest.js';
+import { marked, marksOf } from '../../src/search/model/lists.js';
+import { openProblem } from '../../src/search/model/problem.js';
+import { complete, Pace } from '../../src/search/pace.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';
-import { cycle, instanceOf, namedOf, smallCase } from './instances.js';
+import { cycle, instanceOf, namedOf, smallCase } from '../search/instances.js';
 
 it('drops only one of two sets that make each other redundant', () => {
   expect(mendCover(namedOf([[0, 1]]), ['0', '1'])).toHaveLength(1);
@@ -48,11 +52,10 @@ it('brings a large cover home wherever that costs nothing', () => {
     { costs },
   );
   const even = squares.flatMap((square) => [4 * square, 4 * square + 2]);
-  const nearer = bringNearer(
-    instance,
-    even.map((set) => set + 1),
-    even,
-  );
+  const odd = even.map((set) => set + 1);
+  const [found, home] = [marksOf(odd, costs.length), marksOf(even, costs.length)];
+  const problem = complete(openProblem(instance, new Pace()));
+  const nearer = marked(complete(nearestCover(problem, found, home)));
   expect(nearer).toHaveLength(even.length);
   expect(nearer.filter((set) => set % 2 === 1).slice(0, 5)).toEqual([1, 3]);
 });

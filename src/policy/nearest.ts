@@ -1,10 +1,16 @@
-import { ComponentWalk } from './model/components.js';
-import { dropRedundant } from './covers/greedy.js';
-import { countOf, indexesWhere, lengthOf, marked } from './model/lists.js';
-import { Pace, type Task, until } from './pace.js';
-import { type Problem, restrict, sizeOf, ticksOf } from './model/problem.js';
-import { Search } from './search.js';
-import { Selection } from './covers/selection.js';
+import { ComponentWalk } from '../search/model/components.js';
+import { dropRedundant } from '../search/covers/greedy.js';
+import { countOf, indexesWhere, lengthOf, marked } from '../search/model/lists.js';
+import { Pace, type Task, until } from '../search/pace.js';
+import {
+  type OpenProblem,
+  type Problem,
+  restrict,
+  sizeOf,
+  ticksOf,
+} from '../search/model/problem.js';
+import { Search } from '../search/search.js';
+import { Selection } from '../search/covers/selection.js';
 
 /** The work allowed to each search, in list entries: a fixed amount, and some passes over the problem. */
 const LEAST_WORK = 300_000;
@@ -14,16 +20,15 @@ const SMALL = 20_000;
 
 /** Marks a cover that is no dearer than `found`, and differs from `home` in as few sets as it can find. */
 export function* nearestCover(
-  problem: Problem,
+  problem: OpenProblem,
   found: Uint8Array,
   home: Uint8Array,
-  unit: number,
 ): Task<Uint8Array> {
   const shared = found.map((mark, set) => mark & home[set]);
   const disputed = (set: number): boolean => found[set] !== home[set];
-  const nearer = yield* approach(problem, found, home, unit, shared, disputed);
+  const nearer = yield* approach(problem, found, home, shared, disputed);
   if (sizeOf(problem) > SMALL) return nearer;
-  return yield* approach(problem, nearer, home, unit, new Uint8Array(found.length), () => true);
+  return yield* approach(problem, nearer, home, new Uint8Array(found.length), () => true);
 }
 
 /**
@@ -31,10 +36,9 @@ export function* nearestCover(
  * magnified, less 1 for a set of `home` and plus 1 for any other, so cost counts before distance.
  */
 function* approach(
-  problem: Problem,
+  problem: OpenProblem,
   found: Uint8Array,
   home: Uint8Array,
-  unit: number,
   kept: Uint8Array,
   isAllowed: (set: number) => boolean,
 ): Task<Uint8Array> {
@@ -46,7 +50,7 @@ function* approach(
   const sets = indexesWhere(found.length, isAllowed);
   const open = yield* restrict(problem, elements, sets, pace);
   open.costs = open.costs.map((cost, index) =>
-    Math.max(0, (cost / unit) * (distance + 2) + (home[sets[index]] ? -1 : 1)),
+    Math.max(0, (cost / problem.unit) * (distance + 2) + (home[sets[index]] ? -1 : 1)),
   );
   const inOpen = (marks: Uint8Array): Uint8Array =>
     new Uint8Array(sets.length).map((_, index) => marks[sets[index]]);

@@ -1,9 +1,8 @@
 import type { NamedInstance, NumberedInstance } from '../model/instance.js';
-import { openSets, withPinned } from './answers.js';
-import { coverGreedily } from './covers/greedy.js';
-import { nearestCover } from './nearest.js';
-import { complete, Pace } from './pace.js';
-import { openProblem } from './model/problem.js';
+import { openSets, withPinned } from '../search/answers.js';
+import { coverGreedily } from '../search/covers/greedy.js';
+import { complete, Pace } from '../search/pace.js';
+import { openProblem } from '../search/model/problem.js';
 
 // Quick covers, made in one go. Each has the pinned sets and no banned one.
 
@@ -25,15 +24,4 @@ export function mendCover(
   const wanted = new Set(earlier);
   const kept = [...setIds.keys()].filter((set) => wanted.has(setIds[set]));
   return mend(instance, kept).map((set) => setIds[set]);
-}
-
-/** A cover that is no dearer than `cover`, and as near to `home` as a short search finds. */
-export function bringNearer(
-  instance: NumberedInstance,
-  cover: readonly number[],
-  home: readonly number[],
-): number[] {
-  const problem = complete(openProblem(instance, new Pace()));
-  const [from, to] = [openSets(problem, cover), openSets(problem, home)];
-  return withPinned(instance, complete(nearestCover(problem, from, to, problem.unit)));
 }

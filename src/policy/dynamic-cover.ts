@@ -12,8 +12,8 @@ import {
 import type { CoverChange, Id, Ids } from '../model/update.js';
 import { checkDeleteAt, checkId, checkOption, checkSets } from '../model/validate.js';
 import { View } from '../model/view.js';
-import { Engine } from './engine.js';
-import { steadyChange } from './steady/steady.js';
+import { Engine } from '../engine/engine.js';
+import { steadyChange } from './steady.js';
 
 /**
  * A dynamic set cover in memory. It is synchronous and keeps no history. Each write returns the
