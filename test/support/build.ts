@@ -1,8 +1,8 @@
 import { execSync } from 'node:child_process';
-import { buildFirstRelease } from './first-release.js';
+import { buildReleases } from './releases.js';
 
 /** Tests that start processes run the compiled package. */
 export default function build() {
   execSync('npm run --silent build', { stdio: 'inherit' });
-  buildFirstRelease();
+  buildReleases();
 }
