@@ -1,5 +1,5 @@
 import type { Rules } from './cost.js';
-import type { Id } from './update.js';
+import type { Id, Ids } from './update.js';
 
 /**
  * The sizes of a cover and its instance. With no costs, pins or bans,
@@ -86,6 +86,11 @@ export interface CoverView {
   rules(): Rules;
   /** The live elements whose sets are all banned, sorted. */
   uncovered(): string[];
+  /**
+   * The unbanned sets that hold any of these elements, most useful first: a cheap cover of the
+   * elements, then another from the sets that remain, and so on. One that is not live is passed over.
+   */
+  rank(elements: Ids): string[];
   /** The sizes and cost of the cover and its instance. Takes constant time. */
   stats(): Stats;
   /** The engine's own figures. Undefined at a point that another engine version wrote. */

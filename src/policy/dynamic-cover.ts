@@ -11,7 +11,7 @@ import {
 } from '../model/settings.js';
 import type { CoverChange, Id, Ids } from '../model/update.js';
 import { checkDeleteAt, checkId, checkOption, checkSets } from '../model/validate.js';
-import { View } from '../model/view.js';
+import { View } from './view.js';
 import { Engine } from '../engine/engine.js';
 import { steadyChange } from './steady.js';
 

@@ -8,7 +8,7 @@ import type { CoverView } from '../model/reader.js';
 import type { Settings } from '../model/settings.js';
 import type { Id } from '../model/update.js';
 import { callbackSchema, checkId, checkOption } from '../model/validate.js';
-import { View } from '../model/view.js';
+import { View } from '../policy/view.js';
 import type { Choice } from '../search/covers/choose.js';
 import { chooseAt, type ChooseOptions } from './read/choose.js';
 import { copyOfPoint, type CopySource } from './read/extract.js';

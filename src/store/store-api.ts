@@ -56,7 +56,8 @@ export interface Store extends CoverView, History {
   removeSet(set: Id, options?: WriteOptions): Promise<WriteResult>;
   /**
    * Makes the live elements equal to `elements`, with the fewest updates. It moves as few sets as
-   * it can, and ends no dearer than the greedy algorithm, but for `tolerance`.
+   * it can, and ends no dearer than the greedy algorithm, but for `tolerance`. With `only`, it
+   * does so for some sets alone.
    *
    * @example
    * const { added, removed } = await store.sync(testsByLine, { costs: durations, optimize: true });

@@ -13,7 +13,7 @@ import {
   checkUpdates,
   labelSchema,
 } from '../model/validate.js';
-import { View } from '../model/view.js';
+import { View } from '../policy/view.js';
 import type { OptimizeOptions } from '../search/options.js';
 import type { Choice } from '../search/covers/choose.js';
 import type { ChooseOptions } from './read/choose.js';

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Auditor } from '../support/auditor.js';
 import { insert, randomHistory, range, remove } from '../support/workloads.js';
-import { jsonl, session } from './session.js';
+import { jsonl, lcov, session } from './session.js';
 
 describe('transcripts', () => {
   test('a day with a store', async () => {
@@ -33,6 +33,21 @@ describe('transcripts', () => {
       'verify copy.db',
     );
     await expect(text).toMatchFileSnapshot('transcripts/day.txt');
+  });
+
+  test('syncing some sets, and ranking', async () => {
+    const { transcript } = session({
+      'all.info': lcov({ unit: { 'a.js': [1, 2] }, e2e: { 'a.js': [1, 3], 'b.js': [1] } }),
+      'e2e.info': lcov({ e2e: { 'a.js': [2], 'c.js': [1] } }),
+    });
+    const text = await transcript(
+      'sync s.db all.info --seed demo',
+      'sync s.db e2e.info --partial',
+      'export s.db --format csv',
+      'rank s.db a.js:2 c.js:1 a.js:9',
+      'rank s.db a.js:3 --at 4 --json',
+    );
+    await expect(text).toMatchFileSnapshot('transcripts/partial.txt');
   });
 
   test('mistakes', async () => {

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { DynamicCover } from '../../src/policy/index.js';
 import { repack } from '../../src/engine/memory/repack.js';
-import { View } from '../../src/model/view.js';
+import { View } from '../../src/policy/view.js';
 import {
   applyTo,
   CheckedEngine,

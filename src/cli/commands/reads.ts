@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { EXPORT_FORMATS, type ExportFormat } from '../../formats/options.js';
 import type { CoverView } from '../../index.js';
-import { counted, grouped } from '../../model/text.js';
+import { counted, examples, grouped } from '../../model/text.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
-import { print, showId, showWord, tell, write } from '../output.js';
+import { print, showId, showWord, tell, warn, write } from '../output.js';
 import { summaryAt, withHistory } from '../stores.js';
 import { unusedSets } from '../unused.js';
 import { warnOfUncovered } from '../verdict.js';
@@ -30,6 +30,11 @@ export function addReads(program: Command): void {
       await print(flags, { ...stats, cover, matching }, () => cover.map(showId));
     });
 
+  storeCommand(program, 'rank', 'print the sets that hold any of some elements, most useful first')
+    .argument('<element...>', 'ids of elements')
+    .addOption(atOption())
+    .action(printRanking);
+
   storeCommand(program, 'export', 'print the live elements, or the cover as a PACE solution')
     .addOption(atOption())
     .addOption(
@@ -42,6 +47,18 @@ export function addReads(program: Command): void {
       const { pinned, banned } = view.rules();
       if (view.costs().size + pinned.length + banned.length > 0) tell(termsInExport(flags.format));
     });
+}
+
+async function printRanking(
+  location: string,
+  elements: string[],
+  flags: PointFlags,
+): Promise<void> {
+  const view = await viewAt(location, flags);
+  const sets = view.rank(elements);
+  const unknown = elements.filter((element) => !view.has(element));
+  if (unknown.length > 0) warn(`The store has no element ${examples(unknown)}.`);
+  await print(flags, { seq: view.stats().seq, sets }, () => sets.map(showId));
 }
 
 function termsInExport(format: ExportFormat | undefined): string {

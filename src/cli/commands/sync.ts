@@ -32,12 +32,14 @@ import { withStoreOrNew, withStoreToTry } from '../stores.js';
 import { describeUnproved, QUICK_PROOF_MEMBERSHIPS, warnOfUncovered } from '../verdict.js';
 
 interface SyncFlags extends WriteFlags, ReadFlags, CostFlags, OptimizeFlags {
+  partial?: boolean;
   dryRun?: boolean;
   tolerance?: number;
 }
 
 export function addSync(program: Command): void {
   const command = storeCommand(program, 'sync', 'make the store equal to files, moving few sets')
+    .option('--partial', 'sync only the sets that the files name; the others keep their elements')
     .option('--dry-run', 'print the result, and write nothing')
     .option(
       '--tolerance <share>',
@@ -52,6 +54,7 @@ async function runSync(location: string, files: string[], flags: SyncFlags): Pro
   refuseIdleLimits(flags);
   const { elements, summary, costs, pinned, banned } = await readElements(files, flags);
   const { dryRun, tolerance } = flags;
+  const only = flags.partial ? new Set([...elements.values()].flat()) : undefined;
   const progress = await startProgress();
   // Once the files are read, Ctrl-C cuts a search short and lets the one commit finish.
   const { detail, verdict } = await interruptibly((signal) => {
@@ -60,7 +63,7 @@ async function runSync(location: string, files: string[], flags: SyncFlags): Pro
     const sync = async (store: Store): Promise<{ detail: SyncDetail; verdict: string }> => {
       const done = await store.syncInDetail(
         elements,
-        { ...writeOptionsOf(flags), costs, optimize, tolerance, dryRun },
+        { ...writeOptionsOf(flags), only, costs, optimize, tolerance, dryRun },
         {
           rules: { pinned: pinned ?? [], banned: banned ?? [] },
           onProgress: (events, total) =>
@@ -75,7 +78,7 @@ async function runSync(location: string, files: string[], flags: SyncFlags): Pro
 
   tell(verdict);
   describeWrite(detail, dryRun).forEach(tell);
-  warnOfLosses(detail, elements, dryRun);
+  warnOfLosses(detail, dryRun);
   warnOfUncovered(detail.outcome?.uncovered ?? []);
   await print(flags, detail.result, () => changeLines(detail.result));
 }
@@ -118,20 +121,16 @@ function describeWrite({ result, outcome }: SyncDetail, dryRun = false): string[
 }
 
 /** Warns of changes that usually mean a mistake in the files, such as missing coverage. */
-function warnOfLosses(
-  { outcome }: SyncDetail,
-  elements: ReadonlyMap<string, unknown>,
-  dryRun = false,
-): void {
+function warnOfLosses({ outcome }: SyncDetail, dryRun = false): void {
   if (outcome === undefined) return;
-  const { seqBefore, came, went, goneSets, newSets } = outcome;
-  if (elements.size === 0 && went.length > 0) {
+  const { seqBefore, came, went, remaining, goneSets, newSets } = outcome;
+  if (remaining.length === 0 && went.length > 0) {
     const empty = dryRun
       ? 'would be left empty.'
       : `is now empty. Its former state is at seq ${seqBefore}.`;
     return warn(`The files hold no element, so the store ${empty}`);
   }
-  const presentFiles = went.length > 0 ? countByFile(elements.keys()) : new Map<string, number>();
+  const presentFiles = countByFile(remaining);
   const pathsOf = (ids: readonly string[]): string[] => [
     ...new Set(ids.map((id) => sourceFileOf(id) ?? id)),
   ];

@@ -2,7 +2,7 @@ import type { Engine } from '../../engine/engine.js';
 import { steadyChange } from '../../policy/steady.js';
 import type { Rules } from '../../model/cost.js';
 import { CoverError } from '../../model/errors.js';
-import type { LargeMap } from '../../model/large-map.js';
+import { LargeMap } from '../../model/large-map.js';
 import { MAX_SETS_PER_ELEMENT } from '../../model/limits.js';
 import { unknownElement } from '../../model/refusals.js';
 import { counted, examples, quote } from '../../model/text.js';
@@ -125,11 +125,42 @@ export function planRemoveSet(engine: Engine, set: string): CheckedUpdate[] {
   );
 }
 
+/** What a sync asks for. Without `only`, the live elements become just these. */
+export interface Wanted {
+  elements: LargeMap<readonly string[]>;
+  /** These sets get exactly their part of `elements`, and other sets keep what they hold. */
+  only?: ReadonlySet<string>;
+}
+
+/** Each element that a sync may change, with the sets that it then has. */
+export function* syncedElements(
+  engine: Engine,
+  { elements, only }: Wanted,
+): Generator<[element: string, sets: readonly string[]]> {
+  const keptSets = (element: string): string[] =>
+    only ? engine.setsOf(element).filter((set) => !only.has(set)) : [];
+  for (const [element, given] of elements) {
+    const sets = only ? [...keptSets(element), ...new Set(given)] : given;
+    if (sets.length > MAX_SETS_PER_ELEMENT) throw tooManySets('too many sets');
+    yield [element, sets];
+  }
+  const reached = only ? elementsOfAny(engine, only) : engine.elements();
+  const unnamed = reached.filter((element) => elements.get(element) === undefined);
+  for (const element of unnamed.sort()) yield [element, keptSets(element)];
+}
+
+function elementsOfAny(engine: Engine, sets: Iterable<string>): string[] {
+  const elements = new LargeMap<true>();
+  for (const set of sets) for (const element of engine.elementsOf(set)) elements.set(element, true);
+  return elements.keys();
+}
+
 /** Deletes come last, so that a set which is still needed does not leave the cover in between. */
-export function planSync(engine: Engine, wanted: LargeMap<readonly string[]>): CheckedUpdate[] {
-  const updates: CheckedUpdate[] = [];
-  for (const [element, sets] of wanted) updates.push(...planPut(engine, element, sets));
-  const unwanted = engine.elements().filter((element) => wanted.get(element) === undefined);
-  for (const element of unwanted.sort()) updates.push({ op: 'delete', element });
-  return updates;
+export function planSync(engine: Engine, wanted: Wanted): CheckedUpdate[] {
+  const [puts, deletes]: CheckedUpdate[][] = [[], []];
+  for (const [element, sets] of syncedElements(engine, wanted)) {
+    if (sets.length === 0) deletes.push({ op: 'delete', element });
+    else puts.push(...planPut(engine, element, sets));
+  }
+  return puts.concat(deletes);
 }

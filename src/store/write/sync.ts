@@ -3,11 +3,12 @@ import type { Engine } from '../../engine/engine.js';
 import { checkCosts, type Costs, type Rules } from '../../model/cost.js';
 import { checkElements, type Elements } from '../../model/elements.js';
 import { InstanceBuilder, withTerms } from '../../search/model/builder.js';
-import type { LargeMap } from '../../model/large-map.js';
+import { CoverError } from '../../model/errors.js';
+import { quote } from '../../model/text.js';
 import type { EngineReport, Stats } from '../../model/reader.js';
 import { servesMatching } from '../../model/refusals.js';
-import type { CoverShift } from '../../model/update.js';
-import { checkOption } from '../../model/validate.js';
+import type { CoverShift, Ids } from '../../model/update.js';
+import { checkIds, checkOption } from '../../model/validate.js';
 import { mendCover } from '../../policy/mend.js';
 import { type OptimizeOptions, optimizeOptionsSchema } from '../../search/options.js';
 import { proveBound } from '../../search/prove.js';
@@ -23,11 +24,18 @@ import {
   planSync,
   ruleSteps,
   sortedBySet,
+  syncedElements,
   type Term,
+  type Wanted,
 } from './plans.js';
 import { defaultTolerance, settleCover } from './sync-cover.js';
 
 export interface SyncOptions extends WriteOptions {
+  /**
+   * Sync just these sets: they get exactly the given elements, and other sets keep theirs. An
+   * element that is left in no set is deleted. An element that names another set is refused.
+   */
+  only?: Ids;
   /** Set in the same commit. Sets that are not named keep the cost that they have. */
   costs?: Costs;
   /** Search for the cheapest cover, and end the commit on it. The search holds no lock. */
@@ -63,6 +71,8 @@ export interface SyncOutcome {
   seqBefore: number;
   came: string[];
   went: string[];
+  /** The live elements, if any went. */
+  remaining: string[];
   /** How many elements were given other sets. */
   changed: number;
   costsChanged: number;
@@ -79,6 +89,7 @@ export interface SyncOutcome {
 }
 
 const syncOptionsSchema = writeOptionsSchema.extend({
+  only: z.unknown().optional(),
   costs: z.unknown().optional(),
   optimize: z
     .union([z.boolean(), optimizeOptionsSchema], 'expected true, or the limits of a search')
@@ -95,7 +106,7 @@ export class Sync implements Write {
   readonly prepare: Write['prepare'];
   readonly onProgress: Write['onProgress'];
   readonly isDryRun: boolean;
-  readonly #wanted: LargeMap<readonly string[]>;
+  readonly #wanted: Wanted;
   /** Costs, then rules. They go before the elements, so that those are covered at the new prices. */
   readonly #terms: Term[];
   readonly #tolerance: number | undefined;
@@ -109,9 +120,9 @@ export class Sync implements Write {
     optimizer: Optimizer,
   ) {
     const { settings } = optimizer;
-    const wanted = checkElements(elements);
     const checked = checkOption('options', syncOptionsSchema, given);
-    const { costs = [], optimize, tolerance, dryRun = false, ...options } = checked;
+    const { only, costs = [], optimize, tolerance, dryRun = false, ...options } = checked;
+    const wanted = checkWanted(elements, only);
     const terms = [...costSteps(checkCosts(costs)), ...ruleSteps(rules)];
     if (terms.length > 0 && settings.cover === 'matching') throw servesMatching();
     if (optimize) {
@@ -122,11 +133,12 @@ export class Sync implements Write {
     this.options = options;
     this.request = {
       *[Symbol.iterator]() {
-        yield* inAnyOrder(wanted);
+        yield* inAnyOrder(wanted.elements);
+        if (wanted.only) yield [[...wanted.only].sort()];
         yield* sortedBySet(terms);
       },
     };
-    this.formerRequest = terms.length === 0 ? wanted : undefined;
+    this.formerRequest = terms.length === 0 && !wanted.only ? wanted.elements : undefined;
     this.onProgress = (events) => onProgress?.(events, this.#planned?.steps.length ?? events);
     this.isDryRun = dryRun;
     this.#wanted = wanted;
@@ -159,6 +171,7 @@ export class Sync implements Write {
       seqBefore: seq,
       came: insertedBy(steps).filter((element) => !deleted.has(element)),
       went,
+      remaining: went.length > 0 ? engine.elements() : [],
       changed: deleted.size - went.length,
       costsChanged: steps.filter(({ op }) => op === 'cost').length,
       goneSets: sets.filter((set) => engine.sizeOf(set) === 0),
@@ -187,12 +200,36 @@ export class Sync implements Write {
     // The commit is being tried again.
     if (this.#search !== undefined) return;
     const builder = new InstanceBuilder();
-    for (const [element, sets] of this.#wanted) builder.set(element, sets);
+    for (const [element, sets] of syncedElements(engine, this.#wanted)) {
+      if (sets.length > 0) builder.set(element, sets);
+    }
+    const { only } = this.#wanted;
+    if (only) {
+      for (const element of engine.elements().filter((other) => !builder.has(other))) {
+        const sets = engine.setsOf(element);
+        if (!sets.some((set) => only.has(set))) builder.set(element, sets);
+      }
+    }
     const named = withTerms(builder.build(), termsAfter(engine, this.#terms));
     const cover = [...named.setIds.keys()].filter((set) => engine.inCover(named.setIds[set]));
     const { seq } = engine;
     this.#search = { seq, found: await optimizer.search({ ...named, cover }, 0, limits, `${seq}`) };
   }
+}
+
+function checkWanted(given: Elements, givenOnly: unknown): Wanted {
+  const elements = checkElements(given);
+  if (givenOnly === undefined) return { elements };
+  const only = new Set(checkIds('only', givenOnly));
+  for (const [element, sets] of elements) {
+    const other = sets.find((set) => !only.has(set));
+    if (other === undefined) continue;
+    throw new CoverError(
+      'INVALID_UPDATE',
+      `Element ${quote(element)} names set ${quote(other)}, which is not in "only". Add it there, or leave it out here.`,
+    );
+  }
+  return { elements, only };
 }
 
 function termsAfter(

@@ -1,7 +1,8 @@
-import type { Rules } from './cost.js';
-import type { CoverState, CoverView, EngineReport, Stats } from './reader.js';
-import type { Id } from './update.js';
-import { checkId } from './validate.js';
+import type { Rules } from '../model/cost.js';
+import type { CoverState, CoverView, EngineReport, Stats } from '../model/reader.js';
+import type { Id, Ids } from '../model/update.js';
+import { checkId, checkIds } from '../model/validate.js';
+import { rank } from '../search/covers/rank.js';
 
 /** The public read calls, over whatever state is current. */
 export class View implements CoverView {
@@ -69,6 +70,10 @@ export class View implements CoverView {
 
   uncovered(): string[] {
     return this.#state().uncovered().sort();
+  }
+
+  rank(elements: Ids): string[] {
+    return rank(this.#state(), checkIds('elements', elements));
   }
 
   stats(): Stats {
