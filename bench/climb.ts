@@ -5,8 +5,8 @@ import { type Random, seeded } from '../test/support/random.js';
 const sizes = (times: number[], powers: number[]): Size[] =>
   powers.flatMap((power) => times.map((one): Size => [one, power]));
 
-/** The values that each part of a shape may take. Neighbours in a list are alike. */
-const CHOICES: { [Part in keyof Shape]: readonly Shape[Part][] } = {
+/** The values that each setting of a shape may take. Neighbours in a list are alike. */
+const CHOICES: { [Name in keyof Shape]: readonly Shape[Name][] } = {
   families: [...sizes([2, 3, 4, 8, 16], [0]), ...sizes([0.25, 0.5, 1], [1])],
   blocks: [...sizes([1, 2, 4, 8, 16], [0]), ...sizes([0.25, 0.5], [1])],
   setSize: [
@@ -26,10 +26,10 @@ const CHOICES: { [Part in keyof Shape]: readonly Shape[Part][] } = {
   order: ['insert first', 'in turn', 'delete first'],
   churn: [0, 0.1, 0.5, 1, 4],
 };
-const PARTS = Object.keys(CHOICES) as (keyof Shape)[];
+const SETTINGS = Object.keys(CHOICES) as (keyof Shape)[];
 
 /** These decide which thresholds a group meets, so they are varied most. */
-const MAIN_PARTS = ['families', 'blocks', 'setSize'] as const;
+const MAIN_SETTINGS = ['families', 'blocks', 'setSize'] as const;
 
 /** A shape must be small enough to run at f = 64. */
 const fits = (shape: Shape) => elementCount(64, shape) <= 90_000 && lidCount(64, shape) <= 2500;
@@ -44,10 +44,10 @@ export interface Found {
 
 /**
  * Tries random shapes, then changes to the dearest. A dear shape may need several thresholds met at
- * once, so each new record also has every value of its main parts tried. Returns the dearest shape
+ * once, so each new record also has every value of its main settings tried. Returns the dearest shape
  * of each kind, in order.
  */
-export function climb(seed: string, trials: number, costOf: (shape: Shape) => number): Found[] {
+export function climb(seed: string, trials: number, measure: (shape: Shape) => number): Found[] {
   const random = seeded(seed);
   const tried = new Set<string>();
   const dearest = new Map<string, Found>();
@@ -63,7 +63,7 @@ export function climb(seed: string, trials: number, costOf: (shape: Shape) => nu
     const key = JSON.stringify(shape);
     if (tried.has(key) || !fits(shape)) continue;
     tried.add(key);
-    const cost = costOf(shape);
+    const cost = measure(shape);
     if (cost > (ranked()[0]?.cost ?? 0)) nearRecord = neighboursOf(shape);
     if (cost >= (dearest.get(kindOf(shape))?.cost ?? 0))
       dearest.set(kindOf(shape), { shape, cost });
@@ -72,7 +72,9 @@ export function climb(seed: string, trials: number, costOf: (shape: Shape) => nu
 }
 
 const neighboursOf = (shape: Shape): Shape[] => [
-  ...MAIN_PARTS.flatMap((part) => CHOICES[part].map((value) => ({ ...shape, [part]: value }))),
+  ...MAIN_SETTINGS.flatMap((setting) =>
+    CHOICES[setting].map((value) => ({ ...shape, [setting]: value })),
+  ),
   ...CHOICES.next.map((next) => ({ ...shape, next })),
 ];
 
@@ -90,19 +92,21 @@ const PLAIN: Partial<Shape> = {
 };
 
 function anyShape(random: Random): Shape {
-  const entries = PARTS.map((part) => [
-    part,
-    part in PLAIN && random.chance(0.75) ? PLAIN[part] : random.pick<unknown>(CHOICES[part]),
+  const entries = SETTINGS.map((setting) => [
+    setting,
+    setting in PLAIN && random.chance(0.75)
+      ? PLAIN[setting]
+      : random.pick<unknown>(CHOICES[setting]),
   ]);
   return Object.fromEntries(entries);
 }
 
 function vary(shape: Shape, random: Random): Shape {
-  const part = random.pick(random.chance(0.6) ? MAIN_PARTS : PARTS);
-  const values: readonly unknown[] = CHOICES[part];
-  const at = values.findIndex((value) => String(value) === String(shape[part]));
+  const setting = random.pick(random.chance(0.6) ? MAIN_SETTINGS : SETTINGS);
+  const values: readonly unknown[] = CHOICES[setting];
+  const at = values.findIndex((value) => String(value) === String(shape[setting]));
   const neighbour = values[at + random.pick([-3, -2, -1, 1, 2, 3])];
   const value = neighbour !== undefined && random.chance(0.7) ? neighbour : random.pick(values);
-  const varied = { ...shape, [part]: value };
+  const varied = { ...shape, [setting]: value };
   return random.chance(0.4) ? vary(varied, random) : varied;
 }

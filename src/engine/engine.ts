@@ -39,7 +39,7 @@ interface Meta {
  */
 export class Engine extends EngineReads implements CoverState {
   seq = 0;
-  /** Whether to spell out what each update does to the matching, as it does for the cover. */
+  /** Whether to list what each event does to the matching, as it does for the cover. */
   reportsMatching = true;
   /** While this is set, an insert ends no match. It is for taking over another engine's matching. */
   keepsMatches = false;
@@ -171,7 +171,7 @@ export class Engine extends EngineReads implements CoverState {
       coverSteps: this.served.steps,
       costedSets: this.#graph.totals.costedSets,
       queuedSets: this.#graph.totals.queuedSets,
-      memberships: this.#graph.livePins,
+      memberships: this.#graph.memberships,
       randomDraws: this.parts.sampler.draws,
       cases: { ...this.parts.cases },
     };
@@ -223,7 +223,7 @@ export class Engine extends EngineReads implements CoverState {
     if (isWorthRepacking(graph)) repack(graph);
   }
 
-  /** Takes an element out of the matching's care: it was deleted, or can no longer be covered. */
+  /** Takes an element out of the matching, since it was deleted or all its sets are banned. */
   #withdraw(element: number): void {
     if (this.#matching.keepsFrozen(element)) this.parts.sampler.distrustForecasts();
     this.#matching.remove(element, this.#repair);

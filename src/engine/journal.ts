@@ -4,12 +4,12 @@ import type { Table } from './memory/table.js';
 
 const NONE: readonly string[] = Object.freeze([]);
 
-/** Nets out what joins and leaves a family (the cover or the matching) during one update. */
+/** Nets out what joins and leaves a family (the cover or the matching) during one event. */
 export class Journal {
-  /** The sorted ids that joined and left in the last update. */
+  /** The sorted ids that joined and left in the last event. */
   joined = NONE;
   left = NONE;
-  /** How many have changed sides so far in this one. */
+  /** How many have joined or left so far in this event, net. */
   netFlips = 0;
   readonly #flipped = new Stack();
   readonly #table: Table;
@@ -28,13 +28,13 @@ export class Journal {
     this.#flipped.push(row);
   }
 
-  /** Ends the update. Spelling out ids costs time, so it is done only if they are `wanted`. */
+  /** Ends the event. Looking up the ids costs time, so it is done only if they are `wanted`. */
   close(wanted: boolean): void {
     this.joined = this.left = NONE;
-    if (this.#flipped.length > 0) this.#spellOut(wanted);
+    if (this.#flipped.length > 0) this.#listIds(wanted);
   }
 
-  #spellOut(wanted: boolean): void {
+  #listIds(wanted: boolean): void {
     let joined: string[] | undefined;
     let left: string[] | undefined;
     const table = this.#table;
@@ -52,7 +52,7 @@ export class Journal {
     this.#flipped.length = this.netFlips = 0;
   }
 
-  /** Ends an addition to the last update. `joined` and `left` then hold the net of both. */
+  /** Ends an amendment of the last event. `joined` and `left` then hold the net of both. */
   closeAmendment(): void {
     const net = new NetChange();
     net.record(this.joined, this.left);

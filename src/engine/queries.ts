@@ -1,6 +1,5 @@
 import type { NamedInstance, NumberedInstance } from '../model/instance.js';
 import type { EngineReport } from '../model/reader.js';
-import { costOf } from './cover/terms.js';
 import type { Graph } from './memory/graph.js';
 import { unpackId } from './memory/ids.js';
 import { Limit, Role, Ruling, type Totals } from './memory/layout.js';
@@ -16,7 +15,7 @@ export function coverSets({ sets }: Graph): number[] {
   return cover;
 }
 
-/** Found through their first sets, since there are usually far fewer sets than elements. */
+/** It goes through the sets, which are usually far fewer than the elements. */
 export function matchedElements({ elements, sets }: Graph): number[] {
   const { mate, stride, end } = sets;
   const { owner } = elements;
@@ -67,7 +66,7 @@ export function extractInstance(graph: Graph): Extract {
   const ruled = (rule: Ruling): number[] =>
     sets.rows((set) => sets.rule[set] === rule).map(numberOf);
   if (graph.totals.unevenSets > 0) {
-    instance.costs = Float64Array.from(sets.rows(), (set) => costOf(sets, set));
+    instance.costs = Float64Array.from(sets.rows(), (set) => sets.cost(set));
   }
   if (graph.totals.ruledSets > 0) {
     [instance.pinned, instance.banned] = [ruled(Ruling.Pinned), ruled(Ruling.Banned)];

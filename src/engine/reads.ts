@@ -2,7 +2,7 @@ import { DEFAULT_COST, type Rule, type Rules } from '../model/cost.js';
 import { unknownElement } from '../model/refusals.js';
 import type { CoverShift } from '../model/update.js';
 import { Greedy } from './cover/greedy.js';
-import { costOf, isPlain, ruleOf } from './cover/terms.js';
+import { isPlain, ruleOf } from './cover/terms.js';
 import type { Graph } from './memory/graph.js';
 import { MAX_BYTES_PER_UNIT } from './memory/ids.js';
 import { Role, Ruling } from './memory/layout.js';
@@ -87,12 +87,12 @@ export class EngineReads {
   givenCostOf(id: string): number | null {
     const { sets } = this.#graph;
     const set = sets.find(id);
-    return set === 0 || sets.hasCost[set] === 0 ? null : costOf(sets, set);
+    return set === 0 || sets.hasCost[set] === 0 ? null : sets.cost(set);
   }
 
   costs(): [string, number][] {
     const { sets } = this.#graph;
-    return costedSets(this.#graph).map((set) => [sets.idOf(set), costOf(sets, set)]);
+    return costedSets(this.#graph).map((set) => [sets.idOf(set), sets.cost(set)]);
   }
 
   ruleOf(id: string): Rule | null {
@@ -114,7 +114,7 @@ export class EngineReads {
 
   /** The sum of the live elements' frequencies. */
   get memberships(): number {
-    return this.#graph.livePins;
+    return this.#graph.memberships;
   }
 
   /** A greedy cover that keeps the rules. It takes time linear in the memberships. */

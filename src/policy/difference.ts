@@ -15,7 +15,7 @@ export interface Disputed {
   readonly needs: Need[];
 }
 
-/** An element that no set of both covers holds, as the disputed sets that do. */
+/** The disputed sets of an element that no other set of either cover holds. One must be chosen. */
 type Need = Disputed[];
 
 /** Blends two covers, looking only at where they differ. It changes nothing in the engine. */
@@ -24,14 +24,14 @@ export class Difference {
   readonly #engine: Engine;
   readonly #graph: Graph;
   readonly #byNumber = new Map<number, Disputed>();
-  /** The sets on which both covers differ from the engine's: true for those that they have. */
+  /** The sets on which the two covers agree with each other but not with the engine: true if they have it. */
   readonly #agreed = new Map<number, boolean>();
 
   /** Each cover is given as a shift from the engine's. */
   constructor(engine: Engine, old: CoverShift, fresh: CoverShift) {
     this.#engine = engine;
     this.#graph = engine.parts.graph;
-    const [inOld, inNew] = [membership(old), membership(fresh)];
+    const [inOld, inNew] = [sidesOf(old), sidesOf(fresh)];
     for (const id of [...new Set([...inOld.keys(), ...inNew.keys()])].sort()) {
       const number = this.#graph.sets.find(id);
       const isNew = inNew.get(id) ?? engine.inCover(id);
@@ -46,7 +46,7 @@ export class Difference {
   }
 
   /** Makes the blend cover these elements, with few new sets. Returns whether it had to add any. */
-  mend(elements: Iterable<string>): boolean {
+  cover(elements: Iterable<string>): boolean {
     for (const id of elements) {
       const element = this.#graph.elements.find(id);
       const need = element === 0 ? [] : this.#needOf(element);
@@ -81,24 +81,24 @@ export class Difference {
     );
   }
 
-  /** Groups of sets that share no need, so that each can follow either cover by itself. */
-  groups(): Disputed[][] {
-    const ungrouped = new Set(this.sets);
-    const groups: Disputed[][] = [];
-    for (const first of ungrouped) {
-      ungrouped.delete(first);
-      const group = [first];
-      for (const set of group) {
+  /** Splits the sets into trades that share no need, so that each can follow either cover by itself. */
+  trades(): Disputed[][] {
+    const left = new Set(this.sets);
+    const trades: Disputed[][] = [];
+    for (const first of left) {
+      left.delete(first);
+      const trade = [first];
+      for (const set of trade) {
         // Links between each set of a need and its first are enough to join them all.
         for (const need of set.needs) {
           for (const other of need[0] === set ? need : [need[0]]) {
-            if (ungrouped.delete(other)) group.push(other);
+            if (left.delete(other)) trade.push(other);
           }
         }
       }
-      groups.push(group);
+      trades.push(trade);
     }
-    return groups;
+    return trades;
   }
 
   /** The blend, as a shift from the engine's cover. */
@@ -115,12 +115,13 @@ export class Difference {
   }
 
   #needOf(element: number): Need {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     const need: Need = [];
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      const set = this.#byNumber.get(pins[pin]);
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      const set = this.#byNumber.get(setLists[entry]);
       if (set !== undefined) need.push(set);
-      else if (this.#agreed.get(pins[pin]) ?? sets.role[pins[pin]] !== Role.Out) return [];
+      else if (this.#agreed.get(setLists[entry]) ?? sets.role[setLists[entry]] !== Role.Out)
+        return [];
     }
     return need;
   }
@@ -131,7 +132,8 @@ export function gainOf(sets: readonly Disputed[]): number {
   return totalCost(sets.map((set) => (+set.isChosen - +set.isNew) * set.cost));
 }
 
-function membership({ added, removed }: CoverShift): Map<string, boolean> {
+/** For each set that a shift moves, whether it ends in the cover. */
+function sidesOf({ added, removed }: CoverShift): Map<string, boolean> {
   return new Map([
     ...added.map((id) => [id, true] as const),
     ...removed.map((id) => [id, false] as const),

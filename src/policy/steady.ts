@@ -3,11 +3,12 @@ import type { CoverChange, CoverShift } from '../model/update.js';
 import type { Engine } from '../engine/engine.js';
 import { Difference, type Disputed, gainOf } from './difference.js';
 
-/** A write may read this many elements of disputed sets: the first, and the second for each insert. */
+/** To blend two covers, any write may read this many elements of the sets on which they differ. */
 const READS_PER_WRITE = 1024;
+/** It may read this many more for each element that it inserted. */
 const READS_PER_INSERT = 16;
 
-/** Greedy on this many memberships takes a small part of a durable write. */
+/** A write runs greedy if it changed at least one cost for each so many memberships. */
 const MEMBERSHIPS_PER_COST = 4096;
 
 const NO_SHIFT: CoverShift = { added: [], removed: [] };
@@ -17,14 +18,14 @@ export interface SteadyOptions {
   inserted: readonly string[];
   /** The share of its cost that a cover must save to replace a valid one. The default is 0. */
   tolerance?: number;
-  /** How many costs the write changed. If they are many for the instance, greedy is the rival. */
+  /** How many costs the write changed. If they are many, greedy's cover is the `rival`. */
   changedCosts?: number;
-  /** A whole valid cover, such as greedy's. The result is no dearer, but for the tolerance. */
+  /** Another valid cover to compare with. The result is no dearer, but for the tolerance. */
   rival?: readonly string[];
 }
 
 /**
- * The change to amend, so that a write of several events moves no set for nothing. `net` is what the
+ * The change to give to `engine.amend`, so that a write of several events moves no set for nothing. `net` is what the
  * write's inserts, deletes and costs have done to the cover so far.
  *
  * The former cover comes back if it is valid and within the upper bound, unless the engine's or the
@@ -45,7 +46,7 @@ export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOpt
   const difference = new Difference(engine, former, cheapest);
   if (difference.sets.length === 0) return difference.blend();
 
-  const wasValid = !difference.mend(inserted);
+  const wasValid = !difference.cover(inserted);
   const mended = difference.blend();
   const cost = costAfter(engine, mended);
   const isGoodEnough = cost <= engine.sizeLimit && gainOf(difference.sets) <= tolerance * cost;
@@ -53,7 +54,7 @@ export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOpt
 
   const reads = difference.sets.reduce((sum, set) => sum + engine.sizeOf(set.id), 0);
   if (!rival && reads > READS_PER_WRITE + READS_PER_INSERT * inserted.length) {
-    if (!isGoodEnough) followNew(difference.sets);
+    if (!isGoodEnough) chooseNew(difference.sets);
     return difference.blend();
   }
 
@@ -72,15 +73,15 @@ export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOpt
 function takeGains(difference: Difference, cost: number, goal: number): void {
   const total = new CostTotal();
   total.add(cost);
-  const trades = difference.groups().map((sets) => ({ sets, gain: gainOf(sets) }));
+  const trades = difference.trades().map((sets) => ({ sets, gain: gainOf(sets) }));
   for (const { sets, gain } of trades.sort((one, other) => other.gain - one.gain)) {
     if (gain <= 0 || total.value <= goal) return;
-    followNew(sets);
+    chooseNew(sets);
     total.subtract(gain);
   }
 }
 
-function followNew(sets: readonly Disputed[]): void {
+function chooseNew(sets: readonly Disputed[]): void {
   for (const set of sets) set.isChosen = set.isNew;
 }
 

@@ -75,6 +75,13 @@ describe('costs', () => {
     expect(coverOf([...pair, cost('both', 2.5), cost('both', 1.5)])).toEqual(['both']);
   });
 
+  test('are acted on by the event that raises one, with no review', () => {
+    const run = new CheckedEngine().run([cost('other', 2), ...pair]);
+    expect(run.engine.cover()).toEqual(['both']);
+    const { engine } = run.run([cost('both', 2.5)]);
+    expect([engine.added, engine.removed]).toEqual([['a', 'b'], ['both']]);
+  });
+
   test('move nothing for an equal total, even where floating point says otherwise', () => {
     const costs = [cost('a', 0.1), cost('b', 0.2), cost('both', 0.3)];
     expect(coverOf([...costs, insert('z', ['c']), ...pair])).toEqual(['a', 'b', 'c']);

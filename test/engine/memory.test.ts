@@ -5,7 +5,7 @@ import { declarationOf } from '../../src/engine/memory/fields.js';
 import { HashIndex, MAX_ROWS } from '../../src/engine/memory/hash-index.js';
 import { IdBytes } from '../../src/engine/memory/ids.js';
 import { Stack } from '../../src/engine/memory/lists.js';
-import { LongNames } from '../../src/engine/memory/long-names.js';
+import { IdCache } from '../../src/engine/memory/id-cache.js';
 import { repack } from '../../src/engine/memory/repack.js';
 import { applyTo, copyOf, fingerprint, settings } from '../support/checked-engine.js';
 import { checkInvariants } from '../support/invariants.js';
@@ -48,7 +48,7 @@ describe('a table', () => {
   test('finds or adds many ids at once, also while its index is made afresh', () => {
     const random = seeded('many');
     const table = new Sets('seed').open();
-    const [long, rowOf] = [new LongNames(table), new Map()];
+    const [long, rowOf] = [new IdCache(table), new Map()];
     for (let round = 0; round < 400; round++) {
       const some = range(1 + random.below(70)).map(() =>
         random.chance(0.1) ? random.pick(ids) : `s${random.below(20_000)}`,
@@ -188,7 +188,7 @@ test('repacking forgets no field', () => {
 
 describe('the arrays', () => {
   const reservedBytes = ({ parts: { graph } }) =>
-    graph.elements.idLow.byteLength + graph.sets.idLow.byteLength + graph.pins.byteLength;
+    graph.elements.idLow.byteLength + graph.sets.idLow.byteLength + graph.setLists.byteLength;
   const add = (engine, n) => engine.insert(`e${n}`.padEnd(200, '.'), [`s${n}`, `s${n + 1}`]);
   const drop = (engine, n) => engine.delete(`e${n}`.padEnd(200, '.'));
 

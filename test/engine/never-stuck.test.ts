@@ -29,7 +29,7 @@ describe('in a large store, greedy', () => {
   /** An engine that takes itself to be large, at a fraction of the time. */
   function largeEngine() {
     const engine = new Engine(settings());
-    engine.parts.graph.livePins += 2 ** 20;
+    engine.parts.graph.memberships += 2 ** 20;
     return engine;
   }
 

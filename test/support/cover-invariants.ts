@@ -1,6 +1,6 @@
 import { Lane, Role, Ruling } from '../../src/engine/memory/layout.js';
 
-/** Checks the compact cover's books against the pins. `checkInvariants` gives it its tools. */
+/** Checks the compact cover's books against the set lists. `checkInvariants` gives it its tools. */
 export function checkCoverage(memory) {
   const { graph, elements, sets, expect, expectOfSet, walk } = memory;
   checkLanes(memory);

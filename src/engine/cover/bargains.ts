@@ -1,7 +1,6 @@
 import type { Graph } from '../memory/graph.js';
 import { Role, Ruling } from '../memory/layout.js';
 import type { Coverage } from './coverage.js';
-import { costOf } from './terms.js';
 
 /** At most this many sets of the cover are sampled, and this many elements of each outside set. */
 const SETS_SAMPLED = 64;
@@ -28,7 +27,7 @@ export function meanBargain(
     if (element === 0 || graph.widthOf(element) > maxWidth) continue;
     coverage.steps += graph.widthOf(element);
     const rival = rivalFor(graph, element);
-    const weight = costOf(sets, served[at]);
+    const weight = sets.cost(served[at]);
     if (rival !== 0) sum += weight * bargainOf(graph, coverage, rival);
     weights += weight;
   }
@@ -36,12 +35,12 @@ export function meanBargain(
 }
 
 /** The element's set outside the cover with the least cost for its size, or 0. */
-function rivalFor({ elements, sets, pins }: Graph, element: number): number {
+function rivalFor({ elements, sets, setLists }: Graph, element: number): number {
   let [rival, lowest] = [0, Infinity];
-  for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-    const set = pins[pin];
+  for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+    const set = setLists[entry];
     if (sets.role[set] !== Role.Out || sets.rule[set] === Ruling.Banned) continue;
-    const price = costOf(sets, set) / sets.degree[set];
+    const price = sets.cost(set) / sets.degree[set];
     if (price < lowest) [rival, lowest] = [set, price];
   }
   return rival;
@@ -56,8 +55,8 @@ function bargainOf(graph: Graph, coverage: Coverage, set: number): number {
   for (let at = 0; at < length; at++) {
     if (elements.covers[items[at]] > 1) continue;
     const holder = elements.holder[items[at]];
-    if (sets.rule[holder] === Ruling.None) paid += costOf(sets, holder) / sets.privateCount[holder];
+    if (sets.rule[holder] === Ruling.None) paid += sets.cost(holder) / sets.privateCount[holder];
   }
   if (paid === 0) return 0;
-  return Math.min((paid * sets.degree[set]) / length / costOf(sets, set), GREATEST_BARGAIN);
+  return Math.min((paid * sets.degree[set]) / length / sets.cost(set), GREATEST_BARGAIN);
 }

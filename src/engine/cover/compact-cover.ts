@@ -7,7 +7,7 @@ import { Coverage } from './coverage.js';
 import { Improver } from './improver.js';
 import { Mender } from './mender.js';
 import type { ServedCover } from './served-cover.js';
-import { costOf, isPlain, writeCost, writeRule } from './terms.js';
+import { isPlain, writeCost, writeRule } from './terms.js';
 
 /** An insert or delete starts no optional work once so many sets have entered or left. */
 const MAX_FLIPS = 16;
@@ -56,7 +56,7 @@ export class CompactCover implements ServedCover {
   loaded(): void {
     const { sets } = this.#graph;
     for (const set of sets.rows((one) => sets.role[one] !== Role.Out)) {
-      this.#coverage.total.add(costOf(sets, set));
+      this.#coverage.total.add(sets.cost(set));
     }
   }
 
@@ -70,12 +70,12 @@ export class CompactCover implements ServedCover {
   }
 
   deleted(element: number): void {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     this.#coverage.removeElement(element);
-    const start = elements.firstPin[element];
-    const end = elements.endPin[element];
-    for (let pin = start; pin < end; pin++) {
-      if (sets.degree[pins[pin]] === 0) this.#letGo(pins[pin]);
+    const start = elements.listStart[element];
+    const end = elements.listEnd[element];
+    for (let entry = start; entry < end; entry++) {
+      if (sets.degree[setLists[entry]] === 0) this.#letGo(setLists[entry]);
     }
     this.#finishEvent(end - start, MAX_FLIPS);
   }
@@ -83,9 +83,9 @@ export class CompactCover implements ServedCover {
   setCost(set: number, cost: number | null): void {
     const { sets } = this.#graph;
     const { total, queue } = this.#coverage;
-    const before = costOf(sets, set);
+    const before = sets.cost(set);
     writeCost(this.#graph, set, cost);
-    const after = costOf(sets, set);
+    const after = sets.cost(set);
     if (sets.role[set] !== Role.Out) {
       total.subtract(before);
       total.add(after);

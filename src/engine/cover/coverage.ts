@@ -6,7 +6,6 @@ import { isListed, pushFront, Stack, unlink } from '../memory/lists.js';
 import type { Renumbering } from '../memory/renumbering.js';
 import { SetQueue } from './queue.js';
 import { coverJournal } from './served-cover.js';
-import { costOf } from './terms.js';
 
 /** A set with more private elements than this seldom becomes replaceable by losing one. */
 const MANY_PRIVATES = 16;
@@ -37,15 +36,15 @@ export class Coverage {
 
   /** Enters an element that is new, or was taken back. Returns false if no set of the cover has it. */
   addElement(element: number): boolean {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     const { role } = sets;
-    const start = elements.firstPin[element];
-    const end = elements.endPin[element];
+    const start = elements.listStart[element];
+    const end = elements.listEnd[element];
     let covers = 0;
     let holder = 0;
     let provisional = 0;
-    for (let pin = start; pin < end; pin++) {
-      const set = pins[pin];
+    for (let entry = start; entry < end; entry++) {
+      const set = setLists[entry];
       if (role[set] === Role.Out) continue;
       if (role[set] === Role.Provisional) provisional = set;
       else {
@@ -105,7 +104,7 @@ export class Coverage {
     const { sets, totals } = this.#graph;
     sets.role[set] = Role.Provisional;
     totals.coverSize++;
-    this.total.add(costOf(sets, set));
+    this.total.add(sets.cost(set));
     this.journal.flip(set);
     this.noteMate(set);
     this.queue.moveToFront(set, Lane.Free);
@@ -142,7 +141,7 @@ export class Coverage {
     }
     sets.role[set] = Role.Out;
     totals.coverSize--;
-    this.total.subtract(costOf(sets, set));
+    this.total.subtract(sets.cost(set));
     this.journal.flip(set);
     this.noteMate(set);
     this.queue.remove(set);
@@ -184,8 +183,8 @@ export class Coverage {
 
   // An xor of several sets cannot be renumbered, so it is worked out again.
   #renumberHolders(ofSets: Renumbering): void {
-    const { elements, sets, pins } = this.#graph;
-    const { covers, holder, firstPin, endPin, stride, end } = elements;
+    const { elements, sets, setLists } = this.#graph;
+    const { covers, holder, listStart, listEnd, stride, end } = elements;
     const counted = sets.newRowSet();
     for (const set of sets.rows((one) => sets.role[one] === Role.Counted)) counted.toggle(set);
     for (let element = stride; element < end; element += stride) {
@@ -194,8 +193,8 @@ export class Coverage {
         continue;
       }
       let xor = 0;
-      for (let pin = firstPin[element], last = endPin[element]; pin < last; pin++) {
-        xor ^= pins[pin] & -counted.count(pins[pin]);
+      for (let entry = listStart[element], last = listEnd[element]; entry < last; entry++) {
+        xor ^= setLists[entry] & -counted.count(setLists[entry]);
       }
       holder[element] = xor;
     }

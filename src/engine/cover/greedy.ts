@@ -2,7 +2,6 @@ import type { Graph } from '../memory/graph.js';
 import { Ruling } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { RowSet } from '../memory/row-set.js';
-import { costOf } from './terms.js';
 
 /** Prices that agree in their exponent and this many more bits count as equal: within 1.6%. */
 const PRICE_BITS = 6;
@@ -43,22 +42,22 @@ export class Greedy {
 
   /** Counts each set's open elements, and gives the usable sets that have any. */
   #tally(maxWidth: number): Stack {
-    const { elements, sets, pins, totals } = this.#graph;
-    const { firstPin, endPin, live, stride } = elements;
+    const { elements, sets, setLists, totals } = this.#graph;
+    const { listStart, listEnd, live, stride } = elements;
     const count = this.#count;
     const useful = new Stack();
     for (let element = stride; element < elements.end; element += stride) {
       if (!live.has(element)) continue;
-      const start = firstPin[element];
-      const end = endPin[element];
+      const start = listStart[element];
+      const end = listEnd[element];
       if (end - start > maxWidth || (totals.ruledSets > 0 && this.#isRuledOut(element))) {
         this.#holder[elements.indexOf(element)] = SETTLED;
         continue;
       }
       this.#open++;
       this.steps += end - start;
-      for (let pin = start; pin < end; pin++) {
-        const set = pins[pin];
+      for (let entry = start; entry < end; entry++) {
+        const set = setLists[entry];
         if (count[sets.indexOf(set)]++ === 0 && sets.rule[set] === Ruling.None) useful.push(set);
       }
     }
@@ -66,12 +65,12 @@ export class Greedy {
   }
 
   #isRuledOut(element: number): boolean {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     let isUsable = false;
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
       this.steps++;
-      if (sets.rule[pins[pin]] === Ruling.Pinned) return true;
-      isUsable ||= sets.rule[pins[pin]] === Ruling.None;
+      if (sets.rule[setLists[entry]] === Ruling.Pinned) return true;
+      isUsable ||= sets.rule[setLists[entry]] === Ruling.None;
     }
     return !isUsable;
   }
@@ -87,7 +86,7 @@ export class Greedy {
     for (let at = useful.length - 1; at >= 0; at--) {
       const set = useful.items[at];
       const index = sets.indexOf(set);
-      const own = rankOf(costOf(sets, set) / count[index]);
+      const own = rankOf(sets.cost(set) / count[index]);
       next[index] = firstOfRank[own];
       firstOfRank[own] = set;
       rank = Math.min(rank, own);
@@ -99,7 +98,7 @@ export class Greedy {
       firstOfRank[rank] = next[index];
       this.steps++;
       if (count[index] === 0) continue;
-      const own = rankOf(costOf(sets, set) / count[index]);
+      const own = rankOf(sets.cost(set) / count[index]);
       if (own === rank) {
         this.#take(set);
         chosen.push(set);
@@ -112,8 +111,8 @@ export class Greedy {
   }
 
   #take(set: number): void {
-    const { elements, sets, pins, members } = this.#graph;
-    const { firstPin, endPin } = elements;
+    const { elements, sets, setLists, members } = this.#graph;
+    const { listStart, listEnd } = elements;
     const [holder, count] = [this.#holder, this.#count];
     const newlyCovered = count[sets.indexOf(set)];
     members.gather(set, this.#members);
@@ -126,9 +125,9 @@ export class Greedy {
       holder[index] = other === 0 ? set : SETTLED;
       if (other > 0) count[sets.indexOf(other)]--;
       if (other !== 0) continue;
-      const start = firstPin[element];
-      const end = endPin[element];
-      for (let pin = start; pin < end; pin++) count[sets.indexOf(pins[pin])]--;
+      const start = listStart[element];
+      const end = listEnd[element];
+      for (let entry = start; entry < end; entry++) count[sets.indexOf(setLists[entry])]--;
       this.steps += end - start;
     }
     this.#open -= newlyCovered;
@@ -139,7 +138,7 @@ export class Greedy {
   #withoutRedundant(chosen: number[], maxWidth: number): number[] {
     const { elements, sets } = this.#graph;
     const suspects = chosen.filter((set) => this.#count[sets.indexOf(set)] === 0);
-    suspects.reverse().sort((one, other) => costOf(sets, other) - costOf(sets, one));
+    suspects.reverse().sort((one, other) => sets.cost(other) - sets.cost(one));
     // How many chosen sets hold each element of a suspect. It is worked out when first needed.
     const covers = this.#holder.fill(0);
     const isHeldOnce = (element: number): boolean =>
@@ -157,11 +156,12 @@ export class Greedy {
 
   /** An element that is passed over, or in a pinned set, is never in need of a chosen one. */
   #coversOf(element: number, maxWidth: number): number {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     if (this.#graph.widthOf(element) > maxWidth) return sets.end + 1;
     let covers = 0;
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      covers += sets.rule[pins[pin]] === Ruling.Pinned ? 1 : this.#chosen.count(pins[pin]);
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      covers +=
+        sets.rule[setLists[entry]] === Ruling.Pinned ? 1 : this.#chosen.count(setLists[entry]);
     }
     this.steps += this.#graph.widthOf(element);
     return covers;

@@ -137,6 +137,6 @@ export class Improver {
   }
 
   #mostCredit(): number {
-    return BASE_CREDIT + this.#graph.livePins;
+    return BASE_CREDIT + this.#graph.memberships;
   }
 }

@@ -3,7 +3,6 @@ import type { Graph } from '../memory/graph.js';
 import { Role, Ruling, State } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { Coverage } from './coverage.js';
-import { costOf } from './terms.js';
 
 const STRAYS_COMPARED = 8;
 
@@ -34,14 +33,14 @@ export class Mender {
    * set is queued first, so the move can look for a lower net price within the same event.
    */
   cover(element: number): void {
-    const { elements, sets, pins, totals } = this.#graph;
+    const { elements, sets, setLists, totals } = this.#graph;
     let best = 0;
     let lowest = Infinity;
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      const set = pins[pin];
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      const set = setLists[entry];
       if (sets.rule[set] === Ruling.Banned) continue;
       // `evict` marks each set with the number of orphans that it would cover.
-      const price = costOf(sets, set) / (sets.mark[set] || 1);
+      const price = sets.cost(set) / (sets.mark[set] || 1);
       if (price < lowest || (price === lowest && sets.degree[set] > sets.degree[best])) {
         best = set;
         lowest = price;
@@ -136,10 +135,10 @@ export class Mender {
   }
 
   #markSetsOf(element: number, change: number): void {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     this.#coverage.steps += this.#graph.widthOf(element);
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      sets.mark[pins[pin]] += change;
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      sets.mark[setLists[entry]] += change;
     }
   }
 

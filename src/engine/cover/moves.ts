@@ -2,7 +2,6 @@ import type { Graph } from '../memory/graph.js';
 import { Role, Ruling } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { Coverage } from './coverage.js';
-import { costOf } from './terms.js';
 import type { Trial } from './trial.js';
 
 /** Two elements are compared set by set only if that makes no more pairs than this. */
@@ -55,7 +54,7 @@ export class Mover {
   #coverOpened(removed: number, hasCandidates: boolean): boolean {
     const trial = this.#trial;
     const { sets } = this.#graph;
-    const worstGain = -costOf(sets, removed);
+    const worstGain = -sets.cost(removed);
     for (let at = 0; at < trial.opened.length; at++) {
       const element = trial.opened.items[at];
       if (!trial.isOpen(element)) continue;
@@ -78,7 +77,7 @@ export class Mover {
     let lowest = Infinity;
     for (let at = 0; at < length; at++) {
       const set = items[at];
-      const net = costOf(sets, set) - this.#freedBy(set, 0);
+      const net = sets.cost(set) - this.#freedBy(set, 0);
       const price = net / this.#opensHeld;
       if (price < lowest || (price === lowest && sets.degree[set] > sets.degree[best])) {
         best = set;
@@ -90,35 +89,35 @@ export class Mover {
 
   /** The sets that could cover an element, but for those that cost as much as the whole cover. */
   #listSetsOf(element: number, except: number): void {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     const candidates = this.#candidates;
     const tooDear = this.#coverage.total.value;
     candidates.length = 0;
     if (!this.#affords(this.#graph.widthOf(element))) return;
     this.#coverage.steps += this.#graph.widthOf(element);
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      const set = pins[pin];
-      if (set !== except && this.#mayJoin(set) && costOf(sets, set) < tooDear) candidates.push(set);
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      const set = setLists[entry];
+      if (set !== except && this.#mayJoin(set) && sets.cost(set) < tooDear) candidates.push(set);
     }
   }
 
   /** Whether two private elements of a set share no other. It reads no set, which is what takes time. */
   #findWitnesses(set: number): boolean {
-    const { elements, sets, pins } = this.#graph;
-    const { firstPin, endPin } = elements;
+    const { elements, sets, setLists } = this.#graph;
+    const { listStart, listEnd } = elements;
     if (sets.witness[set] !== 0) return true;
     const one = sets.firstPrivate[set];
     const other = elements.nextPrivate[one];
     if (other === 0) return false;
-    const width = endPin[one] - firstPin[one];
-    const otherWidth = endPin[other] - firstPin[other];
+    const width = listEnd[one] - listStart[one];
+    const otherWidth = listEnd[other] - listStart[other];
     if (width * otherWidth > MOST_PAIRS || !this.#affords(width + otherWidth)) return false;
     this.#coverage.steps += width + otherWidth;
-    const start = firstPin[other];
-    for (let pin = firstPin[one], end = endPin[one]; pin < end; pin++) {
-      const shared = pins[pin];
+    const start = listStart[other];
+    for (let entry = listStart[one], end = listEnd[one]; entry < end; entry++) {
+      const shared = setLists[entry];
       if (shared === set) continue;
-      for (let at = start; at < start + otherWidth; at++) if (pins[at] === shared) return false;
+      for (let at = start; at < start + otherWidth; at++) if (setLists[at] === shared) return false;
     }
     sets.witness[set] = one;
     sets.otherWitness[set] = other;
@@ -127,17 +126,18 @@ export class Mover {
 
   /** The sets that hold all the private elements of `set`, and all those of some other set. */
   #listStandIns(set: number): void {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     const { mark, degree } = sets;
-    const { firstPin, endPin } = elements;
+    const { listStart, listEnd } = elements;
     const candidates = this.#candidates;
     const privates = sets.privateCount[set];
     candidates.length = 0;
     let element = sets.firstPrivate[set];
     if (!this.#affords(this.#graph.widthOf(element))) return;
     this.#coverage.steps += this.#graph.widthOf(element);
-    for (let pin = firstPin[element], end = endPin[element]; pin < end; pin++) {
-      if (degree[pins[pin]] > privates && this.#mayJoin(pins[pin])) candidates.push(pins[pin]);
+    for (let entry = listStart[element], end = listEnd[element]; entry < end; entry++) {
+      if (degree[setLists[entry]] > privates && this.#mayJoin(setLists[entry]))
+        candidates.push(setLists[entry]);
     }
 
     // Each further private element strikes some off, for as long as that is cheaper than reading them.
@@ -149,8 +149,8 @@ export class Mover {
       this.#coverage.steps += width;
       const { items, length } = candidates;
       for (let at = 0; at < length; at++) mark[items[at]] = 1;
-      for (let pin = firstPin[element], end = endPin[element]; pin < end; pin++) {
-        mark[pins[pin]] = 0;
+      for (let entry = listStart[element], end = listEnd[element]; entry < end; entry++) {
+        mark[setLists[entry]] = 0;
       }
       candidates.length = 0;
       for (let at = 0; at < length; at++) {
@@ -193,7 +193,7 @@ export class Mover {
       }
       if (mark[set]++ === 0) holders.push(set);
       if (mark[set] === privateCount[set] && sets.rule[set] !== Ruling.Pinned) {
-        freed += costOf(sets, set);
+        freed += sets.cost(set);
       }
     }
     while (holders.length > 0) mark[holders.items[--holders.length]] = 0;

@@ -4,7 +4,6 @@ import { coverSets } from '../queries.js';
 import { meanBargain } from './bargains.js';
 import type { Coverage } from './coverage.js';
 import { Greedy } from './greedy.js';
-import { costOf } from './terms.js';
 import type { Trial } from './trial.js';
 
 /** The fewest events between two reviews. Otherwise it is half the elements; an eighth if stuck. */
@@ -65,9 +64,9 @@ export class Plan {
   }
 
   #isGreedyDue(bargain: number): boolean {
-    const { totals, livePins } = this.#graph;
+    const { totals, memberships } = this.#graph;
     if (totals.wasStuck) return true;
-    if (livePins > LARGE_INSTANCE) {
+    if (memberships > LARGE_INSTANCE) {
       totals.lastBargain = Math.min(totals.lastBargain, bargain);
       return bargain > Math.max(LARGE_BARGAIN, totals.lastBargain * LARGE_GROWTH);
     }
@@ -86,7 +85,7 @@ export class Plan {
     const greedy = new Greedy(this.#graph, maxWidth);
     coverage.steps += greedy.steps;
     const [cost, greedyCost] = [served, greedy.sets].map((chosen) =>
-      chosen.reduce((sum, set) => sum + costOf(sets, set), 0),
+      chosen.reduce((sum, set) => sum + sets.cost(set), 0),
     );
     totals.planSteps = 0;
     if (greedyCost >= (1 - LEAST_SAVING) * cost) return false;
@@ -148,9 +147,9 @@ export class Plan {
   }
 
   #wantedSetOf(element: number): number {
-    const { elements, sets, pins } = this.#graph;
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      const set = pins[pin];
+    const { elements, sets, setLists } = this.#graph;
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      const set = setLists[entry];
       this.#coverage.steps++;
       if (sets.fate[set] !== Fate.Wanted || sets.rule[set] === Ruling.Banned) continue;
       if (sets.role[set] === Role.Out) return set;

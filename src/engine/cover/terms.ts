@@ -10,10 +10,6 @@ const RULES: Record<Ruling, Rule | null> = {
   [Ruling.Banned]: 'banned',
 };
 
-export function costOf(sets: Sets, set: number): number {
-  return sets.hasCost[set] === 0 ? DEFAULT_COST : sets.cost[sets.indexOf(set)];
-}
-
 export function ruleOf(sets: Sets, set: number): Rule | null {
   return RULES[sets.rule[set]];
 }
@@ -24,21 +20,24 @@ export function isPlain({ totals }: Graph): boolean {
 }
 
 /** Whether all of an element's sets are banned. Such an element is left out of the matching too. */
-export function isUncoverable({ elements, sets, pins, totals }: Graph, element: number): boolean {
+export function isUncoverable(
+  { elements, sets, setLists, totals }: Graph,
+  element: number,
+): boolean {
   if (totals.ruledSets === 0) return false;
-  for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-    if (sets.rule[pins[pin]] !== Ruling.Banned) return false;
+  for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+    if (sets.rule[setLists[entry]] !== Ruling.Banned) return false;
   }
   return true;
 }
 
 export function writeCost({ sets, totals }: Graph, set: number, cost: number | null): void {
   totals.costedSets += Number(cost !== null) - sets.hasCost[set];
-  if (costOf(sets, set) !== DEFAULT_COST) totals.unevenSets--;
+  if (sets.cost(set) !== DEFAULT_COST) totals.unevenSets--;
   sets.enableFloats();
-  sets.cost[sets.indexOf(set)] = cost ?? 0;
+  sets.givenCosts[sets.indexOf(set)] = cost ?? 0;
   sets.hasCost[set] = Number(cost !== null);
-  if (costOf(sets, set) !== DEFAULT_COST) totals.unevenSets++;
+  if (sets.cost(set) !== DEFAULT_COST) totals.unevenSets++;
 }
 
 export function writeRule({ sets, totals }: Graph, set: number, rule: Rule | null): void {

@@ -2,7 +2,6 @@ import type { Graph } from '../memory/graph.js';
 import { Role } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { Coverage } from './coverage.js';
-import { costOf } from './terms.js';
 
 /** A gain below this share of the costs that it is made of may be rounding, and does not count. */
 const ROUNDING = 1e-12;
@@ -56,7 +55,7 @@ export class Trial {
     const { covers, holder } = elements;
     const wasCounted = sets.role[set] === Role.Counted;
     this.#setRole(set, Role.Out);
-    this.#saved += costOf(sets, set);
+    this.#saved += sets.cost(set);
     if (!wasCounted) return;
     this.#coverage.gather(set);
     const { items, length } = this.#coverage.members;
@@ -74,7 +73,7 @@ export class Trial {
     const coverage = this.#coverage;
     const freed = this.#freed;
     this.#setRole(set, Role.Counted);
-    this.#spent += costOf(sets, set);
+    this.#spent += sets.cost(set);
     coverage.gather(set);
     const { items, length } = coverage.members;
     for (let at = 0, last = 0; at < length; at++) {
@@ -86,7 +85,7 @@ export class Trial {
       if (coverage.isRedundant(former)) freed.push(former);
       else if (former !== last) this.weakened.push((last = former));
     }
-    if (freed.length > 1) freed.sort((one, other) => costOf(sets, other) - costOf(sets, one));
+    if (freed.length > 1) freed.sort((one, other) => sets.cost(other) - sets.cost(one));
     for (const other of freed) if (coverage.isRedundant(other)) this.takeOut(other);
     while (freed.length > 0) freed.pop();
   }
@@ -104,7 +103,7 @@ export class Trial {
     for (const set of entering) {
       if (sets.role[set] === Role.Out) {
         coverage.join(set);
-        this.#spent += costOf(sets, set);
+        this.#spent += sets.cost(set);
       }
       coverage.count(set);
     }
@@ -112,7 +111,7 @@ export class Trial {
       if (this.isGain && coverage.journal.netFlips >= maxFlips) break;
       if (!coverage.isRedundant(set)) continue;
       coverage.leave(set);
-      this.#saved += costOf(sets, set);
+      this.#saved += sets.cost(set);
     }
     this.#saved = this.#spent = 0;
   }

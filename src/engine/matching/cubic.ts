@@ -3,14 +3,14 @@ import type { MatchingContext } from './context.js';
 
 /** The paper's section 3: O(f³) amortized time, one pending set at a time. */
 export class CubicRepair implements Repair {
-  readonly #parts: MatchingContext;
+  readonly #context: MatchingContext;
 
-  constructor(parts: MatchingContext) {
-    this.#parts = parts;
+  constructor(context: MatchingContext) {
+    this.#context = context;
   }
 
   run(): void {
-    const { graph, matching } = this.#parts;
+    const { graph, matching } = this.#context;
     for (let group; (group = matching.groups.at(-1)) !== undefined;) {
       const set = group.sets.pop();
       if (set === undefined) matching.groups.pop();
@@ -19,14 +19,14 @@ export class CubicRepair implements Repair {
   }
 
   #handleFree(set: number, level: number): void {
-    const { graph, matching, cases } = this.#parts;
+    const { graph, matching, cases } = this.#context;
     if (graph.sets.ownedCount[set] >= matching.alphaTo(level + 1)) return this.#randomSettle(set);
     cases.deterministicSettle++;
     matching.deterministicSettle([set], -1);
   }
 
   #randomSettle(set: number): void {
-    const { graph, incidence, matching, sampler, cases } = this.#parts;
+    const { graph, incidence, matching, sampler, cases } = this.#context;
     matching.raiseToFit(set);
     const level = graph.sets.level[set];
     const owned = incidence.ownedBy(set);

@@ -9,16 +9,16 @@ import type { Group } from './matching.js';
  * announced itself.
  */
 export class Heirs {
-  readonly #parts: MatchingContext;
-  readonly #audience = new Stack();
+  readonly #context: MatchingContext;
+  readonly #atLevel = new Stack();
 
-  constructor(parts: MatchingContext) {
-    this.#parts = parts;
+  constructor(context: MatchingContext) {
+    this.#context = context;
   }
 
-  /** An heir from P(e), or 0. A stale entry is gone for good, so whoever pushed it pays for it. */
+  /** An heir from P(e), or 0. Stale entries are dropped, so each is read only once. */
   probe(group: Group, element: number): number {
-    const { graph, matching } = this.#parts;
+    const { graph, matching } = this.#context;
     if (graph.widthOf(element) <= NARROW_WIDTH) return this.lookFor(group, element);
     for (let set; (set = graph.candidates.pop(element)) !== 0;) {
       matching.steps++;
@@ -29,31 +29,31 @@ export class Heirs {
 
   /** An heir from all the element's sets, or 0. */
   lookFor(group: Group, element: number): number {
-    const { graph, matching } = this.#parts;
-    const { firstPin, endPin } = graph.elements;
-    for (let pin = firstPin[element]; pin < endPin[element]; pin++) {
+    const { graph, matching } = this.#context;
+    const { listStart, listEnd } = graph.elements;
+    for (let entry = listStart[element]; entry < listEnd[element]; entry++) {
       matching.steps++;
-      if (this.#isHeir(group, graph.pins[pin])) return graph.pins[pin];
+      if (this.#isHeir(group, graph.setLists[entry])) return graph.setLists[entry];
     }
     return 0;
   }
 
   /**
-   * Enters the set in P(e) of every element at its level, so that none is looked at in full on its
-   * account again. Returns false, and does nothing, if they are enough to sample from a level up.
+   * Enters the set in P(e) of every element at its level, so that they find it without reading
+   * all their sets. Returns false, and does nothing, if they are so many that the set should rise.
    */
   announce(set: number): boolean {
-    const { graph, incidence, matching } = this.#parts;
-    const audience = this.#audience;
+    const { graph, incidence, matching } = this.#context;
+    const atLevel = this.#atLevel;
     const above = graph.sets.level[set] + 1;
     const tooMany = matching.alphaTo(above);
-    const count = incidence.countBelow(set, above, tooMany, audience);
+    const count = incidence.countBelow(set, above, tooMany, atLevel);
     matching.steps += count;
     if (count === tooMany) return false;
 
     graph.sets.announced[set] = 1;
     for (let at = 0; at < count; at++) {
-      const element = audience.items[at];
+      const element = atLevel.items[at];
       const width = graph.widthOf(element);
       if (width <= NARROW_WIDTH || graph.elements.owner[element] === set) continue;
       // A P(e) that is never probed would grow with each match of each of its sets.
@@ -64,7 +64,7 @@ export class Heirs {
   }
 
   #isHeir(group: Group, set: number): boolean {
-    const { sets } = this.#parts.graph;
+    const { sets } = this.#context.graph;
     return sets.level[set] === group.level && sets.group[set] !== group.id;
   }
 }

@@ -19,13 +19,13 @@ interface Buckets {
 /**
  * A(v, ℓ): finds a set's unmatched elements below a level, in time that depends on how many there
  * are. Few sets are ever asked, so a set gets its buckets only then, and they are kept lazily: an
- * element that rose, froze or went is moved or dropped when it is next met, which the step counted
- * at that time for each of its sets pays for. Answers are sorted, so the buckets steer no choice.
+ * element that rose, froze or was deleted is moved or dropped only when it is next met. That work was
+ * counted when the element changed. Answers are sorted, so the buckets steer no choice.
  */
 export class LevelIndex {
   readonly #graph: Graph;
   readonly #bucketsOf = new Map<number, Buckets>();
-  /** No bucket has heard of an element younger than this. */
+  /** No bucket holds an element younger than this. */
   #youngest = 0;
   #found: RowSet;
 
@@ -52,15 +52,15 @@ export class LevelIndex {
     return Math.min(scratch.length, limit);
   }
 
-  /** To be told of each element that is placed anew, or lower than it was. */
+  /** Must be called for each element that is placed anew, or lower than it was. */
   noteFall(element: number): void {
     if (element > this.#youngest) return;
-    const { elements, sets, pins } = this.#graph;
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      const set = pins[pin];
+    const { elements, sets, setLists } = this.#graph;
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      const set = setLists[entry];
       const buckets = this.#bucketsOf.get(set);
       if (buckets === undefined || element > buckets.youngest) continue;
-      // Buckets that are filled but never read are dropped. These entries paid for making them again.
+      // Buckets that keep growing unread are dropped. Making them again costs no more than filling them did.
       if (++buckets.falls > sets.degree[set]) this.#bucketsOf.delete(set);
       else this.#file(buckets, element);
     }

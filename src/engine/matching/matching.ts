@@ -16,7 +16,7 @@ export interface Group {
   /** The frequency of that element. */
   readonly width: number;
   readonly sets: number[];
-  /** `quadratic`: the members that wait their turn in this pass over the group. */
+  /** `quadratic`: the members that own too many elements, and wait their turn in this pass. */
   crowded: number[] | undefined;
 }
 
@@ -24,7 +24,7 @@ export interface Group {
 export interface Repair {
   /** Handles the matching's groups until none is left. */
   run(): void;
-  /** Hears of a set that an insert has given one more element. It may make tries, and groups. */
+  /** Is called when an insert has given a set one more element. It may raise that set. */
   grew?(set: number): void;
 }
 
@@ -36,7 +36,7 @@ export interface Repair {
  * - a frozen element's last owner is a set of its keeper, which is matched.
  */
 export class Matching {
-  /** Pins visited and list nodes moved, since the first event. */
+  /** Memberships read and list nodes moved, since the first event. */
   steps = 0;
   /** A stack: the last group is handled first. */
   readonly groups: Group[] = [];
@@ -86,22 +86,22 @@ export class Matching {
    * some `ceiling`, the search through its sets ends at the first that is there.
    */
   place(element: number, ceiling: number = Limit.Levels): void {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     const { level: levels, announced } = sets;
-    const start = elements.firstPin[element];
-    const end = elements.endPin[element];
-    let pin = start;
+    const start = elements.listStart[element];
+    const end = elements.listEnd[element];
+    let entry = start;
     let level = -1;
     let owner = 0;
     let anyAnnounced = 0;
-    while (pin < end && level !== ceiling) {
-      const set = pins[pin++];
+    while (entry < end && level !== ceiling) {
+      const set = setLists[entry++];
       anyAnnounced |= announced[set];
       if (levels[set] <= level) continue;
       level = levels[set];
       owner = set;
     }
-    this.steps += pin - start;
+    this.steps += entry - start;
 
     if (elements.state[element] !== State.Detached) {
       if (level === elements.level[element]) return this.#incidence.setOwner(element, owner);
@@ -114,17 +114,17 @@ export class Matching {
 
   /** Makes P(e) hold just the sets at the element's level that have announced themselves. */
   listAnnounced(element: number): void {
-    const { elements, sets, pins, candidates } = this.#graph;
+    const { elements, sets, setLists, candidates } = this.#graph;
     candidates.clear(element);
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      const set = pins[pin];
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      const set = setLists[entry];
       if (sets.announced[set] === 0 || set === elements.owner[element]) continue;
       if (sets.level[set] === elements.level[element]) candidates.push(element, set);
     }
     this.steps += this.#graph.widthOf(element);
   }
 
-  /** Places a new element, and lets `repair` relieve its owner. */
+  /** Places a new element, and lets `repair` raise its owner if that now owns too many. */
   insert(element: number, repair: Repair | undefined): void {
     const { state, owner } = this.#graph.elements;
     this.place(element);
@@ -143,7 +143,7 @@ export class Matching {
       return;
     }
     this.#leave(element);
-    this.release(element);
+    this.groupSetsOf(element);
     this.#handleGroups(repair);
   }
 
@@ -177,7 +177,7 @@ export class Matching {
     if (mate !== 0) {
       this.#leave(mate);
       this.place(mate);
-      this.release(mate);
+      this.groupSetsOf(mate);
     }
     sets.level[set] = level;
     sets.announced[set] = 0;
@@ -215,13 +215,13 @@ export class Matching {
   }
 
   /** Makes a group of an element's unmatched sets. Those that own nothing are free at once. */
-  release(element: number): void {
-    const { elements, sets, pins } = this.#graph;
-    const start = elements.firstPin[element];
-    const end = elements.endPin[element];
+  groupSetsOf(element: number): void {
+    const { elements, sets, setLists } = this.#graph;
+    const start = elements.listStart[element];
+    const end = elements.listEnd[element];
     let pending: number[] | undefined;
-    for (let pin = start; pin < end; pin++) {
-      const set = pins[pin];
+    for (let entry = start; entry < end; entry++) {
+      const set = setLists[entry];
       sets.group[set] = sets.announced[set] = 0;
       if (sets.ownedCount[set] === 0) sets.level[set] = -1;
       else (pending ??= []).push(set);
@@ -251,12 +251,12 @@ export class Matching {
   }
 
   #enter(element: number, level: number): void {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     elements.state[element] = State.Matched;
     elements.level[element] = level;
-    elements.owner[element] = pins[elements.firstPin[element]];
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      const set = pins[pin];
+    elements.owner[element] = setLists[elements.listStart[element]];
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      const set = setLists[entry];
       sets.level[set] = level;
       sets.mate[set] = element;
       sets.group[set] = sets.announced[set] = 0;
@@ -267,15 +267,15 @@ export class Matching {
 
   /** Ends a match. Its sets keep their level for now, so D(e) comes back at that level or above. */
   #leave(element: number): void {
-    const { elements, sets, pins } = this.#graph;
+    const { elements, sets, setLists } = this.#graph;
     for (let frozen; (frozen = elements.next[element]) !== 0;) {
       this.#thaw(frozen);
       this.place(frozen);
     }
     elements.state[element] = State.Detached;
-    for (let pin = elements.firstPin[element]; pin < elements.endPin[element]; pin++) {
-      sets.mate[pins[pin]] = 0;
-      this.changedSets.push(pins[pin]);
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      sets.mate[setLists[entry]] = 0;
+      this.changedSets.push(setLists[entry]);
     }
     this.#countMatch(element, -1);
   }

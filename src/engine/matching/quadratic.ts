@@ -15,17 +15,17 @@ const LARGE_LOAD = 1024;
  * it departs from the paper, and who pays for each step.
  */
 export class QuadraticRepair implements Repair {
-  readonly #parts: MatchingContext;
+  readonly #context: MatchingContext;
   readonly #heirs: Heirs;
 
-  constructor(parts: MatchingContext) {
-    this.#parts = parts;
-    this.#heirs = new Heirs(parts);
+  constructor(context: MatchingContext) {
+    this.#context = context;
+    this.#heirs = new Heirs(context);
   }
 
   // A group stays on the stack until it settles, so the groups that it makes are handled first.
   run(): void {
-    const { graph, matching } = this.#parts;
+    const { graph, matching } = this.#context;
     for (let group; (group = matching.groups.at(-1)) !== undefined;) {
       const set = group.crowded?.pop();
       if (set === undefined) this.#handleHyperedge(group);
@@ -33,9 +33,10 @@ export class QuadraticRepair implements Repair {
     }
   }
 
-  // Left at their first level, all the large sets of a store that has only grown would rise at once.
+  // Without this, the large sets of a store that has only grown stay at level 0, and one delete may
+  // raise them all.
   grew(set: number): void {
-    const { graph, matching } = this.#parts;
+    const { graph, matching } = this.#context;
     const { ownedCount, level } = graph.sets;
     if (ownedCount[set] < LARGE_LOAD || ownedCount[set] < matching.alphaTo(level[set] + 1)) return;
     this.#raiseAndSample(set);
@@ -43,7 +44,7 @@ export class QuadraticRepair implements Repair {
 
   /** Lines up the sets that own more than α^ℓ elements. Once there are none: Case 1. */
   #handleHyperedge(group: Group): void {
-    const { graph, matching, cases } = this.#parts;
+    const { graph, matching, cases } = this.#context;
     const { ownedCount } = graph.sets;
     const pending = group.sets.filter((set) => graph.sets.group[set] === group.id);
     matching.steps += group.sets.length;
@@ -64,7 +65,7 @@ export class QuadraticRepair implements Repair {
 
   /** Rids a pending set of all but α^ℓ of its elements, unless it or an heir rises first. */
   #handleCrowded(group: Group, set: number): void {
-    const { graph, incidence, matching, cases } = this.#parts;
+    const { graph, incidence, matching, cases } = this.#context;
     const { ownedCount, firstOwned } = graph.sets;
     if (ownedCount[set] >= matching.alphaTo(group.level + 1)) {
       // Cases 2 and 4 do the same. One element, strong or weak, decides which is counted.
@@ -90,13 +91,13 @@ export class QuadraticRepair implements Repair {
   }
 
   #raiseAndSample(set: number): void {
-    this.#parts.matching.raiseToFit(set);
+    this.#context.matching.raiseToFit(set);
     this.#insertHyperedge(set);
   }
 
   /** Draws one of the set's elements, and brings all its sets to this level. */
   #insertHyperedge(set: number): void {
-    const { graph, incidence, matching, sampler } = this.#parts;
+    const { graph, incidence, matching, sampler } = this.#context;
     const sample = incidence.ownedBy(set);
     const element = sampler.pick(sample);
     for (const other of graph.setsOf(element)) matching.raise(other, graph.sets.level[set]);
@@ -105,7 +106,7 @@ export class QuadraticRepair implements Repair {
 
   /** Matches the element, unless one of its sets now owns enough to go higher still. */
   #testAndInsert(element: number, sample: readonly number[]): void {
-    const { graph, matching, cases } = this.#parts;
+    const { graph, matching, cases } = this.#context;
     const { ownedCount } = graph.sets;
     const fullest = graph
       .setsOf(element)
@@ -114,7 +115,7 @@ export class QuadraticRepair implements Repair {
       return matching.matchSampled(element, sample);
     }
     cases.refusals++;
-    matching.release(element);
+    matching.groupSetsOf(element);
     this.#raiseAndSample(fullest);
   }
 }

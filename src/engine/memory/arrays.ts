@@ -2,11 +2,12 @@
 
 type Numbers = Uint8Array | Int32Array | Float64Array;
 
+export const WORD_BYTES = 4;
 /** Repacking starts when the garbage is this share of what is live. */
 export const GARBAGE_SHARE = 0.3;
 /** Less garbage, or idle room, than this is never worth a pass. */
 export const MIN_GARBAGE_BYTES = 1 << 20;
-/** Arrays shorter than this take little memory, so they grow in larger strides. */
+/** Arrays shorter than this take little memory, so they grow by a larger factor. */
 const SMALL_LENGTH = 1 << 15;
 
 /**

@@ -1,3 +1,5 @@
+import { resized } from './arrays.js';
+
 /** The frequencies of the live elements, in constant amortized time an update. */
 export class Frequencies {
   /** f: the largest frequency. */
@@ -12,11 +14,7 @@ export class Frequencies {
   #countOf = new Int32Array(64);
 
   add(frequency: number): void {
-    if (frequency >= this.#countOf.length) {
-      const grown = new Int32Array(frequency * 2);
-      grown.set(this.#countOf);
-      this.#countOf = grown;
-    }
+    if (frequency >= this.#countOf.length) this.#countOf = resized(this.#countOf, 2 * frequency);
     this.#countOf[frequency]++;
     if (frequency > this.max) this.max = frequency;
     if (frequency > this.typical && ++this.#widerThanTypical > this.typical) {

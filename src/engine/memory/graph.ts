@@ -1,27 +1,24 @@
 import { CoverError } from '../../model/errors.js';
 import { MAX_ID_LENGTH } from '../../model/limits.js';
-import { capacityFor, resized } from './arrays.js';
+import { capacityFor, resized, WORD_BYTES } from './arrays.js';
 import { Candidates } from './candidates.js';
 import { Frequencies } from './frequencies.js';
 import { MAX_BYTES_PER_UNIT } from './ids.js';
-import { Elements, HeldSets, Ruling, Sets, Totals } from './layout.js';
+import { Elements, HeldSets, type Hypergraph, Ruling, Sets, Totals } from './layout.js';
 import { Stack } from './lists.js';
-import { LongNames } from './long-names.js';
+import { IdCache } from './id-cache.js';
 import { Members } from './members.js';
 import type { Renumbering } from './renumbering.js';
 
-/** With the garbage on top, every offset still fits 32 bits, and no table is full. */
+/** At this size every offset still fits in 32 bits, even with the garbage that awaits repacking. */
 const MAX_LIVE_BYTES = 2 ** 31;
-const PIN_BYTES = 4;
 
 /** The live elements and sets, and which is in which. It makes no choices. */
-export class Graph {
+export class Graph implements Hypergraph {
   readonly elements: Elements;
   readonly sets: Sets;
-  /** Each element's sets, in the order given, from its `firstPin` to its `endPin`. */
-  pins: Int32Array = new Int32Array(0);
-  /** How many of those belong to live elements. */
-  livePins = 0;
+  setLists: Int32Array = new Int32Array(0);
+  memberships = 0;
   /** How many sets have an element. */
   occupiedSets = 0;
   readonly members = new Members(this);
@@ -32,73 +29,73 @@ export class Graph {
   /** Called after each repacking, by whatever holds numbers that the layout does not declare. */
   readonly onRepack: ((ofSets: Renumbering | undefined) => void)[] = [];
   maxLiveBytes = MAX_LIVE_BYTES;
-  readonly #setNames: LongNames;
+  readonly #setIds: IdCache;
   readonly #emptied = new Stack();
 
   constructor(seed: string) {
     this.elements = new Elements(seed).open();
     this.sets = new Sets(seed).open();
     this.candidates = new Candidates(this.elements);
-    this.#setNames = new LongNames(this.sets);
-    this.onRepack.push((ofSets) => ofSets && this.#setNames.forget());
+    this.#setIds = new IdCache(this.sets);
+    this.onRepack.push((ofSets) => ofSets && this.#setIds.forget());
   }
 
   /** What the live elements and sets take, without the indexes that can be derived from them. */
   get liveBytes(): number {
-    return this.elements.liveBytes + this.sets.liveBytes + this.livePins * PIN_BYTES;
+    return this.elements.liveBytes + this.sets.liveBytes + this.memberships * WORD_BYTES;
   }
 
   /** What removed elements and sets still take. */
   get deadBytes(): number {
     const { elements, sets } = this;
-    const deadPins = elements.firstPin[elements.end] - this.livePins;
-    return elements.deadBytes + sets.deadBytes + deadPins * PIN_BYTES;
+    const deadMemberships = elements.listStart[elements.end] - this.memberships;
+    return elements.deadBytes + sets.deadBytes + deadMemberships * WORD_BYTES;
   }
 
   /** An element's frequency: how many sets it has. */
   widthOf(element: number): number {
-    return this.elements.endPin[element] - this.elements.firstPin[element];
+    return this.elements.listEnd[element] - this.elements.listStart[element];
   }
 
   /** Makes the element that `elements.find` has just missed, and any of its sets that are new. */
   addElement(setIds: readonly string[]): number {
     const { elements, sets } = this;
     this.refuseIfFull(elements.rowBytes + elements.key.length, setIds);
-    const start = elements.firstPin[elements.end];
-    if (start + setIds.length > this.pins.length) {
-      this.pins = resized(this.pins, capacityFor(this.livePins, start + setIds.length));
+    const start = elements.listStart[elements.end];
+    if (start + setIds.length > this.setLists.length) {
+      this.setLists = resized(this.setLists, capacityFor(this.memberships, start + setIds.length));
     }
-    const { pins } = this;
-    sets.findOrAddAll(setIds, pins, start, this.#setNames);
+    const { setLists } = this;
+    sets.findOrAddAll(setIds, setLists, start, this.#setIds);
     const element = elements.add();
     const { degree, youngest } = sets;
     let end = start;
-    for (let pin = start; pin < start + setIds.length; pin++) {
-      const set = pins[pin];
+    for (let entry = start; entry < start + setIds.length; entry++) {
+      const set = setLists[entry];
       if (youngest[set] === element) continue;
       youngest[set] = element;
-      pins[end++] = set;
+      setLists[end++] = set;
       if (degree[set]++ === 0) this.occupiedSets++;
     }
-    elements.endPin[element] = end;
-    this.livePins += end - start;
+    elements.listEnd[element] = end;
+    this.memberships += end - start;
     this.frequencies.add(end - start);
     return element;
   }
 
-  /** Its fields stay readable, and the sets that it leaves empty stay until `dropEmptiedSets`. */
+  /** The element's fields stay readable. Sets that it leaves empty stay until `dropEmptiedSets`. */
   removeElement(element: number): void {
-    const { elements, pins } = this;
+    const { elements, setLists } = this;
     const { degree } = this.sets;
-    const start = elements.firstPin[element];
-    const end = elements.endPin[element];
-    for (let pin = start; pin < end; pin++) {
-      if (--degree[pins[pin]] > 0) continue;
-      this.#emptied.push(pins[pin]);
+    const start = elements.listStart[element];
+    const end = elements.listEnd[element];
+    for (let entry = start; entry < end; entry++) {
+      if (--degree[setLists[entry]] > 0) continue;
+      this.#emptied.push(setLists[entry]);
       this.occupiedSets--;
     }
     elements.remove(element);
-    this.livePins -= end - start;
+    this.memberships -= end - start;
     this.frequencies.remove(end - start);
   }
 
@@ -124,25 +121,26 @@ export class Graph {
 
   /** An element's sets, in the order given. */
   setsOf(element: number): number[] {
-    const { firstPin, endPin } = this.elements;
+    const { listStart, listEnd } = this.elements;
     const sets: number[] = [];
-    for (let pin = firstPin[element]; pin < endPin[element]; pin++) sets.push(this.pins[pin]);
+    for (let entry = listStart[element]; entry < listEnd[element]; entry++)
+      sets.push(this.setLists[entry]);
     return sets;
   }
 
   setIdsOf(element: number): string[] {
-    const { firstPin } = this.elements;
+    const { listStart } = this.elements;
     // oxlint-disable-next-line unicorn/no-new-array -- pushing would leave room for 17
     const ids = new Array<string>(this.widthOf(element));
     for (let at = 0; at < ids.length; at++) {
-      ids[at] = this.#setNames.idOf(this.pins[firstPin[element] + at]);
+      ids[at] = this.#setIds.idOf(this.setLists[listStart[element] + at]);
     }
     return ids;
   }
 
-  // Assumes that every set is new, so that it can refuse before anything has changed.
+  /** Throws unless an element would fit. It takes every set for new, so it needs no look-up. */
   refuseIfFull(elementBytes: number, setIds: readonly string[]): void {
-    const fixedBytes = elementBytes + setIds.length * (PIN_BYTES + this.sets.rowBytes);
+    const fixedBytes = elementBytes + setIds.length * (WORD_BYTES + this.sets.rowBytes);
     const unitsLeft = (this.maxLiveBytes - this.liveBytes - fixedBytes) / MAX_BYTES_PER_UNIT;
     if (setIds.length * MAX_ID_LENGTH <= unitsLeft) return;
     if (setIds.reduce((units, id) => units + id.length, 0) <= unitsLeft) return;

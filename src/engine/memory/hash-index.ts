@@ -1,20 +1,29 @@
-import { hashOf, isShort } from './ids.js';
-import type { Table } from './table.js';
+import { hashOf, isShort, type Key } from './ids.js';
+import type { Rows } from './rows.js';
 
-/** A slot holds a row's index, then so many bits of its hash. An empty one is 0. */
-const enum Tag {
+/** What the index reads of its table. */
+interface KeyedRows extends Rows {
+  readonly idLow: Int32Array;
+  readonly idHigh: Int32Array;
+  readonly key: Key;
+  hasLongKey(row: number): boolean;
+}
+
+/** A slot holds a row's index, and below it a few bits of the row's hash. An empty slot is 0. */
+const enum Check {
   Bits = 6,
   Mask = (1 << Bits) - 1,
 }
 
-export const MAX_ROWS = 2 ** (32 - Tag.Bits) - 1;
+export const MAX_ROWS = 2 ** (32 - Check.Bits) - 1;
 /** The most ids that are prefetched, or filed, together. */
 export const IDS_AT_ONCE = 32;
 const MIN_SLOTS = 64;
-/** The share of slots in use at which the index is made afresh, and the most that are then in use. */
+/** The index is made afresh once this share of its slots is in use. */
 const MAX_LOAD = 0.7;
+/** At most this share of a fresh index is in use. */
 const FRESH_LOAD = 0.5;
-/** A small index takes little memory, so it has more room, and shorter runs. */
+/** An index of fewer slots takes little memory, so it is kept emptier, which makes searches shorter. */
 const SMALL_SLOTS = 1 << 15;
 /** Prefetching reads a row up to this word, which is as far as an update reads most sets. */
 const LAST_HOT_WORD = 8;
@@ -34,7 +43,7 @@ export class HashIndex {
   readonly #scratch = new Int32Array(2 * IDS_AT_ONCE);
 
   /** The live row with this digest, or 0. A long id must be in the table's key. */
-  search(table: Table, low: number, high: number, hash: number): number {
+  search(table: KeyedRows, low: number, high: number, hash: number): number {
     const slots = this.#slots;
     for (let slot = (hash >>> this.#shift) | 0; ; slot = (slot + 1) & (slots.length - 1)) {
       const entry = slots[slot];
@@ -42,8 +51,8 @@ export class HashIndex {
         this.#lastSlot = slot;
         return 0;
       }
-      if (((entry ^ hash) & Tag.Mask) !== 0) continue;
-      const row = Math.imul(entry >>> Tag.Bits, table.stride);
+      if (((entry ^ hash) & Check.Mask) !== 0) continue;
+      const row = Math.imul(entry >>> Check.Bits, table.stride);
       if (table.idLow[row] !== low) continue;
       if (isShort(low) ? table.idHigh[row] === high : table.hasLongKey(row)) {
         this.#lastSlot = slot;
@@ -53,19 +62,19 @@ export class HashIndex {
   }
 
   /** Puts the table's last row in the slot where the search for it ended. */
-  put(table: Table, hash: number): void {
+  put(table: KeyedRows, hash: number): void {
     const { size, deadRows } = table;
     const slots = this.#slots;
     if (slots[this.#lastSlot] === 0) this.#freeSlots--;
-    slots[this.#lastSlot] = ((size + deadRows) << Tag.Bits) | (hash & Tag.Mask);
+    slots[this.#lastSlot] = ((size + deadRows) << Check.Bits) | (hash & Check.Mask);
     if (this.#freeSlots <= 0) this.renew(table);
   }
 
   /**
-   * Searched for one by one, each id would wait for its slot to come from memory, and then for its
-   * row. Reads overlap only if they are close together, hence the three loops.
+   * Brings the slots and rows of several ids into the cache. The processor waits for several reads at
+   * once only if they follow each other closely, so each stage has a loop of its own.
    */
-  prefetch(table: Table, digests: Int32Array, count: number): void {
+  prefetch(table: KeyedRows, digests: Int32Array, count: number): void {
     const { idLow, stride } = table;
     const { salt } = table.key;
     const slots = this.#slots;
@@ -73,14 +82,15 @@ export class HashIndex {
     for (let at = 0; at < count; at++) {
       ahead[at] = hashOf(salt, digests[2 * at], digests[2 * at + 1]) >>> this.#shift;
     }
-    for (let at = 0; at < count; at++) ahead[at] = Math.imul(slots[ahead[at]] >>> Tag.Bits, stride);
+    for (let at = 0; at < count; at++)
+      ahead[at] = Math.imul(slots[ahead[at]] >>> Check.Bits, stride);
     let read = 0;
     for (let at = 0; at < count; at++) read ^= idLow[ahead[at]] ^ idLow[ahead[at] + LAST_HOT_WORD];
     table.prefetched = read;
   }
 
   /** Makes the index afresh from the live rows. */
-  renew(table: Table): void {
+  renew(table: KeyedRows): void {
     const { idLow, idHigh, live, stride, end } = table;
     const { salt } = table.key;
     const slots = this.#emptySlots(table);
@@ -92,7 +102,7 @@ export class HashIndex {
       for (; row < end && count < pairs.length; row += stride, index++) {
         const hash = hashOf(salt, idLow[row], isShort(idLow[row]) ? idHigh[row] : 0);
         pairs[count] = hash >>> shift;
-        pairs[count + 1] = (index << Tag.Bits) | (hash & Tag.Mask);
+        pairs[count + 1] = (index << Check.Bits) | (hash & Check.Mask);
         count += 2 * live.count(row);
       }
       let read = 0;
@@ -106,8 +116,8 @@ export class HashIndex {
     }
   }
 
-  // Renewing passes over the dead rows too, so there must be room for enough ids to pay for that.
-  #emptySlots({ size, deadRows }: Table): Int32Array {
+  // Renewing visits the dead rows too. The room for new ids grows with them, to keep that rare.
+  #emptySlots({ size, deadRows }: KeyedRows): Int32Array {
     const least = Math.max(MIN_SLOTS, size / FRESH_LOAD, Math.min(4 * size, SMALL_SLOTS), deadRows);
     const shift = Math.clz32(least - 1);
     const length = 1 << (32 - shift);

@@ -58,8 +58,9 @@ export class IdBytes {
 }
 
 /**
- * The id that is being looked for, and its digest of two words. A short id is its own digest, with the
- * high bit of each of its bytes set. Any other's is a hash without the first of those bits, and 0.
+ * The id that is being looked for, and its digest of two words, `low` and `high`. A short id is its own
+ * digest, with the high bit of each byte set. A long id's `low` is a hash in which the high bit of the
+ * first byte is clear, which tells the two kinds apart, and its `high` is 0.
  */
 export class Key {
   low = 0;

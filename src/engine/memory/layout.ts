@@ -3,6 +3,7 @@
  * add one, declare it here: growing, repacking and saving follow from the declaration. A snapshot
  * holds these fields as they stand, so any change needs a new ENGINE_VERSION.
  */
+import { DEFAULT_COST } from '../../model/cost.js';
 import { choices, elementNumbers, integers, setNumbers, unsaved } from './fields.js';
 import { Table } from './table.js';
 
@@ -75,9 +76,9 @@ export class Elements extends Table {
   previousPrivate = unsaved(elementNumbers());
   nextPrivate = elementNumbers();
 
-  /** Where its sets are in `graph.pins`. They end where the next row's start. */
-  firstPin = unsaved(integers());
-  endPin: Int32Array = new Int32Array(0);
+  /** Where its sets are in `graph.setLists`. Its list ends where the next row's starts. */
+  listStart = unsaved(integers());
+  listEnd: Int32Array = new Int32Array(0);
 
   /** Offline only: the forecasts, by `indexOf`. */
   get deleteAt(): Float64Array {
@@ -85,7 +86,7 @@ export class Elements extends Table {
   }
 
   protected override moved(): void {
-    this.endPin = this.firstPin.subarray(this.stride);
+    this.listEnd = this.listStart.subarray(this.stride);
   }
 }
 
@@ -93,7 +94,7 @@ export class Elements extends Table {
 export class Sets extends Table {
   /** How many live elements it holds. */
   degree = integers();
-  /** The last element to name it since loading, which shows when a new one names it twice. */
+  /** The last element that named it. This shows when an element names a set twice. */
   youngest = unsaved(elementNumbers());
   /** ℓ(v), or -1 if it is free. */
   level = integers();
@@ -137,8 +138,12 @@ export class Sets extends Table {
   frozenCount = integers();
 
   /** The costs that were given, by `indexOf`. */
-  get cost(): Float64Array {
+  get givenCosts(): Float64Array {
     return this.floats;
+  }
+
+  cost(set: number): number {
+    return this.hasCost[set] === 0 ? DEFAULT_COST : this.floats[this.indexOf(set)];
   }
 
   protected override added(set: number): void {
@@ -146,17 +151,29 @@ export class Sets extends Table {
   }
 }
 
+/** The elements and sets, and which is in which. */
+export interface Hypergraph {
+  readonly elements: Elements;
+  readonly sets: Sets;
+  /** Each element's sets, in the order given, from its `listStart` to its `listEnd`. */
+  readonly setLists: Int32Array;
+  /** How many of those entries belong to live elements. */
+  readonly memberships: number;
+}
+
 /** Store-wide numbers. They are saved as JSON. */
 export class Totals {
   matchedElements = 0;
   matchedSets = 0;
-  /** The r in force, and how many more events must pass before it may fall. */
+  /** The paper's r, as it is in force. */
   rank = 0;
+  /** How many more events must pass before r may fall. */
   rankHeldFor = 0;
-  /** One counter a level, in each of these three. */
+  /** For each level, how many of its elements are unmatched, matched and frozen. */
   unmatchedAt = zeros(Limit.Levels);
   matchedAt = zeros(Limit.Levels);
   frozenAt = zeros(Limit.Levels);
+  /** How many D(e) lists have a size of 1, of 2 or 3, of 4 to 7, and so on. */
   frozenListsOfBits = zeros(Limit.SizeBits);
 
   coverSize = 0;

@@ -1,4 +1,5 @@
 // Doubly linked lists of rows. Two fields hold the links, and the caller keeps the first row.
+import { resized } from './arrays.js';
 import type { Rows } from './rows.js';
 
 /** Puts `row` in front of `first`, and returns it as the new first. */
@@ -50,9 +51,7 @@ export class Stack {
   /** Makes room for `count` more. */
   reserve(count: number): void {
     if (this.length + count <= this.items.length) return;
-    const grown = new Int32Array((this.length + count) * 2);
-    grown.set(this.items);
-    this.items = grown;
+    this.items = resized(this.items, 2 * (this.length + count));
   }
 
   /** Puts the oldest first, in linear time. */

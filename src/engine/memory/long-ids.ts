@@ -1,8 +1,6 @@
-import { capacityFor, isTooLong } from './arrays.js';
+import { capacityFor, isTooLong, WORD_BYTES } from './arrays.js';
 import { IdBytes, isShort, type Key } from './ids.js';
-import type { Table } from './table.js';
-
-const WORD_BYTES = 4;
+import type { Rows } from './rows.js';
 
 /**
  * The ids that do not fit in their rows, in order of arrival. Each is its length and then its bytes,
@@ -56,7 +54,7 @@ export class LongIds {
   }
 
   /** Keeps just the ids of a table that has no gaps itself, and tells it their new places. */
-  closeGaps({ idLow, idHigh, stride, end }: Table): void {
+  closeGaps({ stride, end }: Rows, idLow: Int32Array, idHigh: Int32Array): void {
     if (this.deadBytes === 0) return;
     const ids = this.#ids;
     for (let row = stride, top = 0; row < end; row += stride) {

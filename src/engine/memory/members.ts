@@ -1,30 +1,30 @@
 import { GARBAGE_SHARE } from './arrays.js';
-import type { Graph } from './graph.js';
+import type { Hypergraph } from './layout.js';
 import type { Stack } from './lists.js';
 import type { Renumbering } from './renumbering.js';
 
 /** The pool has this much more room than the runs take, for those that outgrow their place. */
 const SPARE_SHARE = 0.125;
-/** A small pool takes little memory, so it has more. */
+/** A small pool takes little memory, so it may have up to this many spare entries. */
 const SMALL_SPARE = 1 << 18;
 
 /**
  * N(v): each set's elements, oldest first, as an append-only run in one pool. A delete costs nothing
- * here: a run sheds its dead entries when it is read or full. All this is derived from the pins, and
+ * here: a run sheds its dead entries when it is read or full. All this is derived from the set lists, and
  * brought up to date only when it is read. So it is never saved, and steers no choice.
  */
 export class Members {
-  readonly #graph: Graph;
+  readonly #graph: Hypergraph;
   #pool: Int32Array = new Int32Array(0);
   #poolEnd = 0;
   /** The elements after this one are in no run yet. */
   #lastFiled = 0;
 
-  constructor(graph: Graph) {
+  constructor(graph: Hypergraph) {
     this.#graph = graph;
   }
 
-  /** Replaces the content of `into` with the set's elements, and has their rows fetched. */
+  /** Replaces the content of `into` with the set's elements, and brings their rows into the cache. */
   gather(set: number, into: Stack): void {
     const { elements, sets } = this.#graph;
     if (this.#lastFiled + elements.stride < elements.end) this.#catchUp();
@@ -42,7 +42,7 @@ export class Members {
     into.length = length;
   }
 
-  /** The same, for at most `limit` of the elements that are younger than `after`. */
+  /** Replaces the content of `into` with at most `limit` of the set's elements that came after `after`. */
   gatherAfter(set: number, after: number, limit: number, into: Stack): void {
     this.#catchUp();
     const { elements, sets } = this.#graph;
@@ -74,19 +74,19 @@ export class Members {
 
   /** Gives memory back, if the pool is far larger than it need be. */
   trim(): void {
-    const { sets, livePins } = this.#graph;
-    if (this.#pool.length > 3 * (livePins + sets.size) + 2 * SMALL_SPARE) this.#layOut();
+    const { sets, memberships } = this.#graph;
+    if (this.#pool.length > 3 * (memberships + sets.size) + 2 * SMALL_SPARE) this.#layOut();
   }
 
   #catchUp(): void {
-    const { elements, sets, pins } = this.#graph;
-    const { firstPin, endPin, live, stride, end } = elements;
+    const { elements, sets, setLists } = this.#graph;
+    const { listStart, listEnd, live, stride, end } = elements;
     const { runEnd, runLimit } = sets;
     let pool = this.#pool;
     for (let element = this.#lastFiled + stride; element < end; element += stride) {
       if (!live.has(element)) continue;
-      for (let pin = firstPin[element], last = endPin[element]; pin < last; pin++) {
-        const set = pins[pin];
+      for (let entry = listStart[element], last = listEnd[element]; entry < last; entry++) {
+        const set = setLists[entry];
         if (runEnd[set] === runLimit[set] && !this.#makeRoom(set)) pool = this.#layOut();
         pool[runEnd[set]++] = element;
       }
@@ -100,7 +100,7 @@ export class Members {
     const old = this.#pool;
     let needed = 0;
     for (let set = stride; set < end; set += stride) needed += roomFor(degree[set]);
-    // Filling the spare room pays for the next laying out, which visits the empty sets too.
+    // Laying out visits the empty sets too. The spare room grows with them, to keep that rare.
     const spare = Math.max((needed + size) * SPARE_SHARE, Math.min(8 * needed, SMALL_SPARE));
     const pool = new Int32Array(Math.ceil(needed + spare) + 64);
     let top = 0;

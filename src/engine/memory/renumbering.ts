@@ -5,10 +5,10 @@ export class Renumbering {
   /** The old numbers of the live rows, in order. */
   readonly kept: Int32Array;
   /**
-   * Each word of the set of live rows, then the new number of the last live row before it. That is
-   * far smaller than a list of the new numbers, and so is read from the cache.
+   * Pairs of a word of the `RowSet` of live rows, and the new number of the last live row before that
+   * word. This is far smaller than a list of all the new numbers, so it stays in the cache.
    */
-  readonly #groups: Int32Array;
+  readonly #blocks: Int32Array;
   readonly #shift: number;
   readonly #stride: number;
 
@@ -20,14 +20,14 @@ export class Renumbering {
       kept[count] = row;
       count += live.count(row);
     }
-    const groups = new Int32Array(2 * words.length);
+    const blocks = new Int32Array(2 * words.length);
     for (let at = 0, last = 0; at < words.length; at++) {
-      groups[2 * at] = words[at];
-      groups[2 * at + 1] = last;
+      blocks[2 * at] = words[at];
+      blocks[2 * at + 1] = last;
       last += countBits(words[at]) * stride;
     }
     this.kept = kept.subarray(0, size);
-    this.#groups = groups;
+    this.#blocks = blocks;
     this.#shift = shift;
     this.#stride = stride;
   }
@@ -35,9 +35,9 @@ export class Renumbering {
   /** A removed row gets the number of the live row before it, and 0 stays 0. */
   newNumberOf(row: number): number {
     const bit = row >> this.#shift;
-    const group = (bit >> 5) << 1;
+    const block = (bit >> 5) << 1;
     return (
-      (this.#groups[group + 1] + Math.imul(countBits(this.#groups[group] << ~bit), this.#stride)) |
+      (this.#blocks[block + 1] + Math.imul(countBits(this.#blocks[block] << ~bit), this.#stride)) |
       0
     );
   }
@@ -49,14 +49,14 @@ export class Renumbering {
 
   /** The same, but it drops the removed rows, and gives the new end. */
   applyToKept(rows: Int32Array, start: number, end: number): number {
-    const groups = this.#groups;
+    const blocks = this.#blocks;
     const shift = this.#shift;
     let kept = start;
     for (let at = start; at < end; at++) {
       const row = rows[at];
       const bit = row >> shift;
       rows[kept] = this.newNumberOf(row);
-      kept += (groups[(bit >> 5) << 1] >>> bit) & 1;
+      kept += (blocks[(bit >> 5) << 1] >>> bit) & 1;
     }
     return kept;
   }

@@ -2,10 +2,10 @@ import { capacityFor, GARBAGE_SHARE, isTooLong, MIN_GARBAGE_BYTES, resized } fro
 import type { Graph } from './graph.js';
 import type { Renumbering } from './renumbering.js';
 
-/** Dead sets that are less than this share of the garbage are not worth a pass over every pin. */
+/** Dead sets that are less than this share of the garbage are not worth a pass over every membership. */
 const LEAST_SHARE_OF_SETS = 0.1;
 
-/** The deletes since the last pass pay for this one. */
+/** Repacking waits for garbage in proportion to the store, so that its amortized cost is constant. */
 export function isWorthRepacking(graph: Graph): boolean {
   const { deadBytes } = graph;
   return deadBytes > MIN_GARBAGE_BYTES && deadBytes > graph.liveBytes * GARBAGE_SHARE;
@@ -25,9 +25,9 @@ function repackElements(graph: Graph): void {
   const { elements, sets, candidates } = graph;
   if (elements.deadRows === 0) return;
   const ofElements = elements.planRenumbering();
-  movePins(graph, ofElements);
+  moveSetLists(graph, ofElements);
   elements.closeGaps(ofElements);
-  elements.firstPin[elements.end] = graph.livePins;
+  elements.listStart[elements.end] = graph.memberships;
   for (const table of [elements, sets]) table.follow('elements', ofElements);
   candidates.load(candidates.save(ofElements));
   graph.members.renumber(ofElements);
@@ -39,7 +39,7 @@ export function repackSets(graph: Graph): void {
   if (sets.deadRows === 0) return;
   const ofSets = sets.planRenumbering();
   sets.closeGaps(ofSets);
-  ofSets.apply(graph.pins, 0, elements.firstPin[elements.end]);
+  ofSets.apply(graph.setLists, 0, elements.listStart[elements.end]);
   for (const table of [elements, sets]) table.follow('sets', ofSets);
   for (const [name, set] of Object.entries(heldSets)) {
     Reflect.set(heldSets, name, ofSets.newNumberOf(set as number));
@@ -48,16 +48,17 @@ export function repackSets(graph: Graph): void {
   for (const listener of graph.onRepack) listener(ofSets);
 }
 
-function movePins(graph: Graph, { kept }: Renumbering): void {
-  const { pins } = graph;
-  const { firstPin, endPin } = graph.elements;
+function moveSetLists(graph: Graph, { kept }: Renumbering): void {
+  const { setLists } = graph;
+  const { listStart, listEnd } = graph.elements;
   let top = 0;
   for (let at = 0; at < kept.length; at++) {
     const element = kept[at];
-    const start = firstPin[element];
-    firstPin[element] = top;
-    for (let pin = start, end = endPin[element]; pin < end; pin++) pins[top++] = pins[pin];
+    const start = listStart[element];
+    listStart[element] = top;
+    for (let entry = start, end = listEnd[element]; entry < end; entry++)
+      setLists[top++] = setLists[entry];
   }
-  if (isTooLong(pins.length, top, pins.BYTES_PER_ELEMENT))
-    graph.pins = resized(pins, capacityFor(top));
+  if (isTooLong(setLists.length, top, setLists.BYTES_PER_ELEMENT))
+    graph.setLists = resized(setLists, capacityFor(top));
 }

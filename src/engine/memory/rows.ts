@@ -1,9 +1,7 @@
-import { bytesOf, capacityFor, isTooLong, resized, viewLike } from './arrays.js';
+import { bytesOf, capacityFor, isTooLong, resized, viewLike, WORD_BYTES } from './arrays.js';
 import { type Declaration, declarationOf, type Holding } from './fields.js';
 import { Renumbering } from './renumbering.js';
 import { RowSet } from './row-set.js';
-
-const WORD_BYTES = 4;
 
 /**
  * Rows of words, end to end in one array, so that a row is fetched from memory once for all its
@@ -26,8 +24,10 @@ export class Rows {
   /** The number that the next row will get. */
   end = 0;
   live = new RowSet(1);
-  /** Has changed sides an odd number of times in this update. See `Journal`. */
+  /** The rows that have joined or left the cover, or the matching, in this event. See `Journal`. */
   flipped = new RowSet(1);
+  /** What prefetching read. It is kept only so that the reads are not optimised away. */
+  prefetched = 0;
   /** One float a row, by `indexOf`. It has no entries until `enableFloats` is called. */
   protected floats = new Float64Array(0);
   #words = new Int32Array(0);
@@ -52,7 +52,7 @@ export class Rows {
     return (row / this.stride) | 0;
   }
 
-  /** An empty one, with room for as many rows as the table has room for now. */
+  /** An empty `RowSet`, with room for as many rows as the table has room for now. */
   newRowSet(): RowSet {
     const rows = new RowSet(this.stride);
     rows.resize(this.#words.length);
@@ -83,7 +83,7 @@ export class Rows {
     return rows;
   }
 
-  /** Adds a row, all 0. The one after it can be written too. */
+  /** Adds a row, all 0. There is always room for the next, where its `listEnd` is kept. */
   add(): number {
     const row = this.end;
     if (row + this.stride === this.#words.length) {
@@ -163,12 +163,12 @@ export class Rows {
     });
   }
 
-  /** Fills in the fields of all the rows, taking what `saveColumns` gave from the front of `parts`. */
-  loadColumns(parts: Uint8Array[]): void {
+  /** Fills in the fields of all the rows, taking what `saveColumns` gave from the front of `saved`. */
+  loadColumns(saved: Uint8Array[]): void {
     const { stride, size } = this;
     const words = this.#words;
     const offsets = this.#offsetsOf(({ isSaved }) => isSaved);
-    const columns = Array.from(offsets, () => viewLike(words, parts.shift()!));
+    const columns = Array.from(offsets, () => viewLike(words, saved.shift()!));
     if (columns.some(({ length }) => length !== size))
       throw new Error('a field has the wrong size');
     for (let index = 0, row = stride; index < size; index++, row += stride) {

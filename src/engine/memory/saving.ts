@@ -9,7 +9,7 @@ import { repackSets } from './repack.js';
 /** Fields are saved as the machine holds them. */
 const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
-type Header = Pick<Graph, 'totals' | 'heldSets'> & { hasCosts: boolean; isLittleEndian: boolean };
+type Preamble = Pick<Graph, 'totals' | 'heldSets'> & { hasCosts: boolean; isLittleEndian: boolean };
 
 /**
  * A copy of the graph's state, oldest element and set first, as repacking would leave it: so the
@@ -19,14 +19,14 @@ export function saveGraph(graph: Graph): SavedEngine {
   repackSets(graph);
   const { elements, sets, totals, heldSets } = graph;
   const [ofElements, ofSets] = [elements.planRenumbering(), sets.planRenumbering()];
-  const header: Header = {
+  const preamble: Preamble = {
     totals,
     heldSets,
     hasCosts: sets.hasFloats,
     isLittleEndian: IS_LITTLE_ENDIAN,
   };
   const own = [
-    new TextEncoder().encode(JSON.stringify(header)),
+    new TextEncoder().encode(JSON.stringify(preamble)),
     bytesOf(graph.candidates.save(ofElements)),
     ...elements.saveColumns(ofElements.kept, ofElements),
     ...sets.saveColumns(ofSets.kept, ofElements),
@@ -38,27 +38,28 @@ export function saveGraph(graph: Graph): SavedEngine {
 export function loadGraph(graph: Graph, { contents, own }: SavedEngine): void {
   const { elements, sets } = graph;
   const [json, candidates, ...columns] = own;
-  const header = JSON.parse(new TextDecoder().decode(json)) as Header;
-  if (header.isLittleEndian !== IS_LITTLE_ENDIAN) throw new Error('it is in another byte order');
-  Object.assign(graph.totals, header.totals);
-  Object.assign(graph.heldSets, header.heldSets);
-  graph.candidates.load(viewLike(graph.pins, candidates));
+  const preamble = JSON.parse(new TextDecoder().decode(json)) as Preamble;
+  if (preamble.isLittleEndian !== IS_LITTLE_ENDIAN) throw new Error('it is in another byte order');
+  Object.assign(graph.totals, preamble.totals);
+  Object.assign(graph.heldSets, preamble.heldSets);
+  graph.candidates.load(viewLike(graph.setLists, candidates));
   elements.loadIds(contents.elementIds);
   elements.loadColumns(columns);
   sets.loadIds(contents.setIds);
   sets.loadColumns(columns);
 
   const { members, offsets, costs } = contents;
-  const pins = (graph.pins = resized(members, capacityFor(members.length)));
-  for (let pin = 0; pin < members.length; pin++) pins[pin] = sets.rowAt(pins[pin] + 1);
-  graph.livePins = members.length;
+  const setLists = (graph.setLists = resized(members, capacityFor(members.length)));
+  for (let entry = 0; entry < members.length; entry++)
+    setLists[entry] = sets.rowAt(setLists[entry] + 1);
+  graph.memberships = members.length;
   for (let at = 1; at < offsets.length; at++) {
-    elements.endPin[elements.rowAt(at)] = offsets[at];
+    elements.listEnd[elements.rowAt(at)] = offsets[at];
     graph.frequencies.add(offsets[at] - offsets[at - 1]);
   }
   elements.deleteAt.subarray(1).set(contents.deleteAt);
-  if (header.hasCosts) sets.enableFloats();
-  costedSets(graph).forEach((set, at) => (sets.cost[sets.indexOf(set)] = costs[at]));
+  if (preamble.hasCosts) sets.enableFloats();
+  costedSets(graph).forEach((set, at) => (sets.givenCosts[sets.indexOf(set)] = costs[at]));
   linkBack(elements.previous, elements.next, elements);
   linkBack(elements.previousPrivate, elements.nextPrivate, elements);
   graph.occupiedSets = sets.rows((set) => sets.degree[set] > 0).length;
@@ -69,13 +70,13 @@ export function copyMemberships(
   graph: Graph,
   live: Int32Array,
 ): Pick<Contents, 'offsets' | 'members'> {
-  const { elements, sets, pins } = graph;
-  const { firstPin, endPin } = elements;
-  const members = new Int32Array(graph.livePins);
+  const { elements, sets, setLists } = graph;
+  const { listStart, listEnd } = elements;
+  const members = new Int32Array(graph.memberships);
   const offsets = new Int32Array(live.length + 1);
   for (let at = 0, end = 0; at < live.length; at++) {
-    for (let pin = firstPin[live[at]], last = endPin[live[at]]; pin < last; pin++) {
-      members[end++] = sets.indexOf(pins[pin]) - 1;
+    for (let entry = listStart[live[at]], last = listEnd[live[at]]; entry < last; entry++) {
+      members[end++] = sets.indexOf(setLists[entry]) - 1;
     }
     offsets[at + 1] = end;
   }
@@ -108,6 +109,6 @@ function contentsOf(graph: Graph, ofElements: Renumbering, liveSets: Int32Array)
     matched,
     deleteAt: deleteAt.map((_, at) => elements.deleteAt[elements.indexOf(kept[at])]),
     setFlags,
-    costs: Float64Array.from(costedSets(graph), (set) => sets.cost[sets.indexOf(set)]),
+    costs: Float64Array.from(costedSets(graph), (set) => sets.givenCosts[sets.indexOf(set)]),
   };
 }

@@ -15,7 +15,7 @@ import {
   writeShort,
 } from './ids.js';
 import { LongIds } from './long-ids.js';
-import type { LongNames } from './long-names.js';
+import type { IdCache } from './id-cache.js';
 import type { Renumbering } from './renumbering.js';
 import { Rows } from './rows.js';
 
@@ -30,8 +30,6 @@ export class Table extends Rows {
 
   /** The id that was last looked for. */
   readonly key: Key;
-  /** What prefetching read. It is kept only so that the reads are not optimised away. */
-  prefetched = 0;
   readonly #longIds = new LongIds();
   readonly #index = new HashIndex();
   readonly #digests = new Int32Array(2 * IDS_AT_ONCE);
@@ -49,7 +47,7 @@ export class Table extends Rows {
   }
 
   /** Writes the row of each id to `into`, from `start` on, and adds those that are missing. */
-  findOrAddAll(ids: readonly string[], into: Int32Array, start: number, long: LongNames): void {
+  findOrAddAll(ids: readonly string[], into: Int32Array, start: number, cache: IdCache): void {
     const digests = this.#digests;
     const { salt } = this.key;
     for (let first = 0; first < ids.length; first += IDS_AT_ONCE) {
@@ -62,7 +60,7 @@ export class Table extends Rows {
         const hash = hashOf(salt, low, high);
         into[start + first + at] =
           low === 0
-            ? long.find(ids[first + at]) || this.add()
+            ? cache.find(ids[first + at]) || this.add()
             : this.#index.search(this, low, high, hash) || this.#add(low, high, hash);
       }
     }
@@ -107,7 +105,7 @@ export class Table extends Rows {
 
   override closeGaps(renumbering: Renumbering): void {
     super.closeGaps(renumbering);
-    this.#longIds.closeGaps(this);
+    this.#longIds.closeGaps(this, this.idLow, this.idHigh);
     this.#index.renew(this);
   }
 

@@ -1,20 +1,28 @@
 import { HAND_COPIED_BYTES } from './ids.js';
-import type { Table } from './table.js';
+import type { RowSet } from './row-set.js';
+
+/** What the cache asks of its table. */
+interface IdLookUps {
+  readonly live: RowSet;
+  find(id: string): number;
+  idOf(row: number): string;
+  idBytesOf(row: number): number;
+}
 
 /** The cache starts afresh once its ids are this long in all. */
 const MAX_UNITS = 1 << 22;
 
 /**
  * A table's `find` and `idOf`, with a cache for long ids. Elements name the same sets over and over,
- * and for a name as long as a test's, a `Map` is three times as fast as encoding it each time.
+ * and for an id as long as a test's name, a `Map` is three times as fast as encoding it each time.
  */
-export class LongNames {
-  readonly #table: Table;
+export class IdCache {
+  readonly #table: IdLookUps;
   readonly #rowOf = new Map<string, number>();
   readonly #idOf = new Map<number, string>();
   #units = 0;
 
-  constructor(table: Table) {
+  constructor(table: IdLookUps) {
     this.#table = table;
   }
 
