@@ -1,4 +1,5 @@
-import { LargeMap } from '../model/large-map.js';
+import { grown } from '../model/grown.js';
+import { IdNumbers } from '../model/id-numbers.js';
 import type { Cursor } from './cursor.js';
 
 /** An element with its distinct sets, and where it was first named. */
@@ -16,48 +17,44 @@ export interface HeldElement {
 export class HeldElements {
   /** Memberships are numbered from 1, so that 0 can end a list. */
   memberships = 0;
-  #setOf: Int32Array = new Int32Array(64);
-  #previous: Int32Array = new Int32Array(64);
+  #setOf = new Int32Array(0);
+  #previous = new Int32Array(0);
 
-  readonly #elementNumbers = new Map<string, number>();
-  readonly #elementIds: string[] = [];
-  #lastMembership: Int32Array = new Int32Array(64);
-  #line: Int32Array = new Int32Array(64);
+  readonly #elements = new IdNumbers();
+  readonly #sets = new IdNumbers();
+  #lastMembership = new Int32Array(0);
+  #line = new Int32Array(0);
   /** Each file, with the number of the first element that it brought. */
   readonly #files: { cursor: Cursor; from: number }[] = [];
 
-  #setNumbers = new LargeMap<number>();
-  readonly #setIds: string[] = [];
   // Files list pairs element by element, or set by set, so one side is often the same as last time.
-  #latestElement = -1;
-  #latestSet = -1;
+  readonly #latest = { elementId: '', element: 0, setId: '', set: 0 };
 
   get size(): number {
-    return this.#elementIds.length;
+    return this.#elements.size;
   }
 
   add(cursor: Cursor, elementId: string, setId: string): void {
-    if (this.#latestElement < 0 || this.#elementIds[this.#latestElement] !== elementId)
-      this.#latestElement =
-        this.#elementNumbers.get(elementId) ?? this.#addElement(cursor, elementId);
-    if (this.#latestSet < 0 || this.#setIds[this.#latestSet] !== setId)
-      this.#latestSet = this.#setNumbers.get(setId) ?? this.#addSet(setId);
-    const last = this.#lastMembership[this.#latestElement];
-    if (last > 0 && this.#setOf[last] === this.#latestSet) return;
+    const latest = this.#latest;
+    if (latest.elementId !== elementId) latest.element = this.#numberOf(cursor, elementId);
+    if (latest.setId !== setId) latest.set = this.#sets.numberOf(setId);
+    latest.elementId = elementId;
+    latest.setId = setId;
+    const last = this.#lastMembership[latest.element];
+    if (last > 0 && this.#setOf[last] === latest.set) return;
 
     const membership = ++this.memberships;
-    if (membership === this.#setOf.length)
-      [this.#setOf, this.#previous] = [doubled(this.#setOf), doubled(this.#previous)];
-    this.#setOf[membership] = this.#latestSet;
+    this.#setOf = grown(this.#setOf, membership + 1);
+    this.#previous = grown(this.#previous, membership + 1);
+    this.#setOf[membership] = latest.set;
     this.#previous[membership] = last;
-    this.#lastMembership[this.#latestElement] = membership;
+    this.#lastMembership[latest.element] = membership;
   }
 
-  /** Gives all, with elements and sets in order of first mention. Nothing may be added afterwards. */
+  /** Gives all, with elements and sets in order of first mention. */
   *drain(): Generator<HeldElement> {
-    this.#elementNumbers.clear();
-    this.#setNumbers = new LargeMap();
-    const givenTo = new Int32Array(this.#setIds.length).fill(-1);
+    const setIds = this.#sets.all();
+    const givenTo = new Int32Array(setIds.length).fill(-1);
     const backwards: number[] = [];
     for (const [file, { cursor, from }] of this.#files.entries()) {
       const end = this.#files.at(file + 1)?.from ?? this.size;
@@ -66,32 +63,22 @@ export class HeldElements {
           backwards.push(this.#setOf[at]);
         const sets: string[] = [];
         for (let set = backwards.pop(); set !== undefined; set = backwards.pop()) {
-          if (givenTo[set] !== element) sets.push(this.#setIds[set]);
+          if (givenTo[set] !== element) sets.push(setIds[set]);
           givenTo[set] = element;
         }
-        yield { element: this.#elementIds[element], sets, cursor, line: this.#line[element] };
+        yield { element: this.#elements.idOf(element), sets, cursor, line: this.#line[element] };
       }
     }
   }
 
-  #addElement(cursor: Cursor, id: string): number {
-    const element = this.#elementIds.push(id) - 1;
-    this.#elementNumbers.set(id, element);
-    if (element === this.#line.length)
-      [this.#line, this.#lastMembership] = [doubled(this.#line), doubled(this.#lastMembership)];
+  #numberOf(cursor: Cursor, id: string): number {
+    const known = this.size;
+    const element = this.#elements.numberOf(id);
+    if (element < known) return element;
+    this.#line = grown(this.#line, element + 1);
+    this.#lastMembership = grown(this.#lastMembership, element + 1);
     this.#line[element] = cursor.line;
     if (this.#files.at(-1)?.cursor !== cursor) this.#files.push({ cursor, from: element });
     return element;
   }
-
-  #addSet(id: string): number {
-    this.#setNumbers.set(id, this.#setIds.length);
-    return this.#setIds.push(id) - 1;
-  }
-}
-
-function doubled(array: Int32Array): Int32Array {
-  const longer = new Int32Array(2 * array.length);
-  longer.set(array);
-  return longer;
 }

@@ -1,5 +1,6 @@
 import { CoverError } from './errors.js';
-import { quote } from './text.js';
+import { MAX_INSTANCE_IDS } from './limits.js';
+import { grouped, quote } from './text.js';
 
 export function duplicateElement(element: string): CoverError {
   return new CoverError(
@@ -29,4 +30,9 @@ export function servesMatching(): CoverError {
     'With cover "matching" the cover is exactly the matched sets, so it cannot follow costs, pins ' +
       'or bans. Use cover "compact", the default.',
   );
+}
+
+export function tooManyIds(): CoverError {
+  const message = `An instance can have at most ${grouped(MAX_INSTANCE_IDS)} elements, and as many sets. Deleted ones may count. Split it.`;
+  return new CoverError('LIMIT_EXCEEDED', message);
 }

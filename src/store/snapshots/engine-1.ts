@@ -1,5 +1,5 @@
 import { type Contents, type PackedIds, SetFlag } from '../../model/contents.js';
-import { grown } from '../state/grown.js';
+import { grown } from '../../model/grown.js';
 
 // The first release's snapshots are a copy of its engine's memory, with no portable part. This reads
 // the contents out of one. The numbers below are that engine's layout, and so never change.

@@ -1,7 +1,7 @@
 import { type Contents, type PackedIds, SetFlag } from '../../model/contents.js';
 import { DEFAULT_COST } from '../../model/cost.js';
-import { grown } from './grown.js';
-import { IdNumbers } from './id-numbers.js';
+import { grown } from '../../model/grown.js';
+import { IdNumbers } from '../../model/id-numbers.js';
 
 const MIN_GARBAGE = 4096;
 

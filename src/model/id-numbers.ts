@@ -1,12 +1,12 @@
-import { randomInt } from 'node:crypto';
-import type { PackedIds } from '../../model/contents.js';
+import type { PackedIds } from './contents.js';
 import { grown } from './grown.js';
 
 const utf8 = new TextEncoder();
+const NO_IDS: PackedIds = { bytes: new Uint8Array(0), offsets: new Int32Array(1) };
 
 /**
- * Numbers ids from 0, in order of arrival, and forgets none. They are kept as bytes, so that tens
- * of millions fit beside Node's default heap.
+ * Numbers well-formed ids from 0, in order of arrival, and forgets none. They are kept as bytes,
+ * outside Node's heap, so that tens of millions fit.
  */
 export class IdNumbers {
   size: number;
@@ -16,12 +16,12 @@ export class IdNumbers {
   /** Pairs of a hash and its number plus 1, probed in turn. */
   #slots: Int32Array;
   /** Random, so that ids cannot be chosen to collide. Nothing depends on the order of the slots. */
-  readonly #salt = randomInt(2 ** 31);
-  // The id that was last looked for stands just after the others, ready for `add`.
+  readonly #salt = crypto.getRandomValues(new Int32Array(1))[0];
+  // The id that was last looked for stands just after the others, ready to be given a number.
   #soughtEnd = 0;
   #soughtHash = 0;
 
-  constructor({ bytes, offsets }: PackedIds) {
+  constructor({ bytes, offsets }: PackedIds = NO_IDS) {
     this.size = offsets.length - 1;
     this.#bytes = new Uint8Array(bytes);
     this.#text = Buffer.from(this.#bytes.buffer);
@@ -57,6 +57,11 @@ export class IdNumbers {
 
   idOf(number: number): string {
     return this.#text.toString('utf8', this.#offsets[number], this.#offsets[number + 1]);
+  }
+
+  /** Every id, by number. */
+  all(): string[] {
+    return Array.from({ length: this.size }, (_, number) => this.idOf(number));
   }
 
   /** Whether this is the id with that number. It is quicker than looking for it. */
