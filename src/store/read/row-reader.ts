@@ -1,9 +1,9 @@
 import type { Log, RowRecord } from '../../log/log.js';
-import { hasCode } from '../../model/errors.js';
+import { endsCommit } from '../legacy/format-1-commits.js';
 import type { Chain } from '../record/chain.js';
 import { forked } from '../record/damage.js';
-import { isUpdate, type LoggedEvent } from '../record/events.js';
-import { decodeRow, isFormat1, type RowContent } from '../record/rows.js';
+import type { LoggedEvent } from '../record/events.js';
+import { decodeRow } from '../record/rows.js';
 
 /** A row's events, and where its commits end. */
 export interface ReadRow {
@@ -13,10 +13,6 @@ export interface ReadRow {
   /** The seqs of the last events of commits, in order. */
   ends: number[];
 }
-
-/** The first release cut a commit into rows at either of these. */
-const FORMAT_1_ROW_EVENTS = 2048;
-const FORMAT_1_ROW_IDS = 1 << 16;
 
 /**
  * The rows that hold the events after `after`, up to `to`. A row is not decoded unless it names all
@@ -79,37 +75,8 @@ export async function* commitEndsUpTo(chain: Chain, seq: number): AsyncGenerator
 }
 
 async function readRow(chain: Chain, row: RowRecord, next?: RowRecord): Promise<ReadRow> {
-  const content = decodeRow(row);
-  const { events, commits } = content;
-  if (commits !== undefined) {
-    let end = row.seq - 1;
-    return { row, events, ends: commits.map((length) => (end += length)) };
-  }
-  let goesOn: boolean;
-  try {
-    const following = next ?? (await rowAfter(chain, row));
-    goesOn = following !== undefined && isContinued(row, content, following);
-  } catch (error) {
-    // Damage to the next row is no reason to refuse this one.
-    if (!hasCode(error, 'LOG_DAMAGED')) throw error;
-    goesOn = row.requestKey === null && isFull(content);
-  }
-  return { row, events, ends: goesOn ? [] : [row.lastSeq] };
-}
-
-async function rowAfter(chain: Chain, { lastSeq }: RowRecord): Promise<RowRecord | undefined> {
-  return lastSeq < (await chain.head()).seq ? chain.rowOf(lastSeq + 1) : undefined;
-}
-
-// Format 1 does not mark commits. The rows of one share a time and a note, and it went on to a new
-// row only when one was full, or for a snapshot between full ones.
-function isContinued(row: RowRecord, content: RowContent, next: RowRecord): boolean {
-  if (!isFormat1(next) || next.time !== row.time || next.note !== row.note) return false;
-  if (next.requestSeq !== null) return next.requestSeq <= row.lastSeq;
-  return row.requestKey === null && (isFull(content) || isFull(decodeRow(next)));
-}
-
-function isFull({ events }: RowContent): boolean {
-  const ids = events.reduce((sum, event) => sum + (isUpdate(event) ? event.sets.length : 0), 0);
-  return events.length >= FORMAT_1_ROW_EVENTS || ids >= FORMAT_1_ROW_IDS;
+  const { events, commits } = decodeRow(row);
+  const lengths = commits ?? ((await endsCommit(chain, row, events, next)) ? [events.length] : []);
+  let end = row.seq - 1;
+  return { row, events, ends: lengths.map((length) => (end += length)) };
 }

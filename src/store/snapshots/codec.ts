@@ -2,9 +2,9 @@ import * as z from 'zod';
 import type { Contents, SavedEngine } from '../../model/contents.js';
 import type { Rules } from '../../model/cost.js';
 import type { CoverState, Stats } from '../../model/reader.js';
+import { contentsOfEngine1 } from '../legacy/engine-1-snapshots.js';
 import type { Corrections } from '../record/events.js';
 import { correctionsSchema } from '../record/rows.js';
-import { contentsOfEngine1 } from './engine-1.js';
 import type { Part } from './packing.js';
 import { isFormat1Snapshot, partsOf, type Snapshot } from './records.js';
 

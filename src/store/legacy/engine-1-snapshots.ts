@@ -1,8 +1,8 @@
 import { type Contents, type PackedIds, SetFlag } from '../../model/contents.js';
 import { grown } from '../../model/grown.js';
 
-// The first release's snapshots are a copy of its engine's memory, with no portable part. This reads
-// the contents out of one. The numbers below are that engine's layout, and so never change.
+// A snapshot of format 1 is a copy of engine 1's memory, with no portable part. This reads the
+// elements and sets out of one. The numbers below are that engine's layout, and so never change.
 
 const FIRST_BLOCK = 94;
 const BYTE_ORDER_MARK = 1;
