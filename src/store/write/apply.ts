@@ -1,58 +1,17 @@
 import type { Engine } from '../../engine/engine.js';
-import type { CoverShift } from '../../model/update.js';
 import { preflight } from '../../engine/preflight.js';
 import { atIndex, CoverError } from '../../model/errors.js';
-import type { CoverChange } from '../../model/update.js';
-import type { WriteOptions } from '../options.js';
-import { isUpdate, type Step } from '../record/events.js';
 import { NetChange } from '../../model/net-change.js';
+import { isUpdate, type Step } from '../record/events.js';
 import { decodeRow } from '../record/rows.js';
 import { isStub } from '../record/stubs.js';
 import type { Draft } from './draft.js';
 import { Digest, findKeyUse, resultOfRetry } from './idempotency.js';
 import { onlyChanges } from './plans.js';
 import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
+import type { Recording, Write, WriteResult } from './write.js';
 
-/** What a write did, once it is durable. */
-export interface WriteResult extends CoverChange {
-  /** The seq of its last event; or the head, if it needed none. */
-  seq: number;
-}
-
-/** A write whose input is checked, and which waits for the lock. Its calls may be made again. */
-export interface Write {
-  readonly options: WriteOptions;
-  /** What the caller asked for, item by item. With `stream`, it is what a retry must repeat. */
-  readonly request: Iterable<unknown>;
-  /** The same, as the first release gave it, if that differs. Keys from then must still match. */
-  readonly formerRequest?: Iterable<unknown>;
-  /** Slow work that needs no lock. It runs in the write's turn, and must only read the engine. */
-  prepare?(engine: Engine): Promise<void>;
-  /** The steps that do it, given the state at the time. It may refuse, and changes nothing. */
-  plan(engine: Engine): readonly Step[];
-  /** Further steps, which can be read only once and may be too many to hold in memory. */
-  readonly stream?: AsyncIterable<readonly Step[]>;
-  /**
-   * Given the engine after the steps, and their net change to the cover, it may choose another
-   * cover to end on. That is amended into the last event, or is an `adopt` if there was none.
-   */
-  finish?(
-    engine: Engine,
-    change: CoverChange,
-  ): CoverShift | undefined | Promise<CoverShift | undefined>;
-  /** Hears now and then how many steps are done. */
-  readonly onProgress?: (steps: number) => void;
-}
-
-/** Where a write's steps go: to a draft of the log, or in a rehearsal to an engine alone. */
-export interface Recording {
-  readonly engine: Engine;
-  run(step: Step): CoverShift;
-  endOn(shift: CoverShift): void;
-  /** Whether it must be given a `pause` before the next step. */
-  readonly needsPause: boolean;
-  pause(): Promise<void>;
-}
+export type { Write, WriteResult };
 
 /** Adds a write to a draft. If it throws with the engine's seq unchanged, the draft is as it was. */
 export async function addWrite(draft: Draft, write: Write): Promise<WriteResult> {

@@ -14,9 +14,9 @@ import { correctionsOf, predictStats } from '../record/stats-trail.js';
 import { capture } from '../snapshots/capture.js';
 import { putSnapshot } from '../snapshots/records.js';
 import { dueKinds, type Schedule, withSnapshot } from '../snapshots/schedule.js';
-import type { Recording } from './apply.js';
 import type { KeyUse } from './idempotency.js';
 import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
+import type { Recording } from './write.js';
 
 /** Rows wait in memory until there is this much of them. */
 const SPILL_EVENTS = 1 << 15;

@@ -8,7 +8,7 @@ import type { Chain } from '../record/chain.js';
 import { NetChange } from '../../model/net-change.js';
 import { decodeRow } from '../record/rows.js';
 import { archivedChangeOf } from '../record/stubs.js';
-import type { Write, WriteResult } from './apply.js';
+import type { Write, WriteResult } from './write.js';
 
 /** A write that was made with an idempotency key. */
 export interface KeyUse {
