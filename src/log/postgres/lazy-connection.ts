@@ -1,11 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { CoverError } from '../../model/errors.js';
+import { retry } from '../../model/retry.js';
 import { TransientError } from '../transient.js';
 import { Connection } from './connection.js';
 import { lasting } from './errors.js';
 import type { Target } from './target.js';
 
-const FIRST_PAUSE_MS = 10;
 const MAX_PAUSE_MS = 500;
 
 /** A connection that is made when it is first needed, and replaced when it is lost. */
@@ -46,24 +45,14 @@ export class LazyConnection {
   }
 }
 
-/**
- * Repeats `attempt` while it fails for a passing reason, for `waitMs` from the first failure. There
- * is always a second try, since a connection may have died long ago, while it was idle.
- */
-export async function retrying<Result>(
+/** Repeats `attempt` while the server is out of reach, for up to `waitMs`. */
+export function retrying<Result>(
   target: Target,
   attempt: () => Promise<Result>,
   waitMs = target.busyTimeoutMs,
 ): Promise<Result> {
-  let deadline: number | undefined;
-  for (let pauseMs = FIRST_PAUSE_MS; ; pauseMs = Math.min(2 * pauseMs, MAX_PAUSE_MS)) {
-    try {
-      return await attempt();
-    } catch (error) {
-      if (!(error instanceof TransientError)) throw error;
-      if (deadline !== undefined && performance.now() >= deadline) throw lasting(error, target);
-      deadline ??= performance.now() + waitMs;
-      await sleep(Math.random() * pauseMs);
-    }
-  }
+  const shouldRetry = (error: unknown): boolean => error instanceof TransientError;
+  return retry(attempt, { shouldRetry, waitMs, maxPauseMs: MAX_PAUSE_MS }).catch((error) => {
+    throw error instanceof TransientError ? lasting(error, target) : error;
+  });
 }

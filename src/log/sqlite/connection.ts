@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type Database from 'better-sqlite3';
 import { Kysely, SqliteDialect } from 'kysely';
 import { CoverError, hasCode } from '../../model/errors.js';
+import { type Patience, retry } from '../../model/retry.js';
 import { busy } from '../refusals.js';
 import type { Run } from '../sql-access.js';
 import { type Statement, type StatementName, statementsFor, type Tables } from '../statements.js';
@@ -22,14 +22,14 @@ export class Connection {
   readonly kysely: Kysely<Tables>;
   readonly label: string;
   guard: Guard | undefined;
-  readonly #busyTimeoutMs: number;
+  readonly #patience: Patience;
   readonly #statement: (name: StatementName) => Statement;
   readonly #prepared = new Map<string, Database.Statement>();
 
   constructor(database: Database.Database, label: string, busyTimeoutMs: number) {
     this.database = database;
     this.label = label;
-    this.#busyTimeoutMs = busyTimeoutMs;
+    this.#patience = { shouldRetry: isLocked, waitMs: busyTimeoutMs, maxPauseMs: MAX_PAUSE_MS };
     this.kysely = new Kysely({ dialect: new SqliteDialect({ database: this.database }) });
     this.#statement = statementsFor(this.kysely, false);
   }
@@ -67,20 +67,12 @@ export class Connection {
   }
 
   /** Repeats `attempt` while the file is locked, for as long as we may wait. */
-  async patiently<Result>(attempt: () => Result): Promise<Result> {
-    for (let deadline: number | undefined; ;) {
-      try {
-        return attempt();
-      } catch (error) {
-        if (!/^SQLITE_(BUSY|PROTOCOL|READONLY_RECOVERY)/.test(codeOf(error))) {
-          if (!(error instanceof CoverError)) this.checkFile();
-          throw translate(error, this.label);
-        }
-        deadline ??= performance.now() + this.#busyTimeoutMs;
-        if (performance.now() >= deadline) throw busy(this.label, this.#busyTimeoutMs, error);
-        await sleep(Math.random() * MAX_PAUSE_MS);
-      }
-    }
+  patiently<Result>(attempt: () => Result): Promise<Result> {
+    return retry(attempt, this.#patience).catch((error: unknown) => {
+      if (isLocked(error)) throw busy(this.label, this.#patience.waitMs, error);
+      if (!(error instanceof CoverError)) this.checkFile();
+      throw translate(error, this.label);
+    });
   }
 
   #commit(): void {
@@ -102,4 +94,8 @@ export class Connection {
     if (statement === undefined) this.#prepared.set(sql, (statement = this.database.prepare(sql)));
     return statement;
   }
+}
+
+function isLocked(error: unknown): boolean {
+  return /^SQLITE_(BUSY|PROTOCOL|READONLY_RECOVERY)/.test(codeOf(error));
 }

@@ -1,16 +1,18 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Log } from '../../log/log.js';
 import { TransientError } from '../../log/transient.js';
 import { CoverError, type CoverErrorCode } from '../../model/errors.js';
+import { retry } from '../../model/retry.js';
 import type { Context } from '../context.js';
 import { SnapshotKeeper } from '../snapshots/keeper.js';
 import type { HeadState } from '../state/head-state.js';
-import { addWrite, rehearseWrite, type Write, type WriteResult } from './apply.js';
+import { addWrite, rehearseWrite } from './apply.js';
 import type { Draft } from './draft.js';
+import type { Write, WriteResult } from './write.js';
 
 /** A shared transaction takes no further write once it has this many events. */
 const GROUP_EVENTS = 1 << 15;
-const RETRY_PAUSE_MS = 50;
+const MAX_PAUSE_MS = 50;
 
 /** What a write may be refused for on its own. Any other error is the whole transaction's. */
 const REFUSALS: ReadonlySet<CoverErrorCode> = new Set([
@@ -31,10 +33,10 @@ interface QueuedWrite {
   reject(error: unknown): void;
 }
 
-type Task = () => Promise<void>;
+type Job = () => Promise<void>;
 
 /**
- * Runs a store's writes and other tasks in the order given. Writes that wait together share a
+ * Runs a store's writes and other jobs in the order given. Writes that wait together share a
  * transaction, and so one flush of the disk.
  */
 export class WriteQueue {
@@ -42,13 +44,13 @@ export class WriteQueue {
   readonly #snapshots: SnapshotKeeper;
   readonly #busyTimeoutMs: number;
   /** Neighbouring writes are kept as one group. */
-  readonly #waiting: (QueuedWrite[] | Task)[] = [];
+  readonly #waiting: (QueuedWrite[] | Job)[] = [];
   #running = false;
 
   constructor(context: Context, log: Log, head: HeadState, busyTimeoutMs: number) {
     this.#head = head;
     this.#busyTimeoutMs = busyTimeoutMs;
-    this.#snapshots = new SnapshotKeeper(context, log, head, (task) => void this.alone(task));
+    this.#snapshots = new SnapshotKeeper(context, log, head, (job) => void this.alone(job));
   }
 
   write(write: Write): Promise<WriteResult> {
@@ -66,17 +68,17 @@ export class WriteQueue {
     return this.alone(async () => rehearseWrite(await this.#head.spareEngine(), write));
   }
 
-  /** Runs `task` when all before it is done, and nothing else meanwhile. */
-  alone<Result>(task: () => Promise<Result>): Promise<Result> {
+  /** Runs `job` when all before it is done, and nothing else meanwhile. */
+  alone<Result>(job: () => Promise<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push(() => task().then(resolve, reject));
+      this.#waiting.push(() => job().then(resolve, reject));
       this.#wake();
     });
   }
 
-  /** As `alone`, but `task` is run again if it fails for a passing reason. */
-  patiently<Result>(task: () => Promise<Result>): Promise<Result> {
-    return this.alone(() => this.#retrying(task));
+  /** As `alone`, but `job` is run again if it fails for a passing reason. */
+  patiently<Result>(job: () => Promise<Result>): Promise<Result> {
+    return this.alone(() => this.#retrying(job));
   }
 
   /** Commits in its turn, on its own. `body` may be run again. */
@@ -170,19 +172,11 @@ export class WriteQueue {
     if (group.length > 0) this.#waiting.unshift(group);
   }
 
-  async #retrying<Result>(
+  #retrying<Result>(
     attempt: () => Promise<Result>,
     mayRepeat = (): boolean => true,
   ): Promise<Result> {
-    for (let deadline: number | undefined; ;) {
-      try {
-        return await attempt();
-      } catch (error) {
-        deadline ??= performance.now() + this.#busyTimeoutMs;
-        if (!(error instanceof TransientError && mayRepeat()) || performance.now() >= deadline)
-          throw error;
-        await sleep(Math.random() * RETRY_PAUSE_MS);
-      }
-    }
+    const shouldRetry = (error: unknown): boolean => error instanceof TransientError && mayRepeat();
+    return retry(attempt, { shouldRetry, waitMs: this.#busyTimeoutMs, maxPauseMs: MAX_PAUSE_MS });
   }
 }
