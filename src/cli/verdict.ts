@@ -1,17 +1,14 @@
-import type { EngineReport, Stats } from '../index.js';
-import { matchingBound } from '../model/reader.js';
+import type { Stats } from '../index.js';
 import { counted, examples } from '../model/text.js';
-import { describeCover } from '../model/verdict.js';
+import { describeCover, describeProved } from '../model/verdict.js';
+import type { ShownBound } from '../policy/bound.js';
 import { warn } from './output.js';
 
-/** Up to this many pairs of element and set, a proof is quick enough to work out unasked. */
-export const QUICK_PROOF_MEMBERSHIPS = 500_000;
-
-/** For when no proof was worked out. The matching's bound is too often far off to be worth quoting. */
-export function describeUnproved(stats: Stats, engine: EngineReport | undefined): string {
-  return matchingBound(stats, engine) >= stats.cost
-    ? `${describeCover(stats)}, optimal`
-    : `${describeCover(stats)}; \`coverlog prove\` says how good that is`;
+/** A cover and how good it is. A rough bound is too often far off to be worth quoting. */
+export function verdictOn(stats: Stats, { bound, isRough }: ShownBound): string {
+  return isRough
+    ? `${describeCover(stats)}; \`coverlog prove\` says how good that is`
+    : describeProved(stats, bound);
 }
 
 /** `uncovered` is the elements, or only their number if naming them would be slow. */

@@ -115,11 +115,3 @@ export interface CoverState {
   stats(): Stats;
   inspect(): EngineReport | undefined;
 }
-
-/**
- * The bound on cost that needs no search. The matching bounds the number of sets, which is the cost
- * only while no set has one of its own. With no `report` that is unknown, and the bound is 0.
- */
-export function matchingBound(stats: Stats, report: EngineReport | undefined): number {
-  return report?.costedSets === 0 ? stats.lowerBound : 0;
-}

@@ -13,7 +13,7 @@ import type { CoverChange, Id, Ids } from '../model/update.js';
 import { checkDeleteAt, checkId, checkOption, checkSets } from '../model/validate.js';
 import { View } from './view.js';
 import { Engine } from '../engine/engine.js';
-import { steadyChange } from './steady.js';
+import { steadyChange } from './steady/steady.js';
 
 /**
  * A dynamic set cover in memory. It is synchronous and keeps no history. Each write returns the

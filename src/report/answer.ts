@@ -1,6 +1,6 @@
 import type { Choice, EngineReport, History, Stats } from '../index.js';
 import type { Rules } from '../model/cost.js';
-import { matchingBound } from '../model/reader.js';
+import { boundToShow, membershipsOf } from '../policy/bound.js';
 import type { Curve } from './data.js';
 
 /** What keeps the proof and the curve from making a large report slow. */
@@ -45,33 +45,36 @@ export async function answerAt(
   limits: SearchLimits,
 ): Promise<Answer> {
   const facts = await factsAt(history, at);
-  const { stats, engine } = facts;
-  const memberships = engine?.memberships ?? stats.elements * stats.maxFrequency;
-  const within = async <Result>(
+  const { stats } = facts;
+  const endings: Record<'proof' | 'curve', Ending> = { proof: 'done', curve: 'done' };
+  const inTime = async <Result>(
+    job: keyof typeof endings,
     search: (signal: AbortSignal) => Promise<Result>,
-  ): Promise<[Ending, Result?]> => {
-    if (memberships > limits.memberships) return ['skipped'];
+  ): Promise<Result> => {
     const signal = AbortSignal.timeout(limits.timeMs);
     const result = await search(signal);
-    return [signal.aborted ? 'stopped' : 'done', result];
+    if (signal.aborted) endings[job] = 'stopped';
+    return result;
   };
 
-  const quickBound = matchingBound(stats, engine);
-  const [proofEnding, proof] =
-    quickBound >= stats.cost
-      ? (['done'] as const)
-      : await within((signal) => history.prove({ at, signal, timeMs: 2 * limits.timeMs }));
-  const [curveEnding, choice] =
-    stats.elements === stats.uncovered
-      ? (['done'] as const)
-      : await within((signal) => history.choose({ at, signal, share: 1 }));
+  const { bound, isRough } = await boundToShow(facts, {
+    prove: () =>
+      inTime('proof', (signal) => history.prove({ at, signal, timeMs: 2 * limits.timeMs })),
+    maxMemberships: limits.memberships,
+  });
+  const hasCurve = stats.elements > stats.uncovered;
+  if (hasCurve && membershipsOf(facts) > limits.memberships) endings.curve = 'skipped';
+  const choice =
+    hasCurve && endings.curve !== 'skipped'
+      ? await inTime('curve', (signal) => history.choose({ at, signal, share: 1 }))
+      : undefined;
   return {
     ...facts,
-    bound: Math.max(quickBound, proof?.bound ?? 0),
-    proofEnding,
+    bound,
+    proofEnding: isRough ? 'skipped' : endings.proof,
     curve: choice && thinned(choice),
     milestones: choice ? milestonesOf(choice) : [],
-    curveEnding,
+    curveEnding: endings.curve,
     limits,
   };
 }

@@ -2,6 +2,7 @@ import type { Costs } from '../model/cost.js';
 import type { Elements } from '../model/elements.js';
 import type { CoverView } from '../model/reader.js';
 import type { Id, Ids, UpdateInput } from '../model/update.js';
+import type { Finding } from '../policy/steady/rivals.js';
 import type { OptimizeOptions } from '../search/options.js';
 import type { ArchiveOptions, History, Tag } from './history.js';
 import type { WriteOptions } from './options.js';
@@ -10,7 +11,7 @@ import type { RuleOp } from './record/events.js';
 import type { Archive } from './snapshots/archive-record.js';
 import type { WriteResult } from './write/apply.js';
 import type { ImportExtras } from './write/import.js';
-import type { Finding, OptimizeResult } from './write/optimize.js';
+import type { OptimizeResult } from './write/optimize.js';
 import type { SyncDetail, SyncExtras, SyncOptions } from './write/sync.js';
 
 /**

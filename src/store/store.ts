@@ -14,6 +14,7 @@ import {
   labelSchema,
 } from '../model/validate.js';
 import { View } from '../policy/view.js';
+import type { Finding } from '../policy/steady/rivals.js';
 import type { OptimizeOptions } from '../search/options.js';
 import type { Choice } from '../search/covers/choose.js';
 import type { ChooseOptions } from './read/choose.js';
@@ -29,7 +30,7 @@ import type { CoverEvent, RuleOp } from './record/events.js';
 import { type ArchiveOptions, closedError, LogHistory, type Tag } from './history.js';
 import type { HeadState } from './state/head-state.js';
 import { Import, type ImportExtras } from './write/import.js';
-import { type Finding, Optimizer, type OptimizeResult } from './write/optimize.js';
+import { Optimizer, type OptimizeResult } from './write/optimize.js';
 import { Sync, type SyncDetail, type SyncExtras, type SyncOptions } from './write/sync.js';
 import { addTag } from './write/tag.js';
 import type { Store } from './store-api.js';

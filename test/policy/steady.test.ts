@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { DynamicCover } from '../../src/policy/index.js';
-import { steadyChange } from '../../src/policy/steady.js';
+import { steadyChange } from '../../src/policy/steady/steady.js';
 import { NetChange } from '../../src/model/net-change.js';
 import { Auditor } from '../support/auditor.js';
 import { applyTo, settings } from '../support/checked-engine.js';

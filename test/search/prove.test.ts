@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { checkCertificate } from '../../src/search/check/certificate.js';
-import { mend } from '../../src/policy/mend.js';
+import { mend } from '../../src/policy/steady/rivals.js';
 import { complete } from '../../src/search/pace.js';
 import { prove } from '../../src/search/prove.js';
 import { IS_LONG } from '../support/long.js';

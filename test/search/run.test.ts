@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { nearestCover } from '../../src/policy/nearest.js';
+import { nearestCover } from '../../src/policy/steady/nearest.js';
 import type { SearchProgress } from '../../src/search/options.js';
 import { runSearch } from '../../src/search/run.js';
 import { IS_LONG } from '../support/long.js';

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
-import type { EngineReport, History, Stats, Store, Update } from '../../index.js';
+import type { History, Stats, Store, Update } from '../../index.js';
 import { hasCode } from '../../model/errors.js';
 import { counted, grouped } from '../../model/text.js';
-import { describeProved } from '../../model/verdict.js';
+import { boundToShow, type ShownBound } from '../../policy/bound.js';
+import type { Finding } from '../../policy/steady/rivals.js';
 import type { ImportExtras } from '../../store/write/import.js';
-import type { Finding } from '../../store/write/optimize.js';
 import {
   type LocatedUpdates,
   batchesIn,
@@ -36,16 +36,15 @@ import {
   searchOptions,
   withOptimizeFlags,
 } from '../searching.js';
-import { describeUnproved, warnOfUncovered } from '../verdict.js';
+import { verdictOn, warnOfUncovered } from '../verdict.js';
 import { withStore, withStoreOrNew } from '../stores.js';
 
 type Terms = ReturnType<NonNullable<ImportExtras['terms']>>;
 
 interface Imported {
   stats: Stats;
-  engine: EngineReport | undefined;
+  shown: ShownBound;
   uncovered: string[];
-  found: Finding | undefined;
 }
 
 interface ImportFlags extends WriteFlags, ReadFlags, CostFlags, OptimizeFlags {
@@ -93,16 +92,15 @@ async function runImport(location: string, files: string[], flags: ImportFlags):
           : undefined,
       });
       const source = hasCosts ? notingSets(all(), sets) : all();
-      const done = await importInto(location, source, flags, extrasFor);
+      const done = await importInto(location, source, flags, extrasFor, signal);
       return { imported: done, summary: reader.summary() };
     }),
   );
   tellRead(summary);
-  const { stats, engine, uncovered, found } = imported;
+  const { stats, shown, uncovered } = imported;
   warnOfUncovered(uncovered);
-  const verdict = found ? describeProved(stats, found.bound) : describeUnproved(stats, engine);
-  await print(flags, { ...stats, bound: found?.bound }, () => [
-    `seq ${stats.seq}: ${counted(stats.elements, 'element')}, covered by ${verdict}`,
+  await print(flags, { ...stats, bound: shown.bound }, () => [
+    `seq ${stats.seq}: ${counted(stats.elements, 'element')}, covered by ${verdictOn(stats, shown)}`,
   ]);
 }
 
@@ -111,6 +109,7 @@ function importInto(
   batches: AsyncIterable<LocatedUpdates>,
   flags: ImportFlags,
   extrasFor: (store: Store) => ImportExtras,
+  signal: AbortSignal,
 ): Promise<Imported> {
   const { commitEvery } = flags;
   const use = async (store: Store, firstRun?: History): Promise<Imported> => {
@@ -122,11 +121,23 @@ function importInto(
     const extras = extrasFor(store);
     const isDone = commitEvery !== undefined && !extras.terms && !extras.optimize;
     const found = isDone ? undefined : await applyAtOnce(store, last, flags, extras);
-    return { stats: store.stats(), engine: store.inspect(), uncovered: store.uncovered(), found };
+    const [stats, uncovered] = [store.stats(), store.uncovered()];
+    const shown = await boundToShow(
+      { stats, engine: store.inspect() },
+      { prove: () => proveOwn(store, signal), searched: found?.bound },
+    );
+    return { stats, shown, uncovered };
   };
   return commitEvery === undefined
     ? withStoreOrNew(location, flags, use)
     : withStore(location, flags, use, true);
+}
+
+/** A proof takes in what others have committed meanwhile, and then says nothing of the import. */
+async function proveOwn(store: Store, signal: AbortSignal): Promise<{ bound: number }> {
+  const { seq } = store.stats();
+  const proof = await store.prove({ signal });
+  return proof.seq === seq ? proof : store.prove({ at: seq, signal });
 }
 
 async function shaped(

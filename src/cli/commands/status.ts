@@ -1,18 +1,15 @@
 import type { Command } from 'commander';
 import type { EngineReport, History, Stats, Summary } from '../../index.js';
-import { matchingBound } from '../../model/reader.js';
 import { examples, grouped } from '../../model/text.js';
-import { describeProved } from '../../model/verdict.js';
+import { boundToShow } from '../../policy/bound.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
 import { print, showId } from '../output.js';
 import { summaryAt, withHistory } from '../stores.js';
-import { describeUnproved, QUICK_PROOF_MEMBERSHIPS } from '../verdict.js';
+import { verdictOn } from '../verdict.js';
 
-type Row = [label: string, value: string];
+type Line = [label: string, value: string];
 
 const RULES_NAMED = 10;
-/** However wide they are, this few elements load quickly. */
-const FEW_ELEMENTS = 25_000;
 
 export function addStatus(program: Command): void {
   storeCommand(program, 'status', 'show what the cover costs, and how good that is')
@@ -34,41 +31,34 @@ async function showStatus(
   const engine =
     summary.engine ?? (needsEngine ? (await history.at(stats.seq)).inspect() : undefined);
   const { options } = history;
-  const quickBound = matchingBound(stats, engine);
-  const proof =
-    quickBound < stats.cost && isQuickToProve(stats, engine)
-      ? await history.prove({ at: stats.seq })
-      : undefined;
+  const shown = await boundToShow(
+    { stats, engine },
+    { prove: () => history.prove({ at: stats.seq }) },
+  );
   const more = flags.engine ? { options, engine: engine ?? null } : {};
-  await print(flags, { ...stats, bound: proof?.bound ?? quickBound, ...more }, () => {
-    const rows: Row[] = [
-      ['Cover', proof ? describeProved(stats, proof.bound) : describeUnproved(stats, engine)],
-      ...userRows(summary),
-      ...(flags.engine ? [...optionRows(stats, options), ...engineRows(engine)] : []),
+  await print(flags, { ...stats, bound: shown.bound, ...more }, () => {
+    const lines: Line[] = [
+      ['Cover', verdictOn(stats, shown)],
+      ...userLines(summary),
+      ...(flags.engine ? [...optionLines(stats, options), ...engineLines(engine)] : []),
     ];
-    const width = Math.max(...rows.map(([label]) => label.length)) + 2;
-    return rows.map(([label, value]) => label.padEnd(width) + value);
+    const width = Math.max(...lines.map(([label]) => label.length)) + 2;
+    return lines.map(([label, value]) => label.padEnd(width) + value);
   });
 }
 
-function isQuickToProve(stats: Stats, engine: EngineReport | undefined): boolean {
-  if (engine !== undefined) return engine.memberships <= QUICK_PROOF_MEMBERSHIPS;
-  const { elements, maxFrequency } = stats;
-  return elements <= FEW_ELEMENTS || elements * maxFrequency <= QUICK_PROOF_MEMBERSHIPS;
-}
-
-function userRows({ stats, rules, headHash }: Summary): Row[] {
-  const rows: Row[] = [['Elements', grouped(stats.elements)]];
+function userLines({ stats, rules, headHash }: Summary): Line[] {
+  const lines: Line[] = [['Elements', grouped(stats.elements)]];
   if (stats.uncovered > 0) {
     const which = 'all their sets are banned; `coverlog cover --uncovered` lists them';
-    rows.push(['Uncovered', `${grouped(stats.uncovered)} (${which})`]);
+    lines.push(['Uncovered', `${grouped(stats.uncovered)} (${which})`]);
   }
-  if (rules.pinned.length > 0) rows.push(['Pinned', examples(rules.pinned, RULES_NAMED)]);
-  if (rules.banned.length > 0) rows.push(['Banned', examples(rules.banned, RULES_NAMED)]);
-  return [...rows, ['Seq', String(stats.seq)], ['Head hash', headHash]];
+  if (rules.pinned.length > 0) lines.push(['Pinned', examples(rules.pinned, RULES_NAMED)]);
+  if (rules.banned.length > 0) lines.push(['Banned', examples(rules.banned, RULES_NAMED)]);
+  return [...lines, ['Seq', String(stats.seq)], ['Head hash', headHash]];
 }
 
-function optionRows(stats: Stats, options: History['options']): Row[] {
+function optionLines(stats: Stats, options: History['options']): Line[] {
   const { seed, algorithm, offline, cover } = options;
   return [
     ['Matching', grouped(stats.lowerBound)],
@@ -79,7 +69,7 @@ function optionRows(stats: Stats, options: History['options']): Row[] {
   ];
 }
 
-function engineRows(engine: EngineReport | undefined): Row[] {
+function engineLines(engine: EngineReport | undefined): Line[] {
   if (engine === undefined) return [['', 'another version wrote this point']];
   const sizes = engine.frozenLists.map(({ minSize, maxSize, count }) => {
     const range = minSize === maxSize ? '1' : `${grouped(minSize)} to ${grouped(maxSize)}`;
@@ -89,7 +79,7 @@ function engineRows(engine: EngineReport | undefined): Row[] {
     count === 0 ? [] : [`${name}: ${grouped(count)}`],
   );
   return [
-    ...engine.levels.map(({ level, matched, unmatched, frozen }): Row => [
+    ...engine.levels.map(({ level, matched, unmatched, frozen }): Line => [
       `  Level ${level}`,
       `${grouped(matched)} matched, ${grouped(unmatched)} unmatched, ${grouped(frozen)} frozen in D(e)`,
     ]),

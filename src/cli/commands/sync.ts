@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
 import type { Store } from '../../index.js';
-import { matchingBound } from '../../model/reader.js';
 import { counted, examples, grouped, quote, sourceFileOf } from '../../model/text.js';
-import { describeProved } from '../../model/verdict.js';
+import { boundToShow } from '../../policy/bound.js';
 import type { SyncDetail } from '../../store/write/sync.js';
 import {
   type CostFlags,
@@ -29,7 +28,7 @@ import {
 } from '../searching.js';
 import { countByFile, respellings, trafficLines } from '../source-files.js';
 import { withStoreOrNew, withStoreToTry } from '../stores.js';
-import { describeUnproved, QUICK_PROOF_MEMBERSHIPS, warnOfUncovered } from '../verdict.js';
+import { verdictOn, warnOfUncovered } from '../verdict.js';
 
 interface SyncFlags extends WriteFlags, ReadFlags, CostFlags, OptimizeFlags {
   partial?: boolean;
@@ -71,7 +70,7 @@ async function runSync(location: string, files: string[], flags: SyncFlags): Pro
         },
       );
       progress.update(undefined, 'finishing');
-      return { detail: done, verdict: await verdictOn(done, signal) };
+      return { detail: done, verdict: await describeResult(done, signal) };
     };
     return (dryRun ? withStoreToTry : withStoreOrNew)(location, flags, sync);
   }).finally(() => progress.stop());
@@ -83,20 +82,22 @@ async function runSync(location: string, files: string[], flags: SyncFlags): Pro
   await print(flags, detail.result, () => changeLines(detail.result));
 }
 
-async function verdictOn({ result, outcome }: SyncDetail, signal: AbortSignal): Promise<string> {
+async function describeResult(
+  { result, outcome }: SyncDetail,
+  signal: AbortSignal,
+): Promise<string> {
   if (outcome === undefined) {
     return `This idempotency key was used at seq ${result.seq}, so nothing was written. That write's result follows.`;
   }
-  const { stats, engine, search, tolerance } = outcome;
-  // A search that was cut short may have no bound yet.
-  const hasBound = search !== undefined && search.bound > 0;
-  if (!hasBound && engine.memberships > QUICK_PROOF_MEMBERSHIPS)
-    return `${describeUnproved(stats, engine)}.`;
-  const proved = hasBound ? search.bound : await outcome.proveBound(signal);
-  const bound = Math.max(proved, matchingBound(stats, engine));
-  const verdict = `${describeProved(stats, bound)}.`;
-  if (bound >= stats.cost) return verdict;
-  const isKept = search ? search.cost < stats.cost : stats.cost - bound <= tolerance * stats.cost;
+  const { stats, search, tolerance } = outcome;
+  const shown = await boundToShow(outcome, {
+    prove: () => outcome.prove(signal),
+    searched: search?.bound,
+  });
+  const verdict = `${verdictOn(stats, shown)}.`;
+  const gap = stats.cost - shown.bound;
+  if (shown.isRough || gap <= 0) return verdict;
+  const isKept = search ? search.cost < stats.cost : gap <= tolerance * stats.cost;
   if (isKept) return `${verdict} That is within --tolerance.`;
   return (
     verdict + (search ? whyStopped(search.stopped) : ' --optimize searches for a cheaper cover.')

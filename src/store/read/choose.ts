@@ -1,5 +1,5 @@
 import { checkOption, signalSchema } from '../../model/validate.js';
-import { nearestCover } from '../../policy/nearest.js';
+import { nearestCover } from '../../policy/steady/nearest.js';
 import {
   checkGoal,
   type Choice,

@@ -1,14 +1,15 @@
 import type { Engine } from '../../engine/engine.js';
-import { steadyChange } from '../../policy/steady.js';
 import { checkCosts, type Costs, type Rules } from '../../model/cost.js';
 import { servesMatching } from '../../model/refusals.js';
 import type { CoverShift } from '../../model/update.js';
 import { checkUpdates } from '../../model/validate.js';
+import type { Finding } from '../../policy/steady/rivals.js';
+import { steadyChange } from '../../policy/steady/steady.js';
 import type { OptimizeOptions } from '../../search/options.js';
 import type { WriteOptions } from '../options.js';
 import type { Step } from '../record/events.js';
 import type { Write } from './apply.js';
-import { type Finding, type Optimizer, refuseMatchingCover } from './optimize.js';
+import { type Optimizer, refuseMatchingCover } from './optimize.js';
 import { costSteps, ruleSteps } from './plans.js';
 
 /** @internal What the command line may add to the end of a stream's commit. */

@@ -1,20 +1,23 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Engine } from '../../engine/engine.js';
-import { totalCost } from '../../model/cost.js';
 import { CoverError, hasCode } from '../../model/errors.js';
-import { matchingBound } from '../../model/reader.js';
 import type { Settings } from '../../model/settings.js';
 import { checkOption } from '../../model/validate.js';
-import { mendCover } from '../../policy/mend.js';
-import { nearestCover } from '../../policy/nearest.js';
+import { matchingBound } from '../../policy/bound.js';
+import {
+  cheapest,
+  costOfCover,
+  type Finding,
+  mendCover,
+  searchFrom,
+} from '../../policy/steady/rivals.js';
 import {
   limitsOf,
   type OptimizeOptions,
   optimizeOptionsSchema,
   type SearchReport,
 } from '../../search/options.js';
-import { runSearch } from '../../search/run.js';
 import type { Context } from '../context.js';
 import { orOnClosing, type PointCopy } from '../read/extract.js';
 import type { Write, WriteResult } from './apply.js';
@@ -24,13 +27,6 @@ export interface OptimizeResult extends WriteResult, SearchReport {
   coverSize: number;
   cost: number;
   /** No cover at `seq` costs less. */
-  bound: number;
-}
-
-/** What a search found. Its bounds hold only for the point that it was given. */
-export interface Finding extends SearchReport {
-  cover: string[];
-  cost: number;
   bound: number;
 }
 
@@ -94,20 +90,15 @@ export class Optimizer {
 
   /** Under a limit of steps the seed is fixed by `occasion`. Otherwise each search tries a new one. */
   async search(
-    { instance, setIds, cover: start }: Pick<PointCopy, 'instance' | 'setIds' | 'cover'>,
+    copy: Pick<PointCopy, 'instance' | 'setIds' | 'cover'>,
     matchingSize: number,
     options: OptimizeOptions,
     occasion: string,
   ): Promise<Finding> {
     const seed = options.steps === undefined ? randomUUID() : `${this.settings.seed} ${occasion}`;
     const signal = orOnClosing(options.signal, this.#closing);
-    const found = await runSearch(instance, start, matchingSize, {
-      ...limitsOf(options, instance.members.length),
-      seed,
-      signal,
-      stayNear: nearestCover,
-    });
-    return { ...found, cover: found.cover.map((set) => setIds[set]) };
+    const limits = limitsOf(options, copy.instance.members.length);
+    return searchFrom(copy, copy.cover, matchingSize, { ...limits, seed, signal });
   }
 
   async #whenFree(attempt: () => Promise<WriteResult>, signal?: AbortSignal): Promise<WriteResult> {
@@ -135,16 +126,6 @@ export function refuseMatchingCover({ cover }: Settings): void {
   );
 }
 
-/** Of covers that cost the same, the first wins. */
-export function cheapest(engine: Engine, covers: readonly string[][]): string[] {
-  const costs = covers.map((cover) => costOf(engine, cover));
-  return covers[costs.indexOf(Math.min(...costs))];
-}
-
-export function costOf(engine: Engine, cover: readonly string[]): number {
-  return totalCost(cover.map((set) => engine.costOf(set)));
-}
-
 /** After another write, only the matching's bound is known to hold, and the search was overtaken. */
 function figuresOf(
   engine: Engine,
@@ -153,8 +134,8 @@ function figuresOf(
   isCurrent: boolean,
 ): Omit<OptimizeResult, keyof WriteResult> {
   const stats = engine.stats();
-  const cost = costOf(engine, cover);
-  const bound = isCurrent ? found.bound : matchingBound(stats, engine.inspect());
+  const cost = costOfCover(engine, cover);
+  const bound = isCurrent ? found.bound : matchingBound({ stats, engine: engine.inspect() });
   const shortOfOptimal = found.stopped === 'optimal' ? 'aborted' : found.stopped;
   return {
     coverSize: cover.length,

@@ -1,5 +1,5 @@
 import type { Engine } from '../../engine/engine.js';
-import { steadyChange } from '../../policy/steady.js';
+import { steadyChange } from '../../policy/steady/steady.js';
 import type { Rules } from '../../model/cost.js';
 import { CoverError } from '../../model/errors.js';
 import { LargeMap } from '../../model/large-map.js';

@@ -9,14 +9,15 @@ import type { EngineReport, Stats } from '../../model/reader.js';
 import { servesMatching } from '../../model/refusals.js';
 import type { CoverShift, Ids } from '../../model/update.js';
 import { checkIds, checkOption } from '../../model/validate.js';
-import { mendCover } from '../../policy/mend.js';
+import { type Finding, mendCover, numbersOf } from '../../policy/steady/rivals.js';
+import { defaultTolerance, settleCover } from '../../policy/steady/sync-cover.js';
 import { type OptimizeOptions, optimizeOptionsSchema } from '../../search/options.js';
 import { proveBound } from '../../search/prove.js';
 import { type WriteOptions, writeOptionsSchema } from '../options.js';
 import { RULE_AFTER, type Step } from '../record/events.js';
 import type { Write, WriteResult } from './apply.js';
 import { inAnyOrder } from './idempotency.js';
-import { type Finding, type Optimizer, refuseMatchingCover } from './optimize.js';
+import { type Optimizer, refuseMatchingCover } from './optimize.js';
 import {
   costSteps,
   insertedBy,
@@ -28,7 +29,6 @@ import {
   type Term,
   type Wanted,
 } from './plans.js';
-import { defaultTolerance, settleCover } from './sync-cover.js';
 
 export interface SyncOptions extends WriteOptions {
   /**
@@ -85,7 +85,7 @@ export interface SyncOutcome {
   /** Left out if another writer made its bound stale. */
   search: Finding | undefined;
   /** Good only until the next write. */
-  proveBound(signal: AbortSignal): Promise<number>;
+  prove(signal: AbortSignal): Promise<{ bound: number }>;
 }
 
 const syncOptionsSchema = writeOptionsSchema.extend({
@@ -155,9 +155,14 @@ export class Sync implements Write {
   async finish(engine: Engine, net: CoverShift): Promise<CoverShift | undefined> {
     if (engine.settings.cover === 'matching') return undefined;
     const steps = this.#planned?.steps ?? [];
-    const tolerance = this.#tolerance ?? defaultTolerance(engine);
-    const found = this.#foundCover(engine);
-    return settleCover(engine, { steps, net, tolerance, found });
+    return settleCover(engine, {
+      hasEvents: steps.length > 0,
+      hasNewRules: steps.some((step) => step.op in RULE_AFTER),
+      inserted: insertedBy(steps),
+      net,
+      tolerance: this.#tolerance ?? defaultTolerance(engine),
+      found: this.#foundCover(engine),
+    });
   }
 
   /** To be called as soon as the write has resolved. */
@@ -181,9 +186,9 @@ export class Sync implements Write {
       uncovered: engine.uncovered().sort(),
       tolerance: this.#tolerance ?? defaultTolerance(engine),
       search: this.#search?.seq === seq ? this.#search.found : undefined,
-      async proveBound(signal) {
+      prove(signal) {
         const { instance, cover } = engine.extract();
-        return (await proveBound(instance, cover, { signal })).bound;
+        return proveBound(instance, cover, { signal });
       },
     };
   }
@@ -211,7 +216,7 @@ export class Sync implements Write {
       }
     }
     const named = withTerms(builder.build(), termsAfter(engine, this.#terms));
-    const cover = [...named.setIds.keys()].filter((set) => engine.inCover(named.setIds[set]));
+    const cover = numbersOf(named, engine.cover());
     const { seq } = engine;
     this.#search = { seq, found: await optimizer.search({ ...named, cover }, 0, limits, `${seq}`) };
   }

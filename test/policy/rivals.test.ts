@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { mend, mendCover } from '../../src/policy/mend.js';
-import { nearestCover } from '../../src/policy/nearest.js';
+import { mendCover } from '../../src/policy/steady/rivals.js';
+import { nearestCover } from '../../src/policy/steady/nearest.js';
 import { marked, marksOf } from '../../src/search/model/lists.js';
 import { openProblem } from '../../src/search/model/problem.js';
 import { complete, Pace } from '../../src/search/pace.js';
@@ -17,18 +17,11 @@ it('drops the dearer of them, and passes over sets that are gone', () => {
 });
 
 it('keeps an earlier set that is still needed, though a cheaper one has come', () => {
-  expect(
-    mend(
-      instanceOf(
-        [
-          [0, 1],
-          [2, 3],
-        ],
-        { costs: [5, 2, 4, 3] },
-      ),
-      [0],
-    ),
-  ).toEqual([0, 3]);
+  const rows = [
+    [0, 1],
+    [2, 3],
+  ];
+  expect(mendCover(namedOf(rows, { costs: [5, 2, 4, 3] }), ['0'])).toEqual(['0', '3']);
 });
 
 it('makes a cover with no redundant set of any earlier sets, under any costs and rules', () => {

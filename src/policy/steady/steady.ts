@@ -1,6 +1,6 @@
-import { CostTotal, totalCost } from '../model/cost.js';
-import type { CoverChange, CoverShift } from '../model/update.js';
-import type { Engine } from '../engine/engine.js';
+import { CostTotal, totalCost } from '../../model/cost.js';
+import type { CoverChange, CoverShift } from '../../model/update.js';
+import type { Engine } from '../../engine/engine.js';
 import { Difference, type Disputed, gainOf } from './difference.js';
 
 /** To blend two covers, any write may read this many elements of the sets on which they differ. */

@@ -1,16 +1,16 @@
-import { ComponentWalk } from '../search/model/components.js';
-import { dropRedundant } from '../search/covers/greedy.js';
-import { countOf, indexesWhere, lengthOf, marked } from '../search/model/lists.js';
-import { Pace, type Task, until } from '../search/pace.js';
+import { ComponentWalk } from '../../search/model/components.js';
+import { dropRedundant } from '../../search/covers/greedy.js';
+import { countOf, indexesWhere, lengthOf, marked } from '../../search/model/lists.js';
+import { Pace, type Task, until } from '../../search/pace.js';
 import {
   type OpenProblem,
   type Problem,
   restrict,
   sizeOf,
   ticksOf,
-} from '../search/model/problem.js';
-import { Search } from '../search/search.js';
-import { Selection } from '../search/covers/selection.js';
+} from '../../search/model/problem.js';
+import { Search } from '../../search/search.js';
+import { Selection } from '../../search/covers/selection.js';
 
 /** The work allowed to each search, in list entries: a fixed amount, and some passes over the problem. */
 const LEAST_WORK = 300_000;

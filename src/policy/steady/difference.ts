@@ -1,9 +1,9 @@
-import { totalCost } from '../model/cost.js';
-import type { CoverChange, CoverShift } from '../model/update.js';
-import type { Engine } from '../engine/engine.js';
-import type { Graph } from '../engine/memory/graph.js';
-import { Role } from '../engine/memory/layout.js';
-import { Stack } from '../engine/memory/lists.js';
+import { totalCost } from '../../model/cost.js';
+import type { CoverChange, CoverShift } from '../../model/update.js';
+import type { Engine } from '../../engine/engine.js';
+import type { Graph } from '../../engine/memory/graph.js';
+import { Role } from '../../engine/memory/layout.js';
+import { Stack } from '../../engine/memory/lists.js';
 
 /** A set that is in just one of two covers, which are called the old and the new. */
 export interface Disputed {
