@@ -9,6 +9,12 @@ export interface Options {
   dynsc?: string;
   dynmatch?: string;
   highs?: string;
+  project?: string;
+  testCommand?: string;
+  plant?: string[];
+  quickFlags?: string;
+  testmon?: string;
+  work?: string;
 }
 
 const SECTIONS = [
@@ -28,13 +34,13 @@ const SECTIONS = [
   'network',
   'postgres',
 ];
-/** These take long, so they run only when named. */
-const EXTRA_SECTIONS = ['largest'];
+/** These take long or need a project, so they run only when named. */
+const EXTRA_SECTIONS = ['largest', 'testing', 'testing-overhead', 'testing-commits'];
 
 const command = new Command('npm run bench --')
   .description('Measures coverlog. Every ratio compares two things measured in the same run.')
   .addArgument(
-    new Argument('[section...]', 'default: all but largest').choices([
+    new Argument('[section...]', 'default: all but largest and testing*').choices([
       ...SECTIONS,
       ...EXTRA_SECTIONS,
     ]),
@@ -46,6 +52,12 @@ const command = new Command('npm run bench --')
   .option('--dynsc <binary>', "DynamicSetCover's dynsc_benchmark")
   .option('--dynmatch <binary>', "DynMatch's dynmatch")
   .option('--highs <dir>', 'a folder in which the npm package highs is installed')
+  .option('--project <dir>', 'a git checkout whose tests pass, with its code under src')
+  .option('--test-command <words>', "the project's test command, such as 'python -m pytest'")
+  .option('--plant <glob...>', "the files to plant bugs in; default: src, and the tests' data")
+  .option('--quick-flags <words>', 'flags that speed up the runs that try each bug')
+  .option('--testmon <dir>', "a checkout of pytest-testmon's repository")
+  .option('--work <dir>', "where to keep the project's copy and the suite's results between runs")
   .parse();
 
 const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
