@@ -8,8 +8,18 @@ import type { OpenProblem } from './model/problem.js';
 // Between an instance, with its rules and its own costs, and the open problem that the searches see.
 
 /** The exact cost of some sets. */
-export function costOf({ costs }: NumberedInstance, sets: readonly number[]): number {
+export function costOfSets({ costs }: NumberedInstance, sets: readonly number[]): number {
   return costs ? totalCost(sets.map((set) => costs[set])) : DEFAULT_COST * sets.length;
+}
+
+/** Exact, even where the two totals round to the same number. */
+export function isCheaper(
+  { costs }: NumberedInstance,
+  one: readonly number[],
+  other: readonly number[],
+): boolean {
+  if (costs === undefined) return one.length < other.length;
+  return totalCost([...one.map((set) => costs[set]), ...other.map((set) => -costs[set])]) < 0;
 }
 
 /** Marks those of `sets` that are of use in the open problem. */

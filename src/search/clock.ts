@@ -8,18 +8,27 @@ const PROGRESS_INTERVAL_MS = 100;
 export type Ending = 'done' | 'time' | 'aborted';
 export type Standing = Omit<SearchProgress, 'elapsedMs'>;
 
+export interface ClockOptions extends OptimizeOptions {
+  /** Awaited between slices, in place of the next turn of the event loop. If it throws, so does the search. */
+  pause?: () => Promise<void>;
+}
+
 /** Runs tasks in slices that leave the event loop its turns, and reports progress meanwhile. */
 export class Clock {
   /** Says how things stand, for the progress reports. */
   standing: () => Standing;
-  readonly #limits: OptimizeOptions;
+  readonly #limits: ClockOptions;
   readonly #startedAt = performance.now();
   #sliceEndMs = SLICE_MS;
   #reportAtMs = PROGRESS_INTERVAL_MS;
 
-  constructor(limits: OptimizeOptions, standing: () => Standing) {
+  constructor(limits: ClockOptions, standing: () => Standing) {
     this.#limits = limits;
     this.standing = standing;
+  }
+
+  get limitMs(): number {
+    return this.#limits.timeMs ?? Infinity;
   }
 
   get elapsedMs(): number {
@@ -27,7 +36,7 @@ export class Clock {
   }
 
   /** Runs a task until it ends, the signal fires, or `untilMs` have passed since the clock started. */
-  async run(task: Task, untilMs: number = this.#limits.timeMs ?? Infinity): Promise<Ending> {
+  async run(task: Task, untilMs: number = this.limitMs): Promise<Ending> {
     for (;;) {
       if (this.#limits.signal?.aborted) return 'aborted';
       const now = this.elapsedMs;
@@ -55,7 +64,7 @@ export class Clock {
       this.report();
       this.#reportAtMs = this.elapsedMs + PROGRESS_INTERVAL_MS;
     }
-    await nextTurn();
+    await (this.#limits.pause ?? nextTurn)();
     this.#sliceEndMs = this.elapsedMs + SLICE_MS;
   }
 }

@@ -1,7 +1,7 @@
 /** A computation that pauses often, so that its caller can share the thread or give up on it. */
 export type Task<Result = void> = Generator<void, Result, void>;
 
-/** In list entries visited: well under a millisecond, yet enough to hide the cost of pausing. */
+/** Work is counted in list entries visited. This much takes well under a millisecond, yet hides the cost of pausing. */
 const WORK_PER_PAUSE = 5000;
 /** What a move costs beyond the list entries that it visits. */
 const WORK_PER_STEP = 60;
@@ -13,15 +13,15 @@ export class Pace {
   spent = 0;
   /** Moves of a local search so far. */
   steps = 0;
-  readonly #maxSteps: number;
+  maxSteps: number;
   #pauseAt = WORK_PER_PAUSE;
 
   constructor(maxSteps = Infinity) {
-    this.#maxSteps = maxSteps;
+    this.maxSteps = maxSteps;
   }
 
   get hasStepsLeft(): boolean {
-    return this.steps < this.#maxSteps;
+    return this.steps < this.maxSteps;
   }
 
   spend(work: number): void {
@@ -31,7 +31,7 @@ export class Pace {
   /** Counts a move. A pause is due after the last one that is allowed. */
   step(): void {
     this.spent += WORK_PER_STEP;
-    if (++this.steps >= this.#maxSteps) this.#pauseAt = 0;
+    if (++this.steps >= this.maxSteps) this.#pauseAt = 0;
   }
 
   /** True once for each stretch of work. */

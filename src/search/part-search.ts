@@ -1,4 +1,4 @@
-import type { Sets } from './covers/best-cover.js';
+import type { MarkedSets } from './covers/best-cover.js';
 import { dive } from './covers/dive.js';
 import { drift } from './covers/drift.js';
 import { coverGreedily, dropRedundant } from './covers/greedy.js';
@@ -6,17 +6,18 @@ import { countOf, sumOf } from './model/lists.js';
 import { type Pace, type Strand, takeTurns, type Task, until } from './pace.js';
 import { coreOf, estimateFor, isWide } from './bounds/primal-dual.js';
 import type { Problem } from './model/problem.js';
-import { Relaxation } from './bounds/relaxation.js';
+import type { RelaxedPart } from './bounds/relaxed-kernel.js';
 import { Selection } from './covers/selection.js';
-import type { Part } from './model/split.js';
 import { WeightingSearch } from './covers/weighting.js';
 
-/** In list entries. The strand that found the best cover gets `LEAD` times as much. */
+/** The work that a strand does in its turn. */
 const TURN = 10_000;
+/** The strand that found the best cover has turns this many times as long. */
 const LEAD = 4;
 
-/** A walk ends after this many moves for each element without a gain. Each is longer than the last. */
+/** A walk ends after this many moves for each element without a gain. */
 const WALK_PATIENCE = 100;
+/** Each walk is this many times as patient as the one before. */
 const WALK_GROWTH = 1.2;
 
 const ITERATIONS_BEFORE_DIVING = 280;
@@ -31,7 +32,7 @@ const DIVE_PATIENCE = 40;
 
 /** The best cover of one run of the local search. */
 interface Find {
-  cover: Sets;
+  cover: MarkedSets;
   /** For each set that `cover` could mark, its number in the whole problem. */
   sets: Int32Array;
   strand: Strand;
@@ -42,22 +43,18 @@ interface Find {
  * searches from greedy covers. Dives tighten the relaxation, follow it to a cover, and search near that.
  */
 export class PartSearch {
-  readonly part: Part;
-  readonly relaxation: Relaxation;
+  readonly part: RelaxedPart;
   readonly #random: () => number;
   readonly #pace: Pace;
   readonly #walks: Strand;
   readonly #dives: Strand;
-  /** Those of the runs in progress and of the best one, oldest first. */
+  /** The find of each run in progress, and the best find of all, oldest first. */
   #finds: Find[];
-  /**
-   * False until the first dive ends, or its bound proves too weak. No strand is favoured till then.
-   */
+  /** No strand is favoured until the first dive has ended, or the relaxation has proved too weak. */
   #hasLeader = false;
 
-  private constructor(part: Part, relaxation: Relaxation, start: Selection, random: () => number) {
+  private constructor(part: RelaxedPart, start: Selection, random: () => number) {
     this.part = part;
-    this.relaxation = relaxation;
     this.#random = random;
     this.#pace = start.pace;
     this.#walks = { task: this.#walk(start), share: TURN };
@@ -66,10 +63,10 @@ export class PartSearch {
     this.#finds = [{ cover, sets: part.sets, strand: this.#walks }];
   }
 
-  static *of(part: Part, unit: number, random: () => number, pace: Pace): Task<PartSearch> {
+  static *of(part: RelaxedPart, random: () => number, pace: Pace): Task<PartSearch> {
     const start = yield* Selection.of(part, pace, part.chosen);
     yield* dropRedundant(start);
-    return new PartSearch(part, yield* Relaxation.of(part, unit, pace), start, random);
+    return new PartSearch(part, start, random);
   }
 
   get best(): Find {
@@ -80,7 +77,7 @@ export class PartSearch {
     const isOver = (): boolean => {
       const { cover, strand } = this.best;
       this.#favour(strand);
-      return cover.cost <= this.relaxation.bound;
+      return cover.cost <= this.part.relaxation.bound;
     };
     return until(isOver, takeTurns([this.#walks, this.#dives], this.#pace));
   }
@@ -102,7 +99,7 @@ export class PartSearch {
   }
 
   *#dive(): Task {
-    const [{ part, relaxation }, pace] = [this, this.#pace];
+    const [part, relaxation, pace] = [this.part, this.part.relaxation, this.#pace];
     for (let dives = 0; ; dives++, this.#hasLeader = true) {
       yield* relaxation.tighten(ITERATIONS_BEFORE_DIVING + ITERATIONS_BETWEEN_DIVES * dives);
       this.#hasLeader ||= relaxation.bound < WEAK_BOUND * this.best.cover.cost && !isWide(part);

@@ -1,13 +1,10 @@
 import type { NamedInstance, NumberedInstance } from '../model/instance.js';
-import { checkedPrices, costOf, openSets } from './answers.js';
+import { checkedPrices, costOfSets, openSets } from './answers.js';
 import { Clock, type Standing } from './clock.js';
 import { limitsOf, type OptimizeOptions } from './options.js';
-import { Pace, takeTurns, type Task, until } from './pace.js';
-import { type OpenProblem, openProblem, ticksOf } from './model/problem.js';
-import { reduce } from './model/reduce.js';
-import { Relaxation } from './bounds/relaxation.js';
-import { joinPrices, turnOf } from './search.js';
-import { type Part, split } from './model/split.js';
+import { Pace, takeTurns, until } from './pace.js';
+import { openProblem, ticksOf } from './model/problem.js';
+import { pricesOf, type RelaxedPart, relaxedKernel, turnOf } from './bounds/relaxed-kernel.js';
 
 /**
  * Prices on elements, such that no usable set's elements are priced above `scale` times its cost.
@@ -66,9 +63,9 @@ async function findPrices(
   cover: readonly number[],
   options: OptimizeOptions,
 ): Promise<Bound & { scale: number; prices: Float64Array; clock: Clock }> {
-  const cost = costOf(instance, cover);
+  const cost = costOfSets(instance, cover);
   const pace = new Pace();
-  let parts: BoundedPart[] = [];
+  let parts: RelaxedPart[] = [];
   const standing = (bound: number): Standing => {
     const steps = parts.reduce((most, { relaxation }) => Math.max(most, relaxation.iterations), 0);
     const lowerBound = instance.costs ? 0 : Math.ceil(bound);
@@ -78,30 +75,21 @@ async function findPrices(
 
   // The first bound is worked out whatever the limits, since a proof of nothing is of no use.
   const problem = await clock.finish(openProblem(instance, pace));
-  const kernel = await clock.finish(reduce(problem, openSets(problem, cover), pace));
-  parts = await clock.finish(bounded(await clock.finish(split(kernel, pace)), problem, pace));
-  const forced = costOf(instance, kernel.forced.concat(instance.pinned ?? []));
+  const kernel = await clock.finish(
+    relaxedKernel(problem, problem.unit, openSets(problem, cover), pace),
+  );
+  parts = kernel.parts;
+  const forced = costOfSets(instance, kernel.forced.concat(instance.pinned ?? []));
   clock.standing = () =>
     standing(parts.reduce((sum, { relaxation }) => sum + relaxation.bound / problem.scale, forced));
 
-  const strands = parts.map(({ part, relaxation }) => {
-    const target = ticksOf(part, part.chosen);
+  const strands = parts.map((part) => {
+    const [{ relaxation }, target] = [part, ticksOf(part, part.chosen)];
     const task = until(() => relaxation.bound >= target, relaxation.tighten(options.steps));
     return { task, share: turnOf(part) };
   });
   await clock.run(takeTurns(strands, pace));
-  const checked = await clock.finish(checkedPrices(instance, problem, joinPrices(kernel, parts)));
+  const checked = await clock.finish(checkedPrices(instance, problem, pricesOf(kernel)));
   clock.report(standing(checked.bound));
   return { ...checked, cost, optimal: cost <= checked.bound, scale: problem.scale, clock };
-}
-
-interface BoundedPart {
-  part: Part;
-  relaxation: Relaxation;
-}
-
-function* bounded(parts: Part[], { unit }: OpenProblem, pace: Pace): Task<BoundedPart[]> {
-  const all: BoundedPart[] = [];
-  for (const part of parts) all.push({ part, relaxation: yield* Relaxation.of(part, unit, pace) });
-  return all;
 }

@@ -1,17 +1,18 @@
 import type { NumberedInstance } from '../model/instance.js';
-import { checkedPrices, costOf, openSets, withPinned } from './answers.js';
-import { Clock, type Ending, type Standing } from './clock.js';
+import { checkedPrices, costOfSets, isCheaper, openSets, withPinned } from './answers.js';
+import { Clock, type ClockOptions, type Ending, type Standing } from './clock.js';
 import { coverGreedily } from './covers/greedy.js';
-import type { OptimizeOptions, SearchReport } from './options.js';
+import type { SearchReport } from './options.js';
 import { Pace, type Task } from './pace.js';
-import { type OpenProblem, openProblem, sizeOf, ticksOf } from './model/problem.js';
+import { type OpenProblem, sizeOf, ticksOf } from './model/problem.js';
 import { Search } from './search.js';
+import { inTiers, type Tier } from './tiers.js';
 
-/** Up to this many memberships, a few more passes take no time to speak of. */
+/** Up to this many memberships, a few more passes over the problem take only milliseconds. */
 const SMALL = 300_000;
 
 /** With no limit and no signal, a search ends only if it proves its cover optimal. */
-export interface SearchLimits extends OptimizeOptions {
+export interface SearchLimits extends ClockOptions {
   seed: string;
   /** Turns a cover that beats the start into one that is no dearer, and is nearer to the start. */
   stayNear?: (problem: OpenProblem, found: Uint8Array, start: Uint8Array) => Task<Uint8Array>;
@@ -38,8 +39,7 @@ export async function runSearch(
   limits: SearchLimits,
 ): Promise<SearchOutcome> {
   const pace = new Pace(limits.steps);
-  const { costs, pinned = [] } = instance;
-  const countsSets = costs?.every((cost) => cost === 1) ?? true;
+  const countsSets = instance.costs?.every((cost) => cost === 1) ?? true;
   // A matching says nothing of costs.
   const knownBound = countsSets ? matchingSize : 0;
   const standing = (coverSize: number, cost: number, proved: number): Standing => {
@@ -47,40 +47,47 @@ export async function runSearch(
     const lowerBound = countsSets ? Math.ceil(bound) : Math.min(matchingSize, coverSize);
     return { coverSize, lowerBound, cost, bound, steps: pace.steps };
   };
-
   const before =
     start.length > 0 ? start : Array.from({ length: instance.setCount }, (_, at) => at);
-  const opening = standing(before.length, costOf(instance, before), 0);
+  const opening = standing(before.length, costOfSets(instance, before), 0);
   const clock = new Clock(limits, () => opening);
-  const problem = await clock.finish(openProblem(instance, pace));
-  const home = openSets(problem, start);
-  const { first, isCover } = await clock.finish(firstCover(problem, home, pace));
 
-  const search = new Search(problem, problem.unit, first, limits.seed, pace);
-  const pinnedCost = costOf(instance, pinned);
-  clock.standing = () => {
-    const { size, cost, bound } = search.standing();
-    const inCosts = (ticks: number): number => pinnedCost + ticks / problem.scale;
-    return standing(pinned.length + size, inCosts(cost), inCosts(bound));
-  };
-  const isSettled = clock.standing().cost <= knownBound;
-  const ending = isSettled ? 'done' : await searchInTime(search, problem, clock);
+  let best: number[] | undefined;
+  let ending = 'done' as Ending;
+  // Later tiers take the dear sets as given, so only the first one's bound holds for every cover.
+  let proved: number | undefined;
+  await inTiers(instance, clock, pace, async (tier) => {
+    const { problem } = tier;
+    const { pinned = [] } = tier.instance;
+    const home = openSets(problem, start);
+    const { first, isCover } = await clock.finish(firstCover(problem, home, pace));
+    if (isCover && sameSets(withPinned(instance, home), start)) best ??= [...start];
 
-  let found = search.cover();
-  if (found.some((mark, set) => mark && problem.costs[set] === 0)) {
-    found = await clock.finish(coverGreedily(problem, pace, found));
-  }
-  const isWhole = isCover && sameSets(withPinned(instance, home), start);
-  const startCost = isWhole ? costOf(instance, start) : Infinity;
-  const { stayNear } = limits;
-  if (stayNear && start.length > 0 && costOf(instance, withPinned(instance, found)) < startCost) {
-    found = await clock.finish(stayNear(problem, found, home));
-  }
-  const candidate = withPinned(instance, found);
-  const cover = costOf(instance, candidate) < startCost ? candidate : [...start];
+    const search = new Search(problem, problem.unit, first, limits.seed, pace);
+    const pinnedCost = costOfSets(instance, pinned);
+    clock.standing = () => {
+      const { size, cost, bound } = search.standing();
+      const inCosts = (ticks: number): number => pinnedCost + ticks / problem.scale;
+      return standing(pinned.length + size, inCosts(cost), proved ?? inCosts(bound));
+    };
+    if (clock.standing().cost > knownBound) ending = await searchInTime(search, tier, clock);
 
-  const checked = await clock.finish(checkedPrices(instance, problem, search.prices()));
-  const last = standing(cover.length, costOf(instance, cover), checked.bound);
+    let found = search.cover();
+    if (found.some((mark, set) => mark && problem.costs[set] === 0)) {
+      found = await clock.finish(coverGreedily(problem, pace, found));
+    }
+    const beatsBest = (chosen: Uint8Array): boolean =>
+      best === undefined || isCheaper(instance, withPinned(tier.instance, chosen), best);
+    if (limits.stayNear && start.length > 0 && beatsBest(found)) {
+      found = await clock.finish(limits.stayNear(problem, found, home));
+    }
+    if (beatsBest(found)) best = withPinned(tier.instance, found);
+    proved ??= (await clock.finish(checkedPrices(instance, problem, search.prices()))).bound;
+    return best!;
+  });
+
+  const cover = best!;
+  const last = standing(cover.length, costOfSets(instance, cover), proved!);
   clock.report(last);
   const { cost, bound, lowerBound, steps } = last;
   const limit = ending === 'done' ? 'steps' : ending;
@@ -88,9 +95,10 @@ export async function runSearch(
 }
 
 /** Stops at the limits, except that a small problem always gets time for its first bound. */
-async function searchInTime(search: Search, problem: OpenProblem, clock: Clock): Promise<Ending> {
-  const ending = await clock.run(search.prepare(), sizeOf(problem) <= SMALL ? Infinity : undefined);
-  return ending === 'done' ? clock.run(search.improve()) : ending;
+async function searchInTime(search: Search, tier: Tier, clock: Clock): Promise<Ending> {
+  const { problem, untilMs } = tier;
+  const ending = await clock.run(search.prepare(), sizeOf(problem) <= SMALL ? Infinity : untilMs);
+  return ending === 'done' ? clock.run(search.improve(), untilMs) : ending;
 }
 
 /** The cheapest of what greedy makes of `home` and of nothing; and whether `home` is a cover. */

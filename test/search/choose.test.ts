@@ -61,6 +61,14 @@ it('spends a budget to the last digit, and never beyond', async () => {
   expect(await coveredWith([0.1 + 0.2, 1, 1])).toBe(0);
 });
 
+it('tells cheap sets apart beside one that costs 1e14', async () => {
+  const named = namedOf([[0], [1, 2], [3], [4]], { costs: [1e14, 0.9, 0.3, 0.2, 1.5] });
+  expect(await quickly(named, { share: 0.5 })).toMatchObject({ cover: ['3', '2'], cost: 0.5 });
+  expect(await quickly(named, { budget: 0.5 })).toMatchObject({ cover: ['3', '2'] });
+  expect(await quickly(named, { budget: 1e14 })).toMatchObject({ cover: ['3', '2', '4'] });
+  expect(await quickly(named, { share: 1 })).toMatchObject({ cover: ['3', '2', '4', '0'] });
+});
+
 it('takes 7% of 100 elements to be 7', async () => {
   const named = namedOf(range(100).map((set) => [set]));
   expect((await quickly(named, { share: 0.07 })).covered).toBe(7);

@@ -60,6 +60,19 @@ describe('the cover', () => {
     }
   });
 
+  it('is the cheapest in its cheap sets too, beside sets that cost 1e14', async () => {
+    for (const { rows, terms, kind } of range(80).map(smallCase)) {
+      if (kind !== 'decimal') continue;
+      const dear = terms.costs.length;
+      const costs = [...terms.costs, 1e14, 2e14];
+      const instance = instanceOf([...rows, [dear, dear + 1]], { costs });
+      const { cover } = await runSearch(instance, [], 0, { seed: 'test', steps: 300 });
+      const auditor = auditorOf(rows, { costs });
+      const cheap = cover.filter((set) => set !== dear).map(String);
+      expect(auditor.costOf(cheap)).toBeCloseTo(auditor.optimum(), 9);
+    }
+  });
+
   it('is the nearest to the start of all the cheapest', async () => {
     const cases = range(IS_LONG ? 5000 : 160).map(smallCase);
     for (const { named, rows, terms, kind } of cases) {

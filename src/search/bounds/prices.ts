@@ -49,7 +49,7 @@ export function* validPrices(
   return prices;
 }
 
-/** The elements, those that share sets with the fewest others first. Their prices block least. */
+/** The elements, those that share sets with the fewest others first. Pricing them leaves most room for the rest. */
 export function* loneliestFirst({ setsOf, elementsOf }: Problem, pace: Pace): Task<Int32Array> {
   const { offsets, members } = setsOf;
   const neighbours = new Int32Array(countOf(setsOf));

@@ -13,7 +13,7 @@ import { type Problem, restrict, sizeOf, type Subproblem } from '../model/proble
 
 /**
  * A point on the way to the optimum of the linear relaxation, where a cover may take part of a set.
- * Neither half need be feasible yet.
+ * The amounts need not cover everything yet, nor the prices be valid.
  */
 export interface Estimate {
   /** x: how much of each set is taken. */
@@ -24,7 +24,7 @@ export interface Estimate {
   balance: number;
 }
 
-/** With this many sets for each element, most are of no use, and a core stands in for them all. */
+/** A problem is wide if it has this many sets for each element. Only its best sets, the core, are then iterated on. */
 const WIDE = 3;
 const CORE_SETS_PER_ELEMENT = 5;
 
@@ -168,7 +168,7 @@ function movePrices(
   }
 }
 
-/** Gives longer steps to the half that had further to go. */
+/** Gives longer steps to the amounts or to the prices, whichever moved further in this run. */
 function rebalance({ setsOf, elementsOf }: Problem, estimate: Estimate, anchor: Estimate): void {
   let [byAmounts, byPrices] = [0, 0];
   for (let set = 0; set < estimate.amounts.length; set++) {
@@ -179,6 +179,6 @@ function rebalance({ setsOf, elementsOf }: Problem, estimate: Estimate, anchor: 
     byPrices += lengthOf(setsOf, element) * change ** 2;
   }
   const ratio = Math.sqrt(byPrices / byAmounts) / estimate.balance;
-  // A half that has not moved at all says little, so one run may change the balance only so much.
+  // If either did not move, the ratio is extreme, so one run may change the balance only so much.
   if (!Number.isNaN(ratio)) estimate.balance *= Math.min(4, Math.max(1 / 4, Math.sqrt(ratio)));
 }

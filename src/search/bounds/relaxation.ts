@@ -4,6 +4,7 @@ import { boundOf, loneliestFirst, validPrices } from './prices.js';
 import { type Estimate, firstEstimate, refine } from './primal-dual.js';
 import type { Problem } from '../model/problem.js';
 
+/** Iterations come in runs, which double in length from `FIRST_RUN` to `LONGEST_RUN`. */
 const FIRST_RUN = 10;
 const LONGEST_RUN = 50;
 const MOST_RUNS_PER_CHECK = 4;
@@ -72,7 +73,7 @@ export class Relaxation {
       this.#lastRise = { bound: this.bound, at: this.iterations };
     }
     const ceiling = yield* this.#ceiling();
-    // With several groups, the rounding of one can hide that another has further to go.
+    // Each group rounds up by itself, so with several only the plain sum shows that none can rise.
     const isAtTop = groups === 1 ? this.bound >= ceiling : sum >= ceiling - this.#unit / 100;
     this.#isSettled = isAtTop || this.iterations >= this.#lastRise.at + PATIENCE;
   }

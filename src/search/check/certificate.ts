@@ -55,7 +55,7 @@ export function* checkCertificate(
   }
 
   // No set may be paid more than its cost, times the scale.
-  const costOf = remembered((cost) => decimalOf(cost));
+  const exactly = remembered(decimalOf);
   const exactScale = decimalOf(scale).digits;
   const groups = new Map<number, { sum: bigint; cheapest: number }>();
   let places = 0;
@@ -63,7 +63,7 @@ export function* checkCertificate(
     if (set % SETS_PER_PAUSE === 0) yield;
     if (paid[set] === 0) continue;
     const given = costs?.[set] ?? 1;
-    const cost = costOf(given);
+    const cost = exactly(given);
     if (!Number.isSafeInteger(paid[set])) return;
     if (BigInt(paid[set]) * tenTo(cost.places) > cost.digits * exactScale) return;
     places = Math.max(places, cost.places);
@@ -79,10 +79,10 @@ export function* checkCertificate(
   for (const { sum, cheapest } of groups.values()) {
     if (++counted % SETS_PER_PAUSE === 0) yield;
     const roundedUp = (sum * tenTo(places) + exactScale - 1n) / exactScale;
-    const oneSet = digitsAt(costOf(cheapest), places);
+    const oneSet = digitsAt(exactly(cheapest), places);
     total.digits += roundedUp > oneSet ? roundedUp : oneSet;
   }
-  for (const set of pinned) total = plus(total, costOf(costs?.[set] ?? 1));
+  for (const set of pinned) total = plus(total, exactly(costs?.[set] ?? 1));
   return Number(`${total.digits}e-${total.places}`);
 }
 

@@ -1,7 +1,7 @@
 import type { Selection } from './selection.js';
 
 /** Some sets, with their number and their cost in ticks. */
-export interface Sets {
+export interface MarkedSets {
   cost: number;
   size: number;
   /** 1 for each of the sets. */
@@ -12,7 +12,7 @@ export interface Sets {
  * The best selection seen by a search that has since moved on. Saving a new one costs only the
  * sets that moved, where a copy would make a long descent on a large cover quadratic.
  */
-export class BestCover implements Sets {
+export class BestCover implements MarkedSets {
   cost: number;
   size: number;
   readonly chosen: Uint8Array;

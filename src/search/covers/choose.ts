@@ -4,7 +4,7 @@ import { CostTotal, DEFAULT_COST } from '../../model/cost.js';
 import { CoverError } from '../../model/errors.js';
 import type { NamedInstance, NumberedInstance } from '../../model/instance.js';
 import { checkOption } from '../../model/validate.js';
-import { costOf, openSets } from '../answers.js';
+import { costOfSets, openSets, withPinned } from '../answers.js';
 import { Clock } from '../clock.js';
 import { addGreedily } from './greedy.js';
 import { countOf, marksOf } from '../model/lists.js';
@@ -13,6 +13,7 @@ import { PartialSearch, type Target } from './partial.js';
 import { type OpenProblem, openProblem } from '../model/problem.js';
 import { runSearch, type SearchLimits, type SearchOutcome } from '../run.js';
 import { Selection } from './selection.js';
+import { inTiers } from '../tiers.js';
 import { ticksIn } from '../model/ticks.js';
 
 /** The most elements within a cost, or the least cost for a share (0 to 1) of the elements. */
@@ -68,7 +69,7 @@ export async function searchForGoal(
 ): Promise<{ choice: Choice } & Pick<SearchOutcome, 'bound' | 'steps' | 'stopped'>> {
   const { timeMs, steps = Infinity, onProgress } = limits;
   const { pinned = [] } = instance;
-  const [budget, pinnedCost] = [goal.budget ?? Infinity, costOf(instance, pinned)];
+  const [budget, pinnedCost] = [goal.budget ?? Infinity, costOfSets(instance, pinned)];
   if (pinnedCost > budget) {
     throw new CoverError(
       'INVALID_OPTION',
@@ -83,32 +84,36 @@ export async function searchForGoal(
   const full = await runSearch(instance, cover, 0, { ...limits, ...half });
 
   const pace = new Pace(steps - full.steps);
-  const problem = await clock.finish(openProblem(instance, pace));
-  const target = targetOf(instance, problem, goal);
-  let chosen = openSets(problem, full.cover);
-  let { bound, stopped } = full;
-  if (full.cost > budget || target.needed < countOf(problem.setsOf)) {
+  let { cover: chosen, bound, stopped } = full;
+  await inTiers(instance, clock, pace, async ({ instance: tier, problem: open, untilMs }) => {
+    const target = targetOf(tier, open, goal);
+    if (full.cost <= budget && target.needed === countOf(open.setsOf)) return chosen;
+    // A cost that rounds to nothing must not be taken for free.
+    const costs = open.costs.map((ticks, set) => ticks || Math.sign(open.unrounded?.[set] ?? 0));
+    const problem = { ...open, costs };
     const random = seedrandom.alea(limits.seed);
     const searches: PartialSearch[] = [];
-    for (const start of [chosen, undefined]) {
+    for (const start of [openSets(problem, full.cover), undefined]) {
       searches.push(await clock.finish(PartialSearch.from(problem, start, target, random, pace)));
     }
     const [down, up] = searches;
     const best = (): Selection =>
       (down.compare(up.missing, up.selection.cost) <= 0 ? down : up).selection;
     clock.standing = () => ({
-      coverSize: pinned.length + best().size,
+      coverSize: (tier.pinned?.length ?? 0) + best().size,
       lowerBound: pinned.length,
-      cost: pinnedCost + best().cost / problem.scale,
+      cost: costOfSets(tier, tier.pinned ?? []) + best().cost / problem.scale,
       bound: pinnedCost,
       steps: full.steps + pace.steps,
     });
     const strands = searches.map((search) => ({ task: search.run(), share: TURN }));
-    const ending = await clock.run(until(() => !pace.hasStepsLeft, takeTurns(strands, pace)));
-    [chosen, bound, stopped] = [best().chosen, pinnedCost, ending === 'done' ? 'steps' : ending];
-  }
+    const task = until(() => !pace.hasStepsLeft, takeTurns(strands, pace));
+    const ending = await clock.run(task, untilMs);
+    [bound, stopped] = [pinnedCost, ending === 'done' ? 'steps' : ending];
+    return (chosen = withPinned(tier, best().chosen));
+  });
 
-  const order = await clock.finish(inOrderOfGain(instance, chosen));
+  const order = await clock.finish(inOrderOfGain(instance, marksOf(chosen, instance.setCount)));
   const total = new CostTotal();
   const curve = order
     .map(({ set, covered }) => {

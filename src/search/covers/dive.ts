@@ -6,10 +6,11 @@ import { Selection } from './selection.js';
 
 /** How much chance may add to a set's amount, so that no two dives are alike. */
 const NOISE = 0.3;
-/** Each stage takes a fraction of the sets still needed: the least, and more if they rank as sure. */
+/** Each stage takes at least this fraction of the sets still needed. */
 const LEAST_PER_STAGE = 0.015;
+/** It takes up to this fraction, as long as their amounts reach `SURE_AMOUNT`. */
 const MOST_PER_STAGE = 0.08;
-const SURE_RANK = 0.55;
+const SURE_AMOUNT = 0.55;
 const ITERATIONS_PER_STAGE = 50;
 
 /**
@@ -47,7 +48,7 @@ export function* dive(
   }
 }
 
-/** At least one set. */
+/** The sets that the next stage takes. There is always at least one. */
 function surestSets(amounts: Float64Array, random: () => number): Int32Array {
   const ranks = amounts.map((amount) => amount && amount * (1 + NOISE * random()));
   const ranked = indexesWhere(ranks.length, (set) => ranks[set] > 0).sort(
@@ -57,6 +58,6 @@ function surestSets(amounts: Float64Array, random: () => number): Int32Array {
   const least = Math.max(1, Math.floor(LEAST_PER_STAGE * needed));
   const sure = ranked
     .subarray(0, Math.max(1, Math.ceil(MOST_PER_STAGE * needed)))
-    .filter((set, place) => place < least || ranks[set] >= SURE_RANK);
+    .filter((set, place) => place < least || ranks[set] >= SURE_AMOUNT);
   return sure.length > 0 ? sure : Int32Array.of(0);
 }

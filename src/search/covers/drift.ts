@@ -6,7 +6,7 @@ import { NONE } from './set-heap.js';
 const MAX_IDLE_MOVES = 20_000;
 
 /**
- * Wanders among covers without ever raising the cost, for as long as that pays. Row weighting makes
+ * Wanders among covers without ever raising the cost, for as long as that pays. `WeightingSearch` makes
  * a cover worse before it makes it better, for many seconds on a very large instance, so this goes first.
  */
 export function* drift(selection: Selection, random: () => number): Task {

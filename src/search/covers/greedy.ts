@@ -19,7 +19,8 @@ export interface GreedyOptions {
 export function* addGreedily(selection: Selection, options: GreedyOptions = {}): Task {
   const { allows, onAdd, tieOf } = options;
   const { chosen, score, pace, problem } = selection;
-  const keyOf = (set: number): number => problem.costs[set] / score[set];
+  const costs = problem.unrounded ?? problem.costs;
+  const keyOf = (set: number): number => costs[set] / score[set];
   const heap = new SetHeap(chosen.length);
   yield* pace.each(chosen.length, (set) => {
     if (!chosen[set] && score[set] > 0) heap.push(set, keyOf(set), tieOf?.(set) ?? set);

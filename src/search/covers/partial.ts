@@ -11,10 +11,9 @@ export interface Target {
   budget: number;
 }
 
+/** A move begins by taking out up to this many sets. */
 const MOST_REMOVED = 3;
-/**
- * A set to add is chosen from the sets of this many newly uncovered elements, and as many others.
- */
+/** A set to add is chosen from the sets of this many newly uncovered elements, and as many others. */
 const ELEMENTS_TRIED = 8;
 /** The search ends after this many moves without a gain, and some more for each chosen set. */
 const LEAST_PATIENCE = 3000;

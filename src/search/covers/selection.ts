@@ -6,13 +6,13 @@ import { NONE, SetHeap } from './set-heap.js';
 const enum Cell {
   /** How many chosen sets hold the element. */
   Count,
-  /** Their xor, which is the set itself when there is one. When there is none, its place in `#uncovered`. */
+  /** The xor of those sets, which names the set when there is just one. With none, the element's place in `#uncovered`. */
   Link,
   PerElement,
 }
 
 /**
- * Some sets of a problem, and the books on what they cover. Every search counts coverage here.
+ * Some sets of a problem, with counts of what they cover. Every search counts coverage here.
  * Each element has a weight, which is 1 unless a search raises it.
  */
 export class Selection {

@@ -8,7 +8,7 @@ import { NONE } from './set-heap.js';
 const MAX_RAISES_PER_STEP = 4;
 
 /**
- * Row-weighting local search. It holds sets that cost less than its best cover, and swaps them until
+ * Local search with weights on the elements, which papers call row weighting. It holds sets that cost less than its best cover, and swaps them until
  * nothing is uncovered. Elements gain weight while uncovered, which drives it out of local optima.
  */
 export class WeightingSearch {

@@ -16,22 +16,22 @@ class Met {
     this.isMet = skipped?.slice() ?? new Uint8Array(countOf(lists));
   }
 
-  meet(row: number): void {
-    if (this.isMet[row]) return;
-    this.isMet[row] = 1;
-    this.order[this.count++] = row;
+  meet(item: number): void {
+    if (this.isMet[item]) return;
+    this.isMet[item] = 1;
+    this.order[this.count++] = item;
   }
 
   /** Has the other side meet the members of the next in the queue. Returns the work. */
   visitNext(other: Met): number {
     const { offsets, members } = this.lists;
-    const row = this.order[this.visited++];
-    for (let at = offsets[row], end = offsets[row + 1]; at < end; at++) other.meet(members[at]);
-    return 1 + lengthOf(this.lists, row);
+    const item = this.order[this.visited++];
+    for (let at = offsets[item], end = offsets[item + 1]; at < end; at++) other.meet(members[at]);
+    return 1 + lengthOf(this.lists, item);
   }
 }
 
-/** Finds the connected components of a problem, breadth first, as if the skipped rows were not there. */
+/** Finds the connected components of a problem, breadth first, as if the skipped items were not there. */
 export class ComponentWalk {
   readonly #elements: Met;
   readonly #sets: Met;

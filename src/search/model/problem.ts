@@ -13,7 +13,7 @@ import type { Pace, Task } from '../pace.js';
 import { type Ticks, toTicks } from './ticks.js';
 
 /** What the searches work on: no pins, no bans, and a set for every element. */
-export interface Problem {
+export interface Problem extends Pick<Ticks, 'unrounded'> {
   setsOf: Lists;
   /** Each list is in rising order, unless this is a `Subproblem`. */
   elementsOf: Lists;

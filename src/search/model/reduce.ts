@@ -69,7 +69,7 @@ class Reducer {
   readonly #pace: Pace;
   /** Elements that are down to one set. */
   readonly #forcing: number[] = [];
-  /** The remaining members of the row under examination. */
+  /** The remaining members of the item under examination. */
   readonly #gathered: Int32Array;
   /** The reading of `#pace.spent` at which the budget runs out. */
   #limit = 0;
@@ -105,8 +105,8 @@ class Reducer {
       while (this.#forcing.length > 0) yield* this.#force(this.#forcing.pop()!);
       if (pace.spent >= this.#limit || elements.waiting + sets.waiting === 0) return;
       if (side.waiting === 0) continue;
-      const row = side.takeWaiting();
-      if (!side.dropped[row] && side.degree[row] > 0) yield* this.#dropDominated(side, row);
+      const item = side.takeWaiting();
+      if (!side.dropped[item] && side.degree[item] > 0) yield* this.#dropDominated(side, item);
       pace.spend(1);
       if (pace.pauseIsDue()) yield;
     }
@@ -131,23 +131,23 @@ class Reducer {
     }
   }
 
-  /** Finds the rows that contain `row`. Of two elements the larger goes, of two sets the smaller. */
-  *#dropDominated(side: ShrinkingLists, row: number): Task {
+  /** Finds the items that contain `item`. Of two elements the larger goes, of two sets the smaller. */
+  *#dropDominated(side: ShrinkingLists, item: number): Task {
     const pace = this.#pace;
     const opposite = this.#opposite(side);
-    side.gather(row, opposite, this.#gathered);
-    pace.spend(lengthOf(side.lists, row));
+    side.gather(item, opposite, this.#gathered);
+    pace.spend(lengthOf(side.lists, item));
     const rarest = this.#gathered[0];
     const { offsets, members } = opposite.lists;
     for (let at = offsets[rarest]; at < offsets[rarest + 1]; at++) {
       const outer = members[at];
-      const isDearer = side === this.#sets && this.#costs[outer] > this.#costs[row];
+      const isDearer = side === this.#sets && this.#costs[outer] > this.#costs[item];
       if (
         !isDearer &&
-        side.mayContain(outer, row) &&
-        this.#holdsGathered(side, outer, side.degree[row])
+        side.mayContain(outer, item) &&
+        this.#holdsGathered(side, outer, side.degree[item])
       ) {
-        if (side === this.#sets) return this.#replaceSet(row, outer);
+        if (side === this.#sets) return this.#replaceSet(item, outer);
         this.#dropElement(outer);
       }
       pace.spend(1);

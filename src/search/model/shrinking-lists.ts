@@ -2,18 +2,18 @@ import { countOf, lengthOf, type Lists } from './lists.js';
 import type { Pace, Task } from '../pace.js';
 
 /**
- * The elements or the sets of an instance under reduction. Each row lists rows of the opposite
- * side, in rising order. Dropped rows stay in those lists, and readers skip them.
+ * One side of an instance under reduction: its elements, or its sets. Each item lists its members,
+ * which are items of the other side, in rising order. Dropped items stay in those lists, and readers skip them.
  */
 export class ShrinkingLists {
   readonly lists: Lists;
   readonly dropped: Uint8Array;
-  /** How many members of each row are not dropped. */
+  /** How many members of each item are not dropped. */
   readonly degree: Int32Array;
-  /** A one-word Bloom filter of each row. It may keep the bits of dropped members. */
+  /** A one-word Bloom filter of each item. It may keep the bits of dropped members. */
   readonly signature: Int32Array;
 
-  // A ring of the rows to examine. Only a row that has shrunk can newly fit inside another.
+  // A ring of the items to examine. Only an item that has shrunk can newly fit inside another.
   readonly #queue: Int32Array;
   readonly #queued: Uint8Array;
   #head = 0;
@@ -29,16 +29,16 @@ export class ShrinkingLists {
     this.#queued = new Uint8Array(count);
   }
 
-  /** A side with every row waiting to be examined. */
+  /** A side with every item waiting to be examined. */
   static *of(lists: Lists, pace: Pace): Task<ShrinkingLists> {
     const side = new ShrinkingLists(lists);
-    yield* pace.each(countOf(lists), (row) => {
-      for (let at = lists.offsets[row]; at < lists.offsets[row + 1]; at++) {
-        side.signature[row] |= bitOf(lists.members[at]);
+    yield* pace.each(countOf(lists), (item) => {
+      for (let at = lists.offsets[item]; at < lists.offsets[item + 1]; at++) {
+        side.signature[item] |= bitOf(lists.members[at]);
       }
-      side.degree[row] = lengthOf(lists, row);
-      side.#enqueue(row);
-      return side.degree[row];
+      side.degree[item] = lengthOf(lists, item);
+      side.#enqueue(item);
+      return side.degree[item];
     });
     return side;
   }
@@ -48,25 +48,25 @@ export class ShrinkingLists {
   }
 
   takeWaiting(): number {
-    const row = this.#queue[this.#head];
+    const item = this.#queue[this.#head];
     this.#head = (this.#head + 1) % this.#queue.length;
     this.#waiting--;
-    this.#queued[row] = 0;
-    return row;
+    this.#queued[item] = 0;
+    return item;
   }
 
-  /** Notes that a member of `row` was dropped. */
-  shrink(row: number): void {
-    this.degree[row]--;
-    if (!this.#queued[row]) this.#enqueue(row);
+  /** Notes that a member of `item` was dropped. */
+  shrink(item: number): void {
+    this.degree[item]--;
+    if (!this.#queued[item]) this.#enqueue(item);
   }
 
-  /** Copies the remaining members of `row` to `into`, the rarest first, and renews its signature. */
-  gather(row: number, opposite: ShrinkingLists, into: Int32Array): void {
+  /** Copies the remaining members of `item` to `into`, the rarest first, and renews its signature. */
+  gather(item: number, opposite: ShrinkingLists, into: Int32Array): void {
     const { offsets, members } = this.lists;
     let count = 0;
     let signature = 0;
-    for (let at = offsets[row]; at < offsets[row + 1]; at++) {
+    for (let at = offsets[item]; at < offsets[item + 1]; at++) {
       const member = members[at];
       if (opposite.dropped[member]) continue;
       signature |= bitOf(member);
@@ -77,7 +77,7 @@ export class ShrinkingLists {
       }
       count++;
     }
-    this.signature[row] = signature;
+    this.signature[item] = signature;
   }
 
   /** False if `outer` surely lacks a member of `inner`, which was gathered last. */
@@ -90,10 +90,10 @@ export class ShrinkingLists {
     );
   }
 
-  has(row: number, member: number): boolean {
+  has(item: number, member: number): boolean {
     const { offsets, members } = this.lists;
-    let low = offsets[row];
-    let high = offsets[row + 1] - 1;
+    let low = offsets[item];
+    let high = offsets[item + 1] - 1;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (members[middle] < member) low = middle + 1;
@@ -102,9 +102,9 @@ export class ShrinkingLists {
     return low === high && members[low] === member;
   }
 
-  #enqueue(row: number): void {
-    this.#queued[row] = 1;
-    this.#queue[(this.#head + this.#waiting++) % this.#queue.length] = row;
+  #enqueue(item: number): void {
+    this.#queued[item] = 1;
+    this.#queue[(this.#head + this.#waiting++) % this.#queue.length] = item;
   }
 }
 

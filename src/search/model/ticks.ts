@@ -12,11 +12,19 @@ export interface Ticks {
   scale: number;
   /** Every cost is a multiple of this many ticks. */
   unit: number;
+  /**
+   * The costs as they were given, but only if some are so dear that rounding blurs the cheap ones.
+   * They are for comparing sets, and never for adding up.
+   */
+  unrounded?: Float64Array;
 }
+
+/** A cost of this many ticks or more loses at most a millionth by rounding. */
+export const SHARP_TICKS = 1e6;
 
 /** Prices are in ticks too, and need finer steps than costs do. */
 const SPARE_PLACES = 6;
-/** Twice this has 15 digits, which a double holds exactly and prints as they are. */
+/** A cover costs at most this, so that even twice its cost has 15 digits and is exact as a double. */
 const MAX_COVER_TICKS = 4e14;
 /** Larger powers of ten are not exact as doubles. */
 const MAX_EXACT_PLACES = 22;
@@ -42,10 +50,13 @@ export function* toTicks(
   const unit = powerOfTen(Math.max(0, places - costPlaces));
   // A set that costs more than a whole cover is never chosen, so its cost can be capped.
   const tooDear = (2 * Math.ceil((ceiling * scale) / unit) + 1) * unit;
+  let isBlurred = false;
   yield* pace.each(costs.length, (set) => {
     costs[set] = Math.min(tooDear, ticksIn(given[set], scale));
+    if (places >= costPlaces || lengthOf(elementsOf, set) === 0) return;
+    isBlurred ||= costs[set] < SHARP_TICKS && costs[set] / scale !== given[set];
   });
-  return { costs, scale, unit };
+  return { costs, scale, unit, unrounded: isBlurred ? given : undefined };
 }
 
 /** A cost in ticks: exact if it is a whole number of them, and otherwise just under. */
