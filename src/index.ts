@@ -26,4 +26,4 @@ export type { Store } from './store/store-api.js';
 export type { SyncOptions } from './store/write/sync.js';
 export type { Summary } from './store/read/summary.js';
 export type { Verification, VerifyOptions } from './store/upkeep/verify.js';
-export type { WriteResult } from './store/write/apply.js';
+export type { WriteResult } from './store/write/write.js';

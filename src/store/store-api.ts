@@ -9,7 +9,7 @@ import type { WriteOptions } from './options.js';
 import type { Point } from './read/points.js';
 import type { RuleOp } from './record/events.js';
 import type { Archive } from './snapshots/archive-record.js';
-import type { WriteResult } from './write/apply.js';
+import type { WriteResult } from './write/write.js';
 import type { ImportExtras } from './write/import.js';
 import type { OptimizeResult } from './write/optimize.js';
 import type { SyncDetail, SyncExtras, SyncOptions } from './write/sync.js';

@@ -58,7 +58,7 @@ import { type Point, tagNameSchema } from './read/points.js';
 import type { Summary } from './read/summary.js';
 import type { Verification, VerifyOptions } from './upkeep/verify.js';
 import { WriteQueue } from './write/queue.js';
-import type { Write, WriteResult } from './write/apply.js';
+import type { Write, WriteResult } from './write/write.js';
 
 /** @internal */
 export class LogStore extends View implements Store {

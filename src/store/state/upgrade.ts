@@ -4,7 +4,7 @@ import { counted } from '../../model/text.js';
 import type { Context } from '../context.js';
 import { Chain } from '../record/chain.js';
 import { isFormat1 } from '../record/rows.js';
-import { summarizeFormat1 } from '../snapshots/backfill.js';
+import { summarizeFormat1 } from '../legacy/format-1-summaries.js';
 import { capture } from '../snapshots/capture.js';
 import { putSnapshot } from '../snapshots/records.js';
 import { PERIODIC_KINDS, withSnapshot } from '../snapshots/schedule.js';

@@ -8,7 +8,7 @@ import { steadyChange } from '../../policy/steady/steady.js';
 import type { OptimizeOptions } from '../../search/options.js';
 import type { WriteOptions } from '../options.js';
 import type { Step } from '../record/events.js';
-import type { Write } from './apply.js';
+import type { Write } from './write.js';
 import { type Optimizer, refuseMatchingCover } from './optimize.js';
 import { costSteps, ruleSteps } from './plans.js';
 

@@ -20,7 +20,7 @@ import {
 } from '../../search/options.js';
 import type { Context } from '../context.js';
 import { orOnClosing, type PointCopy } from '../read/extract.js';
-import type { Write, WriteResult } from './apply.js';
+import type { Write, WriteResult } from './write.js';
 
 /** If no cheaper cover was found, nothing was logged, and `added` and `removed` are empty. */
 export interface OptimizeResult extends WriteResult, SearchReport {

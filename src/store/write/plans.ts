@@ -11,7 +11,7 @@ import type { CheckedUpdate } from '../../model/update.js';
 import { tooManySets } from '../../model/validate.js';
 import { sameSets } from '../../model/id-lists.js';
 import { RULE_AFTER, type Step } from '../record/events.js';
-import type { Write } from './apply.js';
+import type { Write } from './write.js';
 
 // The steps behind each write that is more than a list of updates.
 

@@ -15,7 +15,7 @@ import { type OptimizeOptions, optimizeOptionsSchema } from '../../search/option
 import { proveBound } from '../../search/prove.js';
 import { type WriteOptions, writeOptionsSchema } from '../options.js';
 import { RULE_AFTER, type Step } from '../record/events.js';
-import type { Write, WriteResult } from './apply.js';
+import type { Write, WriteResult } from './write.js';
 import { inAnyOrder } from './idempotency.js';
 import { type Optimizer, refuseMatchingCover } from './optimize.js';
 import {

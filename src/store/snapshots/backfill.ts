@@ -1,1 +1,0 @@
-export { summarizeFormat1 } from '../legacy/format-1-summaries.js';
