@@ -1,8 +1,8 @@
 import { CommanderError } from 'commander';
 import { CoverError, type CoverErrorCode, messageOf } from '../model/errors.js';
-import { escapeControls } from '../model/text.js';
+import { escapeControls, hidePasswords } from '../model/text.js';
 import { Interrupted } from './interrupt.js';
-import { tell } from './output.js';
+import { jsonLine, tell } from './output.js';
 
 const BAD_INPUT: ReadonlySet<CoverErrorCode> = new Set([
   'INVALID_UPDATE',
@@ -51,4 +51,18 @@ export function exitCodeFor(error: unknown): number {
   const message = `error: ${messageOf(error)}`;
   (error instanceof CoverError ? message.split('\n') : [message]).forEach(tell);
   return error instanceof CoverError && BAD_INPUT.has(error.code) ? 2 : 1;
+}
+
+/** Prints `{ code, message }`, for a program that asked for JSON and has been given nothing. */
+export function printAsJson(error: unknown): void {
+  if (error instanceof CheckFailed) return;
+  if (error instanceof CommanderError && error.exitCode === 0) return;
+  const message = hidePasswords(messageOf(error)).replace(/^error: /, '');
+  process.stdout.write(`${jsonLine({ code: codeOf(error), message })}\n`);
+}
+
+function codeOf(error: unknown): string {
+  if (error instanceof CoverError) return error.code;
+  if (error instanceof CommanderError) return 'INVALID_OPTION';
+  return error instanceof Interrupted ? 'INTERRUPTED' : 'UNEXPECTED';
 }

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { exitCodeFor } from './failure.js';
-import { buildProgram } from './program.js';
+import { runProgram } from './program.js';
 
 // A reader that has seen enough, such as `head`, is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -8,10 +8,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on('error', () => {});
 
-try {
-  await buildProgram().parseAsync();
-} catch (error) {
-  process.exitCode = exitCodeFor(error);
+const failure = await runProgram(process.argv.slice(2));
+if (failure !== undefined) {
+  process.exitCode = failure;
   // Standard input may still be open, and would keep us waiting.
   process.stdout.write('', () => process.stderr.write('', () => process.exit()));
 }

@@ -2,8 +2,12 @@ import { once } from 'node:events';
 import type { WriteResult } from '../index.js';
 import { escapeControls, hidePasswords } from '../model/text.js';
 
+/** Whether the running command has printed any result. */
+export const results = { arePrinted: false };
+
 /** Writes results to standard output, waiting if its reader is slow. */
 export async function write(text: string): Promise<void> {
+  results.arePrinted ||= text !== '';
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
 }
 

@@ -13,7 +13,8 @@ import { addStatus } from './commands/status.js';
 import { addSync } from './commands/sync.js';
 import { addUpkeep } from './commands/upkeep.js';
 import { addWrites } from './commands/writes.js';
-import { tell } from './output.js';
+import { exitCodeFor, printAsJson } from './failure.js';
+import { results, tell } from './output.js';
 
 const COMMANDS_BY_JOB = {
   'Answer from files, with no store:': ['solve', 'check'],
@@ -41,6 +42,20 @@ Examples:
 
 Exit status: 0 done; 1 a check failed or the store could not be used;
 2 bad arguments or input.`;
+
+/** Runs one command line. If it fails, this reports why and gives the exit status. */
+export async function runProgram(args: readonly string[]): Promise<number | undefined> {
+  results.arePrinted = false;
+  try {
+    await buildProgram().parseAsync(args, { from: 'user' });
+    return undefined;
+  } catch (error) {
+    // The arguments may be what failed, so they are looked through here, and not parsed.
+    const wantsJson = args.find((word) => word === '--json' || word === '--') === '--json';
+    if (wantsJson && !results.arePrinted) printAsJson(error);
+    return exitCodeFor(error);
+  }
+}
 
 export function buildProgram(): Command {
   const { version } = createRequire(import.meta.url)('coverlog/package.json') as {

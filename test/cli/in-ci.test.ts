@@ -107,3 +107,36 @@ test.each([
 ])('%s and %s are one path: %s', (former, now, same) => {
   expect(respellings([former], ['other.js', now])).toEqual(same ? [[former, now]] : []);
 });
+
+test.each([
+  ['cover absent.db', 1, 'NOT_FOUND', 'There is no store'],
+  ['delete s.db absent', 2, 'UNKNOWN_ELEMENT', 'absent'],
+  ['solve absent.csv', 2, 'BAD_FILE', 'absent.csv'],
+  ['cover s.db --no-such-flag', 2, 'INVALID_OPTION', "unknown option '--no-such-flag'"],
+  ['postgres://me:secret@localhost/db', 2, 'INVALID_OPTION', 'me:***@'],
+])('with --json, the failure of `%s` is JSON too', async (line, status, code, words) => {
+  const { run } = session();
+  await run('insert s.db a s');
+  const [plain, json] = [await run(line), await run(`${line} --json`)];
+  expect(plain).toMatchObject({ code: status, stdout: '' });
+  expect(json).toMatchObject({ code: status, stderr: plain.stderr });
+  expect(JSON.parse(json.stdout)).toEqual({ code, message: expect.stringContaining(words) });
+});
+
+test('--json adds nothing to help, to a result, or for an id of that name', async () => {
+  const { run } = session({ 'a.csv': 'element,set\na,A\nb,B\n', list: 'A\n' });
+  expect((await run('cover --json --help')).stdout).not.toContain('"code"');
+  expect(JSON.parse((await run('check list a.csv --json')).stdout).ok).toBe(false);
+  expect(await run('delete absent.db -- --json')).toMatchObject({ code: 1, stdout: '' });
+});
+
+test('cover --unused names only a few of many identical sets', async () => {
+  const pairs = Array.from({ length: 400 }, (_, n) => `e${n % 20},s${n}\n`);
+  const { run, json } = session({ 'a.csv': `element,set\n${pairs.join('')}` });
+  await run('sync s.db a.csv');
+  const lines = (await run('cover s.db --unused')).stderr.trimEnd().split('\n');
+  expect(lines).toHaveLength(5);
+  expect(lines[1]).toMatch(/^Identical: [^=]+(= [^=]+){2}= 17 more$/);
+  expect(lines[4]).toContain('20 groups');
+  expect((await json('cover s.db --unused')).identical.flat()).toHaveLength(400);
+});

@@ -148,3 +148,17 @@ test.each([{ tolerance: -1 }, { tolerance: 2 }, { optimize: 5 }, { dryrun: true 
     await expect(store.sync({}, options)).rejects.toMatchObject({ code: 'INVALID_OPTION' });
   },
 );
+
+test('a sync that bans a set of the cover covers its elements, though it inserts none of them', async () => {
+  const { store } = await open();
+  const elements = { a: ['A', 'B'], other: ['C'] };
+  await store.sync(elements, { costs: { A: 1, B: 2 } });
+  const { result } = await store.syncInDetail(
+    elements,
+    {},
+    { rules: { pinned: [], banned: ['A'] } },
+  );
+  expect(result).toMatchObject({ added: ['B'], removed: ['A'] });
+  expect(store.cover()).toEqual(['B', 'C']);
+  await store.verify();
+});

@@ -1,6 +1,5 @@
 import { vi } from 'vitest';
-import { exitCodeFor } from '../../src/cli/failure.js';
-import { buildProgram } from '../../src/cli/program.js';
+import { runProgram } from '../../src/cli/program.js';
 
 let previous: Promise<unknown> = Promise.resolve();
 
@@ -16,9 +15,7 @@ export function callCli(args: string[], cwd: string) {
     );
     const home = process.cwd();
     process.chdir(cwd);
-    const code = await buildProgram()
-      .parseAsync(args, { from: 'user' })
-      .then(() => 0, exitCodeFor);
+    const code = (await runProgram(args)) ?? 0;
     process.chdir(home);
     for (const spy of spies) spy.mockRestore();
     return { code, ...output };

@@ -13,6 +13,10 @@ interface CoverFlags extends PointFlags {
   uncovered?: boolean;
 }
 
+/** How many groups of identical sets are named, and how many sets of each. */
+const GROUPS_SHOWN = 3;
+const SETS_SHOWN = 3;
+
 export function addReads(program: Command): void {
   storeCommand(program, 'cover', 'print the sets of the cover')
     .addOption(atOption())
@@ -76,7 +80,14 @@ async function printUnused(location: string, flags: PointFlags): Promise<void> {
   tell(`The cover leaves out ${grouped(result.unused.length)} of ${sets}.`);
   const show = (set: string): string =>
     showWord(set) + (view.inCover(set) ? ' (in the cover)' : '');
-  for (const group of result.identical) tell(`Identical: ${group.map(show).join(' = ')}`);
+  for (const group of result.identical.slice(0, GROUPS_SHOWN)) {
+    const others = group.length - SETS_SHOWN;
+    const shown = group.slice(0, SETS_SHOWN).map(show).join(' = ');
+    tell(`Identical: ${shown}${others > 0 ? ` = ${grouped(others)} more` : ''}`);
+  }
+  const { length } = result.identical;
+  if (length > GROUPS_SHOWN || result.identical.some((group) => group.length > SETS_SHOWN))
+    tell(`--json lists the identical sets in full: ${counted(length, 'group')}.`);
 }
 
 async function printUncovered(location: string, flags: PointFlags): Promise<void> {
