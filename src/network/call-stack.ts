@@ -11,17 +11,18 @@ export interface Call {
 }
 
 /** A procedure that yields a call, and resumes with one reply from each set, in the call's order. */
-export type Task<Result = void> = Generator<Call, Result, Words[]>;
+export type Procedure<Result = void> = Generator<Call, Result, Words[]>;
 
 /** Answers a request at once, or with a procedure whose result is the reply. */
-export type Serve = (request: Message) => Words | void | Task<Words | void>;
+export type Serve = (request: Message) => Words | void | Procedure<Words | void>;
 
-interface Frame {
-  task: Task<Words | void>;
-  /** Who waits for the result. Nobody, if an update started the task. */
+interface StackFrame {
+  procedure: Procedure<Words | void>;
+  /** Who waits for the result. Nobody, if an update started the procedure. */
   caller: string | undefined;
   /** One entry for each set called, in the call's order. */
   replies: Map<string, Words | undefined>;
+  /** How many of those sets have yet to reply. */
   missing: number;
 }
 
@@ -37,7 +38,7 @@ const REPLY = 'reply';
 export class CallStack {
   readonly #set: string;
   readonly #serve: Serve;
-  readonly #frames: Frame[] = [];
+  readonly #frames: StackFrame[] = [];
 
   constructor(set: string, serve: Serve) {
     this.#set = set;
@@ -48,8 +49,8 @@ export class CallStack {
     return this.#frames.length > 0;
   }
 
-  start(task: Task): Message[] {
-    this.#push(task, undefined);
+  start(procedure: Procedure): Message[] {
+    this.#push(procedure, undefined);
     return this.#run([]);
   }
 
@@ -59,8 +60,8 @@ export class CallStack {
     return this.#run(outbox);
   }
 
-  #push(task: Frame['task'], caller: string | undefined): void {
-    this.#frames.push({ task, caller, replies: new Map(), missing: 0 });
+  #push(procedure: StackFrame['procedure'], caller: string | undefined): void {
+    this.#frames.push({ procedure, caller, replies: new Map(), missing: 0 });
   }
 
   #accept(message: Message, outbox: Message[]): void {
@@ -84,16 +85,15 @@ export class CallStack {
   /** Runs the top frame until it has to wait for another set. */
   #run(outbox: Message[]): Message[] {
     for (let frame = this.#frames.at(-1); frame?.missing === 0; frame = this.#frames.at(-1)) {
-      const step = frame.task.next([...frame.replies.values()] as Words[]);
-      if (step.done) {
+      const next = frame.procedure.next([...frame.replies.values()] as Words[]);
+      if (next.done) {
         this.#frames.pop();
-        if (frame.caller !== undefined) this.#send(frame.caller, REPLY, step.value ?? [], outbox);
+        if (frame.caller !== undefined) this.#send(frame.caller, REPLY, next.value ?? [], outbox);
         continue;
       }
-      const { to, kind, words } = step.value;
-      frame.replies = new Map();
+      const { to, kind, words } = next.value;
+      frame.replies = new Map(to.map((set) => [set, undefined]));
       frame.missing = to.length;
-      for (const set of to) frame.replies.set(set, undefined);
       for (const set of to) this.#send(set, kind, words, outbox);
     }
     return outbox;

@@ -1,15 +1,10 @@
-// The leader's side of handle-hyperedge. A leader is any set of the element that left the matching,
-// so it is a neighbour of the whole group. It sees only counts, and the members do the work.
-import type { Task } from './call-stack.js';
+// When an element leaves the matching, its sets form a group that must be settled. One of them, the
+// leader, runs the paper's handle-hyperedge. It shares that element with all the others, so it can
+// reach them. It sees only their counts, and they do the work on their own elements.
+import type { Procedure } from './call-stack.js';
 import { reinsertWaiting } from './ownership.js';
 import { ask, askAll } from './requests.js';
-import { FREE, type SetState } from './set-state.js';
-
-/** The sets of an element that was deleted, evicted or refused. */
-export interface Group {
-  element: string;
-  sets: readonly string[];
-}
+import { FREE, type KnownElement, type SetState } from './set-state.js';
 
 /** A set that is still pending in the group. */
 interface Member {
@@ -19,29 +14,30 @@ interface Member {
   owned: number;
 }
 
-/** handle-hyperedge: returns when every set of the group is matched or free. */
-export function* handleHyperedge(self: SetState, group: Group): Task {
-  for (let members; (members = yield* tally(group)).length > 0;) {
+/** handle-hyperedge, for an element that was deleted, evicted or refused. It ends when none of its sets is pending. */
+export function* handleHyperedge(self: SetState, group: KnownElement): Procedure {
+  for (let members; (members = yield* pendingMembers(group)).length > 0;) {
     const { level } = members[0];
     const total = members.reduce((sum, { owned }) => sum + owned, 0);
     const crowded = members.filter(({ owned }) => owned > self.alphaTo(level));
     if (total >= self.alphaTo(1) && crowded.length > 0) {
-      for (const { set } of crowded) yield* ask(set, 'handleCrowded', group.element);
+      for (const { set } of crowded) yield* ask(set, 'handleCrowded', group.id);
       continue;
     }
-    self.note('1');
+    self.countCase('1');
     yield* deterministicSettle(members.map(({ set }) => set));
     if (level - 1 === FREE) return;
   }
 }
 
-/** The group's members. If one still holds the D(e) of a deleted match, that comes back first. */
-function* tally({ element, sets }: Group): Task<Member[]> {
-  const replies = yield* askAll(sets, 'tally', element);
+/** The sets that are still pending. Any elements that a deleted match had frozen are placed first. */
+function* pendingMembers(group: KnownElement): Procedure<Member[]> {
+  const { id, sets } = group;
+  const replies = yield* askAll(sets, 'tally', id);
   const waiting = replies.map(([, , count]) => count);
   if (waiting.some((count) => count > 0)) {
     yield* reinsertWaiting(sets, waiting);
-    return yield* tally({ element, sets });
+    return yield* pendingMembers(group);
   }
   return replies
     .map(([level, owned], at) => ({ set: sets[at], level, owned }))
@@ -49,7 +45,7 @@ function* tally({ element, sets }: Group): Task<Member[]> {
 }
 
 /** Case 1: all members go down one level together, and then each places again what it owned. */
-function* deterministicSettle(sets: string[]): Task {
+function* deterministicSettle(sets: string[]): Procedure {
   const replies = yield* askAll(sets, 'descend');
   yield* reinsertWaiting(sets, replies.flat());
 }

@@ -56,7 +56,9 @@ export class Links {
     if (!this.#linked(sender, to)) {
       refuse(`a message to ${quote(String(to))}, with which it shares no element`);
     }
-    if (!this.#claimLink(sender, to)) refuse(`two messages to ${quote(to)} in one round`);
+    const recipients = this.#recipients.get(sender) ?? new Set();
+    if (recipients.has(to)) refuse(`two messages to ${quote(to)} in one round`);
+    this.#recipients.set(sender, recipients.add(to));
     return { from, to, kind, words: copy };
   }
 
@@ -66,7 +68,8 @@ export class Links {
     return this.#elements.has(word) || this.#linksOf.has(word);
   }
 
-  // A table of linked pairs would cost f² for each update, so look through the smaller set.
+  // Listing every linked pair would take f² time for each update, so this looks through the elements
+  // of whichever set has fewer.
   #linked(one: string, other: string): boolean {
     if (this.#lastLink?.has(one) && this.#lastLink.has(other)) return true;
     const ofOne = this.#linksOf.get(one)!;
@@ -79,12 +82,5 @@ export class Links {
       return true;
     }
     return false;
-  }
-
-  #claimLink(from: string, to: string): boolean {
-    const recipients = this.#recipients.get(from) ?? new Set();
-    if (recipients.has(to)) return false;
-    this.#recipients.set(from, recipients.add(to));
-    return true;
   }
 }

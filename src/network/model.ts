@@ -48,13 +48,17 @@ export function violation(message: string): CoverError {
 }
 
 /** Refuses an element of more than `maxFrequency` different sets. */
-export function checkWidth(element: string, sets: readonly string[], maxFrequency: number): void {
+export function checkFrequency(
+  element: string,
+  sets: readonly string[],
+  maxFrequency: number,
+): void {
   if (sets.length <= maxFrequency) return;
-  const width = new Set(sets).size;
-  if (width <= maxFrequency) return;
+  const frequency = new Set(sets).size;
+  if (frequency <= maxFrequency) return;
   throw new CoverError(
     'INVALID_UPDATE',
-    `Element ${quote(element)} is in ${counted(width, 'set')}, but maxFrequency is ` +
+    `Element ${quote(element)} is in ${counted(frequency, 'set')}, but maxFrequency is ` +
       `${grouped(maxFrequency)}; start the network with a larger one.`,
   );
 }

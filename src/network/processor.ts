@@ -4,8 +4,9 @@ import { CoverError } from '../model/errors.js';
 import { quote } from '../model/text.js';
 import { checkId, checkOption, labelSchema } from '../model/validate.js';
 import { CallStack } from './call-stack.js';
+import { handleHyperedge } from './handle-group.js';
 import {
-  checkWidth,
+  checkFrequency,
   maxFrequencySchema,
   violation,
   type Message,
@@ -13,7 +14,6 @@ import {
   type SetProcessor,
 } from './model.js';
 import { place } from './ownership.js';
-import { lead } from './sampling.js';
 import { serve } from './serve.js';
 import { ASIDE, KnownElement, SetState } from './set-state.js';
 
@@ -51,7 +51,7 @@ export class Processor implements SetProcessor {
     const id = checkId(element);
     this.#checkSettled();
     if (self.elements.has(id)) throw duplicateElement(id);
-    checkWidth(id, sets, self.rank);
+    checkFrequency(id, sets, self.maxFrequency);
     if (!sets.includes(self.id)) {
       throw new CoverError(
         'INVALID_UPDATE',
@@ -71,10 +71,10 @@ export class Processor implements SetProcessor {
     const known = self.elements.get(id);
     if (!known) throw unknownElement(id);
     self.elements.delete(id);
-    self.file(known, ASIDE);
+    self.moveElement(known, ASIDE);
     if (known !== self.match) return [];
     self.unmatch();
-    return known.home === self.id ? this.#calls.start(lead(self, known)) : [];
+    return known.home === self.id ? this.#calls.start(handleHyperedge(self, known)) : [];
   }
 
   /** Takes a message addressed to this set, and gives the messages to send. */

@@ -1,10 +1,12 @@
-import type { Task } from './call-stack.js';
+// Every kind of message: its name, its words as arguments, and the words of its reply.
+import type { Procedure } from './call-stack.js';
 
 export type Flag = 0 | 1;
 
 /** What came of a search for an heir. */
 export const enum Outcome {
-  Weak,
+  /** The paper calls such an element weak. */
+  NoHeir,
   Taken,
   /** The heir rose and sampled, which may have changed everything nearby. */
   HeirRose,
@@ -24,7 +26,7 @@ export interface Queries {
   unmatch(): [waiting: number];
   /** The sender is putting the element in D(e). */
   setAside(element: string): void;
-  /** A set that has left the group gives level −1. */
+  /** The counts of a member of the group. A set that has left it answers level −1. */
   tally(group: string): [level: number, owned: number, waiting: number];
   descend(): [waiting: number];
 }
@@ -40,7 +42,7 @@ export interface Commands {
   reinsert(): void;
   /** Cases 2, 3 and 4, for one member of the group. */
   handleCrowded(group: string): void;
-  /** Rise to the level for an element that is being tried. */
+  /** Rise to the level of an element that was drawn. */
   raise(element: string, level: number): [owned: number, evicted?: string];
   /** Handle the group of an element that this set evicted. */
   lead(element: string): void;
@@ -53,7 +55,7 @@ export function* ask<Kind extends keyof Requests>(
   set: string,
   kind: Kind,
   ...words: Parameters<Requests[Kind]>
-): Task<Reply<Kind>> {
+): Procedure<Reply<Kind>> {
   const [reply] = yield { to: [set], kind, words };
   return reply as unknown as Reply<Kind>;
 }
@@ -62,6 +64,6 @@ export function* askAll<Kind extends keyof Queries>(
   sets: readonly string[],
   kind: Kind,
   ...words: Parameters<Queries[Kind]>
-): Task<Reply<Kind>[]> {
+): Procedure<Reply<Kind>[]> {
   return (yield { to: sets, kind, words }) as unknown as Reply<Kind>[];
 }

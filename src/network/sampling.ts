@@ -1,40 +1,42 @@
-// A member's side of Cases 2, 3 and 4: drawing an element, and trying to match it.
-import type { Task } from './call-stack.js';
+// Cases 2, 3 and 4, as a member of a group runs them: it draws an element, and tries to match it.
+import type { Procedure } from './call-stack.js';
 import { handleHyperedge } from './handle-group.js';
 import { freeze, reinsertWaiting, setLevel } from './ownership.js';
 import { ask, askAll, Outcome, type Reply } from './requests.js';
 import type { KnownElement, SetState } from './set-state.js';
 
-/** Rids a member of all but α^ℓ of its elements, unless it or an heir rises first. */
-export function* handleCrowded(self: SetState, group: string): Task {
+/** A crowded set owns more than α^ℓ elements. It hands them to heirs, or samples from them. */
+export function* handleCrowded(self: SetState, group: string): Procedure {
   if (self.group !== group) return;
   if (self.owned.size >= self.alphaTo(self.level + 1)) {
-    self.note('2 or 4');
+    self.countCase('2 or 4');
     return yield* riseAndSample(self);
   }
   for (const element of self.owned) {
     const [outcome] = yield* ask(element.home, 'handOver', element.id, group);
     if (outcome === Outcome.HeirRose) return;
-    if (outcome === Outcome.Taken) self.file(element, self.level, self.unownedAt(self.level));
+    if (outcome === Outcome.Taken)
+      self.moveElement(element, self.level, self.unownedAt(self.level));
   }
   if (self.owned.size <= self.alphaTo(self.level)) return;
-  // What is left is weak, so a match at this level evicts only lower ones.
-  self.note('3b');
+  // No set outside the group is at this level in any element that is left. So matching one of
+  // them evicts only matches of lower levels.
+  self.countCase('3b');
   yield* insertHyperedge(self);
 }
 
 /** Rises to the lowest level ℓ at which the set owns fewer than α^(ℓ+1) elements, and samples. */
-export function* riseAndSample(self: SetState): Task {
+export function* riseAndSample(self: SetState): Procedure {
   const evicted = yield* evict(self);
   let level = self.level + 1;
   while (self.countBelow(level) >= self.alphaTo(level + 1)) level++;
   yield* setLevel(self, level);
   yield* insertHyperedge(self);
-  if (evicted) yield* lead(self, evicted);
+  if (evicted) yield* handleHyperedge(self, evicted);
 }
 
 /** insert-hyperedge: draws one of the set's elements, and brings all its sets to this level. */
-function* insertHyperedge(self: SetState): Task {
+function* insertHyperedge(self: SetState): Procedure {
   const sample = [...self.owned];
   const element = sample[self.draw(sample.length)];
   const evictions: [leader: string, evicted: string][] = [];
@@ -54,19 +56,19 @@ function* testAndInsert(
   element: KnownElement,
   sample: KnownElement[],
   fullest: { set: string; owned: number },
-): Task {
+): Procedure {
   if (fullest.owned < self.alphaTo(self.level + 1)) {
     yield* askAll(element.sets, 'match', element.id, self.level);
     const others = sample.filter((other) => other !== element);
     return yield* freeze(self, others);
   }
-  self.note('refusal');
+  self.countCase('refusal');
   yield* ask(fullest.set, 'handleCrowded', element.id);
-  yield* lead(self, element);
+  yield* handleHyperedge(self, element);
 }
 
-/** Rises to `level` for an element that is being tried, and waits in its group. */
-export function* raise(self: SetState, element: string, level: number): Task<Reply<'raise'>> {
+/** Rises to the level of an element that was drawn, and stays pending until that is matched or refused. */
+export function* raise(self: SetState, element: string, level: number): Procedure<Reply<'raise'>> {
   const evicted = yield* evict(self);
   self.group = element;
   yield* setLevel(self, level);
@@ -74,17 +76,12 @@ export function* raise(self: SetState, element: string, level: number): Task<Rep
 }
 
 /** Ends the set's match, if it has one. The element and its D(e) come back at the same level. */
-function* evict(self: SetState): Task<KnownElement | undefined> {
+function* evict(self: SetState): Procedure<KnownElement | undefined> {
   const evicted = self.match;
   if (!evicted) return undefined;
-  self.note('eviction');
+  self.countCase('eviction');
   const waiting = yield* askAll(evicted.sets, 'unmatch');
   yield* reinsertWaiting(evicted.sets, waiting.flat());
   yield* ask(evicted.home, 'place', evicted.id);
   return evicted;
-}
-
-/** Handles the group of an element that is in this set. */
-export function lead(self: SetState, { id, sets }: KnownElement): Task {
-  return handleHyperedge(self, { element: id, sets });
 }

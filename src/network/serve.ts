@@ -1,10 +1,11 @@
 import { quote } from '../model/text.js';
-import type { Serve, Task } from './call-stack.js';
+import type { Serve, Procedure } from './call-stack.js';
+import { handleHyperedge } from './handle-group.js';
 import { announce, considerOffer, handOver } from './heirs.js';
 import { violation, type Message, type Word } from './model.js';
 import { descend, place, reinsert, setOwner } from './ownership.js';
 import type { Commands, Queries, Reply, Requests } from './requests.js';
-import { handleCrowded, lead, raise } from './sampling.js';
+import { handleCrowded, raise } from './sampling.js';
 import { ASIDE, FREE, type SetState } from './set-state.js';
 
 type Handler<Words, Result> = (self: SetState, words: Words, from: string) => Result;
@@ -12,19 +13,19 @@ type Handler<Words, Result> = (self: SetState, words: Words, from: string) => Re
 type Handlers = {
   [Kind in keyof Requests]: Handler<
     Parameters<Requests[Kind]>,
-    Kind extends keyof Queries ? Reply<Kind> : Task<Reply<Kind & keyof Commands>>
+    Kind extends keyof Queries ? Reply<Kind> : Procedure<Reply<Kind & keyof Commands>>
   >;
 };
 
 const handlers: Handlers = {
   level: (self) => [self.level],
   levelOutside: (self, [group]) => [self.group === group ? FREE : self.level],
-  setOwner: (self, [id, level, owner]) => setOwner(self, self.element(id), level, owner),
+  setOwner: (self, [id, level, owner]) => setOwner(self, id, level, owner),
   offer: (self, [id, group]) => considerOffer(self, self.element(id), group),
   addCandidate: (self, [id], from) => self.element(id).addCandidate(from),
   match: (self, [id, level]) => self.matchWith(self.element(id), level),
   unmatch: (self) => [self.unmatch()],
-  setAside: (self, [id]) => self.file(self.element(id), ASIDE),
+  setAside: (self, [id]) => self.moveElement(self.element(id), ASIDE),
   tally: ({ group, level, owned, waiting }, [asked]) =>
     group === asked ? [level, owned.size, waiting.length] : [FREE, 0, 0],
   descend,
@@ -35,7 +36,7 @@ const handlers: Handlers = {
   reinsert,
   handleCrowded: (self, [group]) => handleCrowded(self, group),
   raise: (self, [id, level]) => raise(self, id, level),
-  lead: (self, [id]) => lead(self, self.element(id)),
+  lead: (self, [id]) => handleHyperedge(self, self.element(id)),
 };
 
 /** Routes a request to its procedure. */

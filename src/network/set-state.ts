@@ -4,7 +4,7 @@ import { violation, type ProcessorOptions } from './model.js';
 
 /** The level of a set that is neither matched nor pending. */
 export const FREE = -1;
-/** In place of a level, for an element that is new, frozen or just thawed. */
+/** In place of a level, for an element that is new, frozen in a D(e), or waiting to leave one. */
 export const ASIDE = -1;
 
 type ElementList = Set<KnownElement>;
@@ -30,7 +30,7 @@ export class KnownElement {
   }
 
   get sets(): readonly string[] {
-    // Most sets of a wide element never look at the list, so repeats are dropped on first use.
+    // Dropping repeats in each of f sets would take f² time, and most of them never read the list.
     if (!this.#isDistinct) this.#sets = [...new Set(this.#sets)];
     this.#isDistinct = true;
     return this.#sets;
@@ -41,20 +41,21 @@ export class KnownElement {
   }
 }
 
-export type Step = '1' | '2 or 4' | '3a' | '3b' | 'announcement' | 'refusal' | 'eviction';
+/** The paper's cases, and the other turns that the protocol can take. */
+export type Case = '1' | '2 or 4' | '3a' | '3b' | 'announcement' | 'refusal' | 'eviction';
 
 /** All that one processor remembers. */
 export class SetState {
   readonly id: string;
-  /** r, which is f. */
-  readonly rank: number;
+  /** f, which is also the paper's r. */
+  readonly maxFrequency: number;
   readonly elements = new Map<string, KnownElement>();
 
   /** ℓ(v). */
   level = FREE;
   /** M(v). A matched element is in no list. */
   match: KnownElement | undefined;
-  /** While the set is pending: the element that left it unmatched. It keeps its level. */
+  /** The element that left this set unmatched. Until it is settled, the set is pending at its level. */
   group: string | undefined;
   /** Whether it has announced itself during this match. Only the tests read this. */
   hasAnnounced = false;
@@ -68,21 +69,21 @@ export class SetState {
   /** Elements that this set has yet to place again, after it went down a level or lost its match. */
   waiting: KnownElement[] = [];
 
-  /** How often this set took each step. It steers nothing. */
-  readonly steps: Partial<Record<Step, number>> = {};
+  /** How often this set took each case. Only the tests read this. */
+  readonly cases: Partial<Record<Case, number>> = {};
 
   readonly #seed: string;
   #random: seedrandom.PRNG | undefined;
 
   constructor({ set, maxFrequency, seed }: ProcessorOptions) {
     this.id = set;
-    this.rank = maxFrequency;
+    this.maxFrequency = maxFrequency;
     this.#seed = seed;
   }
 
   /** α^exponent, where α = 4r. */
   alphaTo(exponent: number): number {
-    return (4 * this.rank) ** exponent;
+    return (4 * this.maxFrequency) ** exponent;
   }
 
   element(id: string): KnownElement {
@@ -94,8 +95,8 @@ export class SetState {
     );
   }
 
-  /** Moves the element to `list`, or to none. */
-  file(element: KnownElement, level: number, list?: ElementList): void {
+  /** Gives the element a level, and moves it to `list`, or out of all lists. */
+  moveElement(element: KnownElement, level: number, list?: ElementList): void {
     element.list?.delete(element);
     if (level !== element.level) element.candidates = [];
     element.level = level;
@@ -113,14 +114,14 @@ export class SetState {
     return [this.owned, ...this.#unowned.slice(0, level)].flatMap((list) => [...(list ?? [])]);
   }
 
-  /** õ(v, ℓ): how many those are. */
+  /** õ(v, ℓ): how many elements this set would own if it rose to `level`. */
   countBelow(level: number): number {
     const lists = this.#unowned.slice(0, level);
     return lists.reduce((count, list) => count + (list?.size ?? 0), this.owned.size);
   }
 
   matchWith(element: KnownElement, level: number): void {
-    this.file(element, level);
+    this.moveElement(element, level);
     this.level = level;
     this.match = element;
     this.group = undefined;
@@ -129,12 +130,12 @@ export class SetState {
   /** Ends the match, and makes the set pending. Returns how many elements of D(e) wait in it. */
   unmatch(): number {
     const element = this.match!;
-    this.file(element, ASIDE);
+    this.moveElement(element, ASIDE);
     this.match = undefined;
     this.group = element.id;
     this.hasAnnounced = false;
     this.waiting = [...this.frozen];
-    for (const thawed of this.waiting) this.file(thawed, ASIDE);
+    for (const thawed of this.waiting) this.moveElement(thawed, ASIDE);
     return this.waiting.length;
   }
 
@@ -145,7 +146,7 @@ export class SetState {
     return Math.floor(this.#random.double() * bound);
   }
 
-  note(step: Step): void {
-    this.steps[step] = (this.steps[step] ?? 0) + 1;
+  countCase(taken: Case): void {
+    this.cases[taken] = (this.cases[taken] ?? 0) + 1;
   }
 }

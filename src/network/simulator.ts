@@ -5,7 +5,7 @@ import type { Id, Ids } from '../model/update.js';
 import { callbackSchema, checkId, checkOption, checkSets, labelSchema } from '../model/validate.js';
 import { Links } from './links.js';
 import {
-  checkWidth,
+  checkFrequency,
   maxFrequencySchema,
   violation,
   type Message,
@@ -82,7 +82,7 @@ export class Simulator {
     const [id, named] = [checkId(element), checkSets(sets)];
     this.#checkSettled();
     if (this.#links.setsOf(id)) throw duplicateElement(id);
-    checkWidth(id, named, this.#maxFrequency);
+    checkFrequency(id, named, this.#maxFrequency);
     const distinct = new Set(named);
     // All the sets share one list, since copies would take f² memory. Freezing it keeps them from
     // passing information through it.

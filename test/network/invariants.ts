@@ -32,11 +32,11 @@ export class Watched {
   state = (set: string) => this.processors.get(set)!.state;
 
   /** How often each case was taken, over all processors. */
-  steps() {
+  cases() {
     const total: Record<string, number> = {};
     for (const { state } of this.processors.values()) {
-      for (const [step, count] of Object.entries(state.steps)) {
-        total[step] = (total[step] ?? 0) + count;
+      for (const [name, count] of Object.entries(state.cases)) {
+        total[name] = (total[name] ?? 0) + count;
       }
     }
     return total;

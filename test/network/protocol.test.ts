@@ -42,7 +42,7 @@ describe('handle-hyperedge', () => {
       insert('weak', ['u', 'w']),
       remove('a'),
     ]);
-    expect(network.steps()).toEqual({ 1: 1 });
+    expect(network.cases()).toEqual({ 1: 1 });
     expect(network.simulator.matching()).toEqual(['b', 'weak']);
     expect(network.state('v').owned.size).toBe(1);
   });
@@ -54,13 +54,13 @@ describe('handle-hyperedge', () => {
     const others = family('e', 16).filter((element) => element !== keeper);
     for (const element of [...others.slice(3), keeper]) network.apply(remove(element));
     network.check();
-    expect([network.steps()[1], network.state('u').level]).toEqual([3, 0]);
+    expect([network.cases()[1], network.state('u').level]).toEqual([3, 0]);
   });
 
   test('Case 2 starts at α strong elements, and evicts the lower match', () => {
-    expect(after(3, [...hubs(11).setup, remove('a')]).steps()).toEqual({ 1: 1 });
+    expect(after(3, [...hubs(11).setup, remove('a')]).cases()).toEqual({ 1: 1 });
     const network = after(3, [...hubs(12).setup, remove('a')]);
-    expect(network.steps()).toEqual({ '2 or 4': 1, eviction: 1 });
+    expect(network.cases()).toEqual({ '2 or 4': 1, eviction: 1 });
     expect([network.state('v').level, frozenIn(network)]).toEqual([1, 11]);
   });
 
@@ -74,7 +74,7 @@ describe('handle-hyperedge', () => {
       8,
       spread(8, () => ['x']),
     );
-    expect(network.steps()).toMatchObject({ '3a': 1, eviction: 1 });
+    expect(network.cases()).toMatchObject({ '3a': 1, eviction: 1 });
     expect([network.state('x').level, frozenIn(network)]).toEqual([1, 127]);
   });
 
@@ -83,28 +83,28 @@ describe('handle-hyperedge', () => {
       8,
       spread(8, (n) => [`p${n}`]),
     );
-    expect(network.steps()).toEqual({ '3b': 8 });
+    expect(network.cases()).toEqual({ '3b': 8 });
     expect(family('h', 8).map((set) => network.state(set).level)).toEqual(range(8).fill(0));
     expect(frozenIn(network)).toBe(8 * 15);
   });
 
   test('an heir announces itself once, and takes its elements with no other look', () => {
     const network = after(8, unannounced);
-    expect(network.steps()).toEqual({ announcement: 8, 1: 1 });
+    expect(network.cases()).toEqual({ announcement: 8, 1: 1 });
     expect(family('g', 8).map((set) => network.state(set).owned.size)).toEqual(range(8).fill(8));
   });
 
   test('an heir that was there when the element came needs no announcement', () => {
     const [b] = unannounced.slice(-2);
-    expect(after(8, [b, ...unannounced.toSpliced(-2, 1)]).steps()).toEqual({ 1: 1 });
+    expect(after(8, [b, ...unannounced.toSpliced(-2, 1)]).cases()).toEqual({ 1: 1 });
   });
 });
 
 describe('test-and-insert', () => {
   test('refuses an element if one of its sets comes to own α^(ℓ+1)', () => {
-    expect(after(2, refusal(62)).steps()).not.toHaveProperty('refusal');
+    expect(after(2, refusal(62)).cases()).not.toHaveProperty('refusal');
     const network = after(2, refusal(63));
-    expect(network.steps()).toMatchObject({ refusal: 1, eviction: 1 });
+    expect(network.cases()).toMatchObject({ refusal: 1, eviction: 1 });
     expect(network.state('x').level).toBe(2);
   });
 
@@ -121,8 +121,8 @@ describe('test-and-insert', () => {
     for (const update of [...rest.map(remove), ...heavy, ...weak, remove(top)])
       network.apply(update);
     network.check();
-    expect(network.steps()).toMatchObject({ refusal: 1 });
-    expect(network.steps()['3b']).toBeGreaterThan(0);
+    expect(network.cases()).toMatchObject({ refusal: 1 });
+    expect(network.cases()['3b']).toBeGreaterThan(0);
     expect(network.state('x').level).toBe(2);
   });
 
@@ -147,7 +147,7 @@ test('outputs and invariants hold after every update of histories that reach eve
       network.apply(update);
       network.check();
     }
-    for (const step of Object.keys(network.steps())) reached.add(step);
+    for (const name of Object.keys(network.cases())) reached.add(name);
   };
 
   for (const f of [1, 2, 3, 5]) audit(f, randomHistory(f, { f, length: 200, sets: 10 }));
