@@ -4,8 +4,9 @@ import type { Unit } from './data.js';
 /** This many of the latest commits are described in the list. */
 const DESCRIBED_COMMITS = 2000;
 
-/** Seqs. The store holds no event up to `start`, which is 0 unless some were archived. */
+/** The seqs that a report is about. */
 export interface Range {
+  /** The events up to this seq were archived. It is 0 if none was. */
   start: number;
   from: number;
   to: number;
@@ -33,7 +34,7 @@ export class Axis {
     this.#ends = ends;
   }
 
-  /** The number of the commit that holds an event; or by event, its seq. */
+  /** The number of the commit that holds an event. On an axis of events, the event's own seq. */
   unitOf(seq: number): number {
     if (this.unit === 'event') return seq;
     let [low, high] = [0, this.#ends.length - 1];
@@ -54,7 +55,7 @@ export class Axis {
   }
 }
 
-/** Unless told a unit, it goes by commit, except for a range that is mostly one import. */
+/** The unit is by default the commit, but the event for a range that is mostly one import. */
 export async function readAxis(
   history: Pick<History, 'commits'>,
   range: Range,
@@ -63,12 +64,12 @@ export async function readAxis(
   const { start, from, to } = range;
   const ends = [start];
   let recent: CommitCounts[] = [];
-  let longestReplay = 0;
+  let longestImport = 0;
   for await (const { added, removed, ...commit } of history.commits({ from: start, to })) {
     const number = ends.push(commit.seq) - 1;
     if (commit.seq <= from) continue;
-    if (isReplay(commit))
-      longestReplay = Math.max(longestReplay, commit.seq - Math.max(from, commit.from));
+    if (isImportedHistory(commit))
+      longestImport = Math.max(longestImport, commit.seq - Math.max(from, commit.from));
     recent.push({ ...commit, number, entered: added.length, left: removed.length });
     if (recent.length === 2 * DESCRIBED_COMMITS) recent = recent.slice(DESCRIBED_COMMITS);
   }
@@ -77,13 +78,13 @@ export async function readAxis(
   if (lastEnd < to) ends.push(to);
   const isOneCommit = ends.length <= 2;
   const isInsideOneCommit = lastEnd <= from;
-  const isOneImport = isOneCommit || isInsideOneCommit || 2 * longestReplay > to - from;
+  const isOneImport = isOneCommit || isInsideOneCommit || 2 * longestImport > to - from;
   unit ??= isOneImport ? 'event' : 'commit';
   return new Axis(unit, range, ends, recent.slice(-DESCRIBED_COMMITS));
 }
 
-/** A `sync` logs only its net change. An import of a history has far more events than that. */
-export function isReplay(commit: Omit<Commit, 'added' | 'removed'>): boolean {
+/** A `sync` logs only its net change, so a commit with far more events than that is an import. */
+export function isImportedHistory(commit: Omit<Commit, 'added' | 'removed'>): boolean {
   const { from, seq, inserted, deleted, changed, costs = 0, rules = 0 } = commit;
   return seq - from > 1.5 * (inserted + deleted + 2 * changed + costs + rules + 1);
 }

@@ -3,7 +3,7 @@ import { CoverError, hasCode } from '../model/errors.js';
 import { grouped } from '../model/text.js';
 
 /** What is known of the store's soundness. */
-export type Check =
+export type Soundness =
   | ({ status: 'verified' } & Verification)
   | { status: 'unchecked'; seq: number; headHash: string }
   | { status: 'failed'; error: CoverError };
@@ -13,7 +13,7 @@ export async function checkStore(
   history: History,
   verify: boolean,
   onProgress?: (fraction: number) => void,
-): Promise<Check> {
+): Promise<Soundness> {
   try {
     if (verify) {
       const verification = await history.verify({
@@ -32,7 +32,7 @@ export async function checkStore(
 }
 
 /** What a verification that passed could not vouch for, as sentences. They name no archive's path. */
-export function caveatsOf(check: Check): string[] {
+export function caveatsOf(check: Soundness): string[] {
   if (check.status !== 'verified') return [];
   const events = (ranges: { from: number; to: number }[]): string =>
     ranges.map(({ from, to }) => `${grouped(from + 1)} to ${grouped(to)}`).join(', ');
@@ -46,14 +46,7 @@ export function caveatsOf(check: Check): string[] {
   ].filter((caveat) => caveat !== false);
 }
 
-/** Refuses a range that reaches damage in the log. */
-export function refuseDamagedRange(check: Check, to: number): void {
-  if (check.status !== 'failed') return;
-  const { code, seq = Infinity } = check.error;
-  if (code === 'LOG_DAMAGED' && seq <= to) throw withRemedy(check.error);
-}
-
-/** Adds to damage at some seq how to report the points before it. */
+/** To an error about damage at some seq, adds how to get a report of the points before it. */
 export function withRemedy(error: unknown): unknown {
   if (!hasCode(error, 'LOG_DAMAGED') || error.seq === undefined) return error;
   const { code, seq, message } = error;

@@ -2,10 +2,10 @@ import type { History, Point } from '../index.js';
 import { CoverError } from '../model/errors.js';
 import { type Answer, answerAt, SEARCH_LIMITS, type SearchLimits } from './answer.js';
 import { type Range, readAxis } from './axis.js';
-import { fit } from './budget.js';
-import { type Check, checkStore, refuseDamagedRange, withRemedy } from './check.js';
+import { fit } from './capacity.js';
+import { type Soundness, checkStore, withRemedy } from './check.js';
 import type { HeldPoint, PageData, Unit } from './data.js';
-import { type Frame, scan } from './scan.js';
+import { scan } from './scan.js';
 import type { StoreName } from './store-name.js';
 import { shortened } from './wording.js';
 
@@ -26,8 +26,7 @@ export interface ReportOptions {
 export interface Report {
   store: StoreName;
   options: History['options'];
-  check: Check;
-  writtenAt: number;
+  check: Soundness;
   range: Range;
   points: HeldPoint[];
   /** The point that the page opens at, and that `answer` is about. */
@@ -46,14 +45,16 @@ export async function collect(history: History, options: ReportOptions): Promise
   const check = await checkStore(history, verify, (fraction) =>
     onProgress?.(fraction, 'verifying'),
   );
-  // Others may be writing. End where the check did, so that the head hash is that of the figures.
-  if (options.to === undefined && check.status !== 'failed') range.to = check.seq;
-  refuseDamagedRange(check, range.to);
-  const contents = await readRange(history, range, options).catch((error: unknown) => {
+  if (check.status === 'failed') {
+    const { code, seq = Infinity } = check.error;
+    if (code === 'LOG_DAMAGED' && seq <= range.to) throw withRemedy(check.error);
+  } else if (options.to === undefined) {
+    // Others may be writing. End where the check did, so that the head hash is that of the figures.
+    range.to = check.seq;
+  }
+  return readRange(history, range, check, options).catch((error: unknown) => {
     throw withRemedy(error);
   });
-  const { store } = options;
-  return { store, options: history.options, check, writtenAt: Date.now(), range, ...contents };
 }
 
 async function rangeOf(history: History, options: ReportOptions): Promise<Range> {
@@ -72,8 +73,9 @@ async function rangeOf(history: History, options: ReportOptions): Promise<Range>
 async function readRange(
   history: History,
   range: Range,
+  check: Soundness,
   { store, by, limits = SEARCH_LIMITS, onProgress }: ReportOptions,
-): Promise<Pick<Report, 'points' | 'focus' | 'answer' | 'tagsInRange' | 'listedSets' | 'data'>> {
+): Promise<Report> {
   onProgress?.(undefined, 'reading the commits');
   const axis = await readAxis(history, range, by);
   const inRange = (await history.tags()).filter(({ seq }) => range.from <= seq && seq <= range.to);
@@ -86,18 +88,18 @@ async function readRange(
   const { frames, ...charts } = await scan(history, axis, tagged, (fraction) =>
     onProgress?.(fraction, 'reading the events'),
   );
-  const focus = focusOf(frames);
+  const focus = focusOf(frames.map(({ point }) => point));
   const { points, listedSets, ...held } = fit(frames, focus.seq, tagged);
   onProgress?.(undefined, 'proving');
   const answer = await answerAt(history, focus.seq, limits);
   const about = { unit: axis.unit, focus: focus.seq, storeWords: store.words, tags };
   const data = { ...about, ...charts, ...held, curve: answer.curve };
-  return { points, focus, answer, tagsInRange: inRange.length, listedSets, data };
+  const source = { store, options: history.options, check, range };
+  return { ...source, points, focus, answer, tagsInRange: inRange.length, listedSets, data };
 }
 
 /** The end of the range; or its largest cover, if the history ends by deleting everything. */
-function focusOf(frames: readonly Frame[]): HeldPoint {
-  const points = frames.map(({ point }) => point);
+function focusOf(points: readonly HeldPoint[]): HeldPoint {
   const last = points[points.length - 1];
   if (last.elements > 0) return last;
   return points.reduce((best, point) => (point.coverSize > best.coverSize ? point : best), last);

@@ -2,18 +2,20 @@ import type { CoverEvent } from '../index.js';
 import { counted, grouped } from '../model/text.js';
 import { unhandled } from '../model/unhandled.js';
 import { showCost } from '../model/verdict.js';
-import { type CommitCounts, isReplay } from './axis.js';
+import { type CommitCounts, isImportedHistory } from './axis.js';
 import type { CommitLine } from './data.js';
 import { shortened, showId } from './wording.js';
 
 export function commitLine(commit: CommitCounts, lastEvent: CoverEvent): CommitLine {
   const { number, entered, left } = commit;
   const named = commit.seq === commit.from + 1 ? describeAlone(lastEvent) : undefined;
-  const net = isReplay(commit) ? `${counted(commit.seq - commit.from, 'event')}. Net: ` : '';
+  const net = isImportedHistory(commit)
+    ? `${counted(commit.seq - commit.from, 'event')}. Net: `
+    : '';
   return { number, entered, left, summary: named ?? net + describeCounts(commit) };
 }
 
-/** For an event that is a whole commit. Undefined where the commit's counts say it as well. */
+/** Describes an event that is a whole commit, unless the commit's counts would say as much. */
 function describeAlone(event: CoverEvent): string | undefined {
   const name = (set: string): string => showId(shortened(set));
   switch (event.op) {

@@ -12,10 +12,10 @@ export interface Sizes {
   costOfAll: number;
 }
 
-/** True figures at some positions, chosen so that every peak and trough is among them. */
+/** The exact sizes at some positions, chosen so that every peak and trough is among them. */
 export type Series = Record<'position' | keyof Sizes, number[]>;
 
-/** Changes to the cover, in bars. A bar runs from after the last bar's `end`, to its own. */
+/** Changes to the cover, in bars. A bar starts after the previous bar's `end`. */
 export interface Churn {
   unitsPerBar: number;
   end: number[];
@@ -50,14 +50,14 @@ export interface HeldPoint extends Sizes {
 }
 
 /** A set's figures, in the table of a cover. */
-export const COLUMNS = ['enteredAt', 'elements', 'alone', 'cost', 'pinned'] as const;
-export type Column = (typeof COLUMNS)[number];
+export const FIGURES = ['enteredAt', 'elements', 'alone', 'cost', 'pinned'] as const;
+export type Figure = (typeof FIGURES)[number];
 
 /** Packed as the difference from the set's last figure, since small numbers compress well. */
-export const RELATIVE: readonly Column[] = ['enteredAt', 'elements', 'alone'];
+export const RELATIVE: readonly Figure[] = ['enteredAt', 'elements', 'alone'];
 
-/** The sets that differ from the previous held point. `gaps` are the steps between their indexes. */
-export type Step = Record<'gaps' | Column, number[]>;
+/** The sets that differ from the previous held point. `gaps` are the distances between their indexes in `ids`. */
+export type Delta = Record<'gaps' | Figure, number[]>;
 
 /** The `enteredAt` of a set that is not in the cover. */
 export const OUT = 0;
@@ -69,7 +69,7 @@ export interface Covers {
   /** In the order in which they are listed. */
   ids: string[];
   /** One for each held point. */
-  steps: Step[];
+  deltas: Delta[];
 }
 
 /** Running totals, as the sets of a cover are taken best first. */

@@ -34,7 +34,10 @@ export async function checkDestination(
   return real;
 }
 
-/** A reader sees the old file or the new one, never a part. It stays as private as it and the store are. */
+/**
+ * A reader sees the old file or the new one, never a part. The new file is at least as private as
+ * the old one and the store.
+ */
 export async function writeAtomically(
   path: string,
   text: string,

@@ -7,7 +7,7 @@ const BARS = 150;
 /** The figures whose peaks and troughs are kept. */
 const MEASURES = ['coverSize', 'lowerBound', 'elements', 'cost'] as const;
 
-type Sample = Sizes & { position: number };
+type Reading = Sizes & { position: number };
 
 /** The least of 1, 2, 5, 10, 20, … that cuts `span` into at most `parts`. */
 export function roundStep(span: number, parts: number): number {
@@ -17,7 +17,7 @@ export function roundStep(span: number, parts: number): number {
   }
 }
 
-/** Keeps both ends, and in each bucket the samples at which any measure is least or greatest. */
+/** Keeps both ends, and in each bucket the readings at which any measure is least or greatest. */
 export class SeriesSampler {
   readonly series: Series = {
     position: [],
@@ -30,8 +30,8 @@ export class SeriesSampler {
   readonly #from: number;
   readonly #to: number;
   readonly #width: number;
-  #least: Sample[] = [];
-  #greatest: Sample[] = [];
+  #least: Reading[] = [];
+  #greatest: Reading[] = [];
 
   constructor(from: number, to: number, buckets = BUCKETS) {
     this.#from = from;
@@ -40,13 +40,14 @@ export class SeriesSampler {
   }
 
   /** Takes every position of the range, in order. */
-  add(position: number, { coverSize, lowerBound, elements, cost, costOfAll }: Sizes): void {
-    const sample = { position, coverSize, lowerBound, elements, cost, costOfAll };
+  add(position: number, sizes: Sizes): void {
+    const reading = { position, ...sizes };
     MEASURES.forEach((measure, at) => {
-      if (sample[measure] < (this.#least[at] ??= sample)[measure]) this.#least[at] = sample;
-      if (sample[measure] > (this.#greatest[at] ??= sample)[measure]) this.#greatest[at] = sample;
+      if (reading[measure] < (this.#least[at] ??= reading)[measure]) this.#least[at] = reading;
+      if (reading[measure] > (this.#greatest[at] ??= reading)[measure])
+        this.#greatest[at] = reading;
     });
-    if (position === this.#to) this.#greatest.push(sample);
+    if (position === this.#to) this.#greatest.push(reading);
     else if ((position - this.#from) % this.#width !== 0) return;
 
     const kept = [...new Set([...this.#least, ...this.#greatest])];

@@ -1,3 +1,4 @@
+import type { StoreName } from './store-name.js';
 import { piecesOf, shortened, showId } from './wording.js';
 
 /** Text that is HTML already. */
@@ -9,18 +10,23 @@ export class Markup {
   }
 }
 
-type Content = Markup | string | number | false | readonly Content[];
+type Insertion = Markup | string | number | false | readonly Insertion[];
 
 /** A template in which every value is escaped, unless it is `Markup`. */
-export function markup(parts: TemplateStringsArray, ...values: Content[]): Markup {
+export function markup(parts: TemplateStringsArray, ...values: Insertion[]): Markup {
   return new Markup(String.raw({ raw: parts }, ...values.map(render)));
 }
 
-function render(content: Content): string {
+function render(content: Insertion): string {
   if (content instanceof Markup) return content.text;
   if (typeof content === 'object') return content.map(render).join('');
   if (content === false) return '';
   return String(content).replace(/[&<>"']/g, (special) => `&#${special.charCodeAt(0)};`);
+}
+
+/** A command on this store, for the reader to run. */
+export function commandMarkup(name: string, store: StoreName, flags?: string): Markup {
+  return markup`<code>coverlog ${name} ${store.words}${flags !== undefined && ` ${flags}`}</code>`;
 }
 
 /** A user's id, cut if it is very long. */

@@ -48,7 +48,7 @@ ${curveSection(report)}
 ${historySection(report)}
 ${coverSection(report)}
 ${detailsSection(report)}
-<footer class="quiet">Written by coverlog ${version} at ${showTime(report.writtenAt)}. Charts by uPlot.</footer>
+<footer class="quiet">Written by coverlog ${version} at ${showTime(Date.now())}. Charts by uPlot.</footer>
 </main>
 <script type="application/json" id="data">${new Markup(data)}</script>
 ${scripts.map((script) => markup`<script>${new Markup(script)}</script>\n`)}</body>

@@ -2,31 +2,22 @@ import type { CoverEvent, History } from '../index.js';
 import { NetChange } from '../model/net-change.js';
 import type { Axis } from './axis.js';
 import { commitLine } from './commit-line.js';
-import type { Churn, HeldPoint, Series } from './data.js';
+import type { HeldPoint, PageData } from './data.js';
 import { ChurnSampler, roundStep, SeriesSampler } from './downsample.js';
-import { type Row, SetHistories } from './set-histories.js';
+import type { Frame } from './frames.js';
+import { SetHistories } from './set-histories.js';
 import { shortened } from './wording.js';
 
 /** A range of up to this many commits or events is held at every one. */
 const EVERY_POINT_LIMIT = 2000;
+/** A longer range is held at up to this many evenly spread points. */
 const SPREAD_POINTS = 500;
 /** However long the range, this many of its latest commits are held too. */
 const LATEST_COMMITS = 20;
 
-/** A point, and the rows that may differ from those of the frame before. */
-export interface Frame {
-  point: HeldPoint;
-  rows: Row[];
-}
-
-export interface Scan {
-  first: number;
-  last: number;
-  hasCosts: boolean;
-  series: Series;
-  churn: Churn;
+type Scan = Pick<PageData, 'first' | 'last' | 'hasCosts' | 'series' | 'churn'> & {
   frames: Frame[];
-}
+};
 
 /** One pass over the log. It reads from the store's start, since a set may have entered at any event. */
 export async function scan(
@@ -53,9 +44,9 @@ export async function scan(
     }
     if (position < first) return;
     if (position !== first && position % spacing !== 0 && !wanted.has(seq)) return;
-    const { rows, uncovered } = sets.takeChanges();
-    const point = { seq, position, ...sets.sizes(), uncovered, ...originOf(event, axis) };
-    frames.push({ point, rows });
+    const { entries, uncovered } = sets.takeChanges();
+    const point = { seq, position, ...sets.sizes(), uncovered, ...writeAt(event, axis) };
+    frames.push({ point, entries });
   };
 
   if (from === start) reach(start);
@@ -75,7 +66,8 @@ function firstPosition(axis: Axis, tagged: ReadonlySet<number>): number {
   return [to, ...tagged].every((seq) => axis.positionOf(seq) >= 1) ? 1 : 0;
 }
 
-function originOf(
+/** What a point says of the write that it belongs to. The start of a store has no event. */
+function writeAt(
   event: CoverEvent | undefined,
   axis: Axis,
 ): Pick<HeldPoint, 'time' | 'note' | 'isInsideCommit' | 'commit'> {

@@ -4,10 +4,10 @@ import { LargeMap } from '../model/large-map.js';
 import { unhandled } from '../model/unhandled.js';
 import { OUT, type Sizes, UNKNOWN } from './data.js';
 
-/** A set's line in the table at one point. */
-export interface Row {
+/** What the page's table says of a set at one point. */
+export interface Entry {
   set: string;
-  /** Sets are numbered from 0, so that millions of rows can be merged without hashing. */
+  /** Sets are numbered from 0, so that millions of entries can be merged without hashing. */
   handle: number;
   /** A commit's number or a seq. `OUT` if it is not in the cover, `UNKNOWN` if that is archived. */
   enteredAt: number;
@@ -19,27 +19,29 @@ export interface Row {
   pinned: number;
 }
 
-interface FollowedSet extends Row {
+interface FollowedSet extends Entry {
   /** When it last left the cover, and its `enteredAt` until then. */
   leftAt: number;
   formerEntry: number;
-  /** Whether its members count it as covering them. `takeChanges` brings this up to date. */
+  /** Whether its members' `covering` includes this set. That lags until `takeChanges` is called. */
   isCounted: boolean;
+  /** Whether its entry may have changed since then. */
   isTouched: boolean;
-  /** May hold deleted elements, until they are half of it. */
+  /** Its elements. Deleted ones are cleared out once they are half of the list. */
   members: FollowedElement[];
 }
 
 interface FollowedElement {
   isLive: boolean;
+  /** How many sets of the cover hold it. */
   covering: number;
   /** The XOR of the covering sets' handles, which is the handle itself when there is one. */
   handles: number;
 }
 
 /**
- * Follows the recorded changes, with no engine, and knows each cover set's row. A set's members are
- * visited only when rows are asked for, so one that comes and goes in between costs nothing.
+ * Follows the recorded changes, with no engine, and knows each cover set's entry. A set's members are
+ * visited only when entries are asked for, so one that comes and goes in between costs nothing.
  */
 export class SetHistories {
   /** Whether any set has had a cost of its own. */
@@ -57,8 +59,8 @@ export class SetHistories {
   /** Starts from an empty store, or from the state at which its archive ends. */
   constructor(start?: CoverView) {
     if (start === undefined) return;
-    for (const [set, cost] of start.costs()) this.#setCost(set, cost);
-    for (const set of start.rules().pinned) this.#setPinned(set, 1);
+    for (const [set, cost] of start.costs()) this.#change(set, { cost });
+    for (const set of start.rules().pinned) this.#change(set, { pinned: 1 });
     for (const element of start.elements()) this.#insert(element, start.setsOf(element));
     for (const set of start.cover()) this.#enter(set, UNKNOWN);
     this.#lowerBound = start.stats().lowerBound;
@@ -82,8 +84,8 @@ export class SetHistories {
     this.#lowerBound += event.matched.length - event.unmatched.length;
   }
 
-  /** The rows that may have changed since the last call, and how many elements are uncovered. */
-  takeChanges(): { rows: Row[]; uncovered: number } {
+  /** The entries that may have changed since the last call, and how many elements are uncovered. */
+  takeChanges(): { entries: Entry[]; uncovered: number } {
     // Recounting adds sets to this list as it is walked. Their `isCounted` is right already.
     for (const set of this.#touched) {
       if (set.isCounted !== (set.enteredAt !== OUT)) this.#recount(set);
@@ -91,12 +93,12 @@ export class SetHistories {
     const touched = this.#touched;
     this.#touched = [];
     for (const set of touched) set.isTouched = false;
-    const rows = touched.map(({ set, handle, enteredAt, elements, alone, cost, pinned }) =>
+    const entries = touched.map(({ set, handle, enteredAt, elements, alone, cost, pinned }) =>
       enteredAt === OUT
         ? { set, handle, enteredAt, elements: 0, alone: 0, cost: 0, pinned: 0 }
         : { set, handle, enteredAt, elements, alone, cost, pinned },
     );
-    return { rows, uncovered: this.#uncovered };
+    return { entries, uncovered: this.#uncovered };
   }
 
   #applyCause(event: CoverEvent): void {
@@ -106,12 +108,11 @@ export class SetHistories {
       case 'delete':
         return this.#delete(event.element, event.sets);
       case 'cost':
-        return this.#setCost(event.set, event.cost ?? DEFAULT_COST);
+        return this.#change(event.set, { cost: event.cost ?? DEFAULT_COST });
       case 'pin':
-        return this.#setPinned(event.set, 1);
       case 'ban':
       case 'release':
-        return this.#setPinned(event.set, 0);
+        return this.#change(event.set, { pinned: Number(event.op === 'pin') });
       case 'adopt':
       case 'rebuild':
         return;
@@ -135,19 +136,12 @@ export class SetHistories {
     this.#cost.subtract(set.cost);
   }
 
-  #setCost(id: string, cost: number): void {
+  #change(id: string, terms: { cost: number } | { pinned: number }): void {
     const set = this.#setOf(id);
     this.#countCost(set, -1);
-    set.cost = cost;
+    Object.assign(set, terms);
     this.#countCost(set, 1);
-    this.hasCosts ||= cost !== DEFAULT_COST;
-  }
-
-  #setPinned(id: string, pinned: number): void {
-    const set = this.#setOf(id);
-    this.#countCost(set, -1);
-    set.pinned = pinned;
-    this.#countCost(set, 1);
+    this.hasCosts ||= set.cost !== DEFAULT_COST;
   }
 
   #countCost(set: FollowedSet, sign: 1 | -1): void {

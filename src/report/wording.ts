@@ -1,5 +1,5 @@
 import { escapeControls, grouped } from '../model/text.js';
-import type { HeldPoint, Unit } from './data.js';
+import type { HeldPoint, PageData, Unit } from './data.js';
 
 // Words that both the command and the script in the page use.
 
@@ -28,6 +28,13 @@ export function showShare(part: number, whole: number): string {
   const tenths = Math.floor((part * 1000) / whole + 1e-9);
   if (part < whole && tenths === 1000) return '99.9%';
   return tenths === 0 && part > 0 ? 'under 0.1%' : `${tenths / 10}%`;
+}
+
+/** The word before a position on the charts. */
+export const POSITION_WORDS: Record<Unit, string> = { commit: 'commit', event: 'seq' };
+
+export function tagsAt({ tags }: PageData, point: HeldPoint): string[] {
+  return tags.filter(({ seq }) => seq === point.seq).map(({ name }) => showId(name));
 }
 
 /** `commit 5`, or `seq 1,200`. */

@@ -1,9 +1,17 @@
 import { grouped } from '../../model/text.js';
-import { type Comparison, holds } from './covers.js';
+import { type Cover, holds } from './covers.js';
 import { byId, idElement, make } from './dom.js';
 
 const FIRST_SHOWN = 24;
 const MORE_SHOWN = 200;
+
+interface Comparison {
+  ids: readonly string[];
+  earlier: Cover;
+  later: Cover;
+  /** The indexes of the sets that match the search. */
+  found: readonly number[];
+}
 
 /** What `coverlog diff` prints for the two points, narrowed by the search. */
 export function showChanges(comparison: Comparison, from: string, to: string): void {

@@ -1,15 +1,17 @@
 import { grouped } from '../../model/text.js';
+import { showCost } from '../../model/verdict.js';
 import type { PageData } from '../data.js';
-import { Legend } from './legend.js';
-import type { Panel, PlottedSeries } from './panels.js';
+import { make } from './dom.js';
+import type { Panel, PlottedSeries, Readout } from './panels.js';
 import { axis, axisLabels, colour, plot, WHOLE_STEPS } from './plot.js';
-import type { Selection } from './selection.js';
+import type { Picks } from './picks.js';
 
 /** Up to this many commits are each drawn as a dot. */
 const MOST_DOTS = 40;
 
 /** A panel lower than this has room to label only zero and its extremes. */
 const LOW_PANEL = 120;
+/** A window narrower than this gets smaller dots. */
 const NARROW_PIXELS = 760;
 
 function hasDots({ unit, first, last }: PageData): boolean {
@@ -23,15 +25,8 @@ export function edgesOf(data: PageData): [left: number, right: number] {
 }
 
 /** Draws one panel of the history, and its legend, at the end of `parent`. */
-export function drawChart(
-  parent: HTMLElement,
-  panel: Panel,
-  data: PageData,
-  selection: Selection,
-): uPlot {
-  const legend = new Legend(panel);
-  selection.watch(() => legend.pick(selection.pointOf('picked')));
-  parent.append(legend.element);
+export function drawChart(parent: HTMLElement, panel: Panel, data: PageData, picks: Picks): uPlot {
+  const showValuesAt = drawLegend(parent, panel, picks);
   const labelWidth = 8 * grouped(data.last).length;
   const options: Parameters<typeof plot>[2] = {
     // The right leaves room for half of the last label.
@@ -60,9 +55,31 @@ export function drawChart(
       }),
     ],
     series: [{}, ...panel.lines.map((line) => seriesOf(line, panel, data))],
-    hooks: { setCursor: [({ cursor }) => legend.hover(cursor.idx ?? undefined)] },
+    hooks: { setCursor: [({ cursor }) => showValuesAt(cursor.idx ?? undefined)] },
   };
   return plot(parent, panel.height, options, [panel.x, ...panel.lines.map(({ values }) => values)]);
+}
+
+/** The result shows the values at an index of the panel, or with none, those at the picked point. */
+function drawLegend(parent: HTMLElement, panel: Panel, picks: Picks): (index?: number) => void {
+  const place = make('span', 'place quiet');
+  const slots = panel.lines.map(() => make('b'));
+  const keys = panel.lines.map(({ colour, shape, label }, at) =>
+    make('span', '', make('i', `key ${colour} ${shape}`), label, slots[at]),
+  );
+  parent.append(make('div', 'legend', ...keys, place));
+  const readoutAt = (index: number): Readout => ({
+    values: panel.lines.map(({ values }) => Math.abs(values[index])),
+    place: panel.place(index),
+  });
+  const show = (index?: number): void => {
+    const readout = index === undefined ? panel.atRest(picks.pointOf('picked')) : readoutAt(index);
+    const texts = readout.values.map(showCost);
+    slots.forEach((slot, at) => (slot.textContent = texts[at] ?? ''));
+    place.textContent = readout.place;
+  };
+  picks.watch(show);
+  return show;
 }
 
 function extremesOf({ lines }: Panel): number[] {

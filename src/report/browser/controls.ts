@@ -1,20 +1,18 @@
 import { counted, escapeControls, grouped } from '../../model/text.js';
 import { showCost } from '../../model/verdict.js';
 import type { HeldPoint, PageData } from '../data.js';
-import { nameOfPoint, shortened, showId, showTime } from '../wording.js';
+import { nameOfPoint, shortened, showTime, tagsAt } from '../wording.js';
 import { byId, make } from './dom.js';
-import type { Selection } from './selection.js';
+import type { Picks } from './picks.js';
 
 const NOTE_IN_MENU = 60;
 
 /** The picked point's heading, the fields that move it, and the commands that reproduce it. */
-export function showControls(data: PageData, selection: Selection): void {
-  const tagsAt = (point: HeldPoint): string[] =>
-    data.tags.filter(({ seq }) => seq === point.seq).map(({ name }) => showId(name));
+export function showControls(data: PageData, picks: Picks): void {
   const titleOf = (point: HeldPoint): string =>
-    [nameOfPoint(point, data.unit), ...tagsAt(point)].join(' · ');
+    [nameOfPoint(point, data.unit), ...tagsAt(data, point)].join(' · ');
   const group = (label: string, isTagged: boolean): HTMLElement[] => {
-    const points = selection.points.filter((point) => tagsAt(point).length > 0 === isTagged);
+    const points = picks.points.filter((point) => tagsAt(data, point).length > 0 === isTagged);
     const options = points.map((point) => {
       const note = point.note ? ` · ${escapeControls(shortened(point.note, NOTE_IN_MENU))}` : '';
       return new Option(titleOf(point) + (isTagged ? '' : note), String(point.position));
@@ -25,17 +23,17 @@ export function showControls(data: PageData, selection: Selection): void {
   for (const end of ['picked', 'baseline'] as const) {
     const select = byId<HTMLSelectElement>(end);
     select.append(...group('Tags', true), ...group('Other points', false));
-    select.addEventListener('change', () => selection.moveTo(end, Number(select.value)));
-    selection.watch(() => (select.value = String(selection.pointOf(end).position)));
+    select.addEventListener('change', () => picks.moveTo(end, Number(select.value)));
+    picks.watch(() => (select.value = String(picks.pointOf(end).position)));
   }
   const field = byId<HTMLInputElement>('seq');
   field.addEventListener('change', () => {
     if (field.value === '' || !field.reportValidity()) return;
-    selection.moveTo('picked', field.valueAsNumber);
+    picks.moveTo('picked', field.valueAsNumber);
   });
 
-  selection.watch(() => {
-    const point = selection.pointOf('picked');
+  picks.watch(() => {
+    const point = picks.pointOf('picked');
     byId('picked-title').textContent = `The sets at ${titleOf(point)}`;
     byId('picked-sizes').textContent = [
       `${counted(point.coverSize, 'set')} for ${counted(point.elements, 'element')}`,
@@ -45,24 +43,24 @@ export function showControls(data: PageData, selection: Selection): void {
     ]
       .filter(Boolean)
       .join(' · ');
-    showCommands(data, selection);
+    showCommands(data, picks);
   });
 }
 
-function showCommands({ storeWords }: PageData, selection: Selection): void {
+function showCommands({ storeWords }: PageData, picks: Picks): void {
   const coverCommand = (seq: number): string => `coverlog cover ${storeWords} --at ${seq}`;
-  const [earlier, later] = selection.inOrder().map((end) => selection.pointOf(end).seq);
+  const [earlier, later] = picks.inOrder().map((end) => picks.pointOf(end).seq);
   byId('commands').textContent = [
-    coverCommand(selection.pointOf('picked').seq),
+    coverCommand(picks.pointOf('picked').seq),
     ...(earlier === later ? [] : [`coverlog diff ${storeWords} ${earlier} ${later}`]),
   ].join('\n');
 
   const notice = byId('not-held');
-  notice.hidden = selection.missed === undefined;
-  if (selection.missed === undefined) return;
+  notice.hidden = picks.missed === undefined;
+  if (picks.missed === undefined) return;
   notice.replaceChildren(
-    `This page does not hold seq ${grouped(selection.missed)}, so it uses the nearest point. ` +
+    `This page does not hold seq ${grouped(picks.missed)}, so it uses the nearest point. ` +
       'For that seq, run ',
-    make('code', '', coverCommand(selection.missed)),
+    make('code', '', coverCommand(picks.missed)),
   );
 }

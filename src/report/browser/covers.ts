@@ -1,19 +1,8 @@
-import { type Column, COLUMNS, type Covers, OUT, RELATIVE } from '../data.js';
+import { type Figure, FIGURES, type Covers, OUT, RELATIVE } from '../data.js';
 import { showId } from '../wording.js';
 
-/** The cover at a held point. Each column has an entry for every set that the page knows. */
-export type Cover = Record<Column, Float64Array>;
-
-/** What the table and the lists of changes show. */
-export interface Comparison {
-  ids: readonly string[];
-  picked: Cover;
-  /** One of these is `picked`. */
-  earlier: Cover;
-  later: Cover;
-  /** The indexes of the sets that match the search. */
-  found: readonly number[];
-}
+/** The cover at a held point. Each figure has a value for every set that the page knows. */
+export type Cover = Record<Figure, Float64Array>;
 
 export async function unpack(packed: string): Promise<Covers> {
   const text = atob(packed);
@@ -22,15 +11,15 @@ export async function unpack(packed: string): Promise<Covers> {
   return (await new Response(json).json()) as Covers;
 }
 
-export function coverAt({ ids, steps }: Covers, point: number): Cover {
-  const entries = COLUMNS.map((column) => [column, new Float64Array(ids.length)]);
-  const cover = Object.fromEntries(entries) as Cover;
-  for (const column of COLUMNS) {
-    const [values, isRelative] = [cover[column], RELATIVE.includes(column)];
-    for (const { gaps, [column]: packed } of steps.slice(0, point + 1)) {
-      for (let row = 0, set = 0; row < gaps.length; row++) {
-        set += gaps[row];
-        values[set] = packed[row] + (isRelative ? values[set] : 0);
+export function unpackCover({ ids, deltas }: Covers, point: number): Cover {
+  const cover = {} as Cover;
+  for (const figure of FIGURES) {
+    const values = (cover[figure] = new Float64Array(ids.length));
+    const isRelative = RELATIVE.includes(figure);
+    for (const { gaps, [figure]: packed } of deltas.slice(0, point + 1)) {
+      for (let at = 0, set = 0; at < gaps.length; at++) {
+        set += gaps[at];
+        values[set] = packed[at] + (isRelative ? values[set] : 0);
       }
     }
   }

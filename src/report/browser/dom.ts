@@ -18,6 +18,11 @@ export function make<Name extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
+/** A row of a table. Its first cell names it. */
+export function tableRow(name: Node[], cells: HTMLElement[]): HTMLElement {
+  return make('tr', '', Object.assign(make('th', '', ...name), { scope: 'row' }), ...cells);
+}
+
 /** Text whose lines break at punctuation, and inside a word only when they must. */
 export function breakable(text: string): (Node | string)[] {
   return piecesOf(text).flatMap((piece, at) => (at === 0 ? [piece] : [make('wbr'), piece]));

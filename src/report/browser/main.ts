@@ -2,49 +2,44 @@ import type { PageData } from '../data.js';
 import { showChanges } from './changes.js';
 import { showCommits } from './commits.js';
 import { showControls } from './controls.js';
-import { coverAt, searcher, unpack } from './covers.js';
+import { searcher, unpack, unpackCover } from './covers.js';
 import { showCurve } from './curve.js';
 import { byId, make } from './dom.js';
-import { Selection } from './selection.js';
-import { SetTable } from './table.js';
+import { Picks } from './picks.js';
+import { SetList } from './set-list.js';
 import { showTimeline } from './timeline.js';
 
 async function start(data: PageData): Promise<void> {
   if (document.getElementById('sets') === null) return;
   const covers = await unpack(data.packedCovers);
   document.body.classList.add('running');
-  const selection = new Selection(data, covers.points);
+  const picks = new Picks(data, covers.points);
   if (data.curve) showCurve(data.curve, data.hasCosts);
   if (data.first < data.last) {
-    showTimeline(data, selection);
-    showCommits(data, selection);
+    showTimeline(data, picks);
+    showCommits(data, picks);
   }
-  showControls(data, selection);
+  showControls(data, picks);
 
   const find = searcher(covers.ids);
-  const table = new SetTable(data, covers.ids, selection.nameOf('picked'));
+  const list = new SetList(data, covers.ids, picks.nameOf('picked'));
   const search = byId<HTMLInputElement>('search');
   const showSets = (): void => {
-    const [earlier, later] = selection.inOrder();
+    const [earlier, later] = picks.inOrder();
     const at = {
-      picked: coverAt(covers, selection.picked),
-      baseline: coverAt(covers, selection.baseline),
+      picked: unpackCover(covers, picks.picked),
+      baseline: unpackCover(covers, picks.baseline),
     };
-    const comparison = {
-      ids: covers.ids,
-      picked: at.picked,
-      earlier: at[earlier],
-      later: at[later],
-      found: find(search.value),
-    };
-    table.show(comparison);
-    showChanges(comparison, selection.nameOf(earlier), selection.nameOf(later));
+    const found = find(search.value);
+    list.show(at.picked, found);
+    const comparison = { ids: covers.ids, earlier: at[earlier], later: at[later], found };
+    showChanges(comparison, picks.nameOf(earlier), picks.nameOf(later));
   };
   search.addEventListener('input', showSets);
   // A drag asks for many positions that have the same nearest point.
   let shownPoints = '';
-  selection.watch(() => {
-    const points = `${selection.picked} ${selection.baseline}`;
+  picks.watch(() => {
+    const points = `${picks.picked} ${picks.baseline}`;
     if (points !== shownPoints) showSets();
     shownPoints = points;
   });

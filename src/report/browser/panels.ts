@@ -1,6 +1,6 @@
 import { counted, grouped } from '../../model/text.js';
 import type { HeldPoint, PageData, Sizes } from '../data.js';
-import { nameOfPoint } from '../wording.js';
+import { nameOfPoint, POSITION_WORDS } from '../wording.js';
 
 /** One chart of the stack. Elements get their own, since they can dwarf the cover. */
 export interface Panel {
@@ -37,7 +37,7 @@ const SIZE: Line = ['coverSize', 'Sets in the cover', 'cover', 'line'];
 const BOUND: Line = ['lowerBound', 'Quick lower bound', 'bound', 'line'];
 const ELEMENTS: Line = ['elements', 'Elements', 'live', 'area'];
 
-/** For this few, one chart is enough: the list of commits says the rest. */
+/** Up to this many commits get one chart, since the list of commits says the rest. */
 const FEW_COMMITS = 3;
 
 export function panelsOf(data: PageData): Panel[] {
@@ -53,10 +53,6 @@ export function panelsOf(data: PageData): Panel[] {
   return [...top, linesPanel(data, 76, [ELEMENTS]), churnPanel(data)];
 }
 
-function wordFor({ unit }: PageData): string {
-  return unit === 'commit' ? 'commit' : 'seq';
-}
-
 function linesPanel(data: PageData, height: number, lines: Line[]): Panel {
   const { series, unit } = data;
   // Only the top panel names the point.
@@ -64,7 +60,7 @@ function linesPanel(data: PageData, height: number, lines: Line[]): Panel {
   return {
     height,
     x: series.position,
-    place: (index) => (isTop ? `${wordFor(data)} ${grouped(series.position[index])}` : ''),
+    place: (index) => (isTop ? `${POSITION_WORDS[unit]} ${grouped(series.position[index])}` : ''),
     atRest: (point) => ({
       values: lines.map(([figure]) => point[figure]),
       place: isTop ? nameOfPoint(point, unit) : '',
@@ -91,7 +87,7 @@ function churnPanel(data: PageData): Panel {
     height: 116,
     x: churn.end.map((end, bar) => (starts[bar] + end) / 2),
     place: (bar) =>
-      `${wordFor(data)} ${isSummed ? `${grouped(starts[bar])} to ` : ''}${grouped(churn.end[bar])}`,
+      `${POSITION_WORDS[unit]} ${isSummed ? `${grouped(starts[bar])} to ` : ''}${grouped(churn.end[bar])}`,
     atRest: () => ({
       values: [],
       place: `per ${isSummed ? counted(churn.unitsPerBar, unit) : unit}`,

@@ -4,12 +4,15 @@ import { showId } from '../wording.js';
 import { drawChart, edgesOf } from './chart.js';
 import { byId, make } from './dom.js';
 import { panelsOf } from './panels.js';
-import type { Selection } from './selection.js';
+import type { Picks } from './picks.js';
 
-/** A press that moves further than this is a drag. One this near a tag means the tag. */
-const SLACK_PIXELS = 5;
+/** A press that moves further than this is a drag. */
+const DRAG_PIXELS = 5;
+/** A press this near a tag picks the tag. */
+const SNAP_PIXELS = 5;
 
-const KEY_STEPS: Partial<Record<string, number>> = {
+/** How many points each key moves by. */
+const KEY_MOVES: Partial<Record<string, number>> = {
   ArrowLeft: -1,
   ArrowDown: -1,
   ArrowRight: 1,
@@ -21,9 +24,9 @@ const KEY_STEPS: Partial<Record<string, number>> = {
 };
 
 /** The stack of charts, which is also the control that picks points. */
-export function showTimeline(data: PageData, selection: Selection): void {
+export function showTimeline(data: PageData, picks: Picks): void {
   const timeline = byId('timeline');
-  const plots = panelsOf(data).map((panel) => drawChart(timeline, panel, data, selection).over);
+  const plots = panelsOf(data).map((panel) => drawChart(timeline, panel, data, picks).over);
   const mark = (className: string, position: number): HTMLElement =>
     placed(make('div', className), position, data);
 
@@ -31,38 +34,32 @@ export function showTimeline(data: PageData, selection: Selection): void {
     const [span, baseline, picked] = ['span', 'mark baseline', 'mark picked'].map((name) =>
       make('div', name),
     );
-    plot.append(
-      span,
-      ...data.tags.map(({ position }) => mark('mark tagged', position)),
-      baseline,
-      picked,
-    );
-    selection.watch(() => {
-      const [earlier, later] = selection.inOrder().map((end) => selection.pointOf(end).position);
-      placed(baseline, selection.pointOf('baseline').position, data);
-      placed(picked, selection.pointOf('picked').position, data);
+    const tags = data.tags.map(({ position }) => mark('mark tagged', position));
+    plot.append(span, ...tags, baseline, picked);
+    picks.watch(() => {
+      const [earlier, later] = picks.inOrder().map((end) => picks.pointOf(end).position);
+      placed(baseline, picks.pointOf('baseline').position, data);
+      placed(picked, picks.pointOf('picked').position, data);
       placed(span, earlier, data);
       span.style.width = `${percentAcross(later, data) - percentAcross(earlier, data)}%`;
     });
-    followPointer(plot, data, selection);
+    followPointer(plot, data, picks);
   }
   labelTags(plots[0], data);
-  if (selection.points.length <= data.last - data.first) {
-    plots[plots.length - 1].append(
-      ...selection.points.map(({ position }) => mark('tick', position)),
-    );
+  if (picks.points.length <= data.last - data.first) {
+    plots[plots.length - 1].append(...picks.points.map(({ position }) => mark('tick', position)));
   }
 
   timeline.addEventListener('keydown', (event) => {
-    const step = KEY_STEPS[event.key];
-    if (step === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
+    const move = KEY_MOVES[event.key];
+    if (move === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
-    selection.moveBy(event.shiftKey ? 'baseline' : 'picked', step);
+    picks.moveBy(event.shiftKey ? 'baseline' : 'picked', move);
   });
-  selection.watch(() => {
-    const { position, coverSize } = selection.pointOf('picked');
+  picks.watch(() => {
+    const { position, coverSize } = picks.pointOf('picked');
     timeline.ariaValueNow = String(position);
-    timeline.ariaValueText = `${selection.nameOf('picked')}, ${counted(coverSize, 'set')}`;
+    timeline.ariaValueText = `${picks.nameOf('picked')}, ${counted(coverSize, 'set')}`;
   });
 }
 
@@ -76,7 +73,7 @@ function placed(element: HTMLElement, position: number, data: PageData): HTMLEle
   return element;
 }
 
-function followPointer(plot: HTMLElement, data: PageData, selection: Selection): void {
+function followPointer(plot: HTMLElement, data: PageData, picks: Picks): void {
   const [leftEdge, rightEdge] = edgesOf(data);
   const positionAt = (x: number): number => {
     const { left, width } = plot.getBoundingClientRect();
@@ -84,7 +81,7 @@ function followPointer(plot: HTMLElement, data: PageData, selection: Selection):
     const exact = leftEdge + Math.max(0, Math.min(width, x - left)) * perPixel;
     const distance = (tag: { position: number }): number =>
       Math.abs(tag.position - exact) / perPixel;
-    const near = data.tags.filter((tag) => distance(tag) <= SLACK_PIXELS);
+    const near = data.tags.filter((tag) => distance(tag) <= SNAP_PIXELS);
     return (
       near.sort((one, other) => distance(one) - distance(other))[0]?.position ?? Math.round(exact)
     );
@@ -97,15 +94,15 @@ function followPointer(plot: HTMLElement, data: PageData, selection: Selection):
   });
   plot.addEventListener('pointermove', (event) => {
     if (press === undefined) return;
-    if (!press.isDrag && Math.abs(event.clientX - press.x) > SLACK_PIXELS) {
+    if (!press.isDrag && Math.abs(event.clientX - press.x) > DRAG_PIXELS) {
       press.isDrag = true;
-      selection.moveTo('baseline', positionAt(press.x));
+      picks.moveTo('baseline', positionAt(press.x));
     }
-    if (press.isDrag) selection.moveTo('picked', positionAt(event.clientX));
+    if (press.isDrag) picks.moveTo('picked', positionAt(event.clientX));
   });
   plot.addEventListener('pointerup', (event) => {
     if (press?.isDrag !== false) return;
-    selection.moveTo(event.shiftKey ? 'baseline' : 'picked', positionAt(event.clientX));
+    picks.moveTo(event.shiftKey ? 'baseline' : 'picked', positionAt(event.clientX));
   });
   plot.addEventListener('lostpointercapture', () => (press = undefined));
 }
@@ -114,10 +111,11 @@ function followPointer(plot: HTMLElement, data: PageData, selection: Selection):
 function labelTags(plot: HTMLElement, data: PageData): void {
   if (data.tags.length === 0) return;
   plot.closest('.chart')?.classList.add('under-tags');
-  const labels = data.tags.toReversed().map(({ name, position }) => {
-    const label = placed(make('bdi', 'tag tag-label', showId(name)), position, data);
-    return label;
-  });
+  const labels = data.tags
+    .toReversed()
+    .map(({ name, position }) =>
+      placed(make('bdi', 'tag tag-label', showId(name)), position, data),
+    );
   plot.append(...labels);
   new ResizeObserver(() => {
     // Each is centred on its line, but no further out than the plot's edge.

@@ -1,10 +1,10 @@
 import { grouped } from '../../model/text.js';
 import { showCost } from '../../model/verdict.js';
 import type { Report } from '../collect.js';
-import { type Markup, markup } from '../markup.js';
+import { commandMarkup, type Markup, markup } from '../markup.js';
 import { showShare } from '../wording.js';
 
-/** What less than a whole cover would buy. The script draws the chart; the table needs none. */
+/** How much a part of the cover covers. The script draws the chart; the table needs none. */
 export function curveSection({ answer, data, store, focus }: Report): Markup | false {
   const { milestones, stats, curveEnding, limits } = answer;
   if (milestones.length === 0) return false;
@@ -28,7 +28,7 @@ export function curveSection({ answer, data, store, focus }: Report): Markup | f
       <tbody>${rows}</tbody>
     </table>
   </div>
-  <p class="quiet">To get the sets for a share, run <code>coverlog choose ${store.words} --at ${focus.seq} --share 0.95</code></p>
+  <p class="quiet">To get the sets for a share, run ${commandMarkup('choose', store, `--at ${focus.seq} --share 0.95`)}</p>
   ${curveEnding === 'stopped' && markup`<p class="notice">The search behind this curve was stopped after ${limits.timeMs / 1000} s, so a better curve may exist.</p>`}
 </section>`;
 }

@@ -1,8 +1,8 @@
 import type { EngineReport } from '../../index.js';
 import { counted, grouped } from '../../model/text.js';
-import type { Check } from '../check.js';
+import type { Soundness } from '../check.js';
 import type { Report } from '../collect.js';
-import { barMarkup, type Markup, markup } from '../markup.js';
+import { barMarkup, commandMarkup, type Markup, markup } from '../markup.js';
 import { showId } from '../wording.js';
 
 const KINDS = ['matched', 'unmatched', 'frozen'] as const;
@@ -21,7 +21,7 @@ export function detailsSection({ store, check, options, range, answer }: Report)
   <summary><h2>Details</h2> <span class="quiet">Seed, hash and engine</span></summary>
   <dl class="facts">
     <dt>Range</dt><dd>Seq ${grouped(range.from)} to ${grouped(range.to)}. An event is one change to the store, and its seq is its number.</dd>
-    <dt>Log</dt><dd>${describeCheck(check, store.words)}</dd>
+    <dt>Log</dt><dd>${describeCheck(check, commandMarkup('verify', store))}</dd>
     ${head}
     <dt>Seed</dt><dd><code id="seed"><bdi>${showId(options.seed)}</bdi></code></dd>
     <dt>Engine</dt><dd>${options.algorithm}, ${options.offline ? 'offline' : 'online'}, ${options.cover} cover</dd>
@@ -30,7 +30,7 @@ export function detailsSection({ store, check, options, range, answer }: Report)
 </details>`;
 }
 
-function describeCheck(check: Check, storeWords: string): Markup {
+function describeCheck(check: Soundness, command: Markup): Markup {
   if (check.status === 'verified') {
     const events = check.archives.reduce(
       (left, { from, to, checked }) => (checked ? left : left - (to - from)),
@@ -40,7 +40,6 @@ function describeCheck(check: Check, storeWords: string): Markup {
     const snapshots = check.snapshots > 0 && ` and ${counted(check.snapshots, 'snapshot')}`;
     return markup`Checked against the hash chain${replay}: ${counted(events, 'event')}${snapshots}`;
   }
-  const command = markup`<code>coverlog verify ${storeWords}</code>`;
   return check.status === 'unchecked'
     ? markup`This report was written with --no-verify. To check the log, run ${command}`
     : markup`Damage was found. To see it again, run ${command}`;

@@ -1,6 +1,6 @@
 import { counted, grouped } from '../../model/text.js';
 import type { Report } from '../collect.js';
-import { type Markup, markup } from '../markup.js';
+import { commandMarkup, type Markup, markup } from '../markup.js';
 import { nameOfPoint } from '../wording.js';
 
 // The sections that the script in browser/ fills in.
@@ -91,7 +91,7 @@ function emptySection({ check, store }: Report): Markup {
 <section class="card empty">
   <h2>${isNewStore ? 'No events yet' : 'No events in this range'}</h2>
   <p class="quiet">At seq 0 there are no elements, so the cover is empty.</p>
-  ${isNewStore && markup`<p>To add some, run <code>coverlog import ${store.words} FILE</code></p>`}
+  ${isNewStore && markup`<p>To add some, run ${commandMarkup('import', store, 'FILE')}</p>`}
 </section>`;
 }
 

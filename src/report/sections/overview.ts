@@ -1,12 +1,12 @@
 import { counted, escapeControls, grouped } from '../../model/text.js';
 import { describeSize, gapInParts, showCost } from '../../model/verdict.js';
-import { type Check, caveatsOf } from '../check.js';
+import { type Soundness, caveatsOf } from '../check.js';
 import type { Report } from '../collect.js';
-import { barMarkup, idMarkup, type Markup, markup } from '../markup.js';
-import { nameOfPoint, showId, showShare, showTime } from '../wording.js';
-import { rulesPart } from './rules.js';
+import { barMarkup, commandMarkup, idMarkup, type Markup, markup } from '../markup.js';
+import { nameOfPoint, showShare, showTime, tagsAt } from '../wording.js';
+import { ruleLists } from './rules.js';
 
-const BADGES: Record<Check['status'], string> = {
+const BADGES: Record<Soundness['status'], string> = {
   verified: '✓ Log verified',
   unchecked: 'Log not checked',
   failed: '✕ Verification failed',
@@ -42,9 +42,9 @@ function withoutLocation(message: string): string {
 
 function describeFocus({ focus, data }: Report): Markup {
   if (focus.seq === 0) return markup`Before any event`;
-  const tags = data.tags.filter(({ seq }) => seq === focus.seq).slice(-3);
+  const tags = tagsAt(data, focus).slice(-3);
   return markup`The cover at ${nameOfPoint(focus, data.unit)}${[
-    ...tags.map(({ name }) => markup` · <bdi>${showId(name)}</bdi>`),
+    ...tags.map((name) => markup` · <bdi>${name}</bdi>`),
     focus.time !== null && markup` · <time>${showTime(focus.time)}</time>`,
   ]}`;
 }
@@ -62,13 +62,14 @@ function answerCard(report: Report): Markup {
   <p class="quiet">A <dfn>cover</dfn> is a choice of sets that between them hold every element.
     ${example !== undefined && markup`Here, for example, the set ${idMarkup(example.set)} holds the element ${idMarkup(example.element)}.`}</p>
   ${remarks(report).map((remark) => remark && markup`<p class="notice">${remark}</p>`)}
-  ${rulesPart(report)}
+  ${ruleLists(report)}
 </section>`;
 }
 
-function figure(id: string, value: string, note: string, share: number): Markup {
-  const bar = barMarkup([['cover', Math.min(1, share || 0)]]);
-  return markup`<div id="${id}"><p class="value">${value}</p>${bar}<p>${note}</p></div>`;
+/** A large value, over a bar that is filled to `share`. `tone` is the class that colours both. */
+function figure(id: string, value: string, note: string, share: number, tone = 'cover'): Markup {
+  const bar = barMarkup([[tone, Math.min(1, share || 0)]]);
+  return markup`<div id="${id}" class="${tone}"><p class="value">${value}</p>${bar}<p>${note}</p></div>`;
 }
 
 function sizeFigure({ answer: { stats } }: Report): Markup {
@@ -84,24 +85,19 @@ function compareCost(cost: number, ofAll: number): string {
 }
 
 function proofFigure({ answer: { stats, bound, rules }, data }: Report): Markup {
-  const shown = (tone: string, value: string, note: string): Markup =>
-    markup`<div id="proof" class="${tone}"><p class="value">${value}</p>
-      ${barMarkup([[tone, stats.cost === 0 ? 1 : Math.min(1, bound / stats.cost)]])}<p>${note}</p></div>`;
   if (bound >= stats.cost) {
     const hasRules = rules.pinned.length + rules.banned.length > 0;
     const claim = `no cover ${hasRules ? 'with these pins and bans ' : ''}${data.hasCosts ? 'costs less' : 'is smaller'}`;
-    return shown('proved', 'Optimal', `proved: ${claim}`);
+    return figure('proof', 'Optimal', `proved: ${claim}`, 1, 'proved');
   }
-  if (bound === 0) return shown('bound', 'Not proved', 'a cheaper cover may exist');
+  if (bound === 0) return figure('proof', 'Not proved', 'a cheaper cover may exist', 0);
   const [amount, rest] = gapInParts(stats.cost, bound);
-  return shown('cover', amount[0].toUpperCase() + amount.slice(1), rest);
+  return figure('proof', amount[0].toUpperCase() + amount.slice(1), rest, bound / stats.cost);
 }
 
 function remarks({ answer, focus, range, store, data, check }: Report): (Markup | false)[] {
   const { proofEnding, curveEnding, limits, stats, bound } = answer;
-  const command = (name: string, flags = ''): Markup =>
-    markup`<code>coverlog ${name} ${store.words}${flags}</code>`;
-  const prove = command('prove', ` --at ${focus.seq}`);
+  const prove = commandMarkup('prove', store, `--at ${focus.seq}`);
   const best = answer.milestones.at(-1);
   const isBeaten = best !== undefined && best.cost < stats.cost;
   const isHead = check.status !== 'failed' && check.seq === focus.seq;
@@ -118,6 +114,6 @@ function remarks({ answer, focus, range, store, data, check }: Report): (Markup 
       markup`The proof was stopped after ${limits.timeMs / 1000} s. For a closer bound, run ${prove} with a longer <code>--time</code>.`,
     isBeaten &&
       markup`A short search found a cover ${data.hasCosts ? `that costs ${showCost(best.cost)}` : `of ${counted(best.sets, 'set')}`}.
-        ${isHead && markup`To improve the store's own, run ${command('optimize')}`}`,
+        ${isHead && markup`To improve the store's own, run ${commandMarkup('optimize', store)}`}`,
   ];
 }

@@ -1,24 +1,25 @@
 import { counted, grouped, sourceFileOf } from '../../model/text.js';
 import type { Report } from '../collect.js';
-import { idMarkup, type Markup, markup } from '../markup.js';
+import { commandMarkup, idMarkup, type Markup, markup } from '../markup.js';
 
+/** A list shows at most this many items. */
 const NAMED = 25;
-/** Lines are shown in runs, so that many more of them fit. */
+/** One item holds many lines of a file, so this many uncovered lines can be shown. */
 const LINES_NAMED = 500;
 
 /** The pinned sets, the banned ones, and the elements that the bans leave uncovered. */
-export function rulesPart({ answer, store, focus }: Report): Markup | false {
+export function ruleLists({ answer, store, focus }: Report): Markup | false {
   const { rules, uncovered } = answer;
   if (rules.pinned.length + rules.banned.length === 0) return false;
   const sets = (rule: 'pinned' | 'banned', meaning: string): Markup | false => {
     const ids = rules[rule];
-    const title = `${counted(ids.length, `${rule} set`)}`;
+    const title = counted(ids.length, `${rule} set`);
     const items = ids.slice(0, NAMED).map(idMarkup);
     return ids.length > 0 && list(rule, title, meaning, items, ids.length - items.length);
   };
   const { items, named } = nameElements(uncovered);
   const title = counted(uncovered.length, 'uncovered element');
-  const command = markup`; see <code>coverlog cover ${store.words} --at ${focus.seq} --uncovered</code>`;
+  const command = markup`; see ${commandMarkup('cover', store, `--at ${focus.seq} --uncovered`)}`;
   return markup`<div class="figures rules">
     ${sets('pinned', 'always in the cover')}
     ${sets('banned', 'never in the cover')}

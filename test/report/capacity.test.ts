@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
 import { readAxis } from '../../src/report/axis.js';
-import { BUDGET, fit } from '../../src/report/budget.js';
+import { CAPACITY, fit } from '../../src/report/capacity.js';
 import { collect } from '../../src/report/collect.js';
 import { type Covers, OUT, UNKNOWN } from '../../src/report/data.js';
 import { coverSection } from '../../src/report/sections/explorer.js';
@@ -18,12 +18,12 @@ const axis = await readAxis(store, { start: 0, from: 50, to: head }, 'event');
 const { frames } = await scan(store, axis, tagged);
 const report = await collect(store, { store: nameOfFile('covers.db'), verify: false, by: 'event' });
 
-function fitted(limits: Partial<typeof BUDGET>) {
-  const { listedSets, ...held } = fit(frames, head, tagged, { ...BUDGET, ...limits });
+function fitted(limits: Partial<typeof CAPACITY>) {
+  const { listedSets, ...held } = fit(frames, head, tagged, { ...CAPACITY, ...limits });
   const json = gunzipSync(Buffer.from(held.packedCovers, 'base64')).toString();
-  const { ids, steps }: Covers = JSON.parse(json);
+  const { ids, deltas }: Covers = JSON.parse(json);
   const rows = new Map<string, [string, number, number, number]>();
-  const tables = steps.map(({ gaps, elements, alone, enteredAt }) => {
+  const tables = deltas.map(({ gaps, elements, alone, enteredAt }) => {
     let index = 0;
     gaps.forEach((gap, at) => {
       const set = ids[(index += gap)];
@@ -73,7 +73,7 @@ test('points are thinned evenly first, and the ends and tags stay', async () => 
 });
 
 test('then counts are held for one point, and the page says which', async () => {
-  const { tableAt, countsFollow, section } = fitted({ rows: 200 });
+  const { tableAt, countsFollow, section } = fitted({ entries: 200 });
   expect(countsFollow).toBe(false);
   expect(section).toContain(`counts are those at seq ${head}`);
   const atHead = await expectedRows(store, head);

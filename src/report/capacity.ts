@@ -1,64 +1,60 @@
 import { type HeldPoint, UNKNOWN } from './data.js';
-import { coverAt, keepFrames, pack, setsOf } from './frames.js';
-import type { Frame } from './scan.js';
+import { coverAt, type Frame, keepFrames, pack, setsOf } from './frames.js';
 
-/** `bytes` bounds the file. The rest bound the browser's work, however well the data compresses. */
-export interface Budget {
+/** What a page has room for. `bytes` bounds the file, and the others bound the browser's work. */
+export interface Capacity {
   bytes: number;
-  rows: number;
+  entries: number;
   sets: number;
   idCharacters: number;
 }
 
 /** The rest of a page is under 1.5 MB, so a file is under 5 MB. */
-export const BUDGET: Budget = {
+export const CAPACITY: Capacity = {
   bytes: 3_500_000,
-  rows: 1_500_000,
+  entries: 1_500_000,
   sets: 250_000,
   idCharacters: 20_000_000,
 };
 
-/** Rather than hold fewer evenly spread points than this, a page gives up each set's counts. */
+/** A page keeps at least this many evenly spread points before it gives up each set's counts. */
 const FEWEST_WITH_COUNTS = 12;
 
-export interface Fitted {
-  points: HeldPoint[];
-  packedCovers: string;
+/** One way to cut the frames down. */
+interface Attempt {
+  frames: Frame[];
   /** If false, each set's counts are those at the focus. */
   countsFollow: boolean;
   /** Present if some sets had to be left out: how many are listed. */
   listedSets?: number;
 }
 
-interface Attempt extends Pick<Fitted, 'countsFollow' | 'listedSets'> {
-  frames: Frame[];
-}
-
-/** Holds as much as the budget allows. The ends of the range and `focus` are always held. */
+/** Holds as much as the capacity allows. The ends of the range and `focus` are always held. */
 export function fit(
   frames: readonly Frame[],
   focus: number,
   tagged: ReadonlySet<number>,
-  budget = BUDGET,
-): Fitted {
+  capacity = CAPACITY,
+): Omit<Attempt, 'frames'> & { points: HeldPoint[]; packedCovers: string } {
   for (const { frames: kept, ...limits } of attempts(frames, focus, tagged)) {
-    const packedCovers = packWithin(kept, budget);
+    const packedCovers = packWithin(kept, capacity);
     if (packedCovers === undefined) continue;
     return { points: kept.map(({ point }) => point), packedCovers, ...limits };
   }
-  throw new RangeError(`A budget of ${budget.bytes} bytes holds nothing.`);
+  throw new RangeError(`A capacity of ${capacity.bytes} bytes holds nothing.`);
 }
 
-function packWithin(frames: readonly Frame[], budget: Budget): string | undefined {
-  if (frames.reduce((sum, { rows }) => sum + rows.length, 0) > budget.rows) return undefined;
+function packWithin(frames: readonly Frame[], capacity: Capacity): string | undefined {
+  if (frames.reduce((sum, { entries }) => sum + entries.length, 0) > capacity.entries)
+    return undefined;
   const sets = setsOf(frames);
-  if (sets.length > budget.sets) return undefined;
-  if (sets.reduce((sum, { set }) => sum + set.length, 0) > budget.idCharacters) return undefined;
+  if (sets.length > capacity.sets) return undefined;
+  if (sets.reduce((sum, { set }) => sum + set.length, 0) > capacity.idCharacters) return undefined;
   const packed = pack(frames);
-  return packed.length <= budget.bytes ? packed : undefined;
+  return packed.length <= capacity.bytes ? packed : undefined;
 }
 
-/** What a page could hold, largest first: it gives up points, then counts, then tags, then sets. */
+/** Ever smaller pages. They give up points, then each set's counts, then tagged points, then sets. */
 function* attempts(
   all: readonly Frame[],
   focus: number,
@@ -85,14 +81,14 @@ function* attempts(
 
   frames = keepFrames(all, required);
   const largestFirst = coverAt(frames, focus).sort((one, other) => other.elements - one.elements);
-  const ranked = [...new Set([...largestFirst, ...setsOf(frames)].map((row) => row.handle))];
+  const ranked = [...new Set([...largestFirst, ...setsOf(frames)].map((entry) => entry.handle))];
   for (let count = ranked.length; count > 0;) {
     count = Math.floor(count * 0.7);
     const listed = new Set(ranked.slice(0, count));
     yield {
-      frames: frames.map(({ point, rows }) => ({
+      frames: frames.map(({ point, entries }) => ({
         point,
-        rows: rows.filter((row) => listed.has(row.handle)),
+        entries: entries.filter((entry) => listed.has(entry.handle)),
       })),
       countsFollow: true,
       listedSets: count,
@@ -106,12 +102,12 @@ function* halvings(items: number[]): Generator<number[]> {
   if (items.length > 0) yield* halvings(items.filter((_, at) => at % 2 === 1));
 }
 
-// With its counts fixed, a set needs a row only when it enters or leaves.
+// With its counts fixed, a set needs an entry only when it enters or leaves.
 function withCountsAt(frames: readonly Frame[], seq: number): Frame[] {
-  const counts = new Map(coverAt(frames, seq).map((row) => [row.handle, row]));
-  return frames.map(({ point, rows }) => ({
+  const counts = new Map(coverAt(frames, seq).map((entry) => [entry.handle, entry]));
+  return frames.map(({ point, entries }) => ({
     point,
-    rows: rows.map(({ set, handle, enteredAt, cost, pinned }) => {
+    entries: entries.map(({ set, handle, enteredAt, cost, pinned }) => {
       const { elements = UNKNOWN, alone = UNKNOWN } = counts.get(handle) ?? {};
       return { set, handle, enteredAt, elements, alone, cost, pinned };
     }),

@@ -1,19 +1,20 @@
 import type { HeldPoint, PageData, Unit } from '../data.js';
 import { nameOfPoint } from '../wording.js';
 
+/** The point whose cover is shown, and the one that it is compared with. */
 export type End = 'picked' | 'baseline';
 
 /** The two points under comparison, as indexes of held points. */
-export class Selection {
+export class Picks {
   readonly points: readonly HeldPoint[];
   picked: number;
   baseline: number;
-  /** The seq last asked for, if the page does not hold it. */
+  /** The seq that was last asked for, if the page does not hold it. */
   missed: number | undefined;
   readonly #unit: Unit;
   readonly #listeners: (() => void)[] = [];
 
-  /** It opens on the change since the last tag; or else the last commit, or the range's start. */
+  /** At first, the focus is compared with the last tag, or else the previous commit or the range's start. */
   constructor({ unit, tags, focus, first }: PageData, points: readonly HeldPoint[]) {
     this.points = points;
     this.#unit = unit;
@@ -33,7 +34,7 @@ export class Selection {
     return nameOfPoint(this.pointOf(end), this.#unit);
   }
 
-  /** The two ends as they happened. Changes are always told forwards. */
+  /** Changes are always told from the earlier end to the later, whichever is picked. */
   inOrder(): [earlier: End, later: End] {
     return this.picked < this.baseline ? ['picked', 'baseline'] : ['baseline', 'picked'];
   }
