@@ -79,7 +79,7 @@ export async function openCosts(flags: CostFlags & { encoding?: string }): Promi
   const { costs: paths, encoding } = flags;
   if (paths === undefined && !flags.weighted && flags.costColumn === undefined)
     return () => undefined;
-  const { CostFiles, warnOfMissingCosts } = await import('../formats/costs/read.js');
+  const { CostFiles, warnOfMissingCosts } = await import('../formats/read-costs.js');
   const files =
     paths &&
     (await CostFiles.read(paths.map(sourceOf), {

@@ -1,6 +1,6 @@
 export { CoverError } from '../model/errors.js';
 export type { CheckedUpdate } from '../model/update.js';
-export { readCosts, type ReadCostsOptions } from './costs/read.js';
+export { readCosts, type ReadCostsOptions } from './read-costs.js';
 export { readInstance, type Instance } from './instance.js';
 export {
   EXPORT_FORMATS,

@@ -3,8 +3,8 @@ import { counted, quote } from '../model/text.js';
 import { distinct } from './collector.js';
 import { MAX_HELD_ELEMENTS } from './limits.js';
 import { isWeighted, type ReadOptions, type Source } from './options.js';
-import { readCounting } from './reader.js';
 import { ReadCounts, type ReadSummary } from './read-counts.js';
+import { readCounting } from './reader.js';
 
 const DEAD_KEYS_KEPT = 1_000_000;
 

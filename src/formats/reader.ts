@@ -6,16 +6,16 @@ import { Collector, type Batch } from './collector.js';
 import { OwnCosts } from './costs/own-costs.js';
 import { CoverageChecks } from './coverage/checks.js';
 import { Cursor, place } from './cursor.js';
+import { SHORT_LOOK } from './guess/detect.js';
+import { openFile } from './guess/open.js';
+import { refuseUnusedOptions } from './guess/unused-options.js';
 import { type Content, isDatabase, openContent, sizeOf, textChunks } from './input/bytes.js';
 import { expandFolders } from './input/folders.js';
 import { TextInput } from './input/text.js';
-import { SHORT_LOOK } from './detect.js';
-import { openFile } from './open.js';
 import {
   checkReadOptions,
   isWeighted,
   nameSources,
-  refuseUnusedOptions,
   type NamedSource,
   type ReadOptions,
   type Source,

@@ -3,9 +3,9 @@ import type { Rule, Rules } from '../model/cost.js';
 import { escapeControls } from '../model/text.js';
 import { checkOption } from '../model/validate.js';
 import { writeCell } from './csv/cell.js';
+import { EXPORT_FORMATS, type ExportFormat } from './options.js';
 import { NO_UPDATES } from './parsers/json.js';
 import { NAME_COMMENT } from './parsers/pace.js';
-import { EXPORT_FORMATS, type ExportFormat } from './options.js';
 
 const CHUNK_LENGTH = 1 << 16;
 /** Solvers read vertex numbers as 32-bit integers. */

@@ -2,7 +2,7 @@ import { quote } from '../../model/text.js';
 import { edgeColumns, insertEdge } from '../parsers/edges.js';
 import type { ParseContext, Parser } from '../parsers/parser.js';
 import { readCell } from './cell.js';
-import { listNames } from './header.js';
+import { listNames } from './names.js';
 import { byRow, isComment, type Row } from './records.js';
 
 /** An edge list as a table: the ends are under names such as Source and Target, or come first. */

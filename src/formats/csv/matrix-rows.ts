@@ -1,8 +1,18 @@
 import { quote } from '../../model/text.js';
 import type { ParseContext } from '../parsers/parser.js';
-import { isCostName, TOTAL } from './header.js';
 import type { Layout } from './layout.js';
-import { isCount, readMark } from './matrix.js';
+import { isCostName, TOTAL } from './names.js';
+
+/** Whether a matrix cell says yes or no; `undefined` if it is not a mark at all. */
+export function readMark(cell = ''): boolean | undefined {
+  if (cell === '0' || cell === '') return false;
+  if (cell === '1' || /^(1([.,]0+)?(e\+0+)?|true|yes|y|x|✓|✔)$/i.test(cell)) return true;
+  return /^(0([.,]0+)?(e\+0+)?|false|no|n)$/i.test(cell) ? false : undefined;
+}
+
+export function isCount(cell = ''): boolean {
+  return /^\d[\d.e+]*$/i.test(cell) && Number.isInteger(Number(cell));
+}
 
 /** Reads the marks in the rows of a matrix. */
 export class MatrixRows {

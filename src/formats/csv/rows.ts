@@ -4,10 +4,9 @@ import type { Cursor } from '../cursor.js';
 import { opNamed } from '../parsers/json-records.js';
 import type { ParseContext } from '../parsers/parser.js';
 import { readCell } from './cell.js';
-import { TOTAL } from './header.js';
-import type { Layout } from './layout.js';
-import type { Splitter } from './lists.js';
+import type { Layout, Splitter } from './layout.js';
 import { MatrixRows } from './matrix-rows.js';
+import { TOTAL } from './names.js';
 
 const TRAILING_COMMENT = /^#\s/;
 /** 1.2E+11, 1001.0 and 1,001: what spreadsheets and data frames make of numeric ids. */

@@ -1,17 +1,17 @@
 import * as z from 'zod';
-import { CoverError } from '../../model/errors.js';
-import { counted, examples, quote } from '../../model/text.js';
-import { callbackSchema, checkOption, isIterable } from '../../model/validate.js';
-import { Cursor } from '../cursor.js';
-import { announcedFormat, firstContent, refuseFence } from '../detect.js';
-import { expandFolders } from '../input/folders.js';
-import { type TextInput, withText } from '../input/text.js';
-import { nameSources, type NamedSource, type ReadOptions, type Source } from '../options.js';
-import { JsonMembers, parseMember } from '../parsers/json-members.js';
-import type { Parser } from '../parsers/parser.js';
-import type { TestCase } from './junit.js';
-import { matchTests } from './match-tests.js';
-import { addCost, checkCostCount, CostReader } from './numbers.js';
+import { CoverError } from '../model/errors.js';
+import { counted, examples, quote } from '../model/text.js';
+import { callbackSchema, checkOption, isIterable } from '../model/validate.js';
+import type { TestCase } from './costs/junit.js';
+import { matchTests } from './costs/match-tests.js';
+import { addCost, checkCostCount, CostReader } from './costs/numbers.js';
+import { Cursor } from './cursor.js';
+import { announcedFormat, firstContent, refuseFence } from './guess/detect.js';
+import { expandFolders } from './input/folders.js';
+import { type TextInput, withText } from './input/text.js';
+import { nameSources, type NamedSource, type ReadOptions, type Source } from './options.js';
+import { JsonMembers, parseMember } from './parsers/json-members.js';
+import type { Parser } from './parsers/parser.js';
 
 export interface ReadCostsOptions extends Pick<ReadOptions, 'encoding' | 'name' | 'onWarning'> {
   /**
@@ -126,7 +126,7 @@ export class CostFiles {
     };
     let parser: Parser;
     if (/^<[?!a-z]/i.test(first) && !/^<[^>]*>\s*[,;\t|]/.test(first)) {
-      parser = (await import('./junit.js')).junitParser(cursor, setName, (test) => {
+      parser = (await import('./costs/junit.js')).junitParser(cursor, setName, (test) => {
         checkCostCount(cursor, this.#cases.push(test));
         found++;
       });
@@ -138,7 +138,7 @@ export class CostFiles {
         this.#guessedHeaders.set(set, cursor.error(reason));
         cursor.warn('header', `the row ${quote(`${set} ${text}`.trim())} is read as a heading.`);
       };
-      const { openCostTable } = await import('./table.js');
+      const { openCostTable } = await import('./guess/csv/cost-table.js');
       parser = await openCostTable(input, cursor, { numbers, cost, guessedHeader });
     }
     for await (const text of input.chunks()) await parser.write(text);

@@ -1,20 +1,14 @@
-import { quote } from '../../model/text.js';
-import type { Cursor } from '../cursor.js';
-import { isBracketed, readBracketed } from './bracketed.js';
-import type { Layout } from './layout.js';
-import { filledCount, type Row } from './records.js';
+import { quote } from '../../../model/text.js';
+import { isBracketed, readBracketed } from '../../csv/bracketed.js';
+import type { Layout, Splitter } from '../../csv/layout.js';
+import { filledCount, type Row } from '../../csv/records.js';
+import type { Cursor } from '../../cursor.js';
 
 const SEPARATORS = [';', '|', ','];
 const ANY_SEPARATOR = /[;|,]/;
 const OPEN_LIST = /^(\[[^\]]*|\{[^}]*|\([^)]*)$/;
 const REMEDY = 'Pass --list-separator with the text between ids, or "none" if a cell is one id.';
 const KEEP_WHOLE = 'To keep them whole, pass --list-separator none.';
-
-/** Gets the ids out of the cells of one file. */
-export interface Splitter {
-  split(cell: string): string[];
-  end?(): void;
-}
 
 /**
  * A table of pairs may list several elements beside each set. If the separator that was given

@@ -1,15 +1,21 @@
-import { quote } from '../model/text.js';
-import { GO_MODE } from './coverage/go.js';
-import type { Cursor } from './cursor.js';
+import { quote } from '../../model/text.js';
+import { GO_MODE } from '../coverage/go.js';
+import type { Cursor } from '../cursor.js';
+import type { Head, TextInput } from '../input/text.js';
+import { FORMATS, type Format } from '../options.js';
+import { looksLikeBits } from '../parsers/bit-matrix.js';
+import { DIMACS_HEADER } from '../parsers/graphs.js';
+import { words } from '../parsers/parser.js';
+import { looksLabelled } from '../parsers/plain-lists.js';
+import { DYNMATCH_HEADER, DYNSC_HEADER } from '../parsers/update-streams.js';
+import {
+  LONG_LOOK,
+  nearMiss,
+  tryCountedFormats,
+  tryFormat,
+  type CountedFormat,
+} from './attempts.js';
 import { describeForeign } from './foreign.js';
-import type { Head, TextInput } from './input/text.js';
-import { FORMATS, type Format } from './options.js';
-import { looksLikeBits } from './parsers/bit-matrix.js';
-import { DIMACS_HEADER } from './parsers/graphs.js';
-import { words } from './parsers/parser.js';
-import { looksLabelled } from './parsers/plain-lists.js';
-import { DYNMATCH_HEADER, DYNSC_HEADER } from './parsers/update-streams.js';
-import { LONG_LOOK, nearMiss, tryCountedFormats, tryFormat, type CountedFormat } from './trials.js';
 
 export const SHORT_LOOK = 1 << 16;
 const SAMPLE_LINES = 200;

@@ -1,3 +1,12 @@
+import type { TextInput } from '../input/text.js';
+import type { Format } from '../options.js';
+import { bitMatrixParser, looksLikeBits } from '../parsers/bit-matrix.js';
+import { isTextFormat, TEXT_FORMATS, type Kind, type TextFormat } from '../parsers/by-format.js';
+import { edgeDelimiter } from '../parsers/edges.js';
+import { jsonListsParser } from '../parsers/json.js';
+import type { ParseContext, Parser } from '../parsers/parser.js';
+import { labelledLinesParser, looksLabelled } from '../parsers/plain-lists.js';
+import { LONG_LOOK, tryCountedFormats } from './attempts.js';
 import {
   announcedFormat,
   CONVINCING_LINES,
@@ -8,15 +17,7 @@ import {
   SHORT_LOOK,
 } from './detect.js';
 import { describeForeign } from './foreign.js';
-import type { TextInput } from './input/text.js';
-import { describesTable, refuseUnusedOptions, type Format } from './options.js';
-import { bitMatrixParser, looksLikeBits } from './parsers/bit-matrix.js';
-import { isTextFormat, TEXT_FORMATS, type Kind, type TextFormat } from './parsers/by-format.js';
-import { edgeDelimiter } from './parsers/edges.js';
-import { jsonListsParser } from './parsers/json.js';
-import type { ParseContext, Parser } from './parsers/parser.js';
-import { labelledLinesParser, looksLabelled } from './parsers/plain-lists.js';
-import { LONG_LOOK, tryCountedFormats } from './trials.js';
+import { describesTable, refuseUnusedOptions } from './unused-options.js';
 
 /** A file whose format is settled. */
 export interface OpenFile {
@@ -35,7 +36,7 @@ export async function openFile(input: TextInput, context: ParseContext): Promise
   const file = isTextFormat(format)
     ? await openText(input, context, format)
     : // Loaded on demand: the CSV library would slow the start of every other command.
-      await (await import('./csv/table.js')).openTable(input, context, { ...options, format });
+      await (await import('./csv/open-table.js')).openTable(input, context, { ...options, format });
   refuseUnusedOptions(cursor, options, { format: options.format ?? format, kind: file.kind });
   return file;
 }
@@ -147,5 +148,5 @@ async function openEdges(input: TextInput, context: ParseContext): Promise<Parti
   const delimiter =
     context.options.delimiter ?? /^"?sep=(.)/i.exec(first)?.[1] ?? edgeDelimiter(first);
   if (delimiter === undefined) return {};
-  return { parser: (await import('./csv/edges.js')).edgeTableParser(context, delimiter) };
+  return { parser: (await import('../csv/edges.js')).edgeTableParser(context, delimiter) };
 }

@@ -1,9 +1,10 @@
-import { isNumber } from '../costs/numbers.js';
-import type { Cursor } from '../cursor.js';
-import { edgeColumns } from '../parsers/edges.js';
-import { listNames, type Table } from './header.js';
+import { isNumber } from '../../costs/numbers.js';
+import { listNames } from '../../csv/names.js';
+import { filledCount } from '../../csv/records.js';
+import type { Cursor } from '../../cursor.js';
+import { edgeColumns } from '../../parsers/edges.js';
+import type { Table } from './header.js';
 import { holdsOnlyNumbers, isRowOfCounts } from './matrix.js';
-import { filledCount } from './records.js';
 
 /** A refusal that lists the flags that would settle a doubt. */
 export function uncertain(cursor: Cursor, problem: string, choices: string[]): Error {

@@ -1,15 +1,16 @@
-import { counted, quote } from '../../model/text.js';
-import type { Cursor } from '../cursor.js';
-import type { Head, TextInput } from '../input/text.js';
-import { MAX_LINE_LENGTH } from '../limits.js';
-import type { ReadOptions } from '../options.js';
-import type { Kind } from '../parsers/by-format.js';
-import type { ParseContext, Parser } from '../parsers/parser.js';
+import { counted, quote } from '../../../model/text.js';
+import type { TableFormat } from '../../csv/layout.js';
+import { byRow, filledCount, isComment, sampleRows, type Row } from '../../csv/records.js';
+import { RowReader } from '../../csv/rows.js';
+import type { Cursor } from '../../cursor.js';
+import type { Head, TextInput } from '../../input/text.js';
+import { MAX_LINE_LENGTH } from '../../limits.js';
+import type { ReadOptions } from '../../options.js';
+import type { Kind } from '../../parsers/by-format.js';
+import type { ParseContext, Parser } from '../../parsers/parser.js';
 import { findNamedHeader } from './header.js';
-import { chooseLayout, type TableFormat } from './layout.js';
+import { chooseLayout } from './layout.js';
 import { chooseSplitter, withListsAsMembers } from './lists.js';
-import { byRow, filledCount, isComment, sampleRows, type Row } from './records.js';
-import { RowReader } from './rows.js';
 
 const SAMPLE_LENGTH = 1 << 16;
 export const SAMPLE_ROWS = 500;

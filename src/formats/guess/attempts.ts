@@ -1,10 +1,10 @@
-import { CoverError } from '../model/errors.js';
-import { Collector } from './collector.js';
-import { OwnCosts } from './costs/own-costs.js';
-import { CoverageChecks } from './coverage/checks.js';
-import { Cursor } from './cursor.js';
-import type { Head } from './input/text.js';
-import { TEXT_FORMATS, type TextFormat } from './parsers/by-format.js';
+import { CoverError } from '../../model/errors.js';
+import { Collector } from '../collector.js';
+import { OwnCosts } from '../costs/own-costs.js';
+import { CoverageChecks } from '../coverage/checks.js';
+import { Cursor } from '../cursor.js';
+import type { Head } from '../input/text.js';
+import { TEXT_FORMATS, type TextFormat } from '../parsers/by-format.js';
 
 /** How much of a file the parsers are tried on. */
 export const LONG_LOOK = 1 << 22;

@@ -1,14 +1,9 @@
-import { quote } from '../../model/text.js';
-import type { ReadOptions } from '../options.js';
-import { filledCount, type Row } from './records.js';
+import { COST_NAME, foldName } from '../../csv/names.js';
+import { filledCount, type Row } from '../../csv/records.js';
+import type { ReadOptions } from '../../options.js';
 
 /** How far down a header may be, under titles and notes. */
 const HEADER_DEPTH = 30;
-export const TOTAL = /^(grand )?(total|sum)s?:?$/i;
-
-/** A folded name of a column of costs, perhaps with a unit, as in `duration (ms)`. */
-const COST_NAME =
-  /^(set|test)?(cost|weight|price|duration|(run)?time|elapsed|seconds|secs|ms)s?(\(.*\)|\[.*\]|m?s|sec|seconds|usd|eur)?$/;
 
 /** The columns that a row would name if it were the header, as positions from 0. */
 export interface Columns {
@@ -32,18 +27,6 @@ export interface Table {
   columns: Columns;
   /** The columns that have a name or, with no header, any content. */
   used: number[];
-}
-
-/** Names match whatever their case, spaces, hyphens and underscores. */
-function foldName(name: string): string {
-  return name
-    .normalize()
-    .toLowerCase()
-    .replace(/[\s_-]+/g, '');
-}
-
-export function isCostName(name: string): boolean {
-  return COST_NAME.test(foldName(name));
 }
 
 /** Finds columns by the options, else by their usual names. `names` is empty with no header. */
@@ -130,9 +113,4 @@ export function firstTableRow(rows: readonly Row[]): Row | undefined {
   return rows.find(
     ({ cells }) => filledCount(cells) >= 2 || (cells[0] === '' && cells.length === 2),
   );
-}
-
-export function listNames(names: string[]): string {
-  const filled = names.filter((name) => name !== '');
-  return filled.slice(0, 10).map(quote).join(', ') + (filled.length > 10 ? ', …' : '');
 }

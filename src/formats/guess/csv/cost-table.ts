@@ -1,12 +1,12 @@
-import { quote } from '../../model/text.js';
-import { readCell } from '../csv/cell.js';
-import { isCostName, listNames, TOTAL } from '../csv/header.js';
-import { byRow, filledCount, isComment, sampleRows, type Row } from '../csv/records.js';
-import { declaredDelimiter, peekRows, SAMPLE_ROWS } from '../csv/table.js';
-import type { Cursor } from '../cursor.js';
-import type { Head, TextInput } from '../input/text.js';
-import { byLine, type Parser } from '../parsers/parser.js';
-import { type CostReader, isNumber } from './numbers.js';
+import { quote } from '../../../model/text.js';
+import { type CostReader, isNumber } from '../../costs/numbers.js';
+import { readCell } from '../../csv/cell.js';
+import { isCostName, listNames, TOTAL } from '../../csv/names.js';
+import { byRow, filledCount, isComment, sampleRows, type Row } from '../../csv/records.js';
+import type { Cursor } from '../../cursor.js';
+import type { Head, TextInput } from '../../input/text.js';
+import { byLine, type Parser } from '../../parsers/parser.js';
+import { declaredDelimiter, peekRows, SAMPLE_ROWS } from './open-table.js';
 
 /** In order of preference: `a;1,5` has a decimal comma, and `test 1,5` a space in its id. */
 const DELIMITERS = ['\t', ';', '|', ',', ' '];

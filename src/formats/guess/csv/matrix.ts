@@ -1,18 +1,9 @@
-import type { Cursor } from '../cursor.js';
-import { looksLikeBits } from '../parsers/bit-matrix.js';
-import { isCostName, listNames, type Table, TOTAL } from './header.js';
-import type { Row } from './records.js';
-
-/** Whether a matrix cell says yes or no; `undefined` if it is not a mark at all. */
-export function readMark(cell = ''): boolean | undefined {
-  if (cell === '0' || cell === '') return false;
-  if (cell === '1' || /^(1([.,]0+)?(e\+0+)?|true|yes|y|x|✓|✔)$/i.test(cell)) return true;
-  return /^(0([.,]0+)?(e\+0+)?|false|no|n)$/i.test(cell) ? false : undefined;
-}
-
-export function isCount(cell = ''): boolean {
-  return /^\d[\d.e+]*$/i.test(cell) && Number.isInteger(Number(cell));
-}
+import { isCount, readMark } from '../../csv/matrix-rows.js';
+import { isCostName, listNames, TOTAL } from '../../csv/names.js';
+import type { Row } from '../../csv/records.js';
+import type { Cursor } from '../../cursor.js';
+import { looksLikeBits } from '../../parsers/bit-matrix.js';
+import type { Table } from './header.js';
 
 /** Whether all the cells after the first column are marks or counts. */
 export function holdsOnlyNumbers({ body }: Table): boolean {
