@@ -1,4 +1,5 @@
 import type { Instance, ReadOptions, ReadSummary, Source } from '../formats/index.js';
+import { readOptionsAmong } from '../formats/options.js';
 import { CoverError } from '../model/errors.js';
 import type { NamedInstance } from '../model/instance.js';
 import { counted, grouped, quote } from '../model/text.js';
@@ -19,32 +20,12 @@ export async function reading<Result>(
     progress: Progress,
   ) => Promise<Result>,
 ): Promise<Result> {
-  if ([...files, ...(flags.costs ?? [])].filter((file) => file === '-').length > 1) {
-    throw new CoverError('INVALID_OPTION', 'Standard input can be read only once. Give "-" once.');
-  }
+  refuseInputTwice([...files, ...(flags.costs ?? [])]);
   const formats = await import('../formats/index.js');
   const progress = await startProgress();
-  const { format, transpose, encoding, delimiter, header, listSeparator } = flags;
-  const { elementColumn, setColumn, opColumn, costColumn, weighted } = flags;
-  const { include, exclude, branches, setPerFile, skipUncovered } = flags;
   const sources = files.map(sourceOf);
   const options: ReadOptions = {
-    format,
-    transpose,
-    encoding,
-    delimiter,
-    header,
-    listSeparator,
-    elementColumn,
-    setColumn,
-    opColumn,
-    costColumn,
-    weighted,
-    include,
-    exclude,
-    branches,
-    setPerFile,
-    skipUncovered,
+    ...readOptionsAmong(flags),
     onNote: tell,
     name: files.map(nameOf),
     onWarning: warn,
@@ -57,6 +38,11 @@ export async function reading<Result>(
   return read(formats, sources, options, progress).finally(() => progress.stop());
 }
 
+export function refuseInputTwice(files: readonly (string | undefined)[]): void {
+  if (files.filter((file) => file === '-').length > 1)
+    throw new CoverError('INVALID_OPTION', 'Standard input can be read only once. Give "-" once.');
+}
+
 export function sourceOf(file: string): Source {
   return file === '-' ? process.stdin : file;
 }
@@ -66,7 +52,7 @@ export function nameOf(file: string): string {
 }
 
 /**
- * Gives the costs of `sets`: those of `--costs`, over the instance's `own`. It warns of costs that
+ * Gives the costs of `sets`, from `--costs` or else the instance's `own`. It warns of costs that
  * name no set and of sets that have no cost. The result is undefined if no costs were asked for.
  */
 export type CostMatcher = (
@@ -79,16 +65,12 @@ export async function openCosts(flags: CostFlags & { encoding?: string }): Promi
   const { costs: paths, encoding } = flags;
   if (paths === undefined && !flags.weighted && flags.costColumn === undefined)
     return () => undefined;
-  const { CostFiles, warnOfMissingCosts } = await import('../formats/read-costs.js');
-  const files =
-    paths &&
-    (await CostFiles.read(paths.map(sourceOf), {
-      name: paths.map(nameOf),
-      encoding,
-      onWarning: warn,
-    }));
+  const { matchCosts, readCostFiles, warnOfMissingCosts } =
+    await import('../formats/read-costs.js');
+  const options = { name: paths?.map(nameOf), encoding, onWarning: warn };
+  const files = paths && (await readCostFiles(paths.map(sourceOf), options));
   return (sets, own = new Map()) => {
-    if (files) return files.matchedTo(new Set(sets), own);
+    if (files) return matchCosts(files, new Set(sets), warn, own);
     if (own.size === 0) return undefined;
     warnOfMissingCosts(new Set(sets), own, warn);
     return own;
@@ -107,7 +89,7 @@ export function readElements(
   });
 }
 
-/** As `readElements`, into integers. */
+/** As `readElements`, with ids turned into the integers that a search works on. */
 export function readNumbered(
   files: readonly string[],
   flags: ReadFlags & CostFlags,
@@ -126,15 +108,8 @@ function* setsIn(elements: Instance['elements']): Generator<string> {
   for (const sets of elements.values()) yield* sets;
 }
 
-export function tellRead({
-  format,
-  inserts,
-  deletes,
-  sets,
-  setsExact,
-  maxFrequency,
-  examples,
-}: ReadSummary): void {
+export function tellRead(summary: ReadSummary): void {
+  const { format, inserts, deletes, sets, setsExact, maxFrequency, examples } = summary;
   const elements =
     deletes === 0
       ? counted(inserts, 'element')

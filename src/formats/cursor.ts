@@ -2,12 +2,17 @@ import { CoverError, type CoverErrorCode } from '../model/errors.js';
 import { MAX_ID_LENGTH } from '../model/limits.js';
 import { escapeCharacter, escapeControls, grouped, quote } from '../model/text.js';
 import { MAX_LINE_LENGTH } from './limits.js';
-import type { ReadOptions } from './options.js';
 
 /** No-break spaces, soft hyphens and characters of no width, other than the joiners that scripts need. */
 export const INVISIBLE = /[\u00a0\u00ad\u2007\u202f\u200b\u2060\ufeff]/;
 const ZERO = 48;
+/** V8 copies a substring that is shorter than this. */
 const SHORTEST_SLICE = 13;
+
+interface Listeners {
+  onWarning?: (message: string) => void;
+  onNote?: (message: string) => void;
+}
 
 /** `data.csv line 12`, or the name alone for line 0. */
 export function place(name: string, line: number): string {
@@ -19,12 +24,12 @@ export class Cursor {
   readonly name: string;
   /** From 1. It is 0 while a message would concern the file as a whole. */
   line = 0;
-  /** Set once the file's text has shown such a character, so that most files never test their ids. */
+  /** Whether the text has shown an `INVISIBLE` character. Until then, ids are not tested for one. */
   mayHoldInvisibles = false;
-  readonly #listeners: Pick<ReadOptions, 'onWarning' | 'onNote'>;
+  readonly #listeners: Listeners;
   readonly #warned = new Set<string>();
 
-  constructor(name: string, listeners: Pick<ReadOptions, 'onWarning' | 'onNote'> = {}) {
+  constructor(name: string, listeners: Listeners = {}) {
     this.name = name;
     this.#listeners = listeners;
   }
@@ -33,9 +38,24 @@ export class Cursor {
     return new CoverError(code, `${place(this.name, this.line)}: ${reason}`, { cause });
   }
 
-  tooLong(what: string): CoverError {
-    const reason = `${what} is longer than the limit of ${grouped(MAX_LINE_LENGTH)} characters.`;
+  expected(what: string, found: string, advice = ''): CoverError {
+    return this.error(`expected ${what}, found ${quote(found)}. ${advice}`.trimEnd());
+  }
+
+  /** A refusal to guess. Each choice is a flag that would settle the doubt, with its meaning. */
+  ask(doubt: string, choices: readonly string[], remark = ''): CoverError {
+    return this.error(
+      `${doubt}. Pass one of:\n  ${choices.join('\n  ')}${remark}`,
+      'UNKNOWN_FORMAT',
+    );
+  }
+
+  overLimit(reason: string): CoverError {
     return this.error(reason, 'LIMIT_EXCEEDED');
+  }
+
+  tooLong(what: string, limit = MAX_LINE_LENGTH): CoverError {
+    return this.overLimit(`${what} is longer than the limit of ${grouped(limit)} characters.`);
   }
 
   /** Warns of the first case of each kind. */
@@ -49,11 +69,9 @@ export class Cursor {
     this.#listeners.onNote?.(`${place(this.name, 0)}: ${message}`);
   }
 
+  /** Checks an id, and gives a copy that is safe to keep. */
   id(text: string): string {
-    if (text.length > MAX_ID_LENGTH) {
-      const reason = `the id ${quote(text)} is longer than the limit of ${grouped(MAX_ID_LENGTH)} characters.`;
-      throw this.error(reason, 'LIMIT_EXCEEDED');
-    }
+    if (text.length > MAX_ID_LENGTH) throw this.tooLong(`the id ${quote(text)}`, MAX_ID_LENGTH);
     if (text === '') throw this.error('an id is empty.');
     if (!text.isWellFormed()) throw this.error(`the id ${quote(text)} is not well-formed Unicode.`);
     if (this.mayHoldInvisibles && INVISIBLE.test(text)) {
@@ -68,7 +86,7 @@ export class Cursor {
   /** A whole number from 0. `what` completes "expected …". */
   integer(word: string, what: string): number {
     const value = wholeNumberIn(word);
-    if (value < 0) throw this.error(`expected ${what}, found ${quote(word)}.`);
+    if (value < 0) throw this.expected(what, word);
     return value;
   }
 
@@ -76,16 +94,15 @@ export class Cursor {
   numbered(word: string, noun: string, count: number): number {
     const number = wholeNumberIn(word);
     if (number < 0)
-      this.integer(word, `the number of ${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`);
+      throw this.expected(`the number of ${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`, word);
     if (number === 0) throw this.error(`found ${noun} 0, but this format numbers them from 1.`);
-    if (number > count) {
+    if (number > count)
       throw this.error(`found ${noun} ${number}, but the header declares only ${grouped(count)}.`);
-    }
     return number;
   }
 }
 
-/** The value of 1 to 15 digits, or else -1. Large files are mostly such words, so it is by hand. */
+/** The value of 1 to 15 digits, or else -1. Large files are mostly such words, and a regex is slower. */
 function wholeNumberIn(word: string): number {
   if (word.length === 0 || word.length > 15) return -1;
   let value = 0;

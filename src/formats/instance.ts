@@ -1,12 +1,12 @@
 import { CoverError, type CoverErrorCode } from '../model/errors.js';
 import { counted, quote } from '../model/text.js';
-import { distinct } from './collector.js';
 import { MAX_HELD_ELEMENTS } from './limits.js';
 import { isWeighted, type ReadOptions, type Source } from './options.js';
-import { ReadCounts, type ReadSummary } from './read-counts.js';
-import { readCounting } from './reader.js';
+import type { ReadSummary } from './read-counts.js';
+import { FileReader } from './reader.js';
 
 const DEAD_KEYS_KEPT = 1_000_000;
+const TOO_MANY = `an instance read whole is limited to ${counted(MAX_HELD_ELEMENTS, 'element')}.`;
 
 /** What is live after all the updates of a file. */
 export interface Instance {
@@ -22,7 +22,7 @@ export interface Instance {
 /** Where the live elements are kept while a file is read. */
 interface Holder {
   readonly size: number;
-  /** If the holder counts sets, the reader is spared looking each one up again. */
+  /** The number of distinct sets, if the holder knows it. The reader then need not count them. */
   readonly setCount?: number;
   has(element: string): boolean;
   set(element: string, sets: readonly string[]): void;
@@ -52,8 +52,7 @@ export async function readInto(
   source: Source | readonly Source[],
   options?: ReadOptions,
 ): Promise<Omit<Instance, 'elements'>> {
-  const counts = new ReadCounts(live.setCount === undefined ? undefined : () => live.setCount!);
-  const reader = readCounting(counts, source, options);
+  const reader = new FileReader(source, options, () => live.setCount);
   let index = 0;
   let sawForecast = false;
   const refusal = (code: CoverErrorCode, reason: string): CoverError =>
@@ -61,34 +60,27 @@ export async function readInto(
 
   for await (const updates of reader) {
     for (const update of updates) {
-      const isLive = live.has(update.element);
-      if (update.op === 'insert' && isLive) {
+      const { element } = update;
+      if (update.op === 'delete') {
+        if (!live.has(element))
+          throw refusal(
+            'UNKNOWN_ELEMENT',
+            `element ${quote(element)} is deleted, but is not live.`,
+          );
+        live.delete(element);
+      } else if (live.has(element)) {
         const { format } = reader.summary();
         const canDelete = format !== 'csv-rows' && format !== 'csv-matrix';
-        throw refusal(
-          'DUPLICATE_ELEMENT',
-          `element ${quote(update.element)} is given twice. List all its sets in one place${canDelete ? ', or delete it first' : ''}.`,
-        );
-      }
-      if (update.op === 'delete' && !isLive) {
-        throw refusal(
-          'UNKNOWN_ELEMENT',
-          `element ${quote(update.element)} is deleted, but is not live.`,
-        );
-      }
-      if (!sawForecast && update.op === 'insert' && update.deleteAt !== undefined) {
-        sawForecast = true;
-        options?.onWarning?.(
-          `${reader.locate(index)}: deleteAt is ignored, since only the elements left live are read.`,
-        );
-      }
-      if (update.op === 'insert') live.set(update.element, update.sets);
-      else live.delete(update.element);
-      if (live.size > MAX_HELD_ELEMENTS) {
-        throw refusal(
-          'LIMIT_EXCEEDED',
-          `an instance read whole is limited to ${counted(MAX_HELD_ELEMENTS, 'element')}.`,
-        );
+        const reason = `element ${quote(element)} is given twice. List all its sets in one place${canDelete ? ', or delete it first' : ''}.`;
+        throw refusal('DUPLICATE_ELEMENT', reason);
+      } else {
+        if (!sawForecast && update.deleteAt !== undefined) {
+          sawForecast = true;
+          const warning = 'deleteAt is ignored, since only the elements left live are read.';
+          options?.onWarning?.(`${reader.locate(index)}: ${warning}`);
+        }
+        live.set(element, update.sets);
+        if (live.size > MAX_HELD_ELEMENTS) throw refusal('LIMIT_EXCEEDED', TOO_MANY);
       }
       index++;
     }
@@ -107,7 +99,7 @@ class LiveElements implements Holder {
   }
 
   set(element: string, sets: readonly string[]): void {
-    this.#known.set(element, distinct(sets));
+    this.#known.set(element, sets.length === 1 ? [sets[0]] : [...new Set(sets)]);
     this.size++;
   }
 

@@ -105,7 +105,7 @@ const glob = text.max(MAX_ID_LENGTH);
 const globs = z.union([glob, z.array(glob)], 'expected a glob, or a list of them');
 const column = z.union([text, z.int().min(1)], 'expected a name, or a position from 1');
 
-const optionsSchema = z
+export const optionsSchema = z
   .strictObject({
     format: z.enum(FORMATS, `expected one of ${FORMATS.join(', ')}`),
     transpose: z.boolean(),
@@ -147,8 +147,9 @@ const sourcesSchema = z
   )
   .min(1, 'expected at least one');
 
-export function checkReadOptions(options: unknown): ReadOptions {
-  return checkOption('options', optionsSchema, options);
+/** Those of a command's flags that are options of reading. */
+export function readOptionsAmong(flags: object): ReadOptions {
+  return Object.fromEntries(Object.entries(flags).filter(([key]) => key in optionsSchema.shape));
 }
 
 export function nameSources(given: unknown, name: ReadOptions['name']): NamedSource[] {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { CoverError } from '../model/errors.js';
 import { counted, examples, quote } from '../model/text.js';
-import { callbackSchema, checkOption, isIterable } from '../model/validate.js';
+import { checkOption, isIterable } from '../model/validate.js';
 import type { TestCase } from './costs/junit.js';
 import { matchTests } from './costs/match-tests.js';
 import { addCost, checkCostCount, CostReader } from './costs/numbers.js';
@@ -9,7 +9,7 @@ import { Cursor } from './cursor.js';
 import { announcedFormat, firstContent, refuseFence } from './guess/detect.js';
 import { expandFolders } from './input/folders.js';
 import { type TextInput, withText } from './input/text.js';
-import { nameSources, type NamedSource, type ReadOptions, type Source } from './options.js';
+import { nameSources, optionsSchema, type ReadOptions, type Source } from './options.js';
 import { JsonMembers, parseMember } from './parsers/json-members.js';
 import type { Parser } from './parsers/parser.js';
 
@@ -21,14 +21,19 @@ export interface ReadCostsOptions extends Pick<ReadOptions, 'encoding' | 'name' 
   sets?: Iterable<string>;
 }
 
-const optionsSchema = z
-  .strictObject({
-    sets: z.custom<Iterable<string>>(isIterable, 'expected a list of set ids'),
-    encoding: z.string().min(1),
-    name: z.union([z.string(), z.array(z.string())]),
-    onWarning: callbackSchema<ReadOptions['onWarning']>(),
-  })
-  .partial();
+const costOptionsSchema = optionsSchema
+  .pick({ encoding: true, name: true, onWarning: true })
+  .extend({
+    sets: z.custom<Iterable<string>>(isIterable, 'expected a list of set ids').optional(),
+  });
+
+/** Costs as files give them. They can be read before the sets are known, to fail early. */
+interface CostFiles {
+  costs: Map<string, number>;
+  cases: TestCase[];
+  /** Rows that were guessed to be headers. If one turns out to name a set, its error is thrown. */
+  guessedHeaders: Map<string, CoverError>;
+}
 
 /**
  * Reads costs from a table of set and cost, a JSON object, or JUnit XML, whose costs are seconds.
@@ -40,113 +45,97 @@ export async function readCosts(
   source: Source | readonly Source[],
   options: ReadCostsOptions = {},
 ): Promise<Map<string, number>> {
-  const { sets, ...rest } = checkOption('options', optionsSchema, options);
-  const files = await CostFiles.read(source, rest);
-  return files.matchedTo(sets && new Set(Array.from(sets, String)));
+  const { sets, ...rest } = checkOption('options', costOptionsSchema, options);
+  const files = await readCostFiles(source, rest);
+  if (sets) return matchCosts(files, new Set(Array.from(sets, String)), rest.onWarning);
+  if (files.cases.length === 0) return files.costs;
+  const message = 'JUnit XML names tests in its own way. Give the option `sets` to match them.';
+  throw new CoverError('INVALID_OPTION', message);
 }
 
-/** Costs as files give them. They can be read before the sets are known, to fail early. */
-export class CostFiles {
-  readonly #costs = new Map<string, number>();
-  readonly #cases: TestCase[] = [];
-  /** Rows that were taken for headers, each with the error that it is if it names a set. */
-  readonly #guessedHeaders = new Map<string, CoverError>();
-  readonly #onWarning: ReadOptions['onWarning'];
-
-  private constructor(onWarning: ReadOptions['onWarning']) {
-    this.#onWarning = onWarning;
+export async function readCostFiles(
+  source: Source | readonly Source[],
+  { name, encoding, onWarning }: ReadCostsOptions,
+): Promise<CostFiles> {
+  const files: CostFiles = { costs: new Map(), cases: [], guessedHeaders: new Map() };
+  const sources = await expandFolders(nameSources(source, name), 'junit.xml');
+  for (const named of sources) {
+    const cursor = new Cursor(named.name, { onWarning });
+    await withText(named, cursor, encoding, async (input) => {
+      if (sources.length === 1 && (await firstContent(input)) === '')
+        throw cursor.error('the file is empty.');
+      await readCostFile(input, cursor, named.setName, files);
+    });
   }
+  return files;
+}
 
-  static async read(
-    source: Source | readonly Source[],
-    { name, encoding, onWarning }: ReadCostsOptions,
-  ): Promise<CostFiles> {
-    const files = new CostFiles(onWarning);
-    const sources = await expandFolders(nameSources(source, name), 'junit.xml');
-    for (const named of sources) {
-      const cursor = new Cursor(named.name, { onWarning });
-      await withText(named, cursor, encoding, (input) =>
-        files.#readFile(input, cursor, named, sources.length === 1),
-      );
-    }
-    return files;
+async function readCostFile(
+  input: TextInput,
+  cursor: Cursor,
+  setName: string,
+  into: CostFiles,
+): Promise<void> {
+  const first = await firstContent(input);
+  refuseFence(cursor, first);
+  if (/^(lcov|go|coverage-py|stryker)$/.test((await announcedFormat(input)) ?? ''))
+    throw cursor.error('it is coverage, which holds no costs. Give a JUnit report or a table.');
+  const numbers = new CostReader(cursor);
+  let found = 0;
+  const cost = (set: string, text: string): void => {
+    addCost(into.costs, cursor, set, numbers.read(text, set));
+    found++;
+  };
+  let parser: Parser;
+  if (/^<[?!a-z]/i.test(first) && !/^<[^>]*>\s*[,;\t|]/.test(first)) {
+    parser = (await import('./costs/junit.js')).junitParser(cursor, setName, (test) => {
+      checkCostCount(cursor, into.cases.push(test));
+      found++;
+    });
+  } else if (/^(\{\s*(["'}]|$)|\[\s*([[{"\]]|$))/.test(first)) {
+    parser = costObjectParser(cursor, cost);
+  } else {
+    const guessedHeader = (set: string, text: string): void => {
+      const reason = `the cost of ${quote(set)} is ${quote(text)}, which is not a number.`;
+      into.guessedHeaders.set(set, cursor.error(reason));
+      cursor.warn('header', `the row ${quote(`${set} ${text}`.trim())} is read as a heading.`);
+    };
+    const { openCostTable } = await import('./guess/csv/cost-table.js');
+    parser = await openCostTable(input, cursor, { numbers, cost, guessedHeader });
   }
+  for await (const text of input.chunks()) await parser.write(text);
+  await parser.end();
+  numbers.end();
+  if (found === 0) cursor.warn('empty', 'the file holds no cost.', 0);
+}
 
-  /** The costs by set, over any that are `known` already, with a warning of names that do not match. */
-  matchedTo(
-    sets: ReadonlySet<string> | undefined,
-    known: ReadonlyMap<string, number> = new Map(),
-  ): Map<string, number> {
-    if (sets === undefined) {
-      if (this.#cases.length === 0) return this.#costs;
-      const message = 'JUnit XML names tests in its own way. Give the option `sets` to match them.';
-      throw new CoverError('INVALID_OPTION', message);
-    }
-    for (const [set, error] of this.#guessedHeaders) if (sets.has(set)) throw error;
-    const { costs: times, unmatched } = matchTests(this.#cases, this.#cases.length > 0 ? sets : []);
-    const costs = new Map([...known, ...times, ...this.#costs]);
+/** The cost of each set. The files overrule those `known` already. Unmatched names draw a warning. */
+export function matchCosts(
+  files: CostFiles,
+  sets: ReadonlySet<string>,
+  warn: ReadOptions['onWarning'],
+  known: ReadonlyMap<string, number> = new Map(),
+): Map<string, number> {
+  for (const [set, error] of files.guessedHeaders) if (sets.has(set)) throw error;
+  const { costs: times, unmatched } = matchTests(files.cases, files.cases.length > 0 ? sets : []);
+  const costs = new Map([...known, ...times, ...files.costs]);
 
-    const strays = [...this.#costs.keys()].filter((set) => !sets.has(set));
-    if (strays.length > 0)
-      this.#onWarning?.(
-        `No set is named by ${counted(strays.length, 'cost')}: ${examples(strays)}.`,
-      );
-    if (unmatched.length > 0) this.#warnOfTests(unmatched, times.size === 0);
-    warnOfMissingCosts(sets, costs, this.#onWarning);
-    return costs;
-  }
-
-  #warnOfTests(unmatched: TestCase[], noneMatched: boolean): void {
-    const names = unmatched.map(({ classname, name }) =>
-      classname === name ? name : `${classname} ${name}`,
-    );
-    const cause = noneMatched
+  const unknown = [...files.costs.keys()].filter((set) => !sets.has(set));
+  if (unknown.length > 0)
+    warn?.(`No set is named by ${counted(unknown.length, 'cost')}: ${examples(unknown)}.`);
+  const tests = unmatched.map(({ classname, name }) =>
+    classname === name ? name : `${classname} ${name}`,
+  );
+  const cause =
+    times.size === 0
       ? 'If the sets are test files, the report must name them: set JEST_JUNIT_ADD_FILE_ATTRIBUTE=true for Jest, or write a report for each file.'
       : 'A test that covers nothing is no set.';
-    this.#onWarning?.(
-      `No set is named by ${counted(unmatched.length, 'timed test')}: ${examples(names)}. ${cause}`,
+  if (tests.length > 0)
+    warn?.(
+      `No set is named by ${counted(tests.length, 'timed test')}: ${examples(tests)}. ${cause}`,
     );
-  }
-
-  async #readFile(
-    input: TextInput,
-    cursor: Cursor,
-    { setName }: NamedSource,
-    isAlone: boolean,
-  ): Promise<void> {
-    const first = await firstContent(input);
-    refuseFence(cursor, first);
-    if (/^(lcov|go|coverage-py|stryker)$/.test((await announcedFormat(input)) ?? ''))
-      throw cursor.error('it is coverage, which holds no costs. Give a JUnit report or a table.');
-    const numbers = new CostReader(cursor);
-    let found = 0;
-    const cost = (set: string, text: string): void => {
-      addCost(this.#costs, cursor, set, numbers.read(text, set));
-      found++;
-    };
-    let parser: Parser;
-    if (/^<[?!a-z]/i.test(first) && !/^<[^>]*>\s*[,;\t|]/.test(first)) {
-      parser = (await import('./costs/junit.js')).junitParser(cursor, setName, (test) => {
-        checkCostCount(cursor, this.#cases.push(test));
-        found++;
-      });
-    } else if (/^(\{\s*(["'}]|$)|\[\s*([[{"\]]|$))/.test(first)) {
-      parser = costObjectParser(cursor, cost);
-    } else {
-      const guessedHeader = (set: string, text: string): void => {
-        const reason = `the cost of ${quote(set)} is ${quote(text)}, which is not a number.`;
-        this.#guessedHeaders.set(set, cursor.error(reason));
-        cursor.warn('header', `the row ${quote(`${set} ${text}`.trim())} is read as a heading.`);
-      };
-      const { openCostTable } = await import('./guess/csv/cost-table.js');
-      parser = await openCostTable(input, cursor, { numbers, cost, guessedHeader });
-    }
-    for await (const text of input.chunks()) await parser.write(text);
-    await parser.end();
-    numbers.end();
-    if (first === '' && isAlone) throw cursor.error('the file is empty.');
-    if (found === 0) cursor.warn('empty', 'the file holds no cost.', 0);
-  }
+  warnOfMissingCosts(sets, costs, warn);
+  return costs;
 }
 
 export function warnOfMissingCosts(

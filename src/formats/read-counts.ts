@@ -30,14 +30,13 @@ export class ReadCounts {
   #maxFrequency = 0;
   readonly #sets = new Set<string>();
   readonly #firstElements = new Set<string>();
-  readonly #firstSets: string[] = [];
   #setCharacters = 0;
   #setsExact = true;
-  readonly #setCount: (() => number) | undefined;
+  readonly #knownSetCount: () => number | undefined;
 
-  /** `setCount` is for a caller that counts the sets itself. */
-  constructor(setCount?: () => number) {
-    this.#setCount = setCount;
+  /** Sets are counted here unless `knownSetCount` gives a number. */
+  constructor(knownSetCount: () => number | undefined) {
+    this.#knownSetCount = knownSetCount;
   }
 
   noteFormat(format: Format): void {
@@ -45,6 +44,7 @@ export class ReadCounts {
   }
 
   add(updates: readonly CheckedUpdate[]): void {
+    const mostSets = this.#knownSetCount() === undefined ? MAX_COUNTED_SETS : EXAMPLES;
     for (const update of updates) {
       if (update.op === 'delete') {
         this.#deletes++;
@@ -52,11 +52,9 @@ export class ReadCounts {
       }
       this.#inserts++;
       if (this.#firstElements.size < EXAMPLES) this.#firstElements.add(update.element);
-      const needsSets = this.#setCount ? this.#sets.size < EXAMPLES : this.#setsExact;
-      if (needsSets) this.#countSets(update.sets);
-      if (update.sets.length > this.#maxFrequency) {
+      if (this.#setsExact) this.#countSets(update.sets, mostSets);
+      if (update.sets.length > this.#maxFrequency)
         this.#maxFrequency = Math.max(this.#maxFrequency, new Set(update.sets).size);
-      }
     }
   }
 
@@ -65,21 +63,21 @@ export class ReadCounts {
       format: this.#format,
       inserts: this.#inserts,
       deletes: this.#deletes,
-      sets: this.#setCount?.() ?? this.#sets.size,
-      setsExact: this.#setsExact || this.#setCount !== undefined,
+      sets: this.#knownSetCount() ?? this.#sets.size,
+      setsExact: this.#setsExact || this.#knownSetCount() !== undefined,
       maxFrequency: this.#maxFrequency,
-      examples: { elements: [...this.#firstElements], sets: [...this.#firstSets] },
+      examples: { elements: [...this.#firstElements], sets: [...this.#sets].slice(0, EXAMPLES) },
     };
   }
 
-  #countSets(sets: readonly string[]): void {
+  #countSets(sets: readonly string[], most: number): void {
     for (const set of sets) {
       if (this.#sets.has(set)) continue;
-      if (this.#sets.size === MAX_COUNTED_SETS || this.#setCharacters > MAX_COUNTED_CHARACTERS) {
+      if (this.#sets.size === most || this.#setCharacters > MAX_COUNTED_CHARACTERS) {
         this.#setsExact = false;
         return;
       }
-      if (this.#sets.add(set).size <= EXAMPLES) this.#firstSets.push(set);
+      this.#sets.add(set);
       this.#setCharacters += set.length;
     }
   }

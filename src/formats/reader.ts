@@ -2,20 +2,21 @@ import type { Rules } from '../model/cost.js';
 import { CoverError } from '../model/errors.js';
 import { counted, examples, sourceFileOf } from '../model/text.js';
 import type { CheckedUpdate } from '../model/update.js';
-import { Collector, type Batch } from './collector.js';
+import { checkOption } from '../model/validate.js';
+import { Collector, type Batch, type Entries } from './collector.js';
 import { OwnCosts } from './costs/own-costs.js';
 import { CoverageChecks } from './coverage/checks.js';
 import { Cursor, place } from './cursor.js';
 import { SHORT_LOOK } from './guess/detect.js';
 import { openFile } from './guess/open.js';
 import { refuseUnusedOptions } from './guess/unused-options.js';
-import { type Content, isDatabase, openContent, sizeOf, textChunks } from './input/bytes.js';
+import { type Content, isDatabase, openContent, sizeOf } from './input/bytes.js';
 import { expandFolders } from './input/folders.js';
 import { TextInput } from './input/text.js';
 import {
-  checkReadOptions,
   isWeighted,
   nameSources,
+  optionsSchema,
   type NamedSource,
   type ReadOptions,
   type Source,
@@ -48,51 +49,42 @@ export function readUpdates(
   source: Source | readonly Source[],
   options: ReadOptions = {},
 ): UpdateReader {
-  return readCounting(new ReadCounts(), source, options);
+  return new FileReader(source, options);
 }
 
-/** As `readUpdates`, with the caller's counts behind its summary. */
-export function readCounting(
-  counts: ReadCounts,
-  source: Source | readonly Source[],
-  options: ReadOptions = {},
-): UpdateReader {
-  const checked = checkReadOptions(options);
-  return new FileReader(nameSources(source, checked.name), checked, counts);
-}
-
-class FileReader implements UpdateReader {
+export class FileReader implements UpdateReader {
   readonly #sources: NamedSource[];
   readonly #options: ReadOptions;
   readonly #costs: OwnCosts;
   readonly #coverage: CoverageChecks;
-  #skipped: ReadonlySet<string> = new Set();
-  readonly #tally: ReadCounts;
+  readonly #counts: ReadCounts;
   #started = false;
   #latest: Batch = { name: '', updates: [], lines: [] };
   #updatesBeforeLatest = 0;
 
-  constructor(sources: NamedSource[], options: ReadOptions, tally: ReadCounts) {
-    this.#tally = tally;
-    this.#sources = sources;
-    this.#options = options;
-    this.#coverage = new CoverageChecks(options);
-    this.#costs = new OwnCosts(isWeighted(options));
+  constructor(
+    source: Source | readonly Source[],
+    options: ReadOptions = {},
+    knownSetCount = (): number | undefined => undefined,
+  ) {
+    this.#options = checkOption('options', optionsSchema, options);
+    this.#sources = nameSources(source, this.#options.name);
+    this.#coverage = new CoverageChecks(this.#options);
+    this.#costs = new OwnCosts(isWeighted(this.#options));
+    this.#counts = new ReadCounts(knownSetCount);
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<CheckedUpdate[]> {
-    if (this.#started) {
+    if (this.#started)
       throw new CoverError('CLOSED', 'This reader has been used. Call readUpdates again.');
-    }
     this.#started = true;
     for await (const batch of this.#readAll()) {
       this.#updatesBeforeLatest += this.#latest.lines.length;
       this.#latest = batch;
-      this.#tally.add(batch.updates);
+      this.#counts.add(batch.updates);
       this.#coverage.noteElements(batch.updates);
       yield batch.updates;
     }
-    for (const warning of this.#lastWarnings()) this.#options.onWarning?.(warning);
   }
 
   locate(index: number): string | undefined {
@@ -101,7 +93,7 @@ class FileReader implements UpdateReader {
   }
 
   summary(): ReadSummary {
-    return this.#tally.summary();
+    return this.#counts.summary();
   }
 
   costs(): Map<string, number> {
@@ -112,10 +104,10 @@ class FileReader implements UpdateReader {
     return this.#costs.rules();
   }
 
-  *#lastWarnings(): Generator<string> {
+  *#lastWarnings({ skipped }: Collector): Generator<string> {
     yield* this.#coverage.warnings(this.summary().sets);
-    if (this.#skipped.size > 0)
-      yield `Skipped ${counted(this.#skipped.size, 'element')} that no set holds: ${examples([...this.#skipped])}.`;
+    if (skipped.size > 0)
+      yield `Skipped ${counted(skipped.size, 'element')} that no set holds: ${examples([...skipped])}.`;
     if (this.#costs.wanted && this.#costs.isEmpty)
       yield 'The files give their sets no costs for --weighted to use. In a table, name them with --cost-column.';
   }
@@ -127,41 +119,34 @@ class FileReader implements UpdateReader {
     const filter = (cursor: Cursor, element: string): boolean =>
       coverage.files.has(cursor) || coverage.filter.wants(sourceFileOf(element) ?? element);
     const out = new Collector({
-      mergesRows: sources.length > 1,
-      skipsUncovered: options.skipUncovered,
+      mergesFiles: sources.length > 1,
+      skipUncovered: options.skipUncovered,
       filter: coverage.filter.isActive ? filter : undefined,
     });
-    this.#skipped = out.skipped;
-    const total = await totalSize(sources);
+    // NaN if there is a stream among them.
+    let total = 0;
+    for (const source of sources) total += (await sizeOf(source)) ?? NaN;
     let bytesRead = 0;
     const onRead = (bytes: number): void => {
       bytesRead += bytes;
-      options.onProgress?.(total === undefined ? { bytesRead } : { bytesRead, totalBytes: total });
+      options.onProgress?.(Number.isNaN(total) ? { bytesRead } : { bytesRead, totalBytes: total });
     };
     for (const source of sources) {
       const cursor = new Cursor(source.name, options);
       const context = { cursor, out, costs, coverage, options, setName: source.setName };
+      out.cursor = cursor;
+      costs.startFile(cursor);
       const content = await openContent(source, onRead);
       try {
-        if (isDatabase(content)) {
-          await this.#readDatabase(content, context);
-          continue;
-        }
-        const isStream = (await sizeOf(source)) === undefined;
-        const input = new TextInput(
-          textChunks(source.name, content),
-          cursor,
-          options.encoding,
-          isStream,
-        );
-        const isLastHope = source === sources.at(-1) && this.summary().format === undefined;
-        if (!(await passesAsEmpty(input, context, isLastHope)))
-          yield* this.#readText(input, context);
+        const isLastChance = source === sources.at(-1) && this.summary().format === undefined;
+        if (isDatabase(content)) await this.#readDatabase(content, context);
+        else yield* this.#readText(content, context, isLastChance);
       } finally {
         await content.close();
       }
     }
-    yield* out.takeDuring(out.release());
+    yield* out.release();
+    for (const warning of this.#lastWarnings(out)) options.onWarning?.(warning);
   }
 
   async #readDatabase(content: Content, context: ParseContext): Promise<void> {
@@ -171,63 +156,59 @@ class FileReader implements UpdateReader {
     if ((options.format ?? 'coverage-py') !== 'coverage-py')
       throw cursor.error(`it is the database of coverage.py, not ${options.format}.`);
     refuseUnusedOptions(cursor, options, { format: 'coverage-py', kind: 'coverage' });
-    this.#tally.noteFormat('coverage-py');
+    this.#counts.noteFormat('coverage-py');
     this.#coverage.files.add(cursor);
   }
 
-  async *#readText(input: TextInput, context: ParseContext): AsyncGenerator<Batch> {
-    const { cursor, out } = context;
+  /** `isLastChance` says that this file is the last, and that all before it were empty. */
+  async *#readText(
+    content: Content,
+    context: ParseContext,
+    isLastChance: boolean,
+  ): AsyncGenerator<Batch> {
+    const { cursor, out, options } = context;
+    const input = new TextInput(content, cursor, options.encoding);
+    // A test that ran no code leaves an empty file. If every file is empty, something has failed.
+    if (await isEmpty(input)) {
+      if (options.format === undefined && isLastChance)
+        throw cursor.error(
+          'the file is empty. If it is meant to be, name its format with --format.',
+        );
+      if (out.settings.mergesFiles)
+        return cursor.warn('empty', 'the file is empty, and is skipped.');
+    }
     const { format, kind, parser } = await openFile(input, context);
     if (kind === 'coverage') this.#coverage.files.add(cursor);
-    if (kind === 'numbered' && out.mergesRows) {
+    if (kind === 'numbered' && out.settings.mergesFiles) {
       const reason = `ids in the ${format} format are positions, which would collide with those of another file. Read this file by itself.`;
       throw cursor.error(reason, 'INVALID_OPTION');
     }
-    this.#tally.noteFormat(format);
-    if (kind === 'log') yield* out.takeDuring(out.release());
+    this.#counts.noteFormat(format);
+    if (kind === 'log') yield* out.release();
 
     cursor.line = 0;
     for await (const text of input.chunks()) {
       try {
         await parser.write(text);
-      } catch (error) {
-        // What comes before a fault must not depend on where the chunks end.
+      } finally {
+        // Also after a fault, so that what is read before one does not depend on where chunks end.
         yield* out.take();
-        throw error;
       }
-      yield* out.take();
     }
-    let steps: Iterable<void>;
+    let kept: Entries;
     try {
-      steps = (await parser.end()) ?? [];
-      this.#costs.endFile();
+      kept = (await parser.end()) ?? [];
+      this.#costs.numbers.end();
     } catch (error) {
       // In a file that ends early, a last line with no line end may have been cut short.
       yield* out.takeAbove(cursor.line);
       throw error;
     }
-    yield* out.takeDuring(steps);
+    yield* out.insertAll(kept);
   }
 }
 
-/** A test that ran no code leaves an empty file. If every file is empty, something has failed. */
-async function passesAsEmpty(
-  input: TextInput,
-  { cursor, out, options }: ParseContext,
-  isLastHope: boolean,
-): Promise<boolean> {
-  const { text, complete } = await input.peek(
-    (seen) => /\S/.test(seen) || seen.length >= SHORT_LOOK,
-  );
-  if (!complete || /\S/.test(text)) return false;
-  if (options.format === undefined && isLastHope)
-    throw cursor.error('the file is empty. If it is meant to be, name its format with --format.');
-  if (out.mergesRows) cursor.warn('empty', 'the file is empty, and is skipped.');
-  return out.mergesRows;
-}
-
-async function totalSize(sources: NamedSource[]): Promise<number | undefined> {
-  let total = 0;
-  for (const source of sources) total += (await sizeOf(source)) ?? NaN;
-  return Number.isNaN(total) ? undefined : total;
+async function isEmpty(input: TextInput): Promise<boolean> {
+  const head = await input.peek((seen) => /\S/.test(seen) || seen.length >= SHORT_LOOK);
+  return head.complete && !/\S/.test(head.text);
 }

@@ -5,7 +5,7 @@ import { checkOption } from '../model/validate.js';
 import { writeCell } from './csv/cell.js';
 import { EXPORT_FORMATS, type ExportFormat } from './options.js';
 import { NO_UPDATES } from './parsers/json.js';
-import { NAME_COMMENT } from './parsers/pace.js';
+import { EXPORT_COMMENT } from './parsers/pace.js';
 
 const CHUNK_LENGTH = 1 << 16;
 /** Solvers read vertex numbers as 32-bit integers. */
@@ -52,12 +52,10 @@ function* inChunks(lines: Iterable<string>): Generator<string> {
 }
 
 function rulesOf(view: InstanceView): Map<string, Rule> {
-  const rules = view.rules?.() ?? { pinned: [], banned: [] };
-  return new Map(
-    (['pinned', 'banned'] as const).flatMap((rule) =>
-      rules[rule].map((set) => [set, rule] as const),
-    ),
-  );
+  const rules = new Map<string, Rule>();
+  for (const rule of ['pinned', 'banned'] as const)
+    for (const set of view.rules?.()[rule] ?? []) rules.set(set, rule);
+  return rules;
 }
 
 function safeJson(value: unknown): string {
@@ -76,10 +74,12 @@ function* jsonLines(view: InstanceView): Generator<string> {
 function* csvLines(view: InstanceView): Generator<string> {
   const [costs, rules] = [new Map(view.costs?.()), rulesOf(view)];
   const unwritten = new Set([...costs.keys(), ...rules.keys()]);
-  const hasTerms = unwritten.size > 0;
+  const hasCostsOrRules = unwritten.size > 0;
   const cellsOf = (set: string): string =>
-    hasTerms ? `${writeCell(set)},${costs.get(set) ?? ''},${rules.get(set) ?? ''}` : writeCell(set);
-  yield hasTerms ? 'element,set,cost,set rule' : 'element,set';
+    hasCostsOrRules
+      ? `${writeCell(set)},${costs.get(set) ?? ''},${rules.get(set) ?? ''}`
+      : writeCell(set);
+  yield hasCostsOrRules ? 'element,set,cost,set rule' : 'element,set';
   for (const element of view.elements()) {
     const cell = writeCell(element);
     for (const set of view.setsOf(element)) {
@@ -101,14 +101,11 @@ function* paceLines(view: InstanceView): Generator<string> {
   yield `p hs ${vertices} ${elements.length}`;
   yield* setNames(numbers.keys(), numbers);
   for (const [set, cost] of view.costs?.() ?? [])
-    yield `${NAME_COMMENT} cost ${cost} ${safeJson(set)}`;
-  for (const [set, rule] of rulesOf(view)) yield `${NAME_COMMENT} ${rule} ${safeJson(set)}`;
+    yield `${EXPORT_COMMENT} cost ${cost} ${safeJson(set)}`;
+  for (const [set, rule] of rulesOf(view)) yield `${EXPORT_COMMENT} ${rule} ${safeJson(set)}`;
   for (const [index, element] of elements.entries()) {
-    if (element !== String(index + 1)) yield `${NAME_COMMENT} element ${safeJson(element)}`;
-    yield view
-      .setsOf(element)
-      .map((set) => numbers.get(set))
-      .join(' ');
+    if (element !== String(index + 1)) yield `${EXPORT_COMMENT} element ${safeJson(element)}`;
+    yield Array.from(view.setsOf(element), (set) => numbers.get(set)).join(' ');
   }
 }
 
@@ -123,20 +120,17 @@ function* solutionLines(view: InstanceView): Generator<string> {
 function* setNames(sets: Iterable<string>, numbers: Map<string, number>): Generator<string> {
   for (const set of sets) {
     if (paceNumber(set) === undefined)
-      yield `${NAME_COMMENT} set ${numbers.get(set)} ${safeJson(set)}`;
+      yield `${EXPORT_COMMENT} set ${numbers.get(set)} ${safeJson(set)}`;
   }
 }
 
 /** Sets that are numbers keep them. The others take the free numbers, in order of first use. */
 function numberSets(view: InstanceView): Map<string, number> {
   const numbers = new Map<string, number>();
-  for (const element of view.elements()) {
-    for (const set of view.setsOf(element))
-      if (!numbers.has(set)) numbers.set(set, paceNumber(set) ?? 0);
-  }
+  const note = (set: string): unknown => numbers.set(set, paceNumber(set) ?? 0);
+  for (const element of view.elements()) view.setsOf(element).forEach(note);
   // A pinned set is in the cover even if it is empty.
-  for (const set of view.rules?.().pinned ?? [])
-    if (!numbers.has(set)) numbers.set(set, paceNumber(set) ?? 0);
+  view.rules?.().pinned.forEach(note);
   let free = 0;
   for (const [set, number] of numbers) {
     if (number > 0) continue;

@@ -4,7 +4,7 @@ import { counted, examples, grouped, quote } from '../../model/text.js';
 import { CheckFailed } from '../failure.js';
 import { plainCommand, type ReadFlags, withReadFlags } from '../flags.js';
 import { jsonLine, print, showId, tell, warn } from '../output.js';
-import { readElements, tellRead } from '../reading.js';
+import { readElements, refuseInputTwice, tellRead } from '../reading.js';
 import { countByFile, fileLines, respellings } from '../source-files.js';
 
 /** Enough for a good suggestion, and the same one each time. */
@@ -23,9 +23,7 @@ async function runCheck(
   files: string[],
   flags: ReadFlags & { json?: boolean },
 ): Promise<void> {
-  if (listFile === '-' && files.includes('-')) {
-    throw new CoverError('INVALID_OPTION', 'Standard input can be read only once. Give "-" once.');
-  }
+  refuseInputTwice([listFile, ...files]);
   const { elements, summary } = await readElements(files, flags);
   tellRead(summary);
   const instance = [...elements];

@@ -23,7 +23,7 @@ export interface TestCase {
   seconds: number;
 }
 
-interface OpenTag {
+interface XmlNode {
   tag: string;
   name: string;
   file: string;
@@ -39,7 +39,7 @@ export function junitParser(
   // The library would refuse an attribute over 64 KiB, such as the message of a failure.
   Object.assign(xml, { bufferCheckPosition: Infinity });
   const numbers = new CostReader(cursor);
-  const open: OpenTag[] = [];
+  const open: XmlNode[] = [];
   let current: TestCase | undefined;
   let sawRoot = false;
 

@@ -15,11 +15,11 @@ export function isNumber(text: string): boolean {
 
 /** Reads the costs of one file, which must keep to one decimal mark. */
 export class CostReader {
-  /** Set for a table with semicolons, which comes from where `1.234` is over a thousand. */
+  /** Whether `1.234` may mean 1234, as it does in the countries whose tables have semicolons. */
   pointMayGroup = false;
   readonly #cursor: Cursor;
   #firstFraction: { text: string; mark: string } | undefined;
-  /** The first number such as `1,234`, until another shows that its mark is decimal. */
+  /** The first number such as `1,234`. It is refused unless another shows that the mark is decimal. */
   #doubt: { text: string; line: number } | undefined;
   #markIsDecimal = false;
 
@@ -73,6 +73,5 @@ export function addCost(
 }
 
 export function checkCostCount(cursor: Cursor, count: number): void {
-  if (count > MAX_COSTS)
-    throw cursor.error(`the limit is ${counted(MAX_COSTS, 'cost')}.`, 'LIMIT_EXCEEDED');
+  if (count > MAX_COSTS) throw cursor.overLimit(`the limit is ${counted(MAX_COSTS, 'cost')}.`);
 }

@@ -1,6 +1,6 @@
 import type { Rule, Rules } from '../../model/cost.js';
 import { quote } from '../../model/text.js';
-import type { Cursor } from '../cursor.js';
+import { Cursor } from '../cursor.js';
 import { addCost, checkCostCount, CostReader, isNumber } from './numbers.js';
 
 /** The costs and rules that instance files give their own sets. They count only if `wanted`. */
@@ -8,49 +8,46 @@ export class OwnCosts {
   readonly costs = new Map<string, number>();
   readonly wanted: boolean;
   readonly #rules = new Map<string, Rule>();
-  #reader: CostReader | undefined;
+  #cursor = new Cursor('');
+  /** The reader of the current file's numbers. */
+  numbers = new CostReader(this.#cursor);
+  /** The file's first unwanted cost. Ignoring costs loses nothing while all are equal to it. */
   #firstIgnored: number | string | undefined;
 
   constructor(wanted: boolean) {
     this.wanted = wanted;
   }
 
-  /** The reader of the current file's numbers. */
-  numbers(cursor: Cursor): CostReader {
-    return (this.#reader ??= new CostReader(cursor));
+  startFile(cursor: Cursor): void {
+    [this.#cursor, this.numbers, this.#firstIgnored] = [cursor, new CostReader(cursor), undefined];
   }
 
   /** A cost where the format demands one, so that anything else is a fault even if unwanted. */
-  required(cursor: Cursor, set: string, text: string): void {
-    if (!isNumber(text)) throw cursor.error(`expected a cost or weight, found ${quote(text)}.`);
-    this.optional(cursor, set, text);
+  required(set: string, text: string): void {
+    if (!isNumber(text)) throw this.#cursor.expected('a cost or weight', text);
+    this.optional(set, text);
   }
 
   /** A cell of a cost column. An empty one gives no cost. */
-  optional(cursor: Cursor, set: string, text: string): void {
+  optional(set: string, text: string): void {
     if (text === '') return;
-    if (this.wanted) {
-      addCost(this.costs, cursor, set, this.numbers(cursor).read(text, set));
-      return;
-    }
+    if (this.wanted) return addCost(this.costs, this.#cursor, set, this.numbers.read(text, set));
     const value = isNumber(text) ? Number(text.replace(',', '.')) || text : text;
     if (value !== (this.#firstIgnored ??= value))
-      cursor.warn('costs', 'unequal costs or weights are ignored. To use them, pass --weighted.');
+      this.#cursor.warn(
+        'costs',
+        'unequal costs or weights are ignored. To use them, pass --weighted.',
+      );
   }
 
   /** A cost or a rule from an export. A user set it, so leaving it unused draws a warning. */
-  exported(cursor: Cursor, set: string, term: { cost: string } | { rule: Rule }): void {
+  exported(set: string, given: { cost: string } | { rule: Rule }): void {
     if (!this.wanted)
-      cursor.warn('costs', 'costs, pins and bans are ignored. To use them, pass --weighted.');
-    else if ('cost' in term) this.optional(cursor, set, term.cost);
-    else if ((this.#rules.get(set) ?? term.rule) !== term.rule)
-      throw cursor.error(`set ${quote(set)} is both pinned and banned.`);
-    else checkCostCount(cursor, this.#rules.set(set, term.rule).size);
-  }
-
-  endFile(): void {
-    this.#reader?.end();
-    this.#reader = this.#firstIgnored = undefined;
+      this.#cursor.warn('costs', 'costs, pins and bans are ignored. To use them, pass --weighted.');
+    else if ('cost' in given) this.optional(set, given.cost);
+    else if ((this.#rules.get(set) ?? given.rule) !== given.rule)
+      throw this.#cursor.error(`set ${quote(set)} is both pinned and banned.`);
+    else checkCostCount(this.#cursor, this.#rules.set(set, given.rule).size);
   }
 
   get isEmpty(): boolean {

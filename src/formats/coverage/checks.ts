@@ -18,8 +18,9 @@ export class CoverageChecks {
   readonly #sharedNames = new Set<string>();
   readonly #branchesOfPath = new Map<string, number>();
   #renumberedPath: string | undefined;
-  /** Sets that alone hold some element: of a test's file, and of other code. */
+  /** The sets that are the only one to run some line of a test file. */
   readonly #neededForTests = new Set<string>();
+  /** The sets that are the only one to run some line of other code. */
   readonly #neededForCode = new Set<string>();
   #testPath = '';
 
@@ -53,7 +54,7 @@ export class CoverageChecks {
     }
   }
 
-  /** What is worth saying once all files are read, and have named this many sets. */
+  /** The warnings that need all files to have been read. `sets` is how many sets they named. */
   *warnings(sets: number): Generator<string> {
     yield* this.filter.warnings();
     if (this.files.size === 0) return;

@@ -16,12 +16,12 @@ export class Contexts {
   }
 
   add(element: string, name: string): void {
-    const { cursor, out, options, setName } = this.#context;
-    if (options.setPerFile) return out.pair(cursor, element, setName);
+    const { out, options, setName } = this.#context;
+    if (options.setPerFile) return out.pair(element, setName);
     // Code that runs outside any test, as on import, has the empty context.
     if (name === '') return;
     const test = this.#tests.has(name) ? this.#tests.get(name) : this.#meet(name);
-    if (test !== undefined) out.pair(cursor, element, test);
+    if (test !== undefined) out.pair(element, test);
     else this.#others.get(name)!.push(element);
   }
 
@@ -31,7 +31,7 @@ export class Contexts {
     for (const [name, elements] of this.#others) {
       if (this.#runLabels.has(name)) continue;
       const set = cursor.id(name);
-      for (const element of elements) out.pair(cursor, element, set);
+      for (const element of elements) out.pair(element, set);
     }
     return options.setPerFile === true || this.#tests.size > 0;
   }

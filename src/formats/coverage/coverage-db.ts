@@ -6,7 +6,7 @@ import { NOT_UPDATES, type Content } from '../input/bytes.js';
 import { MAX_STREAMED_DATABASE_BYTES } from '../limits.js';
 import type { ParseContext } from '../parsers/parser.js';
 import { Contexts, noContexts } from './contexts.js';
-import { within } from './paths.js';
+import { pathInside } from './paths.js';
 
 /** The schema that coverage.py has written since version 5. */
 const SCHEMA_VERSION = 7;
@@ -49,7 +49,7 @@ async function gather({ cursor }: ParseContext, chunks: AsyncIterable<Buffer>): 
     all.push(chunk);
     if ((length += chunk.length) <= MAX_STREAMED_DATABASE_BYTES) continue;
     const reason = `a database that is piped or gzipped is limited to ${grouped(MAX_STREAMED_DATABASE_BYTES)} bytes. Give the plain file.`;
-    throw cursor.error(reason, 'LIMIT_EXCEEDED');
+    throw cursor.overLimit(reason);
   }
   return Buffer.concat(all);
 }
@@ -74,7 +74,10 @@ function readTables(context: ParseContext, database: Database.Database, folder: 
   for (const [id, stored] of rowsOf('select id, path from file')) {
     if (typeof stored !== 'string') throw damaged();
     // Paths are stored in full. From the project's folder, they are the same in every checkout.
-    paths.set(id, within(resolve(folder), stored) ?? within(process.cwd(), stored) ?? stored);
+    paths.set(
+      id,
+      pathInside(resolve(folder), stored) ?? pathInside(process.cwd(), stored) ?? stored,
+    );
   }
 
   const contexts = new Contexts(context);
@@ -92,7 +95,7 @@ function readTables(context: ParseContext, database: Database.Database, folder: 
       for (let bit = 0; byte >> bit > 0; bit++)
         if ((byte >> bit) & 1) add(file, contextId, at * 8 + bit);
   }
-  // A run with branch coverage stores only the steps from line to line. A negative end is outside the function.
+  // With branch coverage there are only arcs, from line to line. A negative line is outside the function.
   for (const [file, contextId, from, to] of rowsOf(
     'select file_id, context_id, fromno, tono from arc',
   )) {

@@ -1,7 +1,14 @@
 import { quote } from '../../model/text.js';
-import { JsonMembers, parseMember } from '../parsers/json-members.js';
-import type { ParseContext, Parser } from '../parsers/parser.js';
+import { JsonMembers, parseMember, type OnMember } from '../parsers/json-members.js';
+import { andThen, type ParseContext, type Parser } from '../parsers/parser.js';
 import { Contexts, noContexts } from './contexts.js';
+
+type Guard<Item> = (value: unknown) => value is Item;
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+const isLine = (value: unknown): value is number => Number.isSafeInteger(value);
+const isArc = (value: unknown): value is [number, number] =>
+  Array.isArray(value) && value.length === 2 && value.every(isLine);
 
 /** The report of `coverage json --show-contexts`. It is read a line of source at a time. */
 export function coverageJsonParser(context: ParseContext): Parser {
@@ -13,21 +20,14 @@ export function coverageJsonParser(context: ParseContext): Parser {
     );
   }
   const contexts = new Contexts(context);
+  /** Whether a source file that the globs leave out has tests, which shows that tests were recorded. */
   let leftOutTests = false;
 
-  const listOf = <Item>(
-    key: string,
-    value: unknown,
-    isItem: (item: unknown) => item is Item,
-  ): Item[] => {
+  const listOf = <Item>(key: string, value: unknown, isItem: Guard<Item>): Item[] => {
     if (Array.isArray(value) && value.every(isItem)) return value;
     throw cursor.error(`the value of ${quote(key)} is not a list as coverage.py writes it.`);
   };
-  const onMember = (
-    text: string,
-    inObject: boolean,
-    [top, path, part, ...deeper]: readonly string[],
-  ): void => {
+  const onMember: OnMember = (text, inObject, [top, path, part, ...deeper]) => {
     if (!inObject) throw cursor.error('expected the report of coverage.py, found an array.');
     const [key, value] = parseMember(cursor, text);
     if (top !== 'files' || path === undefined || deeper.length > 0) return;
@@ -51,27 +51,10 @@ export function coverageJsonParser(context: ParseContext): Parser {
     }
   };
   const members = new JsonMembers(cursor, onMember, (_, bracket) => bracket === '{');
-  return {
-    write: (text) => members.write(text),
-    end() {
-      members.end();
-      cursor.line = 0;
-      if (contexts.end() || leftOutTests) return;
-      throw cursor.error(
-        noContexts('Run pytest with --cov-context=test, then `coverage json --show-contexts`'),
-      );
-    },
-  };
-}
-
-function isText(value: unknown): value is string {
-  return typeof value === 'string';
-}
-
-function isLine(value: unknown): value is number {
-  return Number.isSafeInteger(value);
-}
-
-function isArc(value: unknown): value is [number, number] {
-  return Array.isArray(value) && value.length === 2 && value.every(isLine);
+  return andThen(members, () => {
+    cursor.line = 0;
+    if (contexts.end() || leftOutTests) return;
+    const remedy = 'Run pytest with --cov-context=test, then `coverage json --show-contexts`';
+    throw cursor.error(noContexts(remedy));
+  });
 }

@@ -1,4 +1,3 @@
-import { quote } from '../../model/text.js';
 import { byLine, type ParseContext, type Parser } from '../parsers/parser.js';
 
 export const GO_MODE = /^mode: (set|count|atomic)$/;
@@ -11,10 +10,9 @@ export function goParser({ cursor, out, coverage, setName }: ParseContext): Pars
       const text = untrimmed.trim();
       if (text === '' || text.startsWith('#') || GO_MODE.test(text)) return;
       const [, path, block, count] = BLOCK.exec(text) ?? [];
-      if (path === undefined)
-        throw cursor.error(`expected a block such as "a.go:3.10,5.2 1 1", found ${quote(text)}.`);
+      if (path === undefined) throw cursor.expected('a block such as "a.go:3.10,5.2 1 1"', text);
       if (coverage.filter.wants(path) && Number(count) > 0)
-        out.pair(cursor, cursor.id(`${path}:${block}`), cursor.id(setName));
+        out.pair(cursor.id(`${path}:${block}`), cursor.id(setName));
     },
   });
 }

@@ -13,6 +13,7 @@ export function lcovParser({ cursor, out, coverage, options, setName }: ParseCon
   let test: string | undefined;
   let path: string | undefined;
   let wanted = false;
+  /** A hash of the branches that the current record lists, in any order. */
   let branchDigest = 0;
 
   const checkClosed = (problem: string): void => {
@@ -21,13 +22,13 @@ export function lcovParser({ cursor, out, coverage, options, setName }: ParseCon
   };
   const parse = (text: string, pattern: RegExp, shape: string): string[] => {
     const fields = pattern.exec(text);
-    if (!fields) throw cursor.error(`expected "${shape}", found ${quote(text)}.`);
+    if (!fields) throw cursor.expected(`"${shape}"`, text);
     if (path !== undefined) return fields;
     throw cursor.error(`a ${shape.split(':')[0]} line needs an "SF:path" line before it.`);
   };
   const hit = (place: string): void => {
     test ??= cursor.id(setName);
-    out.pair(cursor, cursor.id(`${path}:${place}`), test);
+    out.pair(cursor.id(`${path}:${place}`), test);
   };
   const readBranch = (text: string): void => {
     const [, line, block, branch, hits] = parse(text, BRANCH_HITS, 'BRDA:line,block,branch,hits');
@@ -61,7 +62,7 @@ export function lcovParser({ cursor, out, coverage, options, setName }: ParseCon
       if (path === '') throw cursor.error('the path is empty.');
       wanted = coverage.filter.wants(path);
     } else if (text !== '' && !OTHER_RECORD.test(text)) {
-      throw cursor.error(`expected an LCOV line such as "DA:12,1", found ${quote(text)}.`);
+      throw cursor.expected('an LCOV line such as "DA:12,1"', text);
     }
   };
   return byLine(cursor, { line, end: () => checkClosed('the file ends early') });

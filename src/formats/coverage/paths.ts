@@ -6,7 +6,7 @@ import type { ReadOptions } from '../options.js';
 const ABSOLUTE = /^([a-z]:)?\//i;
 
 /** The path from `folder`, if it is an absolute path inside that folder. */
-export function within(folder: string, path: string): string | undefined {
+export function pathInside(folder: string, path: string): string | undefined {
   if (!isAbsolute(path)) return undefined;
   const rest = relative(folder, path).replaceAll(sep, '/');
   return rest === '' || rest.startsWith('../') || isAbsolute(rest) ? undefined : rest;
@@ -14,7 +14,7 @@ export function within(folder: string, path: string): string | undefined {
 
 /** A source path as a person in the project's folder would write it. */
 export function plainPath(path: string): string {
-  return within(process.cwd(), path) ?? path.replaceAll('\\', '/').replace(/^(\.\/)+/, '');
+  return pathInside(process.cwd(), path) ?? path.replaceAll('\\', '/').replace(/^(\.\/)+/, '');
 }
 
 interface Glob {

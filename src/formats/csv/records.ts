@@ -8,11 +8,17 @@ import { byLine, type Parser } from '../parsers/parser.js';
 // A cell of the row under a header, as in |---|:-:|. Outside Markdown, `-` and `:-:` may be ids.
 const MARKDOWN_RULE = /^:?-[-:+]*$/;
 const PLAIN_RULE = /^--[-:]*$/;
+export const TRAILING_COMMENT = /^#\s/;
 
 /** The cells of a record, trimmed unless they were quoted, and the line on which it starts. */
-export interface Row {
+export interface CsvRow {
   cells: string[];
   line: number;
+}
+
+/** The cell in a column. It is empty if the row is too short, or there is no such column. */
+export function cellAt(cells: readonly string[], column: number | undefined): string {
+  return column === undefined ? '' : (cells[column] ?? '');
 }
 
 export function filledCount(cells: readonly string[]): number {
@@ -21,13 +27,26 @@ export function filledCount(cells: readonly string[]): number {
 
 /** `#12,a` is data. `# a note, of sorts` and a lone `#note` are comments. */
 export function isComment(cells: readonly string[]): boolean {
-  return cells[0].startsWith('#') && (/^#\s/.test(cells[0]) || filledCount(cells) === 1);
+  return cells[0].startsWith('#') && (TRAILING_COMMENT.test(cells[0]) || filledCount(cells) === 1);
+}
+
+/** The first cell after the first `width` that is neither empty nor a comment. */
+export function extraCell(cells: readonly string[], width: number): string | undefined {
+  const extra = cells.slice(width).find((cell) => cell !== '');
+  return extra === undefined || TRAILING_COMMENT.test(extra) ? undefined : extra;
+}
+
+/** Files that were joined with `cat` repeat their header. */
+export function repeats(header: CsvRow | undefined, cells: readonly string[]): boolean {
+  return (
+    header?.cells.length === cells.length && header.cells.every((name, at) => name === cells[at])
+  );
 }
 
 /** The first rows that are not blank or comments. Faults are left for the real reading to report. */
-export function sampleRows(head: Head, delimiter: string, limit: number): Row[] {
+export function sampleRows(head: Head, delimiter: string, limit: number): CsvRow[] {
   const text = head.complete ? head.text : head.text.slice(0, head.text.lastIndexOf('\n') + 1);
-  const rows: Row[] = [];
+  const rows: CsvRow[] = [];
   const splitter = new RowSplitter(delimiter, (row) => {
     if (!isComment(row.cells)) rows.push(row);
   });
@@ -40,8 +59,8 @@ export function sampleRows(head: Head, delimiter: string, limit: number): Row[] 
   return rows;
 }
 
-/** Gives `onRow` each row that is not blank or a rule, with the cursor on it. */
-export function byRow(cursor: Cursor, delimiter: string, onRow: (row: Row) => void): Parser {
+/** Gives `onRow` each row, with the cursor on it. Blank rows and lines such as `|---|` are skipped. */
+export function byRow(cursor: Cursor, delimiter: string, onRow: (row: CsvRow) => void): Parser {
   const splitter = new RowSplitter(delimiter, (row) => {
     cursor.line = row.line;
     onRow(row);
@@ -85,16 +104,16 @@ export function byRow(cursor: Cursor, delimiter: string, onRow: (row: Row) => vo
   };
 }
 
-/** Numbers the rows of one file, whichever way they were split. */
+/** Gives each row its line, whether it was split here, in `takeUnquoted`, or by csv-parse. */
 class RowSplitter {
   readonly options: Options;
   nextLine = 1;
   readonly #delimiter: string;
-  readonly #onRow: (row: Row) => void;
+  readonly #onRow: (row: CsvRow) => void;
   readonly #rule: RegExp;
   #unquotedLines = 0;
 
-  constructor(delimiter: string, onRow: (row: Row) => void) {
+  constructor(delimiter: string, onRow: (row: CsvRow) => void) {
     this.#delimiter = delimiter;
     this.#onRow = onRow;
     this.#rule = delimiter === '|' ? MARKDOWN_RULE : PLAIN_RULE;
@@ -115,13 +134,10 @@ class RowSplitter {
 
   takeUnquoted(text: string): void {
     // On short rows this is faster than `split` and `map`.
+    const delimiter = this.#delimiter;
     const cells: string[] = [];
     let start = 0;
-    for (
-      let end;
-      (end = text.indexOf(this.#delimiter, start)) >= 0;
-      start = end + this.#delimiter.length
-    )
+    for (let end; (end = text.indexOf(delimiter, start)) >= 0; start = end + delimiter.length)
       cells.push(text.slice(start, end).trim());
     cells.push(text.slice(start).trim());
     this.#take(cells, ++this.#unquotedLines);

@@ -1,7 +1,7 @@
 import { quote } from '../../model/text.js';
 import { GO_MODE } from '../coverage/go.js';
 import type { Cursor } from '../cursor.js';
-import type { Head, TextInput } from '../input/text.js';
+import type { TextInput } from '../input/text.js';
 import { FORMATS, type Format } from '../options.js';
 import { looksLikeBits } from '../parsers/bit-matrix.js';
 import { DIMACS_HEADER } from '../parsers/graphs.js';
@@ -9,6 +9,7 @@ import { words } from '../parsers/parser.js';
 import { looksLabelled } from '../parsers/plain-lists.js';
 import { DYNMATCH_HEADER, DYNSC_HEADER } from '../parsers/update-streams.js';
 import {
+  formatsThatFit,
   LONG_LOOK,
   nearMiss,
   tryCountedFormats,
@@ -17,6 +18,7 @@ import {
 } from './attempts.js';
 import { describeForeign } from './foreign.js';
 
+/** How much text is enough for a first guess. */
 export const SHORT_LOOK = 1 << 16;
 const SAMPLE_LINES = 200;
 /** With fewer lines than this, a list with no header may match a header's counts by chance. */
@@ -24,6 +26,7 @@ export const CONVINCING_LINES = 6;
 /** Seconds since 1970 have been above this since 1973. */
 const EARLIEST_TIME = 1e8;
 
+/** A line that is not blank or a comment, and its line end if that has come. */
 const FIRST_CONTENT = /^[ \t]*(?!#|%|\/\/|c(?:[ \t]|$))(\S.*)(\n?)/m;
 /** How the JSON reports of coverage.py and Stryker may start. An instance has only arrays as values. */
 const REPORT_START =
@@ -52,20 +55,15 @@ export async function firstContent(input: TextInput): Promise<string> {
   const { text } = await input.peek(
     (seen) => seen.length >= SHORT_LOOK || Boolean(FIRST_CONTENT.exec(seen)?.[2]),
   );
-  const longer = FIRST_CONTENT.test(text)
-    ? { text }
-    : await input.peek((seen) => seen.length >= LONG_LOOK);
-  return FIRST_CONTENT.exec(longer.text)?.[1].trimEnd() ?? '';
+  const head = await input.peek((seen) => FIRST_CONTENT.test(text) || seen.length >= LONG_LOOK);
+  return FIRST_CONTENT.exec(head.text)?.[1].trimEnd() ?? '';
 }
 
 /** The first whole lines, and at least a few, however long they are. */
 export async function firstLines(input: TextInput): Promise<string[]> {
   const isEnough = (seen: string): boolean =>
     seen.length >= LONG_LOOK || (seen.length >= SHORT_LOOK && seen.split('\n', 4).length === 4);
-  return wholeLines(await input.peek(isEnough));
-}
-
-function wholeLines({ text, complete }: Head): string[] {
+  const { text, complete } = await input.peek(isEnough);
   const lines = text.split('\n', SAMPLE_LINES + 1);
   if (lines.length > 1 && (!complete || lines.length > SAMPLE_LINES)) lines.pop();
   return lines;
@@ -130,9 +128,9 @@ async function detectPlainText(input: TextInput, cursor: Cursor): Promise<Format
   const rows = lines.map((line) => words(line)).filter((row) => row.length > 0);
   if (rows.length === 0)
     throw cursor.error('found only comments. Name the format with --format.', 'UNKNOWN_FORMAT');
-  const ask = (problem: string, candidates: Candidate[], remark = ''): Error => {
-    const choices = candidates.map((candidate) => `\n  ${MEANING[candidate]}`).join('');
-    return cursor.error(`${problem}. Pass one of:${choices}${remark}`, 'UNKNOWN_FORMAT');
+  const ask = (doubt: string, candidates: Candidate[], remark = ''): Error => {
+    const choices = candidates.map((candidate) => MEANING[candidate]);
+    return cursor.ask(doubt, choices, remark);
   };
 
   const numeric = rows[0].every((word) => /^\d+$/.test(word));
@@ -140,31 +138,27 @@ async function detectPlainText(input: TextInput, cursor: Cursor): Promise<Format
   const narrow = rows.every((row) => row.length >= 2 && row.length <= 4);
   if (narrow && (/^#\s*FromNodeId\s+ToNodeId/m.test(lines.join('\n')) || isTimedEdgeList(rows)))
     return 'edges';
-  if (looksLabelled(content) && content.every((line) => !/^[^:]*[,;|\t]/.test(line)))
-    throw ask('each line has a name and a list, but the name could be a set or an element', [
-      'lines',
-      'transposed',
-    ]);
+  if (looksLabelled(content) && content.every((line) => !/^[^:]*[,;|\t]/.test(line))) {
+    const doubt = 'each line has a name and a list, but the name could be a set or an element';
+    throw ask(doubt, ['lines', 'transposed']);
+  }
   if (content.some(looksDelimited) && !isMostlyNumbers(rows)) return 'csv';
 
   const hasCounts = numeric && rows[0].length >= 2 && rows[0].length <= 4;
   const head = await input.peek((seen) => !hasCounts || seen.length >= LONG_LOOK);
-  const trials = hasCounts ? await tryCountedFormats(head) : [];
-  const fitting = trials.filter((trial) => trial.fault === undefined).map((trial) => trial.format);
+  const attempts = hasCounts ? await tryCountedFormats(head) : [];
+  const fitting = formatsThatFit(attempts);
   const chosen = chooseCounted(fitting, cursor.name, rows.length);
-  if (chosen === 'hmetis' && formatByName(cursor.name) === 'metis')
-    cursor.warn(
-      'format',
-      'read as hMETIS. If it is a METIS graph, --format metis shows its fault.',
-    );
+  const warning = 'read as hMETIS. If it is a METIS graph, --format metis shows its fault.';
+  if (chosen === 'hmetis' && formatByName(cursor.name) === 'metis') cursor.warn('format', warning);
   if (chosen !== undefined) return chosen;
   if (fitting.length > 1 && rows.length >= CONVINCING_LINES)
     throw ask('the content fits more than one format', fitting);
-  if (fitting.length === 0 && looksLikeBits(lines))
-    throw ask('this is a 0/1 matrix, but its rows could be elements or sets', [
-      'matrix',
-      'setRows',
-    ]);
+  if (fitting.length === 0 && looksLikeBits(lines)) {
+    const doubt = 'this is a 0/1 matrix, but its rows could be elements or sets';
+    throw ask(doubt, ['matrix', 'setRows']);
+  }
+  // A fault that even the most lenient format finds says more than a list of choices would.
   const asLines =
     hasCounts && fitting.length === 0 ? await tryFormat('lines', head, cursor.name) : undefined;
   if (asLines?.fault) throw asLines.fault;
@@ -178,12 +172,12 @@ async function detectPlainText(input: TextInput, cursor: Cursor): Promise<Format
   if (rows.every((row) => row.length === 1)) candidates.push('list');
   else candidates.push('lines', 'transposed');
   const remark = numeric
-    ? nearMiss(trials)
+    ? nearMiss(attempts)
     : `\nIt starts with ${quote(rows[0].join(' '))}. All formats: ${FORMATS.join(', ')}.`;
   throw ask('the format is not certain from the content', candidates, remark);
 }
 
-/** The one of the formats whose counts fit, unless a file so short could fit by chance. */
+/** The one format whose counts fit, unless the file is so short that they could fit by chance. */
 function chooseCounted(fitting: CountedFormat[], name: string, rows: number): Format | undefined {
   const byName = formatByName(name);
   // Most METIS graphs are valid hMETIS too, with another meaning. Only there does the name decide.

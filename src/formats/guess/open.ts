@@ -6,7 +6,7 @@ import { edgeDelimiter } from '../parsers/edges.js';
 import { jsonListsParser } from '../parsers/json.js';
 import type { ParseContext, Parser } from '../parsers/parser.js';
 import { labelledLinesParser, looksLabelled } from '../parsers/plain-lists.js';
-import { LONG_LOOK, tryCountedFormats } from './attempts.js';
+import { formatsThatFit, LONG_LOOK, tryCountedFormats } from './attempts.js';
 import {
   announcedFormat,
   CONVINCING_LINES,
@@ -29,14 +29,27 @@ export interface OpenFile {
 /** Formats whose parsers take almost any text, so that a file of another format would pass. */
 const LENIENT = /^(lines|edges|list|hmetis|[ct]sv.*)$/;
 
+/** Formats that come in several shapes. Each function says how a file differs from the usual one. */
+const VARIANTS: Partial<Record<TextFormat, typeof openJson>> = {
+  json: openJson,
+  lines: openLines,
+  edges: openEdges,
+};
+
 /** Settles the format of a file, and refuses options that it would have to ignore. */
 export async function openFile(input: TextInput, context: ParseContext): Promise<OpenFile> {
   const { cursor, options } = context;
   const format = await settleFormat(input, context);
-  const file = isTextFormat(format)
-    ? await openText(input, context, format)
-    : // Loaded on demand: the CSV library would slow the start of every other command.
-      await (await import('./csv/open-table.js')).openTable(input, context, { ...options, format });
+  let file: OpenFile;
+  if (isTextFormat(format)) {
+    const { kind, createParser } = TEXT_FORMATS[format];
+    const variant = await VARIANTS[format]?.(input, context);
+    file = { format, kind, ...variant, parser: variant?.parser ?? createParser(context) };
+  } else {
+    // Loaded on demand: the CSV library would slow the start of every other command.
+    const { openTable } = await import('./csv/open-table.js');
+    file = await openTable(input, context, { ...options, format });
+  }
   refuseUnusedOptions(cursor, options, { format: options.format ?? format, kind: file.kind });
   return file;
 }
@@ -63,13 +76,9 @@ async function settleFormat(input: TextInput, context: ParseContext): Promise<Fo
     cursor.warn('format', 'this is a DIMACS graph, and is read as one. Leave out --format edges.');
     return announced;
   }
-  if (
-    format === 'csv-matrix' &&
-    options.header === false &&
-    !/[,;|]/.test(await firstContent(input)) &&
-    looksLikeBits(await firstLines(input))
-  )
-    return 'matrix';
+  const mayBeSpaced =
+    format === 'csv-matrix' && options.header === false && !/[,;|]/.test(await firstContent(input));
+  if (mayBeSpaced && looksLikeBits(await firstLines(input))) return 'matrix';
   const foreign = describeForeign((await input.peek(() => true)).text);
   const other = announced ?? (isTextFormat(format) ? await otherFormat(input, format) : undefined);
   if (foreign !== undefined) cursor.warn('format', `read as ${format}, but ${foreign}`);
@@ -78,7 +87,7 @@ async function settleFormat(input: TextInput, context: ParseContext): Promise<Fo
   return format;
 }
 
-/** A format other than the one named, whose header the file has and bears out. */
+/** Another format than the one named, if the file has its header and the rest agrees with that. */
 async function otherFormat(input: TextInput, named: Format): Promise<Format | undefined> {
   const first = await firstContent(input);
   if (/^(element|set)s?[,;\t]/i.test(first)) return 'csv';
@@ -87,28 +96,9 @@ async function otherFormat(input: TextInput, named: Format): Promise<Format | un
   const head = await input.peek((seen) => input.isStream || seen.length >= LONG_LOOK);
   if (!head.complete || head.text.slice(0, SHORT_LOOK).trim().split('\n').length < CONVINCING_LINES)
     return undefined;
-  const fitting = (await tryCountedFormats(head))
-    .filter(({ fault }) => !fault)
-    .map(({ format }) => format);
+  const fitting = formatsThatFit(await tryCountedFormats(head));
   if (fitting.includes('metis')) return 'metis';
   return named === 'hmetis' ? undefined : fitting[0];
-}
-
-async function openText(
-  input: TextInput,
-  context: ParseContext,
-  format: TextFormat,
-): Promise<OpenFile> {
-  const { kind, createParser } = TEXT_FORMATS[format];
-  const special =
-    format === 'json'
-      ? await openJson(input, context)
-      : format === 'lines'
-        ? await openLines(input, context)
-        : format === 'edges'
-          ? await openEdges(input, context)
-          : undefined;
-  return { format, kind, ...special, parser: special?.parser ?? createParser(context) };
 }
 
 async function openJson(input: TextInput, context: ParseContext): Promise<Partial<OpenFile>> {
@@ -123,13 +113,13 @@ async function openJson(input: TextInput, context: ParseContext): Promise<Partia
   if (opening.exec(text)?.[1] !== '[') return { kind: 'log' };
   if (options.transpose !== undefined)
     return { kind: 'numbered', parser: jsonListsParser(context) };
-  throw cursor.error(
-    'this is a list of lists, which could be elements or sets. Pass one of:\n  --transpose (a list is a set, holding its elements)\n  --no-transpose (a list is an element, holding its sets)',
-    'UNKNOWN_FORMAT',
-  );
+  throw cursor.ask('this is a list of lists, which could be elements or sets', [
+    '--transpose (a list is a set, holding its elements)',
+    '--no-transpose (a list is an element, holding its sets)',
+  ]);
 }
 
-/** A line may also be a row of a matrix, or start with its name. The first shows whether to look on. */
+/** Lines may start with their names, or be rows of a matrix. We read ahead only if the first line may. */
 async function openLines(input: TextInput, context: ParseContext): Promise<Partial<OpenFile>> {
   const { cursor, options } = context;
   const first = await firstContent(input);

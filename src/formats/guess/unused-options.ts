@@ -42,20 +42,10 @@ export function refuseUnusedOptions(
   if (format === 'lines' && options.header)
     throw refusal('--header does not apply to lines. Remove the header from the file.');
 
-  const hasDirection =
-    (isTable || ['json', 'lines', 'matrix'].includes(format)) &&
-    kind !== 'log' &&
-    kind !== 'coverage';
-  if (options.transpose && !hasDirection) {
-    const what =
-      kind !== 'log'
-        ? format
-        : isTable
-          ? 'csv-log'
-          : format === 'json'
-            ? 'a JSON array of updates'
-            : format;
-    throw refusal(`--transpose does not apply to ${what}.`);
+  const canSwap = isTable || ['json', 'lines', 'matrix'].includes(format);
+  if (options.transpose && (!canSwap || kind === 'log' || kind === 'coverage')) {
+    const asLog = isTable ? 'csv-log' : format === 'json' ? 'a JSON array of updates' : format;
+    throw refusal(`--transpose does not apply to ${kind === 'log' ? asLog : format}.`);
   }
   if (options.branches && kind !== 'coverage')
     throw refusal(`--branches applies to coverage, not to ${format}.`);

@@ -8,7 +8,9 @@ import { place } from '../cursor.js';
 import type { NamedSource } from '../options.js';
 
 const CHUNK_BYTES = 1 << 17;
+/** The first bytes of a binary file, its magic, tell its format. This many are enough for most. */
 const MAGIC_BYTES = 6;
+const GZIP_MAGIC = '1f8b';
 /** Longer than the others, since text too may start with "SQLite". */
 const SQLITE_MAGIC = Buffer.from('SQLite format 3\0');
 
@@ -48,11 +50,14 @@ export async function sizeOf({ source, name }: NamedSource): Promise<number | un
 
 /** A source's content, decompressed, with its first bytes at hand. */
 export interface Content {
+  /** Enough bytes to know a binary format or a byte-order mark by. */
   start: Buffer;
-  /** All of it, from the start, in bounded chunks. The first holds any byte-order mark. */
-  chunks: AsyncGenerator<Buffer>;
-  /** The path, if the file there is the content as it stands. */
-  path: string | undefined;
+  /** All of it, in bounded chunks. The first of them is `start`. */
+  chunks: AsyncIterable<Buffer>;
+  /** Whether more may be slow to come, as from a pipe. */
+  isStream: boolean;
+  /** The path of the content, if it is a file that is not compressed. */
+  path?: string;
   close(): Promise<unknown>;
 }
 
@@ -60,49 +65,40 @@ export async function openContent(
   named: NamedSource,
   onRead: (bytes: number) => void = () => {},
 ): Promise<Content> {
-  let path =
-    typeof named.source === 'string' && (await sizeOf(named)) !== undefined
-      ? named.source
-      : undefined;
-  const rest = decompressed(named, onRead, () => (path = undefined));
-  const start = (await rest.next()).value ?? Buffer.alloc(0);
-  return {
-    start,
-    chunks: start.length > 0 ? prepend(start, rest) : rest,
-    path,
-    close: () => rest.return(undefined),
-  };
+  const isStream = (await sizeOf(named)) === undefined;
+  const stored = readStored(named, onRead);
+  const plain = await peekStart(stored);
+  if (plain.start.toString('hex', 0, 2) !== GZIP_MAGIC) {
+    const path = typeof named.source === 'string' && !isStream ? named.source : undefined;
+    return { ...plain, isStream, path, close: () => stored.return(undefined) };
+  }
+  const unzipped = gunzip(named.name, plain.chunks, stored);
+  return { ...(await peekStart(unzipped)), isStream, close: () => unzipped.return(undefined) };
+}
+
+async function peekStart(rest: AsyncGenerator<Buffer>): Promise<Pick<Content, 'start' | 'chunks'>> {
+  let start = Buffer.alloc(0);
+  while (start.length < MAGIC_BYTES || SQLITE_MAGIC.subarray(0, -1).indexOf(start) === 0) {
+    const next = await rest.next();
+    if (next.done) break;
+    start = Buffer.concat([start, next.value]);
+  }
+  async function* chunks(): AsyncGenerator<Buffer> {
+    if (start.length > 0) yield start;
+    yield* rest;
+  }
+  return { start, chunks: chunks() };
 }
 
 export function isDatabase({ start }: Content): boolean {
   return start.subarray(0, SQLITE_MAGIC.length).equals(SQLITE_MAGIC);
 }
 
-/** The chunks of a text file. Known kinds of binary file are refused by name. */
-export function textChunks(name: string, { start, chunks }: Content): AsyncIterable<Buffer> {
+/** Says what a file is, if it is a known kind of binary file. */
+export function refuseBinary(name: string, { start }: Content): void {
   const magic = start.toString('hex', 0, SQLITE_MAGIC.length);
   const foreign = REASON_BY_MAGIC.find(([prefix]) => magic.startsWith(prefix));
   if (foreign) throw new CoverError('BAD_FILE', `${place(name, 0)}: ${foreign[1]}.`);
-  return chunks;
-}
-
-async function* decompressed(
-  named: NamedSource,
-  onRead: (bytes: number) => void,
-  onGzip: () => void,
-): AsyncGenerator<Buffer, undefined> {
-  const stored = withWholeMagic(readStored(named, onRead));
-  try {
-    const first = await stored.next();
-    if (first.done) return;
-    const chunks = prepend(first.value, stored);
-    const isGzip = first.value.toString('hex', 0, 2) === '1f8b';
-    if (isGzip) onGzip();
-    yield* isGzip ? withWholeMagic(gunzip(named.name, chunks)) : chunks;
-  } finally {
-    // Not awaited: gunzip reads ahead, and may be waiting on a pipe that stays open.
-    stored.return(undefined).catch(() => {});
-  }
 }
 
 async function* readStored(
@@ -129,32 +125,20 @@ function open(source: NamedSource['source']): AsyncIterable<unknown> | Iterable<
   return source instanceof Uint8Array ? [source] : source;
 }
 
-async function* gunzip(name: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* gunzip(
+  name: string,
+  chunks: AsyncIterable<Buffer>,
+  stored: AsyncGenerator<Buffer>,
+): AsyncGenerator<Buffer> {
   try {
     // A failure at either end of the pipeline also ends the iteration, with the same error.
     yield* pipeline(chunks, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
   } catch (error) {
     throw unreadable(name, error);
+  } finally {
+    // Not awaited: gunzip reads ahead, and may be waiting on a pipe that stays open.
+    stored.return(undefined).catch(() => {});
   }
-}
-
-async function* withWholeMagic(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let start: Buffer | undefined = Buffer.alloc(0);
-  for await (const chunk of chunks) {
-    const joined: Buffer = start ? Buffer.concat([start, chunk]) : chunk;
-    start = start && endsInMagic(joined) ? joined : undefined;
-    if (!start) yield joined;
-  }
-  if (start?.length) yield start;
-}
-
-function endsInMagic(start: Buffer): boolean {
-  return start.length < MAGIC_BYTES || SQLITE_MAGIC.subarray(0, -1).indexOf(start) === 0;
-}
-
-async function* prepend(first: Buffer, rest: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  yield first;
-  yield* rest;
 }
 
 export function unreadable(name: string, cause: unknown): CoverError {

@@ -14,8 +14,8 @@ export type Decoder = (chunk?: Buffer) => Decoded | Promise<Decoded>;
 const REMEDY =
   'Save the file as UTF-8, or name its encoding with --encoding, such as windows-1251.';
 
-// Western text has accents among plain letters. Other code pages, taken for Windows-1252, give
-// runs of them, or bytes that it leaves unused or that lead Japanese kana.
+// Signs that text is not Windows-1252: a byte that it does not use, the first byte of Japanese kana,
+// four accented letters in a row, or a word that has no plain letter.
 const NOT_WESTERN =
   /[\x81\x83\x8d\x8f\x90\x9d]|[\x80-\xff]{4}|(?<![a-z\x80-\xff])[\xa1-\xff]{2,}(?![a-z\x80-\xff])/i;
 const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/;

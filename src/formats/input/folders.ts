@@ -11,11 +11,11 @@ import { unreadable } from './bytes.js';
 const PASSED_OVER = /^(\.(?!coverage($|\.))|thumbs\.db$|desktop\.ini$)/i;
 
 /**
- * Puts the files of each folder in its place, sorted, with those of its subfolders.
+ * Replaces each folder by the files below it, sorted by name.
  *
- * Tools write a run's report under a fixed name, `runFile`, among other output. So of a subfolder
- * that holds one, only that file is taken, and it stands for the subfolder: the set of
- * `FOLDER/test/a.test.js/lcov.info` is `test/a.test.js`.
+ * Tools write a test's report under a fixed name, `runFile`, among other output. Where a subfolder
+ * holds that file, nothing else in it is read, and the set is named after the subfolder:
+ * `FOLDER/test/a.test.js/lcov.info` is the set `test/a.test.js`.
  */
 export async function expandFolders(
   sources: readonly NamedSource[],
@@ -48,7 +48,7 @@ async function isFolder(path: string): Promise<boolean> {
   return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
 }
 
-/** Each file as the names that lead to it. */
+/** The path of each file from `root`, as a list of names. */
 async function listFiles(root: string, runFile: string): Promise<string[][]> {
   const files: string[][] = [];
   const visited = new Set<string>();

@@ -1,6 +1,6 @@
 import { INVISIBLE, type Cursor } from '../cursor.js';
 import type { NamedSource } from '../options.js';
-import { openContent, textChunks } from './bytes.js';
+import { openContent, refuseBinary, type Content } from './bytes.js';
 import { chooseDecoder, type Decoded, type Decoder } from './decode.js';
 
 const COMBINING_MARK = /[\u0300-\u036f]|[\u1161-\u1175]|[\u3099-\u309a]/;
@@ -20,14 +20,10 @@ export class TextInput {
   readonly #peeked: string[] = [];
   readonly #head: Head = { text: '', complete: false };
 
-  constructor(
-    bytes: AsyncIterable<Buffer>,
-    cursor: Cursor,
-    encoding: string | undefined,
-    isStream = false,
-  ) {
-    this.isStream = isStream;
-    this.#rest = normalize(decode(bytes, cursor, encoding), cursor);
+  constructor(content: Content, cursor: Cursor, encoding: string | undefined) {
+    refuseBinary(cursor.name, content);
+    this.isStream = content.isStream;
+    this.#rest = normalize(decode(content.chunks, cursor, encoding), cursor);
   }
 
   /** Reads on, without consuming, until there is `enough` text or no more. */
@@ -61,7 +57,7 @@ export async function withText<Result>(
 ): Promise<Result> {
   const content = await openContent(named);
   try {
-    return await use(new TextInput(textChunks(named.name, content), cursor, encoding));
+    return await use(new TextInput(content, cursor, encoding));
   } finally {
     await content.close();
   }
@@ -91,7 +87,7 @@ async function* normalize(pieces: AsyncIterable<Decoded>, cursor: Cursor): Async
     if (text.includes('\r')) text = text.replace(/\r\n?/g, '\n');
     for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) line++;
     if (fault !== undefined) {
-      // The lines before the bad bytes count, wherever the chunk began.
+      // The lines before the bad bytes are read, so that the result does not depend on the chunks.
       if (text !== '') yield text;
       cursor.line = line;
       throw cursor.error(fault);

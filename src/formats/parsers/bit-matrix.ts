@@ -1,10 +1,13 @@
-import { quote } from '../../model/text.js';
 import { checkHeld } from '../collector.js';
 import { byLine, Quota, type ParseContext, type Parser } from './parser.js';
 
 /** Fault localisation tools end a test's row with + or -, for whether it passed. */
 const ROW = /^[01][01 \t]*[+-]?$/;
-const SIZES = /^(\d{1,15})[ \t]+(\d{1,15})$/;
+
+/** The height and width, in either order, if a line gives them. `1 0` is a row. */
+function sizesIn(text: string): number[] | undefined {
+  return /^(?![01]\s+[01]$)(\d{1,15})[ \t]+(\d{1,15})$/.exec(text)?.slice(1).map(Number);
+}
 
 /** The cells of a row, spaced or not, as one string. */
 function bitsOf(text: string): string | undefined {
@@ -18,12 +21,10 @@ function contentOf(line: string): string {
 /** Whether some lines are rows of 0 and 1, and could not well be lists of ids. */
 export function looksLikeBits(lines: readonly string[]): boolean {
   const all = lines.map(contentOf).filter((text) => text !== '');
-  const [, height, width] = SIZES.exec(all[0] ?? '') ?? [];
-  const hasSizes =
-    [height, width].includes(String(bitsOf(all[1] ?? '')?.length)) && !/^[01]\s+[01]$/.test(all[0]);
+  const hasSizes = sizesIn(all[0] ?? '')?.includes(bitsOf(all[1] ?? '')?.length ?? -1);
   const rows = hasSizes ? all.slice(1) : all;
   const columns = bitsOf(rows[0] ?? '')?.length ?? 0;
-  // Most rows are enough, so that a bad one is reported on its own line.
+  // Most rows must fit. The others are then refused as they are read, each with its line.
   const fitting = rows.filter((text) => bitsOf(text)?.length === columns);
   if (fitting.length < 2 || fitting.length <= rows.length * 0.6) return false;
   // A list would not repeat an id, and a number would not start with 0.
@@ -37,6 +38,7 @@ export function looksLikeBits(lines: readonly string[]): boolean {
 export function bitMatrixParser({ cursor, out, options }: ParseContext): Parser {
   let sizes: number[] | undefined;
   let declared: Quota | undefined;
+  /** If rows are sets: the columns that no row has marked yet. */
   let unmarked: Set<number> | undefined;
   let [rows, width] = [0, 0];
   const start = (columns: number): void => {
@@ -54,13 +56,9 @@ export function bitMatrixParser({ cursor, out, options }: ParseContext): Parser 
     line(line) {
       const text = contentOf(line);
       if (text === '') return;
-      if (rows === 0 && !sizes && SIZES.test(text) && !/^[01]\s+[01]$/.test(text)) {
-        sizes = text.split(/\s+/).map(Number);
-        return;
-      }
+      if (rows === 0 && !sizes && (sizes = sizesIn(text))) return;
       const bits = bitsOf(text);
-      if (bits === undefined)
-        throw cursor.error(`expected a row of 0 and 1, found ${quote(text)}.`);
+      if (bits === undefined) throw cursor.expected('a row of 0 and 1', text);
       if (rows === 0) start(bits.length);
       if (bits.length !== width)
         throw cursor.error(`the row has ${bits.length} cells, but the first has ${width}.`);
@@ -71,14 +69,14 @@ export function bitMatrixParser({ cursor, out, options }: ParseContext): Parser 
         marked.push(String(at + 1));
         unmarked?.delete(at + 1);
       }
-      if (options.transpose) for (const element of marked) out.pair(cursor, element, row);
-      else out.insert(cursor, row, marked);
+      if (options.transpose) out.pairs(row, marked, true);
+      else out.insert(row, marked);
     },
     end() {
       if (rows === 0) throw cursor.error('the file ends before its first row.');
       declared?.checkMet();
       cursor.line = 0;
-      for (const column of unmarked ?? []) out.uncovered(cursor, String(column));
+      for (const column of unmarked ?? []) out.uncovered(String(column));
     },
   });
 }

@@ -13,8 +13,10 @@ import { linesParser, listParser } from './plain-lists.js';
 import { dynmatchParser, dynscParser } from './update-streams.js';
 
 /**
- * How a file joins others. A `log` follows what came before, `named` ids merge with it, as those
- * of `coverage` do, and `numbered` ids are positions that mean nothing outside their own file.
+ * How a file combines with others:
+ * - `log`: its updates follow those that came before.
+ * - `named` and `coverage`: its elements merge with those of the same id.
+ * - `numbered`: its ids are positions, which mean nothing in another file, so it is read alone.
  */
 export type Kind = 'log' | 'named' | 'coverage' | 'numbered';
 

@@ -1,4 +1,4 @@
-import { quote } from '../../model/text.js';
+import type { Cursor } from '../cursor.js';
 import { byLine, words, type ParseContext, type Parser } from './parser.js';
 
 const SOURCE_NAME =
@@ -14,10 +14,11 @@ export function edgeColumns(names: readonly string[]): [number, number] | undefi
   return source >= 0 && target >= 0 ? [source, target] : undefined;
 }
 
-/** What parts the ends on the first line of an edge list, unless it is space. */
+/** The delimiter in the first line of an edge list, or `undefined` if white space parts its ends. */
 export function edgeDelimiter(first: string): string | undefined {
   const [u, v = '', rest = ''] = words(first);
   const delimiter = /[,;|]/.exec(first)?.[0];
+  // A tab counts as a delimiter only where an end has a space in it, as in `New York<tab>Boston`.
   if (first.includes('\t'))
     return /^([^\t]*\t)?[^\t]*\p{L} +\p{L}/u.test(first) && !first.includes('#') ? '\t' : undefined;
   if (delimiter === undefined) return undefined;
@@ -30,8 +31,7 @@ export function edgeDelimiter(first: string): string | undefined {
 }
 
 /** `u v`, and perhaps a weight and a time. Each line is an element, and its ends are its sets. */
-export function edgesParser(context: ParseContext): Parser {
-  const { cursor, options } = context;
+export function edgesParser({ cursor, out, options }: ParseContext): Parser {
   let position = 0;
   let skipsHeader = options.header;
   return byLine(cursor, {
@@ -47,20 +47,13 @@ export function edgesParser(context: ParseContext): Parser {
         skipsHeader = false;
         return;
       }
-      if (fields.length < 2 || fields.length > 4) {
-        throw cursor.error(`expected "u v" or "u v time", found ${quote(text)}.`);
-      }
-      insertEdge(context, ++position, fields[0], fields[1]);
+      if (fields.length < 2 || fields.length > 4)
+        throw cursor.expected('"u v" or "u v time"', text);
+      out.insert(String(++position), endsOf(cursor, fields[0], fields[1]));
     },
   });
 }
 
-export function insertEdge(
-  { cursor, out }: ParseContext,
-  position: number,
-  from: string,
-  to: string,
-): void {
-  const [u, v] = [cursor.id(from), cursor.id(to)];
-  out.insert(cursor, String(position), u === v ? [u] : [u, v]);
+export function endsOf(cursor: Cursor, u: string, v: string): string[] {
+  return u === v ? [cursor.id(u)] : [cursor.id(u), cursor.id(v)];
 }

@@ -1,156 +1,122 @@
-import { counted, grouped, quote } from '../../model/text.js';
+import { counted, grouped } from '../../model/text.js';
 import { checkHeld } from '../collector.js';
-import { byLine, Quota, words, type ParseContext, type Parser } from './parser.js';
+import { Quota, withHeader, type Body, type ParseContext, type Parser } from './parser.js';
 
 // In these formats an edge `u-v` is an element and its ends are its sets, so a cover is a vertex cover.
 
 export const DIMACS_HEADER = /^p\s+(edges?|col|td|tw)\s+\d/;
+const DIMACS_SHAPE = '"p edge vertices edges"';
+const EDGE_WEIGHTS_IGNORED = 'weights of edges are ignored: every edge must be covered.';
 
-function insertEdge({ cursor, out }: ParseContext, u: number, v: number): void {
+/** The element and the sets of the edge between two numbered vertices. */
+export function edgeBetween(u: number, v: number): [element: string, sets: string[]] {
   const [low, high] = [String(Math.min(u, v)), String(Math.max(u, v))];
-  out.insert(cursor, `${low}-${high}`, u === v ? [low] : [low, high]);
+  return [`${low}-${high}`, u === v ? [low] : [low, high]];
+}
+
+function wrongEdgeCount(found: number, declared: number): string {
+  return `the file has ${counted(found, 'edge')}, but its header declares ${grouped(declared)}.`;
 }
 
 /** `p edge vertices edges`, then `e u v` and perhaps `n v weight`. PACE's `p td` leaves out the `e`. */
-export function dimacsParser(context: ParseContext): Parser {
-  const { cursor, costs } = context;
-  let declared: { vertices: number; edges: number } | undefined;
-  let listed = 0;
-  // Many published files list each edge in both directions.
-  const seen = new Set<number | string>();
+export function dimacsParser({ cursor, out, costs }: ParseContext): Parser {
+  return withHeader(cursor, DIMACS_SHAPE, (header, headerText) => {
+    if (header.length !== 4 || !DIMACS_HEADER.test(header.join(' ')))
+      throw cursor.expected(DIMACS_SHAPE, headerText);
+    const vertices = cursor.integer(header[2], 'the number of vertices');
+    const edges = cursor.integer(header[3], 'the number of edges');
+    const vertexIn = (field: string): number => cursor.numbered(field, 'vertex', vertices);
+    let listed = 0;
+    // Many published files list each edge in both directions.
+    const seen = new Set<number | string>();
 
-  const readEdge = (ends: string[], vertices: number): void => {
-    const [u, v] = ends.map((end) => cursor.numbered(end, 'vertex', vertices));
-    const [low, high] = u < v ? [u, v] : [v, u];
-    const key = high < 2 ** 26 ? low * 2 ** 26 + high : `${low}-${high}`;
-    listed++;
-    if (seen.has(key)) return;
-    checkHeld(cursor, seen.add(key).size);
-    insertEdge(context, u, v);
-  };
-  return byLine(cursor, {
-    line(text) {
-      const fields = words(text);
-      const [kind] = fields;
-      if (kind === undefined || kind.startsWith('c')) return;
-      if (!declared) {
-        if (fields.length !== 4 || !DIMACS_HEADER.test(fields.join(' ')))
-          throw cursor.error(`expected "p edge vertices edges", found ${quote(text)}.`);
-        const vertices = cursor.integer(fields[2], 'the number of vertices');
-        declared = { vertices, edges: cursor.integer(fields[3], 'the number of edges') };
-      } else if (kind === 'e' && (fields.length === 3 || fields.length === 4)) {
-        if (fields.length === 4) warnOfEdgeWeights(context);
-        readEdge(fields.slice(1, 3), declared.vertices);
-      } else if ((kind === 'n' || kind === 'v') && fields.length === 3) {
-        const vertex = cursor.numbered(fields[1], 'vertex', declared.vertices);
-        costs.required(cursor, String(vertex), fields[2]);
-      } else if (fields.length === 2 && /^\d/.test(kind)) {
-        readEdge(fields, declared.vertices);
-      } else {
-        throw cursor.error(`expected an edge such as "e 1 2", found ${quote(text)}.`);
-      }
-    },
-    end() {
-      if (!declared)
-        throw cursor.error('the file ends before its header, "p edge vertices edges".');
-      if (declared.edges === listed || declared.edges === seen.size) return;
-      const mismatch = `the file has ${counted(listed, 'edge')}, but its header declares ${grouped(declared.edges)}.`;
-      if (declared.edges !== 2 * listed) throw cursor.error(mismatch);
-      cursor.warn('count', `${mismatch} Either it counts each twice, or half are missing.`, 0);
-    },
+    const readEdge = (u: number, v: number): void => {
+      const [low, high] = u < v ? [u, v] : [v, u];
+      const key = high < 2 ** 26 ? low * 2 ** 26 + high : `${low}-${high}`;
+      listed++;
+      if (seen.has(key)) return;
+      checkHeld(cursor, seen.add(key).size);
+      out.insert(...edgeBetween(u, v));
+    };
+    return {
+      line(fields, text) {
+        const [kind] = fields;
+        if (kind === 'e' && (fields.length === 3 || fields.length === 4)) {
+          if (fields.length === 4) cursor.warn('weights', EDGE_WEIGHTS_IGNORED);
+          readEdge(vertexIn(fields[1]), vertexIn(fields[2]));
+        } else if ((kind === 'n' || kind === 'v') && fields.length === 3) {
+          costs.required(String(vertexIn(fields[1])), fields[2]);
+        } else if (fields.length === 2 && /^\d/.test(kind)) {
+          readEdge(vertexIn(fields[0]), vertexIn(fields[1]));
+        } else {
+          throw cursor.expected('an edge such as "e 1 2"', text);
+        }
+      },
+      end() {
+        if (edges === listed || edges === seen.size) return;
+        const mismatch = wrongEdgeCount(listed, edges);
+        if (edges !== 2 * listed) throw cursor.error(mismatch);
+        cursor.warn('count', `${mismatch} Either it counts each twice, or half are missing.`, 0);
+      },
+    };
   });
-}
-
-interface MetisHeader {
-  vertices: Quota;
-  vertexCount: number;
-  edges: number;
-  /** How many numbers stand before a vertex's neighbours, and which of them is its weight. */
-  lead: number;
-  weightAt: number | undefined;
-  hasEdgeWeights: boolean;
 }
 
 /** `vertices edges [fmt [ncon]]`, then the neighbours of each vertex on a line, which may be blank. */
 export function metisParser(context: ParseContext): Parser {
-  const { cursor, costs } = context;
-  let header: MetisHeader | undefined;
+  return withHeader(context.cursor, '"vertices edges"', (header) => metisBody(context, header));
+}
+
+function metisBody({ cursor, out, costs }: ParseContext, header: string[]): Body {
+  const [, , fmt = '0', weights = '1'] = header;
+  if (header.length < 2 || header.length > 4 || !/^[01]{1,3}$/.test(fmt))
+    throw cursor.expected('"vertices edges", then perhaps fmt', header.join(' '));
+  const [hasSizes, hasWeights, hasEdgeWeights] = Array.from(fmt.padStart(3, '0'), Number);
+  if (hasEdgeWeights) cursor.warn('weights', EDGE_WEIGHTS_IGNORED);
+  const vertexCount = cursor.integer(header[0], 'the number of vertices');
+  const edgeCount = cursor.integer(header[1], 'the number of edges');
+  // A vertex's line has its size, its weights and then its neighbours.
+  const firstNeighbour =
+    hasSizes + (hasWeights ? Math.max(1, cursor.integer(weights, 'a count of weights')) : 0);
+  const vertices = new Quota(cursor, 'vertex line', vertexCount);
   let edges = 0;
   /** For each vertex still to come, the earlier ones that listed it, in order. It must list them too. */
   const listedBy = new Map<number, number[]>();
 
-  const readVertex = (fields: string[], format: MetisHeader): void => {
-    const { lead, weightAt, hasEdgeWeights, vertexCount } = format;
-    const vertex = format.vertices.next();
-    if (fields.length < lead || (hasEdgeWeights && (fields.length - lead) % 2 === 1))
+  const readVertex = (fields: string[]): void => {
+    const vertex = vertices.next();
+    const rest = fields.length - firstNeighbour;
+    if (rest < 0 || (hasEdgeWeights && rest % 2 === 1))
       throw cursor.error(`vertex ${vertex} lacks a weight that the header promises.`);
-    if (weightAt !== undefined) costs.required(cursor, String(vertex), fields[weightAt]);
+    if (hasWeights) costs.required(String(vertex), fields[hasSizes]);
     const earlier: number[] = [];
-    for (let at = lead; at < fields.length; at += hasEdgeWeights ? 2 : 1) {
+    for (let at = firstNeighbour; at < fields.length; at += hasEdgeWeights ? 2 : 1) {
       const other = cursor.numbered(fields[at], 'vertex', vertexCount);
+      if (other === vertex) throw cursor.error(`vertex ${vertex} lists itself.`);
       if (other < vertex) {
         earlier.push(other);
         continue;
       }
       const listers = listedBy.get(other) ?? [];
-      if (other === vertex || listers.at(-1) === vertex)
-        throw cursor.error(
-          `vertex ${vertex} lists ${other === vertex ? 'itself' : `${other} twice`}.`,
-        );
+      if (listers.at(-1) === vertex) throw cursor.error(`vertex ${vertex} lists ${other} twice.`);
       listers.push(vertex);
       checkHeld(cursor, listedBy.set(other, listers).size);
       edges++;
-      insertEdge(context, vertex, other);
+      out.insert(...edgeBetween(vertex, other));
     }
     if (earlier.sort((a, b) => a - b).join() !== (listedBy.get(vertex) ?? []).join())
       throw cursor.error(`an edge of vertex ${vertex} is listed at only one of its ends.`);
     listedBy.delete(vertex);
   };
-  return byLine(cursor, {
-    line(text) {
-      const fields = words(text);
-      const isBlank = text.trim() === '';
-      if (!header) header = fields.length === 0 ? undefined : readMetisHeader(context, fields);
-      else if (fields.length > 0 || (isBlank && !header.vertices.met)) readVertex(fields, header);
+  return {
+    line: readVertex,
+    blankOrComment(text) {
+      if (text.trim() === '' && !vertices.met) readVertex([]);
     },
     end() {
-      if (!header) throw cursor.error('the file ends before its header, "vertices edges".');
       // The blank lines of the last vertices, if they have no edge, are often lost.
-      if (listedBy.size > 0 || header.lead > 0 || edges !== header.edges)
-        header.vertices.checkMet();
-      if (edges === header.edges) return;
-      throw cursor.error(
-        `the file has ${counted(edges, 'edge')}, but its header declares ${grouped(header.edges)}.`,
-      );
+      if (listedBy.size > 0 || firstNeighbour > 0 || edges !== edgeCount) vertices.checkMet();
+      if (edges !== edgeCount) throw cursor.error(wrongEdgeCount(edges, edgeCount));
     },
-  });
-}
-
-function readMetisHeader(context: ParseContext, fields: string[]): MetisHeader {
-  const { cursor } = context;
-  const [vertices, edges, fmt = '0', weights = '1'] = fields;
-  if (fields.length < 2 || fields.length > 4 || !/^[01]{1,3}$/.test(fmt))
-    throw cursor.error(
-      `expected "vertices edges", then perhaps fmt, found ${quote(fields.join(' '))}.`,
-    );
-  const [hasSizes, hasWeights, hasEdgeWeights] = Array.from(
-    fmt.padStart(3, '0'),
-    (digit) => digit === '1',
-  );
-  if (hasEdgeWeights) warnOfEdgeWeights(context);
-  const vertexCount = cursor.integer(vertices, 'the number of vertices');
-  return {
-    vertices: new Quota(cursor, 'vertex line', vertexCount),
-    vertexCount,
-    edges: cursor.integer(edges, 'the number of edges'),
-    lead:
-      Number(hasSizes) +
-      (hasWeights ? Math.max(1, cursor.integer(weights, 'a count of weights')) : 0),
-    weightAt: hasWeights ? Number(hasSizes) : undefined,
-    hasEdgeWeights,
   };
-}
-
-function warnOfEdgeWeights({ cursor }: ParseContext): void {
-  cursor.warn('weights', 'weights of edges are ignored: every edge must be covered.');
 }

@@ -5,7 +5,7 @@ import { MAX_LINE_LENGTH } from '../limits.js';
 import type { Parser } from './parser.js';
 
 /** Takes the text of a member. `keys` lead to the array or object that holds it. */
-type OnMember = (text: string, inObject: boolean, keys: readonly string[]) => void;
+export type OnMember = (text: string, inObject: boolean, keys: readonly string[]) => void;
 
 /** Whether to cut up the array or object under these keys too, rather than give it whole. */
 type Descends = (keys: readonly string[], bracket: '[' | '{') => boolean;
@@ -27,7 +27,7 @@ export class JsonMembers implements Parser {
   #hasBegun = false;
   /** The brackets that are open within the current member. */
   #depth = 0;
-  /** Whether the current member was cut up, and so has been dealt with. */
+  /** Whether the current member's own members were given out, in which case it is not. */
   #wasCut = false;
   #mode: 'code' | 'string' | 'escape' | 'comment' = 'code';
   #line = 1;
@@ -98,6 +98,7 @@ export class JsonMembers implements Parser {
     this.#afterComma = afterComma;
   }
 
+  /** Passes over a character of a string or a comment. */
   #skip(char: string): void {
     if (char === '\n') {
       if (this.#mode !== 'comment') throw this.#error('not valid JSON: a string is not closed.');
@@ -111,6 +112,7 @@ export class JsonMembers implements Parser {
     }
   }
 
+  /** Reads a character before or after the document. */
   #readOutside(char: string): void {
     if (char === '#' || char === '/') {
       this.#mode = 'comment';

@@ -11,12 +11,8 @@ export function opNamed(word: unknown): 'insert' | 'delete' | undefined {
 /** Tables written as JSON have `null` for an empty cell, and no `op` if all rows are inserts. */
 export function asUpdate(value: unknown): unknown {
   if (!isRecord(value)) return value;
-  if (
-    (value.op === 'insert' || value.op === 'delete') &&
-    value.sets !== null &&
-    value.deleteAt !== null
-  )
-    return value;
+  const isExact = value.op === 'insert' || value.op === 'delete';
+  if (isExact && value.sets !== null && value.deleteAt !== null) return value;
   const update = { ...value };
   for (const field of ['op', 'sets', 'deleteAt']) if (update[field] === null) delete update[field];
   if (update.sets !== undefined) update.op ??= 'insert';

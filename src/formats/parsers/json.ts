@@ -3,7 +3,6 @@ import { MAX_ID_LENGTH } from '../../model/limits.js';
 import { quote } from '../../model/text.js';
 import type { CheckedUpdate } from '../../model/update.js';
 import { checkId, checkUpdate } from '../../model/validate.js';
-import { checkFrequency } from '../collector.js';
 import type { Cursor } from '../cursor.js';
 import { JsonMembers, parseJson } from './json-members.js';
 import { asUpdate, opNamed, refuseWrapped } from './json-records.js';
@@ -32,27 +31,17 @@ export function jsonlParser(context: ParseContext): Parser {
 /** An array of updates, or an object from each element to its sets. */
 export function jsonParser(context: ParseContext): Parser {
   const { cursor, out, options } = context;
-  const { transpose } = options;
+  const members = options.transpose ? 'elements' : 'sets';
   return new JsonMembers(cursor, (text, inObject) => {
-    if (!inObject) {
-      readRecord(context, parseJson(cursor, text));
-      return;
-    }
+    if (!inObject) return readRecord(context, parseJson(cursor, text));
     const entry = parseJson(cursor, `{${text}}`) as object;
     refuseWrapped(cursor, entry);
     const [[name, value]] = Object.entries(entry);
     const key = cursor.id(name);
-    if (!Array.isArray(value)) {
-      throw cursor.error(
-        `expected an array of ${transpose ? 'elements' : 'sets'} for ${quote(key)}.`,
-      );
-    }
-    if (!transpose && value.length === 0) out.uncovered(cursor, key);
-    if (!transpose) checkFrequency(cursor, key, value.length);
-    for (const member of value) {
-      if (transpose) out.pair(cursor, toId(cursor, member), key);
-      else out.pair(cursor, key, toId(cursor, member));
-    }
+    if (!Array.isArray(value))
+      throw cursor.error(`expected an array of ${members} for ${quote(key)}.`);
+    const ids = value.map((id) => toId(cursor, id));
+    out.pairs(key, ids, options.transpose);
   });
 }
 
@@ -61,33 +50,28 @@ export function jsonListsParser({ cursor, out, options }: ParseContext): Parser 
   let position = 0;
   return new JsonMembers(cursor, (text) => {
     const list = parseJson(cursor, text);
-    if (!Array.isArray(list))
-      throw cursor.error(`expected a list of ids, found ${quote(text.trim())}.`);
+    if (!Array.isArray(list)) throw cursor.expected('a list of ids', text.trim());
     const [key, ids] = [String(++position), list.map((id) => toId(cursor, id))];
-    if (options.transpose) for (const element of ids) out.pair(cursor, element, key);
-    else out.insert(cursor, key, ids);
+    if (options.transpose) out.pairs(key, ids, true);
+    else out.insert(key, ids);
   });
 }
 
 /** An update, or the cost or rule of a set. */
 function readRecord({ cursor, out, costs }: ParseContext, record: unknown): void {
   const { op, set, cost, rule, element, sets } = Object(record) as Record<string, unknown>;
+  const hasNoSets = element !== undefined && Array.isArray(sets) && sets.length === 0;
   if (op === 'cost') {
     const text = typeof cost === 'string' ? cost : JSON.stringify(cost);
-    costs.exported(cursor, toId(cursor, set), { cost: text || 'missing' });
+    costs.exported(toId(cursor, set), { cost: text || 'missing' });
   } else if (op === 'rule') {
     if (rule !== 'pinned' && rule !== 'banned')
       throw cursor.error('expected a "rule" that is "pinned" or "banned".');
-    costs.exported(cursor, toId(cursor, set), { rule });
-  } else if (
-    Array.isArray(sets) &&
-    sets.length === 0 &&
-    element !== undefined &&
-    opNamed(op ?? 'insert') === 'insert'
-  ) {
-    out.uncovered(cursor, toId(cursor, element));
+    costs.exported(toId(cursor, set), { rule });
+  } else if (hasNoSets && opNamed(op ?? 'insert') === 'insert') {
+    out.uncovered(toId(cursor, element));
   } else {
-    out.update(cursor, toUpdate(cursor, record));
+    out.update(toUpdate(cursor, record));
   }
 }
 
@@ -109,14 +93,12 @@ function toId(cursor: Cursor, value: unknown): string {
   }
 }
 
+/** The store's own refusal of a value, with the place in the file. */
 function located(cursor: Cursor, error: unknown, ids: unknown[]): unknown {
   if (!(error instanceof CoverError)) return error;
   if (ids.some((id) => typeof id === 'number' && Math.abs(id) > Number.MAX_SAFE_INTEGER)) {
-    return cursor.error(
-      'a number is too large to be an exact id. Put it in quotes.',
-      'BAD_FILE',
-      error,
-    );
+    const reason = 'a number is too large to be an exact id. Put it in quotes.';
+    return cursor.error(reason, 'BAD_FILE', error);
   }
   const overLimit =
     error.code === 'LIMIT_EXCEEDED' ||

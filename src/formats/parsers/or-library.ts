@@ -1,10 +1,10 @@
 import { CoverError, hasCode } from '../../model/errors.js';
 import { counted, grouped } from '../../model/text.js';
-import { checkFrequency, checkHeld } from '../collector.js';
+import { checkFrequency, checkHeld, type Entries } from '../collector.js';
 import type { Cursor } from '../cursor.js';
-import { byLine, words, type ParseContext, type Parser } from './parser.js';
+import { andThen, byLine, words, type ParseContext, type Parser } from './parser.js';
 
-/** Line breaks mean nothing in these formats. A grammar gets each word by yielding. */
+/** Line breaks mean nothing in these formats, so a generator reads them: `yield` is the next word. */
 type Grammar = Generator<void, void, string>;
 
 /** `elements sets`, the cost of each set, then `k set…` for each element. */
@@ -14,14 +14,14 @@ export function scpParser({ cursor, out, costs }: ParseContext): Parser {
     const elements = cursor.integer(yield, 'the number of elements');
     const sets = cursor.integer(yield, 'the number of sets');
     expected = `the costs of its ${counted(sets, 'set')}`;
-    for (let set = 1; set <= sets; set++) costs.required(cursor, String(set), yield);
+    for (let set = 1; set <= sets; set++) costs.required(String(set), yield);
     for (let element = 1; element <= elements; element++) {
       expected = `element ${element} of ${grouped(elements)}`;
       const frequency = cursor.integer(yield, 'a count of sets');
       checkFrequency(cursor, String(element), frequency);
       const own: string[] = [];
       while (own.length < frequency) own.push(String(cursor.numbered(yield, 'set', sets)));
-      out.insert(cursor, String(element), own);
+      out.insert(String(element), own);
     }
   }
   const hint = 'If the file is written set by set, as "cost count element…", pass --format rail.';
@@ -42,7 +42,7 @@ export function railParser({ cursor, out, costs }: ParseContext): Parser {
     for (let number = 1; number <= sets; number++) {
       const set = String(number);
       expected = `set ${set} of ${sets}`;
-      costs.required(cursor, set, yield);
+      costs.required(set, yield);
       for (let left = cursor.integer(yield, 'a count of elements'); left > 0; left--) {
         const element = cursor.numbered(yield, 'element', elements);
         const own = setsOf.get(element);
@@ -51,25 +51,20 @@ export function railParser({ cursor, out, costs }: ParseContext): Parser {
       }
     }
   }
-  function* insertAll(): Generator<void> {
-    for (let element = 1; element <= elements; element++) {
-      yield out.insert(cursor, String(element), setsOf.get(element) ?? []);
-    }
+  function* entries(): Entries {
+    for (let element = 1; element <= elements; element++)
+      yield [String(element), setsOf.get(element) ?? []];
   }
   const hint = 'If the file lists all costs and then the sets of each element, pass --format scp.';
-  const parser = byWord(cursor, grammar(), { hint, expected: () => expected });
-  return {
-    write: (text) => parser.write(text),
-    end() {
-      void parser.end();
-      cursor.line = headerLine;
-      for (let element = 1; element <= elements; element++) {
-        if (!setsOf.has(element)) out.uncovered(cursor, String(element));
-        checkFrequency(cursor, String(element), setsOf.get(element)?.length ?? 0);
-      }
-      return insertAll();
-    },
-  };
+  return andThen(byWord(cursor, grammar(), { hint, expected: () => expected }), () => {
+    // Every element is checked before any is given out. Detection relies on that.
+    cursor.line = headerLine;
+    for (const [element, sets] of entries()) {
+      if (sets.length === 0) out.uncovered(element);
+      checkFrequency(cursor, element, sets.length);
+    }
+    return entries();
+  });
 }
 
 function byWord(

@@ -1,5 +1,5 @@
 import { counted, grouped } from '../../model/text.js';
-import type { Collector } from '../collector.js';
+import type { Collector, Entries } from '../collector.js';
 import type { OwnCosts } from '../costs/own-costs.js';
 import type { CoverageChecks } from '../coverage/checks.js';
 import type { Cursor } from '../cursor.js';
@@ -20,13 +20,57 @@ export interface ParseContext {
 /** Reads one file from chunks of text whose line ends are all `\n`. */
 export interface Parser {
   write(text: string): void | Promise<void>;
-  /** Checks that the file is whole. A parser that kept its elements returns steps that add them. */
-  end(): Iterable<void> | void | Promise<void>;
+  /** Checks that the file is whole. A parser that has kept its elements until now returns them. */
+  end(): Entries | void | Promise<Entries | void>;
 }
 
-export interface LineParser {
+interface LineParser {
   line(text: string): void;
-  end?(): Iterable<void> | void;
+  end?(): Entries | void;
+}
+
+/** Reads the lines under a header. */
+export interface Body {
+  line(fields: string[], text: string): void;
+  blankOrComment?(text: string): void;
+  end(): Entries | void;
+}
+
+/** The same parser, with more to do once it has ended. */
+export function andThen(parser: Parser, finish: () => Entries | void): Parser {
+  return {
+    write: (text) => parser.write(text),
+    async end() {
+      await parser.end();
+      return finish();
+    },
+  };
+}
+
+/**
+ * Reads a format of words whose first line is a header. `shape` describes that line for messages.
+ * If it starts with `"p `, as in DIMACS and PACE, then lines that start with `c` are comments.
+ */
+export function withHeader(
+  cursor: Cursor,
+  shape: string,
+  readHeader: (fields: string[], text: string) => Body,
+): Parser {
+  const commentsWithC = shape.startsWith('"p ');
+  let body: Body | undefined;
+  return byLine(cursor, {
+    line(text) {
+      const fields = words(text);
+      if (fields.length === 0 || (commentsWithC && fields[0][0] === 'c'))
+        body?.blankOrComment?.(text);
+      else if (body) body.line(fields, text);
+      else body = readHeader(fields, text);
+    },
+    end() {
+      if (!body) throw cursor.error(`the file ends before its header, ${shape}.`);
+      return body.end();
+    },
+  });
 }
 
 /** Feeds a parser whole lines, keeping the cursor on the current one. */
@@ -59,7 +103,7 @@ export function byLine(cursor: Cursor, parser: LineParser): Parser {
 
 const [TAB, SPACE, HASH, PERCENT] = [9, 32, 35, 37];
 
-/** The words of a line. With `comments`, one that starts with `#` or `%` ends the line. */
+/** The words of a line. With `comments`, a word that starts with `#` or `%` ends the line. */
 export function words(line: string, comments = true): string[] {
   const found: string[] = [];
   let start = 0;
@@ -76,7 +120,15 @@ export function words(line: string, comments = true): string[] {
   return found;
 }
 
-/** Holds a file to the number of things that its header declares. */
+/** The parts between separators, trimmed, without the empty ones. */
+export function splitAt(text: string, separator: string | RegExp): string[] {
+  return text
+    .split(separator)
+    .map((part) => part.trim())
+    .filter((part) => part !== '');
+}
+
+/** Checks that a file has exactly as many lines of some kind as its header declares. */
 export class Quota {
   readonly #cursor: Cursor;
   readonly #noun: string;

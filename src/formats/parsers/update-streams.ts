@@ -1,4 +1,4 @@
-import { quote } from '../../model/text.js';
+import { edgeBetween } from './graphs.js';
 import { byLine, Quota, words, type ParseContext, type Parser } from './parser.js';
 
 export const DYNSC_HEADER = /^\s*#\s*(\d+)(?:\s+\d+){3}\s*$/;
@@ -21,17 +21,13 @@ export function dynscParser({ cursor, out }: ParseContext): Parser {
       if (fields[0] === '0' && fields.length >= 2) {
         const sets = fields.slice(2);
         for (let at = 0; at < sets.length; at++) sets[at] = cursor.id(sets[at]);
-        out.insert(cursor, cursor.id(fields[1]), sets);
+        out.insert(cursor.id(fields[1]), sets);
       } else if (fields[0] === '1' && fields.length === 2) {
-        out.update(cursor, { op: 'delete', element: cursor.id(fields[1]) });
+        out.update({ op: 'delete', element: cursor.id(fields[1]) });
       } else {
-        const hint =
-          fields[0] === '1' && fields.length === 3
-            ? ' If 1 inserts an edge, pass --format dynmatch.'
-            : '';
-        throw cursor.error(
-          `expected "0 element set…" or "1 element", found ${quote(text)}.${hint}`,
-        );
+        const isEdge = fields[0] === '1' && fields.length === 3;
+        const hint = isEdge ? 'If 1 inserts an edge, pass --format dynmatch.' : '';
+        throw cursor.expected('"0 element set…" or "1 element"', text, hint);
       }
     },
     end: () => updates?.checkMet(),
@@ -46,20 +42,16 @@ export function dynmatchParser({ cursor, out }: ParseContext): Parser {
   const hint = 'If 0 inserts an element, pass --format dynsc.';
   return byLine(cursor, {
     line(text) {
-      if (cursor.line === 1 && DYNSC_HEADER.test(text)) {
-        throw cursor.error(`expected "# nodes count", found ${quote(text)}. ${hint}`);
-      }
+      if (cursor.line === 1 && DYNSC_HEADER.test(text))
+        throw cursor.expected('"# nodes count"', text, hint);
       const fields = words(text);
       if (fields.length === 0) return;
-      if (fields.length !== 3 || (fields[0] !== '0' && fields[0] !== '1')) {
-        throw cursor.error(`expected "1 u v" or "0 u v", found ${quote(text)}. ${hint}`);
-      }
+      if (fields.length !== 3 || (fields[0] !== '0' && fields[0] !== '1'))
+        throw cursor.expected('"1 u v" or "0 u v"', text, hint);
       const u = cursor.integer(fields[1], 'the number of a node');
-      const v = cursor.integer(fields[2], 'the number of a node');
-      const [low, high] = u < v ? [String(u), String(v)] : [String(v), String(u)];
-      const element = `${low}-${high}`;
-      if (fields[0] === '0') out.update(cursor, { op: 'delete', element });
-      else out.insert(cursor, element, u === v ? [low] : [low, high]);
+      const [element, ends] = edgeBetween(u, cursor.integer(fields[2], 'the number of a node'));
+      if (fields[0] === '0') out.update({ op: 'delete', element });
+      else out.insert(element, ends);
     },
   });
 }

@@ -2,16 +2,24 @@ import { quote } from '../../../model/text.js';
 import { type CostReader, isNumber } from '../../costs/numbers.js';
 import { readCell } from '../../csv/cell.js';
 import { isCostName, listNames, TOTAL } from '../../csv/names.js';
-import { byRow, filledCount, isComment, sampleRows, type Row } from '../../csv/records.js';
+import {
+  byRow,
+  extraCell,
+  filledCount,
+  isComment,
+  repeats,
+  type CsvRow,
+} from '../../csv/records.js';
 import type { Cursor } from '../../cursor.js';
-import type { Head, TextInput } from '../../input/text.js';
+import type { TextInput } from '../../input/text.js';
 import { byLine, type Parser } from '../../parsers/parser.js';
-import { declaredDelimiter, peekRows, SAMPLE_ROWS } from './open-table.js';
+import { sole } from './header.js';
+import { lookAtTable } from './look.js';
 
 /** In order of preference: `a;1,5` has a decimal comma, and `test 1,5` a space in its id. */
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
 const SET_NAME = /^(set|test)?[\s_-]*(id|name|file|case)?$/i;
-/** What stands where a number could not be had. It is a bad cost, and never a column's name. */
+/** What tools write for a missing number, such as NaN or #N/A. It is a bad cost, and no column's name. */
 const FAILED_NUMBER = /^([^\p{L}]*$|[^\p{L}]*\d|[+-]?(nan|inf|infinity|n\/?a|null|none)$|#)/iu;
 
 /** Takes each cost as written, and each row that was taken for a header on a guess. */
@@ -23,14 +31,14 @@ export interface CostRows {
 
 interface Sample {
   delimiter: string;
-  rows: Row[];
+  rows: CsvRow[];
 }
 
 interface CostColumns {
   set: number;
   cost: number;
   width: number;
-  header?: Row;
+  header?: CsvRow;
 }
 
 /** A table of sets and costs, in either order, with or without a header. */
@@ -39,23 +47,21 @@ export async function openCostTable(
   cursor: Cursor,
   out: CostRows,
 ): Promise<Parser> {
-  const head = await peekRows(input, cursor);
-  const declared = declaredDelimiter(head);
-  const preamble = declared === undefined ? 0 : 1;
+  const look = await lookAtTable(input, cursor);
+  const { declared, preamble } = look;
   const { delimiter, rows } = chooseDelimiter(
     (declared === undefined ? DELIMITERS : [declared]).map((delimiter) => ({
       delimiter,
-      rows: sample(head, delimiter).filter(({ line }) => line > preamble),
+      rows: delimiter === ' ' ? spacedRows(look.lines, preamble) : look.rows(delimiter),
     })),
   );
   if (delimiter === ';') out.numbers.pointMayGroup = true;
   const { set, cost, width, header } = findCostColumns(cursor, rows, out);
 
-  const onRow = ({ cells, line }: Row): void => {
-    if (line <= (header?.line ?? preamble) || isComment(cells)) return;
-    if (header?.cells.join() === cells.join()) return;
-    const extra = cells.slice(width).find((cell) => cell !== '');
-    if (extra !== undefined && !/^#\s/.test(extra)) {
+  const onRow = ({ cells, line }: CsvRow): void => {
+    if (line <= (header?.line ?? preamble) || isComment(cells) || repeats(header, cells)) return;
+    const extra = extraCell(cells, width);
+    if (extra !== undefined) {
       throw cursor.error(
         `the cell ${quote(extra)} is beyond the last column. Write decimals with a point, and put quotes around an id that holds the delimiter.`,
       );
@@ -72,12 +78,10 @@ export async function openCostTable(
   });
 }
 
-function sample(head: Head, delimiter: string): Row[] {
-  if (delimiter !== ' ') return sampleRows(head, delimiter, SAMPLE_ROWS);
-  return head.text
-    .split('\n', SAMPLE_ROWS)
+function spacedRows(lines: string[], preamble: number): CsvRow[] {
+  return lines
     .map((text, index) => ({ cells: splitAtSpace(text), line: index + 1 }))
-    .filter(({ cells }) => cells[0] !== '' && !isComment(cells));
+    .filter(({ cells, line }) => line > preamble && cells[0] !== '' && !isComment(cells));
 }
 
 /** The cost is the last word, or else the first, and the rest is the id. */
@@ -92,16 +96,16 @@ function splitAtSpace(line: string): string[] {
     : [text.slice(0, -last.length).trim(), last];
 }
 
-/** The first that splits most rows and frees a number, or else the one that splits the most. */
+/** The first delimiter that splits most rows and leaves a number in a cell; or else the one that splits most. */
 function chooseDelimiter(samples: Sample[]): Sample {
-  const split = ({ rows }: Sample): Row[] => rows.filter(({ cells }) => cells.length > 1);
+  const split = ({ rows }: Sample): CsvRow[] => rows.filter(({ cells }) => cells.length > 1);
   const fits = (tried: Sample): boolean =>
     2 * split(tried).length > tried.rows.length &&
     split(tried).some(({ cells }) => cells.some(isNumber));
   return samples.find(fits) ?? samples.toSorted((a, b) => split(b).length - split(a).length)[0];
 }
 
-function findCostColumns(cursor: Cursor, rows: Row[], out: CostRows): CostColumns {
+function findCostColumns(cursor: Cursor, rows: CsvRow[], out: CostRows): CostColumns {
   const firstData = rows.findIndex(({ cells }) => cells.some(isNumber));
   const top = firstData < 0 ? rows : rows.slice(0, firstData);
   const named = top.findLast(({ cells }) => filledCount(cells) > 1 && cells.some(isCostName));
@@ -127,19 +131,17 @@ function findCostColumns(cursor: Cursor, rows: Row[], out: CostRows): CostColumn
   return { ...columns, header };
 }
 
-function namedColumns(cursor: Cursor, header: Row): CostColumns {
+function namedColumns(cursor: Cursor, header: CsvRow): CostColumns {
   const names = header.cells;
   const used = [...names.keys()].filter((at) => names[at] !== '');
-  const sole = (columns: number[], test: (name: string) => boolean): number | undefined => {
-    const found = columns.filter((at) => test(names[at]));
-    return found.length === 1 ? found[0] : undefined;
-  };
-  const cost = sole(used, (name) => /^cost$/i.test(name)) ?? sole(used, isCostName);
+  const named = (columns: number[], test: (name: string) => boolean): number | undefined =>
+    sole(columns.filter((at) => test(names[at])));
+  const cost = named(used, (name) => /^cost$/i.test(name)) ?? named(used, isCostName);
   const rest = used.filter((at) => at !== cost);
   const set =
-    sole(rest, (name) => /^set$/i.test(name)) ??
-    sole(rest, (name) => SET_NAME.test(name)) ??
-    sole(rest, () => true) ??
+    named(rest, (name) => /^set$/i.test(name)) ??
+    named(rest, (name) => SET_NAME.test(name)) ??
+    sole(rest) ??
     // A data frame leaves its first column with no name.
     (names[0] === '' && rest.length === 0 ? 0 : undefined);
   if (cost !== undefined && set !== undefined) return { set, cost, width: names.length, header };

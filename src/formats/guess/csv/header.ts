@@ -1,5 +1,5 @@
 import { COST_NAME, foldName } from '../../csv/names.js';
-import { filledCount, type Row } from '../../csv/records.js';
+import { filledCount, type CsvRow } from '../../csv/records.js';
 import type { ReadOptions } from '../../options.js';
 
 /** How far down a header may be, under titles and notes. */
@@ -20,70 +20,75 @@ export interface Columns {
 }
 
 /** The start of a table, and what its header says. */
-export interface Table {
-  header: Row | undefined;
+export interface TableStart {
+  header: CsvRow | undefined;
   names: string[];
-  body: Row[];
+  body: CsvRow[];
   columns: Columns;
   /** The columns that have a name or, with no header, any content. */
   used: number[];
+}
+
+/** The one item of a list that has exactly one. */
+export function sole(columns: readonly number[]): number | undefined {
+  return columns.length === 1 ? columns[0] : undefined;
+}
+
+/** The column that an option names: exactly, loosely, or by its position from 1. */
+export function columnNamed(
+  names: readonly string[],
+  wanted: string | number | undefined,
+  width = names.length,
+): number | undefined {
+  if (typeof wanted === 'string') {
+    const at = names.includes(wanted)
+      ? names.indexOf(wanted)
+      : names.map(foldName).indexOf(foldName(wanted));
+    if (at >= 0) return at;
+  }
+  return /^[1-9]\d*$/.test(String(wanted)) && Number(wanted) <= width
+    ? Number(wanted) - 1
+    : undefined;
 }
 
 /** Finds columns by the options, else by their usual names. `names` is empty with no header. */
 export function findColumns(
   names: readonly string[],
   options: ReadOptions,
-  width = names.length,
+  width?: number,
 ): Columns {
+  const { elementColumn, setColumn, opColumn, costColumn, weighted } = options;
+  const chosen = [elementColumn, setColumn, opColumn, costColumn].map((wanted) =>
+    columnNamed(names, wanted, width),
+  );
+  const [element, set, op, cost] = chosen;
   const folded = names.map(foldName);
-  const chosen = (wanted: string | number | undefined): number | undefined => {
-    if (wanted === undefined) return undefined;
-    const named = typeof wanted === 'string' ? names.indexOf(wanted) : -1;
-    const alike =
-      named >= 0 || typeof wanted === 'number' ? named : folded.indexOf(foldName(wanted));
-    if (alike >= 0) return alike;
-    return /^[1-9]\d*$/.test(String(wanted)) && Number(wanted) <= width
-      ? Number(wanted) - 1
-      : undefined;
-  };
-  const [element, set, op, cost] = [
-    options.elementColumn,
-    options.setColumn,
-    options.opColumn,
-    options.costColumn,
-  ].map(chosen);
   const matching = (pattern: RegExp): number[] =>
-    folded.flatMap((name, at) =>
-      pattern.test(name) && ![element, set, op, cost].includes(at) ? [at] : [],
-    );
-  const sole = (found: number[]): number | undefined => (found.length === 1 ? found[0] : undefined);
+    [...folded.keys()].filter((at) => pattern.test(folded[at]) && !chosen.includes(at));
 
-  const sets = options.setColumn === undefined ? matching(/^set(s|id|ids|name|\d+)?$/) : [];
-  const elements =
-    options.elementColumn === undefined ? matching(/^element(s|id|ids|name|\d+)?$/) : [];
-  const isList = (found: number[]): boolean =>
+  const sets = setColumn === undefined ? matching(/^set(s|id|ids|name|\d+)?$/) : [];
+  const elements = elementColumn === undefined ? matching(/^element(s|id|ids|name|\d+)?$/) : [];
+  const isPlural = (found: number[]): boolean =>
     found.length > 1 || found.some((at) => /[s\d]$/.test(folded[at]));
-  // An id and a name are two views of one thing, not a list of two.
-  const isClear = (found: number[]): boolean =>
-    found.length < 2 || !found.some((at) => /(id|name)$/.test(folded[at]));
+  // `set id` beside `set name` is one set written in two ways, and not a list of two.
+  const isList = (found: number[]): boolean =>
+    isPlural(found) && (found.length < 2 || !found.some((at) => /(id|name)$/.test(folded[at])));
+  const usualCost =
+    sole(matching(/^(set)?(cost|weight)$/)) ?? (weighted ? sole(matching(COST_NAME)) : undefined);
   return {
-    element: element ?? (isList(elements) ? undefined : elements[0]),
-    set: set ?? (isList(sets) ? undefined : sets[0]),
-    op: options.opColumn === undefined ? sole(matching(/^(op|operation)$/)) : op,
+    element: element ?? (isPlural(elements) ? undefined : elements[0]),
+    set: set ?? (isPlural(sets) ? undefined : sets[0]),
+    op: opColumn === undefined ? sole(matching(/^(op|operation)$/)) : op,
     deleteAt: sole(matching(/^deleteat$/)),
-    cost:
-      options.costColumn === undefined
-        ? (sole(matching(/^(set)?(cost|weight)$/)) ??
-          (options.weighted ? sole(matching(COST_NAME)) : undefined))
-        : cost,
+    cost: costColumn === undefined ? usualCost : cost,
     rule: sole(matching(/^setrule$/)),
-    setList: isList(sets) && isClear(sets) ? sets : [],
-    elementList: isList(elements) && isClear(elements) ? elements : [],
+    setList: isList(sets) ? sets : [],
+    elementList: isList(elements) ? elements : [],
   };
 }
 
-/** The first row that names both sides of the table, or else the first that names one. */
-export function findNamedHeader(rows: readonly Row[], options: ReadOptions): Row | undefined {
+/** The first row that names columns of both elements and sets, or else the first that names either. */
+export function findNamedHeader(rows: readonly CsvRow[], options: ReadOptions): CsvRow | undefined {
   // A position says nothing about which row holds the names.
   const byName = (wanted: string | number | undefined): string | undefined =>
     wanted === undefined || /^\d+$/.test(String(wanted)) ? undefined : String(wanted);
@@ -109,7 +114,7 @@ export function findNamedHeader(rows: readonly Row[], options: ReadOptions): Row
 }
 
 /** The first row that is more than a title. */
-export function firstTableRow(rows: readonly Row[]): Row | undefined {
+export function firstTableRow(rows: readonly CsvRow[]): CsvRow | undefined {
   return rows.find(
     ({ cells }) => filledCount(cells) >= 2 || (cells[0] === '' && cells.length === 2),
   );

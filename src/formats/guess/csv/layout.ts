@@ -2,11 +2,11 @@ import { quote } from '../../../model/text.js';
 import type { Layout, TableFormat } from '../../csv/layout.js';
 import { readMark } from '../../csv/matrix-rows.js';
 import { listNames } from '../../csv/names.js';
-import { filledCount, type Row } from '../../csv/records.js';
+import { filledCount, type CsvRow } from '../../csv/records.js';
 import type { Cursor } from '../../cursor.js';
 import type { ReadOptions } from '../../options.js';
 import { opNamed } from '../../parsers/json-records.js';
-import { findColumns, findNamedHeader, firstTableRow, type Table } from './header.js';
+import { findColumns, findNamedHeader, firstTableRow, type TableStart } from './header.js';
 import {
   couldBeLists,
   findCostColumn,
@@ -21,7 +21,7 @@ import {
   askForColumns,
   askForMatrixDirection,
   askForMatrixHeader,
-  uncertain,
+  noSuchColumn,
 } from './questions.js';
 
 const OP_WORD = /^(insert|delete|add|remove)$/i;
@@ -29,7 +29,7 @@ const OP_WORD = /^(insert|delete|add|remove)$/i;
 const SAMPLE_CELLS = 1_000_000;
 
 /** Settles the layout from the first rows and the options, or says which option would settle it. */
-export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions): Layout {
+export function chooseLayout(cursor: Cursor, rows: CsvRow[], options: ReadOptions): Layout {
   const table = describeTable(cursor, rows, options);
   const { header, columns, used, names } = table;
   const format = givenFormat(options) ?? detectLayout(cursor, table, options);
@@ -38,9 +38,9 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
   const cost = columns.cost ?? (format === 'csv-matrix' ? findCostColumn(table) : undefined);
   const free = used.filter((at) => ![op, deleteAt, cost, rule].includes(at));
 
-  const listsElements = format === 'csv-matrix' || format === 'csv-rows';
+  // Whether the header says that a row is a set with its elements.
   const setLeads =
-    listsElements &&
+    (format === 'csv-matrix' || format === 'csv-rows') &&
     columns.element === undefined &&
     columns.set !== undefined &&
     (format === 'csv-matrix' || columns.elementList.length > 0 || columns.set === used[0]);
@@ -51,27 +51,14 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
   const others = free.filter((at) => at !== key);
   const listed = setLeads ? columns.elementList : columns.setList;
   const single = setLeads ? undefined : columns.set;
-  const common = {
-    format,
-    header,
-    key,
-    keyIsSet: setLeads || options.transpose === true,
-    op,
-    deleteAt,
-    cost,
-    rule,
-    namesColumns: single !== undefined,
-  };
+  const keyIsSet = setLeads || options.transpose === true;
+  const namesColumns = single !== undefined;
+  const common = { format, header, key, keyIsSet, op, deleteAt, cost, rule, namesColumns };
 
   if (format === 'csv-matrix') {
     const isNumbered = lacksRowNames(table);
-    return {
-      ...common,
-      key: isNumbered ? undefined : key,
-      members: markColumns(cursor, table, isNumbered ? free : others),
-      openEnded: false,
-      mayHoldLists: false,
-    };
+    const members = markColumns(cursor, table, isNumbered ? free : others);
+    return { ...common, key: isNumbered ? undefined : key, members };
   }
   const isNamed = single !== undefined || listed.length > 0;
   if (!isNamed && format === 'csv-pairs' && header && others.length > 1)
@@ -82,22 +69,17 @@ export function chooseLayout(cursor: Cursor, rows: Row[], options: ReadOptions):
     throw cursor.error('elements and sets need a column each.', 'INVALID_OPTION');
   if (!isNamed && format === 'csv-rows' && holdsOnlyBits(table))
     cursor.warn('format', 'read as csv-rows, but the content fits --format csv-matrix.');
-  if (format === 'csv-pairs')
-    warnOfFlags(
-      cursor,
-      table,
-      others.filter((at) => at !== members[0]),
-    );
-  const endsTable = header ? members.at(-1) === used.at(-1) : true;
+  const ignored = others.filter((at) => at !== members[0]);
+  if (format === 'csv-pairs') warnOfFlags(cursor, table, ignored);
+  const membersComeLast = header
+    ? members.at(-1) === used.at(-1)
+    : !namesColumns || format === 'csv-rows';
+  const isPlural = /^(set|element)[\s_-]*(id)?s$/i.test(names[members[0]] ?? '');
   return {
     ...common,
     members,
-    openEnded:
-      format !== 'csv-pairs' &&
-      endsTable &&
-      (header !== undefined || single === undefined || format === 'csv-rows'),
-    mayHoldLists:
-      members.length === 1 && /^(set|element)[\s_-]*(id)?s$/i.test(names[members[0]] ?? ''),
+    openEnded: format !== 'csv-pairs' && membersComeLast,
+    mayHoldLists: members.length === 1 && isPlural,
   };
 }
 
@@ -105,7 +87,7 @@ function givenFormat({ format }: ReadOptions): TableFormat | undefined {
   return format?.startsWith('csv-') ? (format as TableFormat) : undefined;
 }
 
-function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table {
+function describeTable(cursor: Cursor, rows: CsvRow[], options: ReadOptions): TableStart {
   const named = options.header === false ? undefined : findNamedHeader(rows, options);
   const header = options.header === false ? undefined : (named ?? firstTableRow(rows));
   if (!header && options.header !== false) {
@@ -118,9 +100,7 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
   const width = header
     ? names.length
     : body.reduce((widest, row) => Math.max(widest, row.cells.length), 0);
-  const used = Array.from({ length: width }, (_, at) => at).filter(
-    (at) => !header || names[at] !== '',
-  );
+  const used = [...Array(width).keys()].filter((at) => names[at] !== '');
   const columns = findColumns(names, options, width);
   body.splice(Math.max(5, Math.floor(SAMPLE_CELLS / width)));
   // Whatever its name, a column that says insert and delete must not be skipped.
@@ -136,12 +116,7 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
   for (const role of ['element', 'set', 'op', 'cost'] as const) {
     const wanted = options[`${role}Column`];
     if (wanted === undefined || table.columns[role] !== undefined) continue;
-    const known = header
-      ? `The columns are ${listNames(names)}.`
-      : 'With no header, give its position from 1.';
-    throw cursor.error(
-      `there is no column ${quote(String(wanted))} for --${role}-column. ${known}`,
-    );
+    throw noSuchColumn(cursor, role, wanted, header);
   }
   const isMatrix =
     options.format === 'csv-matrix' || (!givenFormat(options) && looksLikeMatrix(table));
@@ -150,22 +125,23 @@ function describeTable(cursor: Cursor, rows: Row[], options: ReadOptions): Table
   if (named || options.header !== undefined || isMatrix) return table;
   if (!givenFormat(options) && (columns.element ?? columns.set) === undefined)
     throw askForColumns(cursor, table);
-  throw uncertain(cursor, `${listNames(names)} could be names or data`, [
+  throw cursor.ask(`${listNames(names)} could be names or data`, [
     '--header (this row names the columns)',
     '--no-header (this row is data)',
   ]);
 }
 
-function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): TableFormat {
+function detectLayout(cursor: Cursor, table: TableStart, options: ReadOptions): TableFormat {
   const { header, columns, body, used } = table;
   const { element, set, setList, elementList } = columns;
-  const width = columns.cost === undefined ? 2 : 3;
+  const pairWidth = columns.cost === undefined ? 2 : 3;
+  const isNarrow = body.every(({ cells }) => filledCount(cells) <= pairWidth);
   if (columns.op !== undefined) return 'csv-log';
   if (element !== undefined && set !== undefined) return 'csv-pairs';
   if (!header) {
-    if (body.every(({ cells }) => filledCount(cells) <= width)) return 'csv-pairs';
+    if (isNarrow) return 'csv-pairs';
     if (holdsOnlyBits(table)) throw askForMatrixHeader(cursor);
-    throw uncertain(cursor, 'with no header, the layout is not certain', [
+    throw cursor.ask('with no header, the layout is not certain', [
       '--format csv-rows (a row is an element and its sets)',
       ...(body.every(({ cells }) => opNamed(cells[0]))
         ? ['--format csv-log (a row is insert or delete, an element and its sets)']
@@ -176,36 +152,28 @@ function detectLayout(cursor: Cursor, table: Table, options: ReadOptions): Table
   const hasKey = element !== undefined || set !== undefined;
   const list = element === undefined ? elementList : setList;
   if (looksLikeMatrix(table) && list.length !== 1) {
-    if (!hasKey && options.transpose === undefined)
-      throw askForMatrixDirection(
-        cursor,
-        'this is a matrix, but its rows could be elements or sets',
-      );
+    const doubt = 'this is a matrix, but its rows could be elements or sets';
+    if (!hasKey && options.transpose === undefined) throw askForMatrixDirection(cursor, doubt);
     if (list.length === 0 || !couldBeLists(body, list)) return 'csv-matrix';
-    throw uncertain(cursor, 'the cells could be marks or ids', [
+    throw cursor.ask('the cells could be marks or ids', [
       '--format csv-matrix (1 marks the column as a set of the row)',
       '--format csv-rows (each cell names a set)',
     ]);
   }
   if (hasKey && list.length > 0) return 'csv-rows';
-  const isPair =
-    used.length === width &&
-    body.every(({ cells }) => filledCount(cells) <= width) &&
-    (columns.cost === undefined || options.costColumn !== undefined);
-  const allMarks =
-    body.length > 0 && used.some((at) => at !== columns.cost && isMarkColumn(body, at));
-  if (isPair && !allMarks && (hasKey || options.header)) return 'csv-pairs';
+  const costIsAgreed = columns.cost === undefined || options.costColumn !== undefined;
+  const isPair = used.length === pairWidth && isNarrow && costIsAgreed;
+  const hasMarks = used.some((at) => at !== columns.cost && isMarkColumn(body, at));
+  if (isPair && !hasMarks && (hasKey || options.header)) return 'csv-pairs';
   throw askForColumns(cursor, table);
 }
 
-/** A matrix in long form has a pair on every row, and a column that says which of them hold. */
-function warnOfFlags(cursor: Cursor, { body, names }: Table, unused: number[]): void {
+/** A table may list every possible pair, with a column of yes and no to say which are real. */
+function warnOfFlags(cursor: Cursor, { body, names }: TableStart, unused: number[]): void {
   const saysNo = (at: number): boolean =>
     body.some(({ cells }) => cells[at] && readMark(cells[at]) === false);
   const flag = unused.find((at) => isMarkColumn(body, at) && saysNo(at));
   if (flag === undefined) return;
-  cursor.warn(
-    'flags',
-    `column ${quote(names[flag] ?? String(flag + 1))} is ignored: every row counts as a pair.`,
-  );
+  const name = quote(names[flag] ?? String(flag + 1));
+  cursor.warn('flags', `column ${name} is ignored: every row counts as a pair.`);
 }

@@ -1,23 +1,26 @@
 import { quote } from '../../../model/text.js';
 import { isBracketed, readBracketed } from '../../csv/bracketed.js';
 import type { Layout, Splitter } from '../../csv/layout.js';
-import { filledCount, type Row } from '../../csv/records.js';
+import { filledCount, type CsvRow } from '../../csv/records.js';
 import type { Cursor } from '../../cursor.js';
+import { splitAt } from '../../parsers/parser.js';
 
 const SEPARATORS = [';', '|', ','];
 const ANY_SEPARATOR = /[;|,]/;
+/** A list that opens with a bracket and is cut off before it closes. */
 const OPEN_LIST = /^(\[[^\]]*|\{[^}]*|\([^)]*)$/;
 const REMEDY = 'Pass --list-separator with the text between ids, or "none" if a cell is one id.';
 const KEEP_WHOLE = 'To keep them whole, pass --list-separator none.';
 
 /**
- * A table of pairs may list several elements beside each set. If the separator that was given
- * occurs only on that side, the sides change places, since only members are split.
+ * A row of a table of pairs may list several elements beside its set, as in `a;b,s1`. Only members
+ * are split, so if the given separator occurs among the keys alone, keys and members change places.
+ * `isWhole` says that `body` has all the rows of the file.
  */
 export function withListsAsMembers(
   cursor: Cursor,
   layout: Layout,
-  { body, isWhole }: { body: Row[]; isWhole: boolean },
+  { body, isWhole }: { body: CsvRow[]; isWhole: boolean },
   separator: string | undefined,
 ): Layout {
   const { format, key, members, keyIsSet, mayHoldLists } = layout;
@@ -44,16 +47,16 @@ function warnOfWholeCell(cursor: Cursor, cell: string, line?: number): void {
 export function chooseSplitter(
   cursor: Cursor,
   layout: Layout,
-  body: Row[],
+  body: CsvRow[],
   separator: string | undefined,
 ): Splitter {
-  if (separator === 'none') return { split: (cell) => [cell] };
+  if (separator === 'none') return (cell) => [cell];
   const [column] = layout.members;
   const cells = body.map((row) => row.cells[column] ?? '');
-  if (separator !== undefined) return asTold(cursor, separator, cells);
+  if (separator !== undefined) return splittingAt(cursor, separator, cells);
 
   const spreadsOverCells =
-    layout.openEnded && body.some((row) => filledCount(row.cells.slice(column)) > 1);
+    layout.openEnded === true && body.some((row) => filledCount(row.cells.slice(column)) > 1);
   if (spreadsOverCells || !layout.mayHoldLists) return keepingWhole(cursor, spreadsOverCells);
 
   const seen = SEPARATORS.filter((candidate) => cells.some((cell) => cell.includes(candidate)));
@@ -62,60 +65,41 @@ export function chooseSplitter(
     return splittingAt(cursor, seen[0], cells);
   }
   const readList = listReader(cursor, cells);
-  return {
-    split(cell) {
-      const ids = readList(cell);
-      if (ids) return ids;
-      if (!/[;|,\s]|^\[.*\]$|^\{NULL\}$/.test(cell)) return [cell];
-      throw cursor.error(`${quote(cell)} could be one id or several. ${REMEDY}`, 'UNKNOWN_FORMAT');
-    },
+  return (cell) => {
+    const ids = readList(cell);
+    if (ids) return ids;
+    if (!/[;|,\s]|^\[.*\]$|^\{NULL\}$/.test(cell)) return [cell];
+    throw cursor.error(`${quote(cell)} could be one id or several. ${REMEDY}`, 'UNKNOWN_FORMAT');
   };
 }
 
 function keepingWhole(cursor: Cursor, spreadsOverCells: boolean): Splitter {
-  return {
-    split(cell) {
-      if (ANY_SEPARATOR.test(cell)) {
-        warnOfWholeCell(cursor, cell);
-      } else if (spreadsOverCells && OPEN_LIST.test(cell)) {
-        cursor.warn('brackets', `${quote(cell)} is read as an id. Put quotes around a whole list.`);
-      }
-      return [cell];
-    },
-  };
-}
-
-/** A separator that was given and never met is most likely mistyped. */
-function asTold(cursor: Cursor, separator: string, sample: string[]): Splitter {
-  const splitter = splittingAt(cursor, separator, sample);
-  let occurs: boolean | undefined;
-  return {
-    split(cell) {
-      occurs ||= cell.includes(separator);
-      return splitter.split(cell);
-    },
-    end() {
-      if (occurs !== false) return;
-      cursor.warn('separator', `the list separator ${quote(separator)} occurs in no cell.`, 0);
-    },
+  return (cell) => {
+    if (ANY_SEPARATOR.test(cell)) warnOfWholeCell(cursor, cell);
+    else if (spreadsOverCells && OPEN_LIST.test(cell))
+      cursor.warn('brackets', `${quote(cell)} is read as an id. Put quotes around a whole list.`);
+    return [cell];
   };
 }
 
 function splittingAt(cursor: Cursor, separator: string, sample: string[]): Splitter {
   const readList = separator.trim() === ',' ? listReader(cursor, sample) : undefined;
-  return {
-    split(cell) {
-      const listed = readList?.(cell);
-      if (listed) return listed;
-      const ids = cell
-        .split(separator)
-        .map((part) => part.trim())
-        .filter((part) => part !== '');
-      if (ids.length > 1 && isBracketed(cell) && OPEN_LIST.test(ids[0]))
-        cursor.warn('brackets', `brackets stay in the ids, as in ${quote(ids[0])}.`);
-      return ids;
-    },
+  let occurs: boolean | undefined;
+  const split = (cell: string): string[] => {
+    occurs ||= cell.includes(separator);
+    const listed = readList?.(cell);
+    if (listed) return listed;
+    const ids = splitAt(cell, separator);
+    if (ids.length > 1 && isBracketed(cell) && OPEN_LIST.test(ids[0]))
+      cursor.warn('brackets', `brackets stay in the ids, as in ${quote(ids[0])}.`);
+    return ids;
   };
+  // A separator that was given and never met is most likely mistyped.
+  split.end = (): void => {
+    if (occurs === false)
+      cursor.warn('separator', `the list separator ${quote(separator)} occurs in no cell.`, 0);
+  };
+  return split;
 }
 
 /** `{a}` could be an id, such as a GUID, unless other cells show that braces hold lists. */

@@ -1,18 +1,26 @@
+import { quote } from '../../../model/text.js';
 import { isNumber } from '../../costs/numbers.js';
 import { listNames } from '../../csv/names.js';
-import { filledCount } from '../../csv/records.js';
+import { filledCount, type CsvRow } from '../../csv/records.js';
 import type { Cursor } from '../../cursor.js';
 import { edgeColumns } from '../../parsers/edges.js';
-import type { Table } from './header.js';
+import type { TableStart } from './header.js';
 import { holdsOnlyNumbers, isRowOfCounts } from './matrix.js';
 
-/** A refusal that lists the flags that would settle a doubt. */
-export function uncertain(cursor: Cursor, problem: string, choices: string[]): Error {
-  return cursor.error(`${problem}. Pass one of:\n  ${choices.join('\n  ')}`, 'UNKNOWN_FORMAT');
+export function noSuchColumn(
+  cursor: Cursor,
+  role: string,
+  wanted: string | number,
+  header?: CsvRow,
+): Error {
+  const known = header
+    ? `The columns are ${listNames(header.cells)}.`
+    : 'With no header, give its position from 1.';
+  return cursor.error(`there is no column ${quote(String(wanted))} for --${role}-column. ${known}`);
 }
 
 export function askForMatrixDirection(cursor: Cursor, problem: string, flags = ''): Error {
-  return uncertain(cursor, problem, [
+  return cursor.ask(problem, [
     `--format csv-matrix${flags} (a row is an element, a column is a set)`,
     `--format csv-matrix${flags} --transpose (a row is a set, a column is an element)`,
   ]);
@@ -23,7 +31,7 @@ export function askForMatrixHeader(cursor: Cursor): Error {
 }
 
 /** Offers only the readings that could make sense of the table. */
-export function askForColumns(cursor: Cursor, table: Table): Error {
+export function askForColumns(cursor: Cursor, table: TableStart): Error {
   const { names, used, body, columns } = table;
   const isNumeric = holdsOnlyNumbers(table);
   if (isNumeric && used.length > 2 && isRowOfCounts(names)) return askForMatrixHeader(cursor);
@@ -33,6 +41,7 @@ export function askForColumns(cursor: Cursor, table: Table): Error {
   const couldBeData = !isGraph && (columns.element ?? columns.set) === undefined;
   const [key, member] = columns.set === undefined ? ['an element', 'set'] : ['a set', 'element'];
 
+  // The readings in which the first column is the key. --transpose reverses each of them.
   const keyFirst = [
     isNarrow && `--header (two columns: ${key}, then one ${member})`,
     isRows && `--format csv-rows --header (a row is ${key} and its ${member}s)`,
@@ -51,15 +60,11 @@ export function askForColumns(cursor: Cursor, table: Table): Error {
       columns.set === undefined &&
       `${those} with --transpose (a set comes first)`,
   ].filter((choice) => choice !== false);
-  return uncertain(
-    cursor,
-    `cannot tell the elements from the sets in ${listNames(names)}`,
-    choices,
-  );
+  return cursor.ask(`cannot tell the elements from the sets in ${listNames(names)}`, choices);
 }
 
 /** The cells of a list are of one kind, all numbers or none, and no list has 0 twice. */
-function couldBeRows({ body }: Table): boolean {
+function couldBeRows({ body }: TableStart): boolean {
   const lists = body.map(({ cells }) => cells.slice(1).filter((cell) => cell !== ''));
   const isMixed = (list: string[]): boolean => list.some(isNumber) && !list.every(isNumber);
   const repeatsZero = (list: string[]): boolean => list.indexOf('0') !== list.lastIndexOf('0');
