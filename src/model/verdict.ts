@@ -9,11 +9,11 @@ interface CoverFigures {
 }
 
 /** `44 of 110 sets`. */
-export function describeSize({ coverSize, sets }: CoverFigures): string {
+export function describeSize({ coverSize, sets }: CoverFigures, noun = 'set'): string {
   // Pinned sets count in the cover even when they are empty, and so may outnumber `sets`.
   return coverSize <= sets && sets > 0
-    ? `${grouped(coverSize)} of ${counted(sets, 'set')}`
-    : counted(coverSize, 'set');
+    ? `${grouped(coverSize)} of ${counted(sets, noun)}`
+    : counted(coverSize, noun);
 }
 
 /** `44 of 110 sets, cost 62,744`. The cost is left out if it only repeats the size. */
@@ -30,8 +30,8 @@ export function describeGap(cost: number, bound: number): string {
 }
 
 /** `within 2%` and `of the best possible (lower bound 50)`, for a bound between 0 and the cost. */
-export function gapInParts(cost: number, bound: number): [amount: string, rest: string] {
-  const best = `the best possible (lower bound ${showBound(bound)})`;
+export function gapInParts(cost: number, bound: number, unit = ''): [amount: string, rest: string] {
+  const best = `the best possible (lower bound ${showBound(bound)}${unit})`;
   const tenthsOfPercent = Math.ceil(((cost - bound) * 1000) / bound);
   if (tenthsOfPercent < 1000) return [`within ${tenthsOfPercent / 10}%`, `of ${best}`];
   return [`at most ${grouped(Math.ceil((cost * 10) / bound) / 10)} times`, best];
