@@ -4,14 +4,14 @@ import { boundToShow, membershipsOf } from '../policy/bound.js';
 import type { Curve } from './data.js';
 
 /** What keeps the proof and the curve from making a large report slow. */
-export interface SearchLimits {
+export interface AnswerLimits {
   /** With more pairs of element and set than this, neither is started. */
   memberships: number;
   /** For each of the two. */
   timeMs: number;
 }
 
-export const SEARCH_LIMITS: SearchLimits = { memberships: 2_000_000, timeMs: 10_000 };
+export const ANSWER_LIMITS: AnswerLimits = { memberships: 2_000_000, timeMs: 10_000 };
 
 /** The shares of the elements that the table beside the curve has a line for. */
 const MILESTONES = [0.5, 0.8, 0.9, 0.95, 0.99];
@@ -36,13 +36,13 @@ export interface Answer {
   /** The first point of the curve to reach each of some round shares, and then its last. */
   milestones: { sets: number; cost: number; covered: number }[];
   curveEnding: Ending;
-  limits: SearchLimits;
+  limits: AnswerLimits;
 }
 
 export async function answerAt(
   history: Pick<History, 'at' | 'prove' | 'choose'>,
   at: number,
-  limits: SearchLimits,
+  limits: AnswerLimits,
 ): Promise<Answer> {
   const facts = await factsAt(history, at);
   const { stats } = facts;

@@ -1,5 +1,7 @@
 import type { Commit, History } from '../index.js';
+import { parseRun, type TestRun } from '../model/test-run.js';
 import type { Unit } from './data.js';
+import { GENERAL_WORDS, TEST_WORDS, type Vocabulary } from './vocabulary.js';
 
 /** This many of the latest commits are described in the list. */
 const DESCRIBED_COMMITS = 2000;
@@ -17,6 +19,17 @@ export type CommitCounts = Omit<Commit, 'added' | 'removed'> & {
   entered: number;
   left: number;
 };
+
+/** A run of `coverlog test`, and when its commit was made. */
+export type LoggedRun = TestRun & { time: number };
+
+/** What one pass over the commits finds. */
+export interface Outline {
+  axis: Axis;
+  /** Those in the range, oldest first. */
+  runs: LoggedRun[];
+  words: Vocabulary;
+}
 
 /** Where each seq of a range stands along the charts. Commits are numbered from the store's start. */
 export class Axis {
@@ -56,18 +69,23 @@ export class Axis {
 }
 
 /** The unit is by default the commit, but the event for a range that is mostly one import. */
-export async function readAxis(
+export async function readOutline(
   history: Pick<History, 'commits'>,
   range: Range,
   unit?: Unit,
-): Promise<Axis> {
+): Promise<Outline> {
   const { start, from, to } = range;
   const ends = [start];
   let recent: CommitCounts[] = [];
   let longestImport = 0;
+  const runs: LoggedRun[] = [];
+  let isTestSuite = false;
   for await (const { added, removed, ...commit } of history.commits({ from: start, to })) {
     const number = ends.push(commit.seq) - 1;
+    const run = parseRun(commit.note);
+    isTestSuite ||= run !== undefined;
     if (commit.seq <= from) continue;
+    if (run) runs.push({ ...run, time: commit.time.getTime() });
     if (isImportedHistory(commit))
       longestImport = Math.max(longestImport, commit.seq - Math.max(from, commit.from));
     recent.push({ ...commit, number, entered: added.length, left: removed.length });
@@ -79,8 +97,9 @@ export async function readAxis(
   const isOneCommit = ends.length <= 2;
   const isInsideOneCommit = lastEnd <= from;
   const isOneImport = isOneCommit || isInsideOneCommit || 2 * longestImport > to - from;
-  unit ??= isOneImport ? 'event' : 'commit';
-  return new Axis(unit, range, ends, recent.slice(-DESCRIBED_COMMITS));
+  unit ??= isOneImport && !isTestSuite ? 'event' : 'commit';
+  const axis = new Axis(unit, range, ends, recent.slice(-DESCRIBED_COMMITS));
+  return { axis, runs, words: isTestSuite ? TEST_WORDS : GENERAL_WORDS };
 }
 
 /** A `sync` logs only its net change, so a commit with far more events than that is an import. */

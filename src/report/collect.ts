@@ -1,7 +1,7 @@
 import type { History, Point } from '../index.js';
 import { CoverError } from '../model/errors.js';
-import { type Answer, answerAt, SEARCH_LIMITS, type SearchLimits } from './answer.js';
-import { type Range, readAxis } from './axis.js';
+import { type Answer, answerAt, ANSWER_LIMITS, type AnswerLimits } from './answer.js';
+import { type LoggedRun, type Range, readOutline } from './axis.js';
 import { fit } from './capacity.js';
 import { type Soundness, checkStore, withRemedy } from './check.js';
 import type { HeldPoint, PageData, Unit } from './data.js';
@@ -18,7 +18,7 @@ export interface ReportOptions {
   to?: Point;
   by?: Unit;
   verify: boolean;
-  limits?: SearchLimits;
+  limits?: AnswerLimits;
   onProgress?: (fraction: number | undefined, stage: string) => void;
 }
 
@@ -32,6 +32,8 @@ export interface Report {
   /** The point that the page opens at, and that `answer` is about. */
   focus: HeldPoint;
   answer: Answer;
+  /** The runs of `coverlog test` in the range. */
+  runs: LoggedRun[];
   tagsInRange: number;
   /** Present if some sets had to be left out. */
   listedSets?: number;
@@ -74,10 +76,11 @@ async function readRange(
   history: History,
   range: Range,
   check: Soundness,
-  { store, by, limits = SEARCH_LIMITS, onProgress }: ReportOptions,
+  { store, by, limits = ANSWER_LIMITS, onProgress }: ReportOptions,
 ): Promise<Report> {
   onProgress?.(undefined, 'reading the commits');
-  const axis = await readAxis(history, range, by);
+  const outline = await readOutline(history, range, by);
+  const { axis, runs, words } = outline;
   const inRange = (await history.tags()).filter(({ seq }) => range.from <= seq && seq <= range.to);
   const tags = inRange.slice(-MAX_TAGS).map(({ name, seq }) => ({
     name: shortened(name, MAX_TAG_LENGTH),
@@ -85,16 +88,16 @@ async function readRange(
     position: axis.positionOf(seq),
   }));
   const tagged = new Set(tags.map(({ seq }) => seq));
-  const { frames, ...charts } = await scan(history, axis, tagged, (fraction) =>
+  const { frames, ...charts } = await scan(history, outline, tagged, (fraction) =>
     onProgress?.(fraction, 'reading the events'),
   );
   const focus = focusOf(frames.map(({ point }) => point));
   const { points, listedSets, ...held } = fit(frames, focus.seq, tagged);
   onProgress?.(undefined, 'proving');
   const answer = await answerAt(history, focus.seq, limits);
-  const about = { unit: axis.unit, focus: focus.seq, storeWords: store.words, tags };
+  const about = { unit: axis.unit, focus: focus.seq, words, storeWords: store.words, tags };
   const data = { ...about, ...charts, ...held, curve: answer.curve };
-  const source = { store, options: history.options, check, range };
+  const source = { store, options: history.options, check, range, runs };
   return { ...source, points, focus, answer, tagsInRange: inRange.length, listedSets, data };
 }
 

@@ -1,29 +1,34 @@
 import type { CoverEvent } from '../index.js';
+import { DEFAULT_COST } from '../model/cost.js';
 import { counted, grouped } from '../model/text.js';
 import { unhandled } from '../model/unhandled.js';
-import { showCost } from '../model/verdict.js';
 import { type CommitCounts, isImportedHistory } from './axis.js';
 import type { CommitLine } from './data.js';
+import { showAmount, type Vocabulary } from './vocabulary.js';
 import { shortened, showId } from './wording.js';
 
-export function commitLine(commit: CommitCounts, lastEvent: CoverEvent): CommitLine {
+export function commitLine(
+  commit: CommitCounts,
+  lastEvent: CoverEvent,
+  words: Vocabulary,
+): CommitLine {
   const { number, entered, left } = commit;
-  const named = commit.seq === commit.from + 1 ? describeAlone(lastEvent) : undefined;
+  const named = commit.seq === commit.from + 1 ? describeAlone(lastEvent, words) : undefined;
   const net = isImportedHistory(commit)
     ? `${counted(commit.seq - commit.from, 'event')}. Net: `
     : '';
-  return { number, entered, left, summary: named ?? net + describeCounts(commit) };
+  return { number, entered, left, summary: named ?? net + describeCounts(commit, words) };
 }
 
 /** Describes an event that is a whole commit, unless the commit's counts would say as much. */
-function describeAlone(event: CoverEvent): string | undefined {
+function describeAlone(event: CoverEvent, words: Vocabulary): string | undefined {
   const name = (set: string): string => showId(shortened(set));
   switch (event.op) {
     case 'insert':
     case 'delete':
       return undefined;
     case 'cost':
-      return `${name(event.set)} now costs ${showCost(event.cost ?? 1)}`;
+      return `${name(event.set)} now ${words.costVerb}s ${showAmount(event.cost ?? DEFAULT_COST, words)}`;
     case 'pin':
       return `Pinned ${name(event.set)}`;
     case 'ban':
@@ -31,7 +36,7 @@ function describeAlone(event: CoverEvent): string | undefined {
     case 'release':
       return `Released ${name(event.set)}`;
     case 'adopt':
-      return 'A search found a cheaper cover';
+      return `A search found a ${words.cheaper} cover`;
     case 'rebuild':
       return 'A new version of the engine took over';
     default:
@@ -39,14 +44,17 @@ function describeAlone(event: CoverEvent): string | undefined {
   }
 }
 
-function describeCounts({ inserted, deleted, changed, costs, rules }: CommitCounts): string {
+function describeCounts(commit: CommitCounts, words: Vocabulary): string {
+  const { inserted, deleted, changed, costs, rules } = commit;
   const elements = Object.entries({ came: inserted, went: deleted, changed })
     .filter(([, count]) => count > 0)
-    .map(([verb, count], at) => `${at === 0 ? counted(count, 'element') : grouped(count)} ${verb}`);
+    .map(
+      ([verb, count], at) => `${at === 0 ? counted(count, words.element) : grouped(count)} ${verb}`,
+    );
   const parts = [
     elements.join(', '),
-    costs && `${counted(costs, 'cost')} changed`,
+    costs && `${counted(costs, words.cost)} changed`,
     rules && `${counted(rules, 'rule')} changed`,
   ];
-  return parts.filter(Boolean).join('; ') || 'No element changed';
+  return parts.filter(Boolean).join('; ') || `No ${words.element} changed`;
 }

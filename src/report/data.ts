@@ -1,4 +1,5 @@
 // What the command hands to the script in the page. Both sides import this file.
+import type { Vocabulary } from './vocabulary.js';
 
 /** What the charts count along their width. A position is a commit's number, or an event's seq. */
 export type Unit = 'commit' | 'event';
@@ -84,6 +85,7 @@ export interface PageData {
   focus: number;
   /** If false, every set costs 1, and the page does not speak of cost. */
   hasCosts: boolean;
+  words: Vocabulary;
   /** The shell words that name the store. */
   storeWords: string;
   series: Series;

@@ -35,6 +35,18 @@ export function idMarkup(id: string): Markup {
   return markup`<bdi class="id">${pieces.map((piece, at) => markup`${at > 0 && markup`<wbr>`}${piece}`)}</bdi>`;
 }
 
+/** A large value, over a bar that is filled to `share`. `tone` is the class that colours both. */
+export function figureMarkup(
+  id: string,
+  value: string,
+  note: string,
+  share: number,
+  tone = 'cover',
+): Markup {
+  const bar = barMarkup([[tone, Math.min(1, share || 0)]]);
+  return markup`<div id="${id}" class="${tone}"><p class="value">${value}</p>${bar}<p>${note}</p></div>`;
+}
+
 /** Shares of a bar's width, each with a class. SVG, because the page's policy forbids style attributes. */
 export function barMarkup(shares: readonly (readonly [kind: string, share: number])[]): Markup {
   const percent = (share: number): string => `${(share * 100).toFixed(2)}%`;

@@ -1,6 +1,6 @@
 import type { CoverEvent, History } from '../index.js';
 import { NetChange } from '../model/net-change.js';
-import type { Axis } from './axis.js';
+import type { Axis, Outline } from './axis.js';
 import { commitLine } from './commit-line.js';
 import type { HeldPoint, PageData } from './data.js';
 import { ChurnSampler, roundStep, SeriesSampler } from './downsample.js';
@@ -22,10 +22,11 @@ type Scan = Pick<PageData, 'first' | 'last' | 'hasCosts' | 'series' | 'churn'> &
 /** One pass over the log. It reads from the store's start, since a set may have entered at any event. */
 export async function scan(
   history: Pick<History, 'changes' | 'at'>,
-  axis: Axis,
+  outline: Outline,
   tagged: ReadonlySet<number>,
   onProgress?: (fraction: number) => void,
 ): Promise<Scan> {
+  const { axis } = outline;
   const { start, from, to } = axis.range;
   const [first, last] = [firstPosition(axis, tagged), axis.positionOf(to)];
   const spacing = last - first <= EVERY_POINT_LIMIT ? 1 : roundStep(last - first, SPREAD_POINTS);
@@ -45,7 +46,7 @@ export async function scan(
     if (position < first) return;
     if (position !== first && position % spacing !== 0 && !wanted.has(seq)) return;
     const { entries, uncovered } = sets.takeChanges();
-    const point = { seq, position, ...sets.sizes(), uncovered, ...writeAt(event, axis) };
+    const point = { seq, position, ...sets.sizes(), uncovered, ...writeAt(event, outline) };
     frames.push({ point, entries });
   };
 
@@ -69,12 +70,12 @@ function firstPosition(axis: Axis, tagged: ReadonlySet<number>): number {
 /** What a point says of the write that it belongs to. The start of a store has no event. */
 function writeAt(
   event: CoverEvent | undefined,
-  axis: Axis,
+  { axis, words }: Outline,
 ): Pick<HeldPoint, 'time' | 'note' | 'isInsideCommit' | 'commit'> {
   if (event === undefined) return { time: null };
   const time = event.time.getTime();
   if (!event.endsCommit) return { time, isInsideCommit: true };
   const commit = axis.recent.get(event.seq);
   const note = event.note && shortened(event.note);
-  return { time, note, commit: commit && commitLine(commit, event) };
+  return { time, note, commit: commit && commitLine(commit, event, words) };
 }

@@ -1,6 +1,6 @@
 import { gunzipSync } from 'node:zlib';
 import { afterAll, expect, test } from 'vitest';
-import { readAxis } from '../../src/report/axis.js';
+import { readOutline } from '../../src/report/axis.js';
 import { CAPACITY, fit } from '../../src/report/capacity.js';
 import { collect } from '../../src/report/collect.js';
 import { type Covers, OUT, UNKNOWN } from '../../src/report/data.js';
@@ -14,8 +14,8 @@ await store.optimize({ steps: 2000 });
 afterAll(() => store.close());
 const head = store.stats().seq;
 const tagged = new Set([111, 333]);
-const axis = await readAxis(store, { start: 0, from: 50, to: head }, 'event');
-const { frames } = await scan(store, axis, tagged);
+const outline = await readOutline(store, { start: 0, from: 50, to: head }, 'event');
+const { frames } = await scan(store, outline, tagged);
 const report = await collect(store, { store: nameOfFile('covers.db'), verify: false, by: 'event' });
 
 function fitted(limits: Partial<typeof CAPACITY>) {

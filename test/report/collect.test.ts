@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { type History, openHistory, openStore } from '../../src/index.js';
 import { totalCost } from '../../src/model/cost.js';
-import { readAxis } from '../../src/report/axis.js';
+import { readOutline } from '../../src/report/axis.js';
 import { collect, type ReportOptions } from '../../src/report/collect.js';
 import type { Unit } from '../../src/report/data.js';
 import { coverAt } from '../../src/report/frames.js';
@@ -13,7 +13,7 @@ import { nameOfFile } from '../../src/report/store-name.js';
 import { seeded } from '../support/random.js';
 import { scratch } from '../support/scratch.js';
 import { insert, range } from '../support/workloads.js';
-import { churning, storeOf, suiteOf } from './stores.js';
+import { churning, storeOf, suiteOf, testRunsOf } from './stores.js';
 
 const reportOf = (history: History, options: Partial<ReportOptions> = {}) =>
   collect(history, { store: nameOfFile('covers.db'), verify: true, ...options });
@@ -84,12 +84,22 @@ test('by commit, a set that leaves and comes back inside one has been in all alo
   const store = closing(await storeOf(':memory:', [insert('x', ['a'])]));
   await store.replace('x', ['a', 'b']);
   const enteredAt = async (unit: Unit) => {
-    const axis = await readAxis(store, { start: 0, from: 0, to: 3 }, unit);
-    const { frames } = await scan(store, axis, new Set());
+    const outline = await readOutline(store, { start: 0, from: 0, to: 3 }, unit);
+    const { frames } = await scan(store, outline, new Set());
     return coverAt(frames, 3).map((row) => [row.set, row.enteredAt]);
   };
   expect(await enteredAt('event')).toEqual([['a', 3]]);
   expect(await enteredAt('commit')).toEqual([['a', 1]]);
+});
+
+test('runs are those of the range, and any earlier run makes the store a test suite', async () => {
+  const store = closing(await testRunsOf(':memory:'));
+  const { points } = await reportOf(store);
+  await store.pin('slow', { note: 'coverlog test: ran some' });
+  const first = await reportOf(store, { to: points[0].seq });
+  expect(first).toMatchObject({ data: { unit: 'commit' }, runs: [{ ran: 3, seconds: 10 }] });
+  const later = await reportOf(store, { from: points[2].seq });
+  expect(later).toMatchObject({ data: { words: { set: 'test' } }, runs: [] });
 });
 
 test('an import of a history goes by event, even with a few commits after it', async () => {

@@ -5,7 +5,15 @@ import { openHistory } from '../../src/index.js';
 import { scratch } from '../support/scratch.js';
 import { insert, range } from '../support/workloads.js';
 import { shownRows, useBrowser } from './browser.js';
-import { bySet, churning, expectedRows, LONG_NAMES, storeOf, suiteOf } from './stores.js';
+import {
+  bySet,
+  churning,
+  expectedRows,
+  LONG_NAMES,
+  storeOf,
+  suiteOf,
+  testRunsOf,
+} from './stores.js';
 
 const open = useBrowser();
 
@@ -120,6 +128,29 @@ test('goes by commit, with notes, tags and costs', async () => {
   ]);
   const seq = store.stats().seq - 1;
   expect(await page.innerText('#commands')).toContain(`diff covers.db ${seq - 1} ${seq}`);
+});
+
+test('a store of `coverlog test` leads with its runs, and speaks of tests and seconds', async () => {
+  const location = scratch()('covers.db');
+  const store = await testRunsOf(location);
+  await store.ban('pay').finally(() => store.close());
+  const page = await pageOf(location);
+  expect(await textsOf(page, '#runs .figures > div, #size, #cost')).toEqual([
+    'Ran 1 of 3 tests in the last run, which took 0.5 s; 1 failed; 1 deferred',
+    'Saved 2 s in the last run, or 80% of the time',
+    'Saved 10 s in all 3 runs, or 44.4% of the time',
+    '1 of 3 tests covers 1 of 2 code blocks',
+    'Time 0.5 s 4.9% of the 10 s that all tests take',
+  ]);
+  const runs = await textsOf(page, '#runs tbody tr');
+  expect(runs.map((text) => text.split('UTC')[1].trim())).toEqual([
+    '1 of 3 1 1 0.5 s 2 s',
+    '1a2b3c4 1 of 3 0 0 2 s 8 s',
+    '3 of 3 0 0 10 s 0 s',
+  ]);
+  expect(await textsOf(page, '#sets tbody td:first-of-type')).toEqual(['0.5 s']);
+  expect(await page.innerText('main')).not.toMatch(/\b(set|element|cost|cheap|NaN)/i);
+  await narrow(page, 360);
 });
 
 test('on a phone, names that differ only at their end are whole, and break between words', async () => {

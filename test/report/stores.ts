@@ -1,4 +1,5 @@
 import { openStore } from '../../src/index.js';
+import { describeRun } from '../../src/model/test-run.js';
 import { seeded } from '../support/random.js';
 import { insert, range, remove } from '../support/workloads.js';
 
@@ -71,5 +72,19 @@ export async function suiteOf(location: string) {
   await store.sync(new Map(third), { optimize: true });
   await store.pin('slow');
   await store.ban(signals);
+  return store;
+}
+
+/** Three runs as `coverlog test` logs them: of all tests, of one, and one with a failure. */
+export async function testRunsOf(location: string) {
+  const store = await openStore(location, { seed: 'report', durability: 'normal' });
+  const run = (total: string, costs: Record<string, number>, figures: object) => {
+    const none = { tests: 3, ran: 0, failed: 0, deferred: 0, seconds: 0, savedSeconds: 0 };
+    const blocks = { [`cart.py::total@${total}`]: ['quick', 'slow'], 'pay.py::pay@1f': ['pay'] };
+    return store.sync(blocks, { costs, note: describeRun({ ...none, ...figures }) });
+  };
+  await run('aa', { quick: 0.5, slow: 7.5, pay: 2 }, { ran: 3, seconds: 10 });
+  await run('aa', { pay: 2.0004 }, { revision: '1a2b3c4', ran: 1, seconds: 2, savedSeconds: 8 });
+  await run('bb', {}, { ran: 1, failed: 1, deferred: 1, seconds: 0.5, savedSeconds: 2 });
   return store;
 }

@@ -1,4 +1,5 @@
 import { grouped } from '../../model/text.js';
+import type { Vocabulary } from '../vocabulary.js';
 import { type Cover, holds } from './covers.js';
 import { byId, idElement, make } from './dom.js';
 
@@ -6,6 +7,7 @@ const FIRST_SHOWN = 24;
 const MORE_SHOWN = 200;
 
 interface Comparison {
+  words: Vocabulary;
   ids: readonly string[];
   earlier: Cover;
   later: Cover;
@@ -15,7 +17,7 @@ interface Comparison {
 
 /** What `coverlog diff` prints for the two points, narrowed by the search. */
 export function showChanges(comparison: Comparison, from: string, to: string): void {
-  const { ids, earlier, later, found } = comparison;
+  const { words, ids, earlier, later, found } = comparison;
   const entered = found.filter((set) => holds(later, set) && !holds(earlier, set));
   const left = found.filter((set) => holds(earlier, set) && !holds(later, set));
   const scope = found.length < ids.length ? ', of those that match' : '';
@@ -24,7 +26,7 @@ export function showChanges(comparison: Comparison, from: string, to: string): v
     const same =
       from === to
         ? 'Choose another point to compare with.'
-        : `${title}, no set entered or left${scope}.`;
+        : `${title}, no ${words.set} entered or left${scope}.`;
     return byId('changes').replaceChildren(make('p', 'quiet', same));
   }
   byId('changes').replaceChildren(

@@ -1,6 +1,6 @@
 import { grouped } from '../../model/text.js';
-import { showCost } from '../../model/verdict.js';
 import type { PageData } from '../data.js';
+import { showAmount } from '../vocabulary.js';
 import { make } from './dom.js';
 import type { Panel, PlottedSeries, Readout } from './panels.js';
 import { axis, axisLabels, colour, plot, WHOLE_STEPS } from './plot.js';
@@ -26,7 +26,7 @@ export function edgesOf(data: PageData): [left: number, right: number] {
 
 /** Draws one panel of the history, and its legend, at the end of `parent`. */
 export function drawChart(parent: HTMLElement, panel: Panel, data: PageData, picks: Picks): uPlot {
-  const showValuesAt = drawLegend(parent, panel, picks);
+  const showValuesAt = drawLegend(parent, panel, data, picks);
   const labelWidth = 8 * grouped(data.last).length;
   const options: Parameters<typeof plot>[2] = {
     // The right leaves room for half of the last label.
@@ -51,7 +51,7 @@ export function drawChart(parent: HTMLElement, panel: Panel, data: PageData, pic
       axis('up', {
         ...(!panel.isCost && { incrs: WHOLE_STEPS }),
         ...(panel.height < LOW_PANEL && { splits: extremesOf(panel) }),
-        values: (_, sizes) => axisLabels(sizes),
+        values: (_, sizes) => axisLabels(sizes, panel.isCost ? data.words.unit : ''),
       }),
     ],
     series: [{}, ...panel.lines.map((line) => seriesOf(line, panel, data))],
@@ -61,7 +61,12 @@ export function drawChart(parent: HTMLElement, panel: Panel, data: PageData, pic
 }
 
 /** The result shows the values at an index of the panel, or with none, those at the picked point. */
-function drawLegend(parent: HTMLElement, panel: Panel, picks: Picks): (index?: number) => void {
+function drawLegend(
+  parent: HTMLElement,
+  panel: Panel,
+  data: PageData,
+  picks: Picks,
+): (index?: number) => void {
   const place = make('span', 'place quiet');
   const slots = panel.lines.map(() => make('b'));
   const keys = panel.lines.map(({ colour, shape, label }, at) =>
@@ -74,7 +79,9 @@ function drawLegend(parent: HTMLElement, panel: Panel, picks: Picks): (index?: n
   });
   const show = (index?: number): void => {
     const readout = index === undefined ? panel.atRest(picks.pointOf('picked')) : readoutAt(index);
-    const texts = readout.values.map(showCost);
+    const texts = readout.values.map((value) =>
+      panel.isCost ? showAmount(value, data.words) : grouped(value),
+    );
     slots.forEach((slot, at) => (slot.textContent = texts[at] ?? ''));
     place.textContent = readout.place;
   };

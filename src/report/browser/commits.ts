@@ -1,6 +1,6 @@
 import { escapeControls, grouped } from '../../model/text.js';
-import { showCost } from '../../model/verdict.js';
 import type { CommitLine, HeldPoint, PageData } from '../data.js';
+import { showAmount } from '../vocabulary.js';
 import { showTime, tagsAt } from '../wording.js';
 import { breakable, byId, make, tableRow } from './dom.js';
 import type { Picks } from './picks.js';
@@ -50,7 +50,7 @@ function rowOf(point: HeldPoint, commit: CommitLine, data: PageData): HTMLElemen
   const cells = [
     make('td', 'moves', ...(moves.length > 0 ? moves : [make('span', 'quiet', 'none')])),
     make('td', '', grouped(point.coverSize)),
-    ...(data.hasCosts ? [make('td', '', showCost(point.cost))] : []),
+    ...(data.hasCosts ? [make('td', '', showAmount(point.cost, data.words))] : []),
     make('td', 'quiet', point.time === null ? '' : showTime(point.time)),
   ];
   return tableRow([button], cells);

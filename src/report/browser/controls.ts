@@ -1,6 +1,6 @@
 import { counted, escapeControls, grouped } from '../../model/text.js';
-import { showCost } from '../../model/verdict.js';
 import type { HeldPoint, PageData } from '../data.js';
+import { showAmount } from '../vocabulary.js';
 import { nameOfPoint, shortened, showTime, tagsAt } from '../wording.js';
 import { byId, make } from './dom.js';
 import type { Picks } from './picks.js';
@@ -9,6 +9,7 @@ const NOTE_IN_MENU = 60;
 
 /** The picked point's heading, the fields that move it, and the commands that reproduce it. */
 export function showControls(data: PageData, picks: Picks): void {
+  const { words } = data;
   const titleOf = (point: HeldPoint): string =>
     [nameOfPoint(point, data.unit), ...tagsAt(data, point)].join(' · ');
   const group = (label: string, isTagged: boolean): HTMLElement[] => {
@@ -34,10 +35,10 @@ export function showControls(data: PageData, picks: Picks): void {
 
   picks.watch(() => {
     const point = picks.pointOf('picked');
-    byId('picked-title').textContent = `The sets at ${titleOf(point)}`;
+    byId('picked-title').textContent = `The ${words.set}s at ${titleOf(point)}`;
     byId('picked-sizes').textContent = [
-      `${counted(point.coverSize, 'set')} for ${counted(point.elements, 'element')}`,
-      data.hasCosts && `cost ${showCost(point.cost)}`,
+      `${counted(point.coverSize, words.set)} for ${counted(point.elements, words.element)}`,
+      data.hasCosts && `${words.cost} ${showAmount(point.cost, words)}`,
       point.uncovered > 0 && `${grouped(point.uncovered)} uncovered`,
       point.isInsideCommit ? 'inside a commit' : point.time !== null && showTime(point.time),
     ]

@@ -1,6 +1,6 @@
 import { counted } from '../../model/text.js';
-import { showCost } from '../../model/verdict.js';
-import type { Curve } from '../data.js';
+import type { Curve, PageData } from '../data.js';
+import { capitalized, showAmount } from '../vocabulary.js';
 import { showShare } from '../wording.js';
 import { byId, make } from './dom.js';
 import { axis, axisLabels, colour, plot, WHOLE_STEPS } from './plot.js';
@@ -9,13 +9,21 @@ import { axis, axisLabels, colour, plot, WHOLE_STEPS } from './plot.js';
 const MOST_DOTS = 60;
 
 /** The share of the elements that is covered, against the cost so far. */
-export function showCurve({ sets, cost, covered, elements }: Curve, hasCosts: boolean): void {
+export function showCurve(
+  { sets, cost, covered, elements }: Curve,
+  { hasCosts, words }: PageData,
+): void {
   const readout = make('span', 'place quiet');
   const describe = (at: number): void => {
-    const price = hasCosts ? `, cost ${showCost(cost[at])}` : '';
-    readout.textContent = `${counted(sets[at], 'set')}${price}: ${showShare(covered[at], elements)}`;
+    const price = hasCosts ? `, ${words.cost} ${showAmount(cost[at], words)}` : '';
+    readout.textContent = `${counted(sets[at], words.set)}${price}: ${showShare(covered[at], elements)}`;
   };
-  const key = make('span', '', make('i', 'key cover line'), 'Elements covered');
+  const key = make(
+    'span',
+    '',
+    make('i', 'key cover line'),
+    `${capitalized(words.element)}s covered`,
+  );
   const parent = byId('curve');
   parent.append(make('div', 'legend', key, readout));
   const last = sets.length - 1;
@@ -27,7 +35,7 @@ export function showCurve({ sets, cost, covered, elements }: Curve, hasCosts: bo
     axes: [
       axis('across', {
         space: 60,
-        values: (_, costs) => axisLabels(costs),
+        values: (_, costs) => axisLabels(costs, hasCosts ? words.unit : ''),
         ...(!hasCosts && { incrs: WHOLE_STEPS }),
       }),
       axis('up', { incrs: [25], values: (_, shares) => shares.map((share) => `${share}%`) }),
@@ -36,6 +44,8 @@ export function showCurve({ sets, cost, covered, elements }: Curve, hasCosts: bo
     hooks: { setCursor: [({ cursor }) => describe(cursor.idx ?? last)] },
   };
   plot(parent, 190, options, [cost, covered.map((count) => (100 * count) / elements)]);
-  parent.append(make('p', 'quiet axis-title', hasCosts ? 'Cost' : 'Sets'));
+  parent.append(
+    make('p', 'quiet axis-title', capitalized(hasCosts ? words.cost : `${words.set}s`)),
+  );
   describe(last);
 }

@@ -14,7 +14,7 @@ async function start(data: PageData): Promise<void> {
   const covers = await unpack(data.packedCovers);
   document.body.classList.add('running');
   const picks = new Picks(data, covers.points);
-  if (data.curve) showCurve(data.curve, data.hasCosts);
+  if (data.curve) showCurve(data.curve, data);
   if (data.first < data.last) {
     showTimeline(data, picks);
     showCommits(data, picks);
@@ -32,7 +32,13 @@ async function start(data: PageData): Promise<void> {
     };
     const found = find(search.value);
     list.show(at.picked, found);
-    const comparison = { ids: covers.ids, earlier: at[earlier], later: at[later], found };
+    const comparison = {
+      words: data.words,
+      ids: covers.ids,
+      earlier: at[earlier],
+      later: at[later],
+      found,
+    };
     showChanges(comparison, picks.nameOf(earlier), picks.nameOf(later));
   };
   search.addEventListener('input', showSets);

@@ -1,5 +1,6 @@
 import { counted, grouped } from '../../model/text.js';
 import type { HeldPoint, PageData, Sizes } from '../data.js';
+import { capitalized } from '../vocabulary.js';
 import { nameOfPoint, POSITION_WORDS } from '../wording.js';
 
 /** One chart of the stack. Elements get their own, since they can dwarf the cover. */
@@ -31,26 +32,25 @@ export interface PlottedSeries {
 
 type Line = [figure: keyof Sizes, label: string, colour: string, shape: PlottedSeries['shape']];
 
-const COST: Line = ['cost', 'Cost of the cover', 'cover', 'area'];
-const COST_OF_ALL: Line = ['costOfAll', 'Cost of all sets', 'live', 'line'];
-const SIZE: Line = ['coverSize', 'Sets in the cover', 'cover', 'line'];
-const BOUND: Line = ['lowerBound', 'Quick lower bound', 'bound', 'line'];
-const ELEMENTS: Line = ['elements', 'Elements', 'live', 'area'];
-
 /** Up to this many commits get one chart, since the list of commits says the rest. */
 const FEW_COMMITS = 3;
 
 export function panelsOf(data: PageData): Panel[] {
+  const { set, element, cost } = data.words;
+  const costs: Line[] = [
+    ['cost', `${cost} of the cover`, 'cover', 'area'],
+    ['costOfAll', `${cost} of all ${set}s`, 'live', 'line'],
+  ];
+  const size: Line = ['coverSize', `${set}s in the cover`, 'cover', 'line'];
+  const bound: Line = ['lowerBound', 'quick lower bound', 'bound', 'line'];
+  const elements: Line = ['elements', `${element}s`, 'live', 'area'];
   // The matching bounds the number of sets, and says nothing of cost.
   const top = data.hasCosts
-    ? [
-        { ...linesPanel(data, 150, [COST, COST_OF_ALL]), isCost: true },
-        linesPanel(data, 76, [SIZE]),
-      ]
-    : [linesPanel(data, 190, [SIZE, BOUND])];
+    ? [{ ...linesPanel(data, 150, costs), isCost: true }, linesPanel(data, 76, [size])]
+    : [linesPanel(data, 190, [size, bound])];
   if (data.unit === 'commit' && data.series.position.length <= FEW_COMMITS)
     return [{ ...top[0], isLowest: true }];
-  return [...top, linesPanel(data, 76, [ELEMENTS]), churnPanel(data)];
+  return [...top, linesPanel(data, 76, [elements]), churnPanel(data)];
 }
 
 function linesPanel(data: PageData, height: number, lines: Line[]): Panel {
@@ -66,7 +66,7 @@ function linesPanel(data: PageData, height: number, lines: Line[]): Panel {
       place: isTop ? nameOfPoint(point, unit) : '',
     }),
     lines: lines.map(([figure, label, colour, shape]) => ({
-      label,
+      label: capitalized(label),
       colour,
       shape,
       values: series[figure],
@@ -76,11 +76,17 @@ function linesPanel(data: PageData, height: number, lines: Line[]): Panel {
 
 function churnPanel(data: PageData): Panel {
   const { churn, first, unit } = data;
+  const sets = `${capitalized(data.words.set)}s`;
   const starts = [first, ...churn.end].map((end) => end + 1);
   const isSummed = churn.unitsPerBar > 1;
   const lines: PlottedSeries[] = [
-    { label: 'Sets that entered', colour: 'entered', values: churn.entered, shape: 'bars' },
-    { label: 'Sets that left', colour: 'left', values: churn.left.map((n) => -n), shape: 'bars' },
+    { label: `${sets} that entered`, colour: 'entered', values: churn.entered, shape: 'bars' },
+    {
+      label: `${sets} that left`,
+      colour: 'left',
+      values: churn.left.map((n) => -n),
+      shape: 'bars',
+    },
     { label: `Most in one ${unit}`, colour: 'ink', values: churn.largest, shape: 'dots' },
   ];
   return {

@@ -39,9 +39,9 @@ export function axis(direction: 'across' | 'up', options: uPlot.Axis): uPlot.Axi
 }
 
 /** Short labels, all in one style. */
-export function axisLabels(values: number[]): string[] {
+export function axisLabels(values: number[], unit = ''): string[] {
   const isSmall = values.every((value) => Math.abs(value) < 10_000);
-  return values.map((value) =>
-    isSmall ? grouped(Number(Math.abs(value).toPrecision(6))) : compact.format(Math.abs(value)),
-  );
+  const label = (size: number): string =>
+    isSmall ? grouped(Number(size.toPrecision(6))) : compact.format(size);
+  return values.map((value) => label(Math.abs(value)) + unit);
 }

@@ -1,6 +1,6 @@
 import { grouped } from '../../model/text.js';
-import { showCost } from '../../model/verdict.js';
 import { type Figure, type PageData, UNKNOWN } from '../data.js';
+import { capitalized, showAmount, type Vocabulary } from '../vocabulary.js';
 import { POSITION_WORDS } from '../wording.js';
 import { type Cover, holds } from './covers.js';
 import { byId, idElement, make, tableRow } from './dom.js';
@@ -16,6 +16,7 @@ export class SetList {
   readonly #figures: Figure[];
   readonly #headings = new Map<SortKey, HTMLElement>();
   readonly #ids: readonly string[];
+  readonly #words: Vocabulary;
   #cover!: Cover;
   #sets: number[] = [];
   #sortedBy: SortKey;
@@ -23,20 +24,21 @@ export class SetList {
   #page = 0;
 
   constructor(data: PageData, ids: readonly string[], focusName: string) {
-    const { countsFollow, hasCosts, unit } = data;
+    const { countsFollow, hasCosts, unit, words } = data;
+    this.#words = words;
     this.#ids = ids;
     if (ids.some((id) => id.length > SHORT_ID)) byId('sets').classList.add('stacking');
     const when = countsFollow ? '' : ` at ${focusName}`;
     const headings: [Figure, string][] = [
-      ['cost', 'Cost'],
-      ['elements', `Elements${when}`],
+      ['cost', capitalized(words.cost)],
+      ['elements', `${capitalized(words.element)}s${when}`],
       ['alone', `Only it covers${when}`],
       ['enteredAt', `In since ${POSITION_WORDS[unit]}`],
     ];
     if (!hasCosts) headings.shift();
     this.#figures = headings.map(([figure]) => figure);
     this.#sortedBy = this.#figures[0];
-    this.#addHeading('set', 'Set');
+    this.#addHeading('set', capitalized(words.set));
     for (const [figure, label] of headings) this.#addHeading(figure, label);
     byId('previous').addEventListener('click', () => this.#showPage(this.#page - 1));
     byId('next').addEventListener('click', () => this.#showPage(this.#page + 1));
@@ -46,9 +48,12 @@ export class SetList {
   show(cover: Cover, found: readonly number[]): void {
     this.#cover = cover;
     this.#sets = found.filter((set) => holds(cover, set));
+    const { set } = this.#words;
     const isSearch = found.length < this.#ids.length;
     byId('no-sets').hidden = this.#sets.length > 0;
-    byId('no-sets').textContent = isSearch ? 'No set of this cover matches.' : 'No sets to list.';
+    byId('no-sets').textContent = isSearch
+      ? `No ${set} of this cover matches.`
+      : `No ${set}s to list.`;
     this.#sort();
   }
 
@@ -94,8 +99,8 @@ export class SetList {
     if (this.#cover.pinned[set]) name.push(make('span', 'tag pinned', 'pinned'));
     const cells = this.#figures.map((figure) => {
       const value = this.#cover[figure][set];
-      const unknown = figure === 'enteredAt' ? 'archived' : '–';
-      return make('td', '', value === UNKNOWN ? unknown : showCost(value));
+      if (value === UNKNOWN) return make('td', '', figure === 'enteredAt' ? 'archived' : '–');
+      return make('td', '', figure === 'cost' ? showAmount(value, this.#words) : grouped(value));
     });
     return tableRow(name, cells);
   }

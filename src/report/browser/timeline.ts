@@ -59,7 +59,7 @@ export function showTimeline(data: PageData, picks: Picks): void {
   picks.watch(() => {
     const { position, coverSize } = picks.pointOf('picked');
     timeline.ariaValueNow = String(position);
-    timeline.ariaValueText = `${picks.nameOf('picked')}, ${counted(coverSize, 'set')}`;
+    timeline.ariaValueText = `${picks.nameOf('picked')}, ${counted(coverSize, data.words.set)}`;
   });
 }
 

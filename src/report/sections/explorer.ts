@@ -1,12 +1,13 @@
 import { counted, grouped } from '../../model/text.js';
 import type { Report } from '../collect.js';
 import { commandMarkup, type Markup, markup } from '../markup.js';
+import { capitalized } from '../vocabulary.js';
 import { nameOfPoint } from '../wording.js';
 
 // The sections that the script in browser/ fills in.
 
 export function historySection(report: Report): Markup {
-  const { unit, first, last, hasCosts } = report.data;
+  const { unit, first, last, hasCosts, words } = report.data;
   const { start } = report.range;
   const archived =
     start > 0 &&
@@ -26,7 +27,7 @@ export function historySection(report: Report): Markup {
   <p class="quiet" id="held">${describeAxis(report)}</p>
   <div id="commit-list">
     <table id="commits" class="stacking">
-      <thead><tr><th>Commit</th><th>Entered, left</th><th>Sets</th>${hasCosts && markup`<th>Cost</th>`}<th>Time</th></tr></thead>
+      <thead><tr><th>Commit</th><th>Entered, left</th><th>${capitalized(words.set)}s</th>${hasCosts && markup`<th>${capitalized(words.cost)}</th>`}<th>Time</th></tr></thead>
       <tbody></tbody>
     </table>
     <button class="more" id="earlier">Earlier commits</button>
@@ -34,11 +35,11 @@ export function historySection(report: Report): Markup {
 </section>`;
 }
 
-function describeAxis({ data: { unit, first, last }, points }: Report): string {
+function describeAxis({ data: { unit, first, last, words }, points }: Report): string {
   const meaning =
     unit === 'commit'
       ? 'A commit is one write to the store, such as a sync or a pin.'
-      : 'An event is one change, such as an element coming or going, and its seq is its number. ' +
+      : `An event is one change, such as one ${words.element} coming or going, and its seq is its number. ` +
         'Only the cover at the end of a commit was served.';
   if (points.filter(({ position }) => Number.isInteger(position)).length > last - first)
     return meaning;
@@ -49,7 +50,7 @@ function describeAxis({ data: { unit, first, last }, points }: Report): string {
 }
 
 export function coverSection(report: Report): Markup {
-  const { unit, first, last } = report.data;
+  const { unit, first, last, words } = report.data;
   if (report.range.to === 0) return emptySection(report);
   return markup`
 <section class="card scripted" aria-labelledby="picked-title">
@@ -69,7 +70,7 @@ export function coverSection(report: Report): Markup {
   <div id="changes" ${first === last && 'hidden'}></div>
   <div>
     <div class="toolbar">
-      <input id="search" type="search" placeholder="Search sets" aria-label="Search sets">
+      <input id="search" type="search" placeholder="Search ${words.set}s" aria-label="Search ${words.set}s">
       <span class="quiet" id="page-status" role="status"></span>
       <button id="previous" aria-label="Previous page">‹</button>
       <button id="next" aria-label="Next page">›</button>
@@ -82,7 +83,7 @@ export function coverSection(report: Report): Markup {
     <pre id="commands"></pre>
   </div>
 </section>
-<noscript><p class="notice">The charts and the cover's sets need JavaScript.</p></noscript>`;
+<noscript><p class="notice">The charts and the cover's ${words.set}s need JavaScript.</p></noscript>`;
 }
 
 function emptySection({ check, store }: Report): Markup {
@@ -96,6 +97,7 @@ function emptySection({ check, store }: Report): Markup {
 }
 
 function omissions({ data, points, tagsInRange, listedSets, ...report }: Report): string[] {
+  const { set, element } = data.words;
   const held = new Set(points.map(({ seq }) => seq));
   const unheldTags = data.tags.filter(({ seq }) => !held.has(seq)).length;
   const focus = nameOfPoint(report.focus, data.unit);
@@ -103,9 +105,10 @@ function omissions({ data, points, tagsInRange, listedSets, ...report }: Report)
     tagsInRange > data.tags.length &&
       `only the latest ${data.tags.length} of ${grouped(tagsInRange)} tags are marked.`,
     unheldTags > 0 && `the cover at ${counted(unheldTags, 'tag')} is left out.`,
-    !data.countsFollow && `each set's element counts are those at ${focus}, whatever the point.`,
+    !data.countsFollow &&
+      `each ${set}'s ${element} counts are those at ${focus}, whatever the point.`,
     listedSets !== undefined &&
-      `only ${counted(listedSets, 'set')} can be listed, those largest at ${focus} first. ` +
+      `only ${counted(listedSets, set)} can be listed, those largest at ${focus} first. ` +
         'The table and the changes leave out the rest; the commands below give them all.',
   ].flatMap((text) => (text === false ? [] : [`To keep this file small, ${text}`]));
 }

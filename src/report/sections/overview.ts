@@ -1,10 +1,12 @@
 import { counted, escapeControls, grouped } from '../../model/text.js';
-import { describeSize, gapInParts, showCost } from '../../model/verdict.js';
+import { describeSize, gapInParts } from '../../model/verdict.js';
 import { type Soundness, caveatsOf } from '../check.js';
 import type { Report } from '../collect.js';
-import { barMarkup, commandMarkup, idMarkup, type Markup, markup } from '../markup.js';
+import { commandMarkup, figureMarkup, idMarkup, type Markup, markup } from '../markup.js';
+import { capitalized, showAmount, TEST_WORDS } from '../vocabulary.js';
 import { nameOfPoint, showShare, showTime, tagsAt } from '../wording.js';
 import { ruleLists } from './rules.js';
+import { runsSection } from './runs.js';
 
 const BADGES: Record<Soundness['status'], string> = {
   verified: '✓ Log verified',
@@ -32,6 +34,7 @@ ${
     ${escapeControls(withoutLocation(check.error.message))}</p>`
 }
 ${isPartial && markup`<p class="notice" id="caveats">${caveats.join(' ')}</p>`}
+${runsSection(report)}
 ${range.to > 0 && answerCard(report)}`;
 }
 
@@ -50,61 +53,69 @@ function describeFocus({ focus, data }: Report): Markup {
 }
 
 function answerCard(report: Report): Markup {
-  const { focus, answer, data } = report;
-  const { example } = answer;
   return markup`
 <section class="card" id="answer" aria-label="The answer">
   <div class="figures">
     ${sizeFigure(report)}
-    ${data.hasCosts && figure('cost', `Cost ${showCost(focus.cost)}`, compareCost(focus.cost, focus.costOfAll), focus.cost / focus.costOfAll)}
+    ${report.data.hasCosts && costFigure(report)}
     ${proofFigure(report)}
   </div>
-  <p class="quiet">A <dfn>cover</dfn> is a choice of sets that between them hold every element.
-    ${example !== undefined && markup`Here, for example, the set ${idMarkup(example.set)} holds the element ${idMarkup(example.element)}.`}</p>
+  <p class="quiet">${explainCover(report)}</p>
   ${remarks(report).map((remark) => remark && markup`<p class="notice">${remark}</p>`)}
   ${ruleLists(report)}
 </section>`;
 }
 
-/** A large value, over a bar that is filled to `share`. `tone` is the class that colours both. */
-function figure(id: string, value: string, note: string, share: number, tone = 'cover'): Markup {
-  const bar = barMarkup([[tone, Math.min(1, share || 0)]]);
-  return markup`<div id="${id}" class="${tone}"><p class="value">${value}</p>${bar}<p>${note}</p></div>`;
+function explainCover({ answer: { example }, data }: Report): Markup {
+  if (data.words === TEST_WORDS) {
+    return markup`A <dfn>cover</dfn> is a choice of tests that between them reach every recorded
+      <dfn>code block</dfn>, such as a function or a branch. It shows how much the tests overlap.
+      <code>coverlog test</code> does not run the cover, but the tests that a change affects.`;
+  }
+  return markup`A <dfn>cover</dfn> is a choice of sets that between them hold every element.
+    ${example !== undefined && markup`Here, for example, the set ${idMarkup(example.set)} holds the element ${idMarkup(example.element)}.`}`;
 }
 
-function sizeFigure({ answer: { stats } }: Report): Markup {
+function sizeFigure({ answer: { stats }, data: { words } }: Report): Markup {
   const { coverSize, sets, elements, uncovered } = stats;
   const which = uncovered > 0 ? `${grouped(elements - uncovered)} of ` : elements > 1 ? 'all ' : '';
-  const note = `${coverSize === 1 ? 'covers' : 'cover'} ${which}${counted(elements, 'element')}`;
-  return figure('size', describeSize(stats), note, coverSize / sets);
+  const note = `${coverSize === 1 ? 'covers' : 'cover'} ${which}${counted(elements, words.element)}`;
+  return figureMarkup('size', describeSize(stats, words.set), note, coverSize / sets);
 }
 
-function compareCost(cost: number, ofAll: number): string {
-  if (ofAll === 0) return 'no set costs anything';
-  return `${showShare(cost, ofAll)} of the ${showCost(ofAll)} that all sets cost`;
+function costFigure({ focus: { cost, costOfAll }, data: { words } }: Report): Markup {
+  const value = `${capitalized(words.cost)} ${showAmount(cost, words)}`;
+  const note =
+    costOfAll === 0
+      ? `no ${words.set} ${words.costVerb}s anything`
+      : `${showShare(cost, costOfAll)} of the ${showAmount(costOfAll, words)} that all ${words.set}s ${words.costVerb}`;
+  return figureMarkup('cost', value, note, cost / costOfAll);
 }
 
 function proofFigure({ answer: { stats, bound, rules }, data }: Report): Markup {
+  const { words } = data;
   if (bound >= stats.cost) {
     const hasRules = rules.pinned.length + rules.banned.length > 0;
-    const claim = `no cover ${hasRules ? 'with these pins and bans ' : ''}${data.hasCosts ? 'costs less' : 'is smaller'}`;
-    return figure('proof', 'Optimal', `proved: ${claim}`, 1, 'proved');
+    const claim = `no cover ${hasRules ? 'with these pins and bans ' : ''}${data.hasCosts ? `${words.costVerb}s less` : 'is smaller'}`;
+    return figureMarkup('proof', 'Optimal', `proved: ${claim}`, 1, 'proved');
   }
-  if (bound === 0) return figure('proof', 'Not proved', 'a cheaper cover may exist', 0);
-  const [amount, rest] = gapInParts(stats.cost, bound);
-  return figure('proof', amount[0].toUpperCase() + amount.slice(1), rest, bound / stats.cost);
+  if (bound === 0)
+    return figureMarkup('proof', 'Not proved', `a ${words.cheaper} cover may exist`, 0);
+  const [amount, rest] = gapInParts(stats.cost, bound, words.unit);
+  return figureMarkup('proof', capitalized(amount), rest, bound / stats.cost);
 }
 
 function remarks({ answer, focus, range, store, data, check }: Report): (Markup | false)[] {
   const { proofEnding, curveEnding, limits, stats, bound } = answer;
+  const { words } = data;
   const prove = commandMarkup('prove', store, `--at ${focus.seq}`);
   const best = answer.milestones.at(-1);
   const isBeaten = best !== undefined && best.cost < stats.cost;
   const isHead = check.status !== 'failed' && check.seq === focus.seq;
-  const tooLarge = `This store is too large (over ${grouped(limits.memberships)} pairs of element and set) for a report to`;
+  const tooLarge = `This store is too large (over ${grouped(limits.memberships)} pairs of ${words.element} and ${words.set}) for a report to`;
   return [
     focus.seq !== range.to &&
-      markup`No element is live at the end of the history, so this is the largest cover that the page holds.`,
+      markup`No ${words.element} is live at the end of the history, so this is the largest cover that the page holds.`,
     focus.isInsideCommit === true &&
       markup`This point is inside a commit, so its cover was never served.`,
     curveEnding === 'skipped' &&
@@ -113,7 +124,7 @@ function remarks({ answer, focus, range, store, data, check }: Report): (Markup 
       bound < stats.cost &&
       markup`The proof was stopped after ${limits.timeMs / 1000} s. For a closer bound, run ${prove} with a longer <code>--time</code>.`,
     isBeaten &&
-      markup`A short search found a cover ${data.hasCosts ? `that costs ${showCost(best.cost)}` : `of ${counted(best.sets, 'set')}`}.
+      markup`A short search found a cover ${data.hasCosts ? `that ${words.costVerb}s ${showAmount(best.cost, words)}` : `of ${counted(best.sets, words.set)}`}.
         ${isHead && markup`To improve the store's own, run ${commandMarkup('optimize', store)}`}`,
   ];
 }

@@ -8,22 +8,22 @@ const NAMED = 25;
 const LINES_NAMED = 500;
 
 /** The pinned sets, the banned ones, and the elements that the bans leave uncovered. */
-export function ruleLists({ answer, store, focus }: Report): Markup | false {
+export function ruleLists({ answer, store, focus, data: { words } }: Report): Markup | false {
   const { rules, uncovered } = answer;
   if (rules.pinned.length + rules.banned.length === 0) return false;
   const sets = (rule: 'pinned' | 'banned', meaning: string): Markup | false => {
     const ids = rules[rule];
-    const title = counted(ids.length, `${rule} set`);
+    const title = counted(ids.length, `${rule} ${words.set}`);
     const items = ids.slice(0, NAMED).map(idMarkup);
     return ids.length > 0 && list(rule, title, meaning, items, ids.length - items.length);
   };
   const { items, named } = nameElements(uncovered);
-  const title = counted(uncovered.length, 'uncovered element');
+  const title = counted(uncovered.length, `uncovered ${words.element}`);
   const command = markup`; see ${commandMarkup('cover', store, `--at ${focus.seq} --uncovered`)}`;
   return markup`<div class="figures rules">
     ${sets('pinned', 'always in the cover')}
     ${sets('banned', 'never in the cover')}
-    ${named > 0 && list('uncovered', title, 'only in banned sets', items, uncovered.length - named, command)}
+    ${named > 0 && list('uncovered', title, `only in banned ${words.set}s`, items, uncovered.length - named, command)}
   </div>`;
 }
 
