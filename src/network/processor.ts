@@ -26,9 +26,12 @@ const optionsSchema = z.strictObject({
 /**
  * One set's part in the levelled O(f²) matching algorithm: a state machine with no I/O or clock.
  *
- * A transport must tell all of an element's sets of an update before it delivers any message,
- * deliver each message once, and let the network settle before the next update. Delays and the
- * order of delivery do not change the result.
+ * Delays and the order of delivery do not change the result, provided that a transport:
+ *
+ * 1. gives all processors the same `maxFrequency`, and keeps those whose sets have become empty;
+ * 2. tells all of an element's sets of an update before it delivers any message;
+ * 3. delivers each message once, unchanged;
+ * 4. starts no update until the last one's first set is not `busy`, and the network has settled.
  */
 export class Processor implements SetProcessor {
   /** @internal For the tests of the invariants. */
