@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { type CoverOptions, coverOptionsSchema } from '../model/settings.js';
+import type { CoverChange } from '../model/update.js';
 import { callbackSchema, checkOption, labelSchema } from '../model/validate.js';
 
 /** How to reach a store. */
@@ -21,6 +22,29 @@ export interface StoreOptions extends CoverOptions, ConnectOptions {
   snapshotEvery?: number;
   /** `full` (the default) survives power loss. `normal` survives only a crash of the process. */
   durability?: 'full' | 'normal';
+  /**
+   * Search for a cheaper cover in the background, on at most a quarter of a core. Each one that is
+   * adopted is a commit with the note `autoOptimize`, so it can make an `expectedSeq` out of date.
+   * It has no effect with `readOnly`, or with the cover `matching`.
+   */
+  autoOptimize?: boolean | AutoOptimizeOptions;
+}
+
+export interface AutoOptimizeOptions {
+  /** A cover is adopted only if it saves more than this share of the cost. The default is 0.005. */
+  tolerance?: number;
+  /** Called after each search. */
+  onSearch?: (report: AutoOptimizeReport) => void;
+}
+
+/** What a background search proved of the point that it copied, and what it then changed. */
+export interface AutoOptimizeReport extends CoverChange {
+  /** The point that was searched. */
+  seq: number;
+  /** No cover at `seq` costs less. */
+  bound: number;
+  /** Whether the next search waits for another write. */
+  resting: boolean;
 }
 
 export interface WriteOptions {
@@ -51,6 +75,11 @@ export const connectOptionsSchema = z.strictObject({
   onWarning: callbackSchema<(message: string) => void>().optional(),
 });
 
+const autoOptimizeSchema = z.strictObject({
+  tolerance: z.number().min(0).max(1).optional(),
+  onSearch: callbackSchema<(report: AutoOptimizeReport) => void>().optional(),
+});
+
 export const storeOptionsSchema = z.strictObject({
   ...coverOptionsSchema.shape,
   ...connectOptionsSchema.shape,
@@ -58,6 +87,9 @@ export const storeOptionsSchema = z.strictObject({
   create: z.boolean().optional(),
   snapshotEvery: z.int().positive().optional(),
   durability: z.enum(['full', 'normal']).optional(),
+  autoOptimize: z
+    .union([z.boolean(), autoOptimizeSchema], 'expected a boolean, or { tolerance, onSearch }')
+    .optional(),
 });
 
 /** @internal */

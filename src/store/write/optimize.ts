@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Engine } from '../../engine/engine.js';
 import { CoverError, hasCode } from '../../model/errors.js';
+import { retry } from '../../model/retry.js';
 import type { Settings } from '../../model/settings.js';
 import { checkOption } from '../../model/validate.js';
 import { matchingBound } from '../../policy/bound.js';
@@ -39,6 +39,7 @@ export class Optimizer {
   readonly settings: Settings;
   readonly #context: Context;
   readonly #closing: AbortSignal;
+  /** The seq that was searched last, and how often before. A repeat needs another seed to gain. */
   #lastSeq = -1;
   #repeats = 0;
   /** A cover that was found, but could not be written. The next `optimize` offers it again. */
@@ -88,7 +89,10 @@ export class Optimizer {
     return { ...result, ...figures };
   }
 
-  /** Under a limit of steps the seed is fixed by `occasion`. Otherwise each search tries a new one. */
+  /**
+   * Searches a copy, and writes nothing. A search with a limit of steps must be repeatable, so its
+   * seed is made from `occasion`. Any other has a random seed.
+   */
   async search(
     copy: Pick<PointCopy, 'instance' | 'setIds' | 'cover'>,
     matchingSize: number,
@@ -101,19 +105,17 @@ export class Optimizer {
     return searchFrom(copy, copy.cover, matchingSize, { ...limits, seed, signal });
   }
 
-  async #whenFree(attempt: () => Promise<WriteResult>, signal?: AbortSignal): Promise<WriteResult> {
-    const deadline = performance.now() + PATIENCE_MS;
-    for (let tries = 0; ; tries++) {
-      try {
-        return await attempt();
-      } catch (error) {
-        const isOver = signal?.aborted || this.#closing.aborted || performance.now() > deadline;
-        if (isOver || !hasCode(error, 'BUSY')) throw error;
-      }
-      if (tries === 0)
+  /** Repeats a write for as long as another writer keeps the lock. */
+  #whenFree(attempt: () => Promise<WriteResult>, signal?: AbortSignal): Promise<WriteResult> {
+    let hasWarned = false;
+    const shouldRetry = (error: unknown): boolean => {
+      if (signal?.aborted || this.#closing.aborted || !hasCode(error, 'BUSY')) return false;
+      if (!hasWarned)
         this.#context.warn("Another writer has the store. The search's result waits for a minute.");
-      await sleep(RETRY_PAUSE_MS);
-    }
+      hasWarned = true;
+      return true;
+    };
+    return retry(attempt, { shouldRetry, waitMs: PATIENCE_MS, maxPauseMs: RETRY_PAUSE_MS });
   }
 }
 
@@ -126,7 +128,7 @@ export function refuseMatchingCover({ cover }: Settings): void {
   );
 }
 
-/** After another write, only the matching's bound is known to hold, and the search was overtaken. */
+/** What to report of `cover`. If a write came during the search, the search's bounds no longer hold. */
 function figuresOf(
   engine: Engine,
   cover: readonly string[],

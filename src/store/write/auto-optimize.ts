@@ -1,0 +1,150 @@
+import { randomUUID } from 'node:crypto';
+import type { Engine } from '../../engine/engine.js';
+import type { Log } from '../../log/log.js';
+import { hasCode, messageOf } from '../../model/errors.js';
+import type { CoverChange } from '../../model/update.js';
+import { type Finding, mendCover, searchFrom } from '../../policy/steady/rivals.js';
+import { steadyChange } from '../../policy/steady/steady.js';
+import type { Context } from '../context.js';
+import type { AutoOptimizeOptions, StoreOptions } from '../options.js';
+import { copyOfPoint, type PointCopy } from '../read/extract.js';
+import type { HeadState } from '../state/head-state.js';
+import { Throttle } from './auto-optimize-throttle.js';
+import type { WriteQueue } from './queue.js';
+import type { WriteResult } from './write.js';
+
+const NOTE = 'autoOptimize';
+const DEFAULT_TOLERANCE = 0.005;
+/** How often a resting search looks for a new commit. */
+const POLL_MS = 500;
+/** How long to wait after a failure, such as a lost database. */
+const BACK_OFF_MS = 10_000;
+/** The shortest search works for this long, or for a millisecond per `MEMBERSHIPS_PER_MS`. */
+const SHORTEST_MS = 250;
+const MEMBERSHIPS_PER_MS = 1000;
+/** A search that gains nothing is followed by one twice as long, up to this times the shortest. */
+const MAX_EFFORT = 16;
+/** A longer search is not worth finishing once its copy has missed this many events an element. */
+const STALE_SHARE = 0.05;
+
+const NO_CHANGE: CoverChange = { added: [], removed: [] };
+
+/** What the background search needs of an open store. */
+interface StoreParts {
+  context: Context;
+  log: Log;
+  head: HeadState;
+  queue: WriteQueue;
+  closing: AbortSignal;
+}
+
+/** Improves a store's cover until it closes, if its options ask for that. It never rejects. */
+export async function autoOptimize(store: StoreParts, options: StoreOptions): Promise<void> {
+  const { autoOptimize: wanted, readOnly } = options;
+  if (!wanted || readOnly || store.context.settings.cover === 'matching') return;
+  await new AutoOptimizer(store, wanted === true ? {} : wanted).run();
+}
+
+/**
+ * Each adoption is checked under the write lock to lower the cost. So searches in several
+ * processes cannot undo each other's work, and need no leader.
+ */
+class AutoOptimizer {
+  readonly #store: StoreParts;
+  readonly #tolerance: number;
+  readonly #onSearch: AutoOptimizeOptions['onSearch'];
+  readonly #throttle: Throttle;
+  /** The length of the next search, in multiples of the shortest. */
+  #effort = 1;
+  /** While the log is at this seq, there is nothing more to try. */
+  #restingSeq = 0;
+  /** Where the longest search last failed to gain. */
+  #exhaustedSeq = -Infinity;
+
+  constructor(store: StoreParts, options: AutoOptimizeOptions) {
+    this.#store = store;
+    this.#tolerance = options.tolerance ?? DEFAULT_TOLERANCE;
+    this.#onSearch = options.onSearch;
+    this.#throttle = new Throttle(store.closing);
+  }
+
+  async run(): Promise<void> {
+    const { context, log, closing } = this.#store;
+    for (let waitMs = POLL_MS; !closing.aborted;) {
+      try {
+        await this.#throttle.rest(waitMs);
+        waitMs = POLL_MS;
+        if ((await log.head())?.seq !== this.#restingSeq) await this.#improve();
+      } catch (error) {
+        if (closing.aborted || hasCode(error, 'BUSY')) continue;
+        context.warnSafely(`The background search failed, and will retry. ${messageOf(error)}`);
+        waitMs = BACK_OFF_MS;
+      }
+    }
+  }
+
+  /** Searches once, adopts the result if it is worth it, and decides what comes next. */
+  async #improve(): Promise<void> {
+    const { head, queue } = this.#store;
+    const copy = await queue.alone(async () => {
+      await head.catchUp();
+      return this.#throttle.count(() => copyOfPoint(head.view));
+    });
+    const { seq, cost, coverSize } = copy.stats;
+    const found = await this.#throttle.count(() => this.#search(copy));
+    const isCheaper = this.#isWorthIt(cost, found.cost);
+    const { added, removed } = isCheaper ? await this.#adopt(found.cover, seq) : NO_CHANGE;
+
+    const isProved = !this.#isWorthIt(isCheaper ? found.cost : cost, found.bound);
+    // So few events since the longest search failed are not worth another.
+    const isAsBefore = seq - this.#exhaustedSeq < this.#tolerance * coverSize;
+    const isExhausted = !isCheaper && this.#effort === MAX_EFFORT;
+    const isDone = isProved || isExhausted || (!isCheaper && isAsBefore);
+    if (isExhausted) this.#exhaustedSeq = seq;
+    if (isDone || this.#isStale(copy)) this.#effort = 1;
+    else if (!isCheaper) this.#effort *= 2;
+    // An adoption is one event. Any more are the writes of others, which were not searched.
+    if (isDone) this.#restingSeq = seq + (removed.length > 0 ? 1 : 0);
+    const resting = isDone && head.seq === this.#restingSeq;
+    this.#onSearch?.({ seq, bound: found.bound, added, removed, resting });
+  }
+
+  #search(copy: PointCopy): Promise<Finding> {
+    const { instance, cover, stats } = copy;
+    const throttle = this.#throttle;
+    const shortestMs = Math.max(SHORTEST_MS, instance.members.length / MEMBERSHIPS_PER_MS);
+    const startMs = throttle.workMs;
+    const stop = new AbortController();
+    return searchFrom(copy, cover, stats.lowerBound, {
+      seed: randomUUID(),
+      signal: stop.signal,
+      pause: async () => {
+        await throttle.pause();
+        const effort = this.#isStale(copy) ? 1 : this.#effort;
+        if (throttle.workMs - startMs >= effort * shortestMs) stop.abort();
+      },
+    });
+  }
+
+  /** Moves to a cover that was found at `seq`, wherever that still gains. */
+  #adopt(cover: string[], seq: number): Promise<WriteResult> {
+    const shiftFor = (engine: Engine): CoverChange => {
+      const rival = engine.seq === seq ? cover : mendCover(engine.extract(), cover);
+      return steadyChange(engine, NO_CHANGE, { inserted: [], tolerance: this.#tolerance, rival });
+    };
+    return this.#store.queue.write({
+      options: { note: NOTE },
+      request: [],
+      plan: () => [],
+      finish: (engine) => this.#throttle.count(() => shiftFor(engine)),
+    });
+  }
+
+  #isWorthIt(cost: number, lowerCost: number): boolean {
+    return cost - lowerCost > this.#tolerance * cost;
+  }
+
+  #isStale({ stats }: PointCopy): boolean {
+    return this.#store.head.seq - stats.seq > STALE_SHARE * stats.elements;
+  }
+}
