@@ -1,0 +1,82 @@
+import type { IncomingMessage } from 'node:http';
+import type { Limits } from './limits.js';
+import { Refusal } from './problems.js';
+
+const JSON_TYPE = /^application\/json *(;|$)/i;
+const LINES_TYPE = /^application\/(x-)?(jsonl|jsonlines|ndjson) *(;|$)/i;
+const UTF8 = new TextDecoder('utf-8', { fatal: true });
+const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\[]{}');
+
+/**
+ * The arguments in a request's body. JSON Lines are the argument `updates`. All of a body arrives
+ * before the store hears of it, so a slow client never holds the write lock.
+ */
+export async function readBody(request: IncomingMessage, limits: Limits): Promise<object> {
+  const bytes = await receive(request, limits);
+  const { 'content-type': type = '', 'content-encoding': encoding } = request.headers;
+  const isLines = LINES_TYPE.test(type);
+  if (bytes.length === 0 && !isLines) return {};
+  if (!(isLines || JSON_TYPE.test(type)) || encoding !== undefined) {
+    const message = 'Send the body uncompressed, with Content-Type: application/json.';
+    throw new Refusal('UNKNOWN_FORMAT', message);
+  }
+  checkNesting(bytes, limits.nesting);
+  const text = orInvalid('The body is not UTF-8', () => UTF8.decode(bytes));
+  if (isLines) return { updates: parseLines(text) };
+  const value = orInvalid<unknown>('The body is not JSON', () => JSON.parse(text));
+  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
+  throw new Refusal('INVALID_JSON', 'The body must be a JSON object of named arguments.');
+}
+
+function receive(request: IncomingMessage, { bodyBytes, stallMs }: Limits): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let length = 0;
+    const refuse = (code: 'STALLED' | 'TOO_LARGE', message: string): void => {
+      clearTimeout(timer);
+      request.off('data', onData);
+      reject(new Refusal(code, message));
+    };
+    const refuseSize = (): void =>
+      refuse('TOO_LARGE', `A body may have at most ${bodyBytes / 2 ** 20} MiB.`);
+    const onData = (chunk: Buffer): void => {
+      timer.refresh();
+      chunks.push(chunk);
+      if ((length += chunk.length) > bodyBytes) refuseSize();
+    };
+    const timer = setTimeout(refuse, stallMs, 'STALLED', `The body stalled for ${stallMs} ms.`);
+    if (Number(request.headers['content-length']) > bodyBytes) return refuseSize();
+    request.on('data', onData).on('error', () => refuse('STALLED', 'The body was cut short.'));
+    request.on('end', () => {
+      clearTimeout(timer);
+      resolve(Buffer.concat(chunks));
+    });
+  });
+}
+
+function checkNesting(bytes: Buffer, limit: number): void {
+  let [depth, isInText] = [0, false];
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at];
+    if (byte === QUOTE) isInText = !isInText;
+    else if (byte === BACKSLASH) at++;
+    else if (isInText) continue;
+    else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth--;
+    else if ((byte === OPEN_LIST || byte === OPEN_OBJECT) && ++depth > limit)
+      throw new Refusal('LIMIT_EXCEEDED', `A body may be nested at most ${limit} deep.`);
+  }
+}
+
+function parseLines(text: string): unknown[] {
+  return Array.from(text.matchAll(/\S[^\n]*/g), ([line], index) =>
+    orInvalid<unknown>(`The update at index ${index} is not JSON`, () => JSON.parse(line)),
+  );
+}
+
+function orInvalid<Result>(complaint: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw new Refusal('INVALID_JSON', `${complaint}: ${(error as Error).message}.`);
+  }
+}

@@ -1,0 +1,53 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import { Refusal } from './problems.js';
+
+const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i;
+
+export function isLoopback(host: string): boolean {
+  return LOOPBACK.test(host);
+}
+
+/** Decides who may be answered. */
+export class Guard {
+  readonly #tokenDigest: Buffer | undefined;
+
+  constructor(token: string | undefined) {
+    this.#tokenDigest = token === undefined ? undefined : digestOf(token);
+  }
+
+  /** Refuses a request that a browser makes for another site's page. */
+  checkOrigin(headers: IncomingHttpHeaders, path: string): void {
+    const { host = '', origin, 'sec-fetch-site': site = 'none' } = headers;
+    // By DNS rebinding a page can reach us under its own name. It cannot learn the token that way.
+    if (this.#tokenDigest === undefined && !isLoopback(host.replace(/:\d+$/, ''))) {
+      const message = 'With no COVERLOG_TOKEN, the Host must be localhost or a loopback address.';
+      throw new Refusal('FORBIDDEN', message);
+    }
+    // Following a link shows the report to the person, and not to the page that had the link.
+    const followsLink = path === '/' && headers['sec-fetch-dest'] === 'document';
+    const isOwnSite = site === 'none' || site === 'same-origin' || followsLink;
+    if (!isOwnSite || (origin !== undefined && origin.replace(/^https?:\/\//, '') !== host))
+      throw new Refusal('FORBIDDEN', 'Pages of another origin may not use this server.');
+  }
+
+  checkToken({ authorization = '' }: IncomingHttpHeaders): void {
+    if (this.#tokenDigest === undefined) return;
+    // Digests have one length, so the time to compare them tells nothing of the token.
+    if (timingSafeEqual(digestOf(tokenIn(authorization)), this.#tokenDigest)) return;
+    throw new Refusal('UNAUTHORIZED', 'Send the token as a bearer token, or as the password.', {
+      'www-authenticate': 'Basic realm="coverlog"',
+    });
+  }
+}
+
+function tokenIn(authorization: string): string {
+  const [, scheme = '', value = ''] = /^(bearer|basic) +(.*)$/i.exec(authorization) ?? [];
+  if (scheme.toLowerCase() !== 'basic') return value;
+  const userAndPassword = Buffer.from(value, 'base64').toString();
+  return userAndPassword.slice(userAndPassword.indexOf(':') + 1);
+}
+
+function digestOf(text: string): Buffer {
+  return createHash('sha256').update(text).digest();
+}

@@ -1,0 +1,17 @@
+/** What one server will take on. docs/server.md states these. */
+export const LIMITS = {
+  bodyBytes: 32 * 2 ** 20,
+  /** Arrays and objects inside each other. */
+  nesting: 16,
+  /** How long a request's headers may take, and how long its body may fall silent. */
+  stallMs: 10_000,
+  searchMs: 60_000,
+  searchesAtOnce: 2,
+  feedsAtOnce: 128,
+  /** How long a read waits for the store to reach its `minSeq`. */
+  minSeqMs: 2000,
+  /** How long a server that is stopping waits for slow clients. */
+  graceMs: 5000,
+};
+
+export type Limits = typeof LIMITS;
