@@ -24,7 +24,7 @@ export interface ServerOptions extends Pick<ServiceOptions, 'token' | 'makeRepor
 export interface RunningServer {
   url: string;
   /** Finishes the writes under way, and closes the store. */
-  stop(): Promise<void>;
+  stop: () => Promise<void>;
 }
 
 /** Opens a store, and serves it over HTTP. */
