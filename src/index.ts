@@ -18,7 +18,13 @@ export type { CoverEvent } from './store/record/events.js';
 export type { ArchiveOptions, History, Tag } from './store/history.js';
 export { openHistory, openStore } from './store/open.js';
 export type { OptimizeResult } from './store/write/optimize.js';
-export type { ConnectOptions, StoreOptions, WriteOptions } from './store/options.js';
+export type {
+  AutoOptimizeOptions,
+  AutoOptimizeReport,
+  ConnectOptions,
+  StoreOptions,
+  WriteOptions,
+} from './store/options.js';
 export type { ChooseOptions } from './store/read/choose.js';
 export type { Proof, ProveOptions } from './store/read/prove.js';
 export type { Point } from './store/read/points.js';

@@ -7,6 +7,7 @@ import { addImport } from './commands/import.js';
 import { addReads } from './commands/reads.js';
 import { addReport } from './commands/report.js';
 import { addSearch } from './commands/search.js';
+import { addServe } from './commands/serve.js';
 import { addSimulate } from './commands/simulate.js';
 import { addSolve } from './commands/solve.js';
 import { addStatus } from './commands/status.js';
@@ -30,6 +31,7 @@ const COMMANDS_BY_JOB = {
     'export',
   ],
   'Follow its history:': ['log', 'diff', 'tag', 'report'],
+  'Use it from any language:': ['serve'],
   'Look after it:': ['verify', 'backup', 'copy', 'archive', 'snapshot'],
   'Other:': ['simulate'],
 };
@@ -94,6 +96,7 @@ export function buildProgram(): Command {
   addStatus(program);
   addSolve(program);
   addCheck(program);
+  addServe(program);
   addSimulate(program);
   groupByJob(program);
   program.commandsGroup('Other:');

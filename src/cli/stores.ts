@@ -62,7 +62,7 @@ export async function summaryAt(history: History, point: string | undefined): Pr
   return summary;
 }
 
-function storeOptionsOf(flags: WriteFlags): StoreOptions {
+export function storeOptionsOf(flags: WriteFlags): StoreOptions {
   const { seed, algorithm, cover, offline, durability } = flags;
   return { ...connectOptionsOf(flags), seed, algorithm, cover, offline, durability };
 }

@@ -29,6 +29,7 @@ import type { Context } from './context.js';
 import type { CoverEvent, RuleOp } from './record/events.js';
 import { type ArchiveOptions, closedError, LogHistory, type Tag } from './history.js';
 import type { HeadState } from './state/head-state.js';
+import { autoOptimize } from './write/auto-optimize.js';
 import { Import, type ImportExtras } from './write/import.js';
 import { Optimizer, type OptimizeResult } from './write/optimize.js';
 import { Sync, type SyncDetail, type SyncExtras, type SyncOptions } from './write/sync.js';
@@ -89,6 +90,8 @@ export class LogStore extends View implements Store {
     this.#queue = new WriteQueue(context, log, head, busyTimeoutMs);
     this.#optimizer = new Optimizer(context, this.#closing.signal);
     this.#open = options;
+    const parts = { context, log, head, queue: this.#queue, closing: this.#closing.signal };
+    this.#searches.add(autoOptimize(parts, options));
   }
 
   async insert(
