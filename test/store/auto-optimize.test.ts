@@ -57,8 +57,8 @@ test('it adopts a cheaper cover in one noted commit, rests, and wakes for any pr
 
 test('a saving within the tolerance is left alone', async () => {
   const [strict, lax] = await Promise.all([
-    searching(await trapped('a'), 0.19),
-    searching(await trapped('a'), 0.21),
+    trapped('a').then((trap) => searching(trap, 0.19)),
+    trapped('a').then((trap) => searching(trap, 0.21)),
   ]);
   await Promise.all([strict.rested(), lax.rested()]);
   expect([strict.store.stats().cost, lax.store.stats().cost]).toEqual([4, 5]);
