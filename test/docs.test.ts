@@ -34,7 +34,13 @@ test('the examples of the README and the guide run as written, in order, twice',
   mkdirSync(path('node_modules'));
   symlinkSync(root, path('node_modules', 'coverlog'), 'junction');
   let ran = 0;
-  const files = ['README.md', 'docs/guide.md', 'docs/proofs.md'];
+  const files = [
+    'README.md',
+    'docs/guide.md',
+    'docs/proofs.md',
+    'docs/report.md',
+    'docs/network.md',
+  ];
   for (const [turn, file] of [...files, ...files].entries()) {
     // A command's own comment follows it on its line. Those below it are from its first output.
     for (const [, line, shown] of blocks(file, 'sh')
