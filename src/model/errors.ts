@@ -12,6 +12,7 @@ export type CoverErrorCode =
   | 'OPTION_MISMATCH'
   | 'TAG_EXISTS'
   | 'IDEMPOTENCY_CONFLICT'
+  | 'INVALID_PROOF'
   // Files of updates.
   | 'BAD_FILE'
   | 'UNKNOWN_FORMAT'
