@@ -1,42 +1,21 @@
-import type { Compilable, ExpressionBuilder, ExpressionWrapper, Kysely, SqlBool } from 'kysely';
+import type { Compilable, DeleteQueryBuilder, Kysely, SelectQueryBuilder } from 'kysely';
 
-/** The tables of both databases. Only PostgreSQL, which holds many stores, has `store`. */
-export interface Tables {
-  stores: Scoped<{
-    seed: string;
-    algorithm: string;
-    cover: string;
-    offline: number;
-    head_seq: number;
-    head_hash: string;
-    head_status: string;
-  }>;
-  commits: Scoped<{
-    seq: number;
-    last_seq: number;
-    time: number;
-    engine: number;
-    hash: string;
-    seed: string;
-    note: string | null;
-    request_key: string | null;
-    request_hash: string | null;
-    request_seq: number | null;
-    events: string;
-  }>;
-  snapshots: Scoped<{
-    kind: string;
-    seq: number;
-    engine: number;
-    elements: number;
-    part_sizes: string;
-    checksum: string;
-  }>;
-  snapshot_chunks: Scoped<{ kind: string; seq: number; chunk: number; data: Uint8Array }>;
-  tags: Scoped<{ name: string; seq: number }>;
-}
+type TableName = 'stores' | 'commits' | 'snapshots' | 'snapshot_chunks' | 'tags';
 
-type Scoped<Columns> = Columns & { store: string | undefined };
+/** The tables of both databases. PostgreSQL holds many stores, so there each has a `store` column. */
+export type Tables = Record<TableName, Record<string, unknown>>;
+
+/** For each field of a record of log.ts, the column that holds it. */
+type Columns = Record<string, string>;
+
+const SETTINGS = columns('seed', 'algorithm', 'cover', 'offline');
+const HEAD = { seq: 'head_seq', hash: 'head_hash', status: 'head_status' };
+const LINK = columns('seq', 'lastSeq', 'time', 'engine', 'hash');
+const REQUEST = columns('requestKey', 'requestHash', 'requestSeq');
+const ROW = { ...LINK, ...REQUEST, ...columns('seed', 'note', 'events') };
+const SNAPSHOT = columns('kind', 'seq', 'engine', 'elements', 'partSizes', 'checksum');
+const CHUNK_KEY = columns('kind', 'seq', 'chunk');
+const TAG = columns('name', 'seq');
 
 /** SQL, and the name of the value that each of its placeholders takes. */
 export interface Statement {
@@ -66,149 +45,77 @@ function compile(query: Compilable): Statement {
   return { sql, names: parameters as string[] };
 }
 
-// Stands in for a value of any type. It compiles to a placeholder whose parameter is its own name.
-function value(name: string): never {
-  return name as never;
+/** Fields whose columns have the same names, in snake case. */
+function columns(...fields: string[]): Columns {
+  const snakeCase = (field: string): string => field.replace(/[A-Z]/g, '_$&').toLowerCase();
+  return Object.fromEntries(fields.map((field) => [field, snakeCase(field)]));
 }
 
+/** Gives each column its field's name as a value. */
+function placeholders(of: Columns): Record<string, string> {
+  return Object.fromEntries(Object.entries(of).map(([field, column]) => [column, field]));
+}
+
+type Select = SelectQueryBuilder<Tables, TableName, unknown>;
+type Delete = DeleteQueryBuilder<Tables, TableName, unknown>;
+
+// Every value in these queries is a name. It compiles to a placeholder, with that name as parameter.
 // oxlint-disable-next-line typescript/explicit-function-return-type -- its keys are the type
 function queries(db: Kysely<Tables>, scoped: boolean) {
-  const store = scoped ? { store: value('store') } : {};
-  const ours = <Table extends keyof Tables>(
-    where: ExpressionBuilder<Tables, Table>,
-  ): ExpressionWrapper<Tables, Table, SqlBool> => where.and(store as never);
-  const link = ['seq', 'last_seq as lastSeq', 'time', 'engine', 'hash'] as const;
-  const row = [
-    ...link,
-    'seed',
-    'note',
-    'request_key as requestKey',
-    'request_hash as requestHash',
-    'request_seq as requestSeq',
-    'events',
-  ] as const;
-  const head = { head_seq: value('seq'), head_hash: value('hash'), head_status: value('status') };
-  const drop = (table: 'snapshots' | 'snapshot_chunks'): Compilable =>
+  const store = scoped ? { store: 'store' } : {};
+  const select = (table: TableName, what: Columns, key: Columns = {}): Select =>
+    db
+      .selectFrom(table)
+      .select(Object.entries(what).map(([field, column]) => `${column} as ${field}`))
+      .where((where) => where.and({ ...store, ...placeholders(key) }));
+  const lastUpToSeq = (query: Select): Select =>
+    query
+      .where('seq', '<=', 'seq')
+      .orderBy('seq', 'desc')
+      .limit((limit) => limit.lit(1));
+  const insert = (table: TableName, what: Columns): Compilable =>
+    db.insertInto(table).values({ ...store, ...placeholders(what) });
+  const dropRange = (table: TableName, key: Columns = {}): Delete =>
     db
       .deleteFrom(table)
-      .where(ours)
-      .where('kind', '=', value('kind'))
-      .where('seq', '>=', value('from'))
-      .where('seq', '<=', value('to'));
+      .where((where) => where.and({ ...store, ...placeholders(key) }))
+      .where('seq', '>=', 'from')
+      .where('seq', '<=', 'to');
 
   return {
-    settings: () =>
-      db.selectFrom('stores').select(['seed', 'algorithm', 'cover', 'offline']).where(ours),
-    create: () =>
-      db.insertInto('stores').values({
-        ...store,
-        ...head,
-        seed: value('seed'),
-        algorithm: value('algorithm'),
-        cover: value('cover'),
-        offline: value('offline'),
-      }),
-    head: () =>
+    settings: () => select('stores', SETTINGS),
+    create: () => insert('stores', { ...HEAD, ...SETTINGS }),
+    head: () => select('stores', HEAD),
+    setHead: () =>
       db
-        .selectFrom('stores')
-        .select(['head_seq as seq', 'head_hash as hash', 'head_status as status'])
-        .where(ours),
-    setHead: () => db.updateTable('stores').set(head).where(ours),
-    link: () =>
-      db
-        .selectFrom('commits')
-        .select(link)
-        .where(ours)
-        .where('seq', '<=', value('seq'))
-        .orderBy('seq', 'desc')
-        .limit((literal) => literal.lit(1)),
+        .updateTable('stores')
+        .set(placeholders(HEAD))
+        .where((where) => where.and(store)),
+    link: () => lastUpToSeq(select('commits', LINK)),
     rows: () =>
-      db
-        .selectFrom('commits')
-        .select(row)
-        .where(ours)
-        .where('seq', '>=', value('from'))
-        .where('seq', '<=', value('to'))
+      select('commits', ROW)
+        .where('seq', '>=', 'from')
+        .where('seq', '<=', 'to')
         .orderBy('seq')
-        .limit((literal) => literal.lit(ROWS_PER_PAGE)),
-    rowWithKey: () =>
-      db.selectFrom('commits').select(row).where(ours).where('request_key', '=', value('key')),
-    append: () =>
-      db.insertInto('commits').values({
-        ...store,
-        seq: value('seq'),
-        last_seq: value('lastSeq'),
-        time: value('time'),
-        engine: value('engine'),
-        hash: value('hash'),
-        seed: value('seed'),
-        note: value('note'),
-        request_key: value('requestKey'),
-        request_hash: value('requestHash'),
-        request_seq: value('requestSeq'),
-        events: value('events'),
-      }),
+        .limit((limit) => limit.lit(ROWS_PER_PAGE)),
+    rowWithKey: () => select('commits', ROW, { key: 'request_key' }),
+    append: () => insert('commits', ROW),
+    // A PostgreSQL writer may not update the log, so it calls a function that has the owner's rights.
     setTime: () =>
       scoped
-        ? db.selectNoFrom((select) =>
-            select
-              .fn(
-                'coverlog.set_time',
-                ['store', 'from', 'time'].map((name) => select.val(name)),
-              )
-              .as('done'),
+        ? db.selectNoFrom(({ fn, val }) =>
+            fn('coverlog.set_time', [val('store'), val('from'), val('time')]).as('done'),
           )
-        : db
-            .updateTable('commits')
-            .set({ time: value('time') })
-            .where('seq', '>=', value('from')),
-    dropRows: () =>
-      db
-        .deleteFrom('commits')
-        .where(ours)
-        .where('seq', '>=', value('from'))
-        .where('seq', '<=', value('to')),
-    snapshot: () =>
-      db
-        .selectFrom('snapshots')
-        .select(['kind', 'seq', 'engine', 'elements', 'part_sizes as partSizes', 'checksum'])
-        .where(ours)
-        .where('kind', '=', value('kind'))
-        .where('seq', '<=', value('seq'))
-        .orderBy('seq', 'desc')
-        .limit((literal) => literal.lit(1)),
-    putSnapshot: () =>
-      db.insertInto('snapshots').values({
-        ...store,
-        kind: value('kind'),
-        seq: value('seq'),
-        engine: value('engine'),
-        elements: value('elements'),
-        part_sizes: value('partSizes'),
-        checksum: value('checksum'),
-      }),
-    dropSnapshots: () => drop('snapshots'),
-    chunk: () =>
-      db
-        .selectFrom('snapshot_chunks')
-        .select('data')
-        .where(ours)
-        .where('kind', '=', value('kind'))
-        .where('seq', '=', value('seq'))
-        .where('chunk', '=', value('chunk')),
-    putChunk: () =>
-      db.insertInto('snapshot_chunks').values({
-        ...store,
-        kind: value('kind'),
-        seq: value('seq'),
-        chunk: value('chunk'),
-        data: value('data'),
-      }),
-    dropChunks: () => drop('snapshot_chunks'),
-    tags: () => db.selectFrom('tags').select(['name', 'seq']).where(ours),
-    tag: () =>
-      db.selectFrom('tags').select(['name', 'seq']).where(ours).where('name', '=', value('name')),
-    putTag: () =>
-      db.insertInto('tags').values({ ...store, name: value('name'), seq: value('seq') }),
+        : db.updateTable('commits').set({ time: 'time' }).where('seq', '>=', 'from'),
+    dropRows: () => dropRange('commits'),
+    snapshot: () => lastUpToSeq(select('snapshots', SNAPSHOT, columns('kind'))),
+    putSnapshot: () => insert('snapshots', SNAPSHOT),
+    dropSnapshots: () => dropRange('snapshots', columns('kind')),
+    chunk: () => select('snapshot_chunks', columns('data'), CHUNK_KEY),
+    putChunk: () => insert('snapshot_chunks', { ...CHUNK_KEY, ...columns('data') }),
+    dropChunks: () => dropRange('snapshot_chunks', columns('kind')),
+    tags: () => select('tags', TAG),
+    tag: () => select('tags', TAG, columns('name')),
+    putTag: () => insert('tags', TAG),
   };
 }
