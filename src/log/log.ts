@@ -121,7 +121,7 @@ export interface LogOptions {
   busyTimeoutMs: number;
   /** For `createFilled`: a new file is as private as this one. */
   like?: string;
-  /** For `createFilled`: hears of trouble that came after the store was made. */
+  /** For `createFilled`: called if the store was made, but may not survive a power cut. */
   warn?: (message: string) => void;
 }
 

@@ -2,6 +2,11 @@ import { CoverError } from '../model/errors.js';
 
 // What both databases say in the same words. `label` is quoted already.
 
+/** The `code` of an error from a driver or the system. */
+export function codeOf(error: unknown): string {
+  return String((error as { code?: unknown } | undefined)?.code);
+}
+
 export function notFound(label: string): CoverError {
   return new CoverError(
     'NOT_FOUND',
@@ -30,4 +35,9 @@ export function alreadyExists(label: string): CoverError {
     'FILE_EXISTS',
     `${label} already exists. Choose another name, or remove it.`,
   );
+}
+
+export function damagedDatabase(label: string, reason: string, cause: unknown): CoverError {
+  const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
+  return new CoverError('LOG_DAMAGED', message, { cause });
 }

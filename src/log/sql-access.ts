@@ -57,7 +57,7 @@ export class SqlReader implements LogReader {
   }
 }
 
-/** The log's writes, likewise. */
+/** The log's writes, in the statements that both databases share. */
 export class SqlWriter extends SqlReader implements LogWriter {
   async append(row: RowRecord): Promise<void> {
     await this.run('append', row);

@@ -2,7 +2,7 @@ import { Engine, ENGINE_VERSION } from '../engine/engine.js';
 import type { SavedEngine } from '../model/contents.js';
 import type { Settings } from '../model/settings.js';
 
-/** A version of the engine. There is one to a release; tests of the upgrade path bring another. */
+/** A version of the engine. A release has only one, but tests of upgrading put in another. */
 export interface EngineVersion {
   readonly version: number;
   create(settings: Settings, saved?: SavedEngine): Engine;
@@ -16,6 +16,7 @@ export const currentEngine: EngineVersion = {
 /** What every part of an open store needs to know. */
 export interface Context {
   readonly settings: Settings;
+  /** The hash before the first row. */
   readonly genesis: string;
   readonly engine: EngineVersion;
   /** Events between state snapshots, if the caller chose. */

@@ -241,9 +241,7 @@ export class LogHistory implements History {
     return this.#read((chain) => archivesOf(this.#log, chain));
   }
 
-  /**
-   * Backs `Store.archive`. Only its last step writes, and `inTurn` queues that with other writes.
-   */
+  /** Backs `Store.archive`. `inTurn` queues its final transaction with the store's other writes. */
   archive(
     location: string,
     options: ArchiveOptions,

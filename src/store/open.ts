@@ -23,7 +23,7 @@ import {
   type StoreOptions,
   storeOptionsSchema,
 } from './options.js';
-import { headRecord } from './record/head-status.js';
+import { headRecord, statusOfState } from './record/head-status.js';
 import type { Store } from './store-api.js';
 import { LogStore } from './store.js';
 
@@ -59,7 +59,7 @@ export async function openHistory(
   );
 }
 
-/** @internal Where tests put another engine version, or a log that fails. */
+/** @internal Lets tests put in another engine version, or a log that fails. */
 export interface Seams {
   engine?: EngineVersion;
   wrapLog?: (log: Log) => Log;
@@ -116,10 +116,9 @@ async function connect<Opened>(
 }
 
 function newLog(settings: Settings, engine: EngineVersion): NewLog {
-  const empty = engine.create(settings);
   return {
     settings: { ...settings, offline: Number(settings.offline) },
-    head: headRecord(genesisHash(settings), { stats: empty.stats(), engine: empty.inspect() }),
+    head: headRecord(genesisHash(settings), statusOfState(engine.create(settings))),
   };
 }
 

@@ -2,7 +2,7 @@ import { TransientError } from '../transient.js';
 import type { Backend, NewLog, SettingsRecord } from '../log.js';
 import { alreadyExists, notFound } from '../refusals.js';
 import { type Run, SqlWriter } from '../sql-access.js';
-import { isFromServer, lasting } from './errors.js';
+import { isFromServer, afterRetries } from './errors.js';
 import { LazyConnection, retrying } from './lazy-connection.js';
 import { creationLock } from './locks.js';
 import { PostgresLog } from './postgres-log.js';
@@ -59,7 +59,7 @@ async function versionAt(reader: LazyConnection, target: Target): Promise<number
   // Wait for a server that is starting. If none answers at all, the URL is probably wrong.
   await reader.connect().catch((error: unknown) => {
     if (!(error instanceof TransientError)) throw error;
-    if (!isFromServer(error.cause)) throw lasting(error, target);
+    if (!isFromServer(error.cause)) throw afterRetries(error, target);
   });
   return reader.patiently(({ query }) => identify(query, target));
 }

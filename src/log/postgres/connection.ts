@@ -3,10 +3,10 @@ import type { Client, QueryConfig, QueryResult } from 'pg';
 import type { Run } from '../sql-access.js';
 import { type Query, statement } from './dialect.js';
 import { newClient, types } from './driver.js';
-import { ConnectionLost, isFromServer, isPassing, reasonOf, translate } from './errors.js';
+import { ConnectionLost, isFromServer, isTransient, reasonOf, translate } from './errors.js';
 import type { Target } from './target.js';
 
-/** A server that says nothing for this much longer than it may wait for a lock is taken for lost. */
+/** A server is taken for lost once it has been silent for the busy timeout plus this. */
 const SILENCE_GRACE_MS = 5000;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
@@ -96,7 +96,7 @@ export class Connection {
       const last = Array.isArray(result) ? result.findLast(isSelect) : result;
       return (last?.rows ?? []) as unknown[];
     } catch (error) {
-      if (isPassing(error) || !isFromServer(error)) this.#lose(error);
+      if (isTransient(error) || !isFromServer(error)) this.#lose(error);
       throw translate(this.#loss ?? error, this.#target);
     } finally {
       // Like an open file, an idle store does not keep the process alive.
@@ -115,7 +115,7 @@ export class Connection {
 
   #lose(cause: unknown): void {
     if (this.isLost) return;
-    this.#loss = isPassing(cause)
+    this.#loss = isTransient(cause)
       ? (cause as Error)
       : new ConnectionLost(reasonOf(cause), { cause });
     this.#socket.destroy();

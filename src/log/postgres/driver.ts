@@ -1,7 +1,7 @@
 import type { Client, ClientConfig } from 'pg';
 import { CoverError, messageOf } from '../../model/errors.js';
 import { escapeControls } from '../../model/text.js';
-import { codeOf } from './errors.js';
+import { codeOf } from '../refusals.js';
 import { malformedUrl, type Target } from './target.js';
 
 const BIGINT = 20;

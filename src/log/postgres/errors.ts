@@ -1,6 +1,6 @@
 import { CoverError, messageOf } from '../../model/errors.js';
 import { escapeControls } from '../../model/text.js';
-import { busy } from '../refusals.js';
+import { busy, codeOf, damagedDatabase } from '../refusals.js';
 import { TransientError } from '../transient.js';
 import { isPoolerRefusal, remedyFor } from './remedies.js';
 import type { Target } from './target.js';
@@ -8,6 +8,7 @@ import type { Target } from './target.js';
 const READ_ONLY_SERVER = '25006';
 const LOCK_TIMEOUT = '55P03';
 const CANCELLED = '57014';
+const DUPLICATE = '23505';
 const DENIED = '42501';
 const PRIMARY_KEY_OF_COMMITS = 'commits_key';
 
@@ -15,24 +16,20 @@ const PRIMARY_KEY_OF_COMMITS = 'commits_key';
  * The SQLSTATEs after which a new connection may do better: a broken link, a server that is stopping,
  * starting, full or not yet promoted, a session that it timed out, a deadlock, a clash with recovery.
  */
-const PASSING_STATE = /^(08...|57P0[1235]|53300|25006|25P0[34]|40001|40P01)$/;
+const TRANSIENT_STATE = /^(08...|57P0[1235]|53300|25006|25P0[34]|40001|40P01)$/;
 const SOCKET_FAULT = /^E(?!RR_|ACCES|PERM)[A-Z_]+$/;
 
 /** The connection ended, or fell silent. */
 export class ConnectionLost extends Error {}
-
-export function codeOf(error: unknown): string {
-  return String((error as { code?: unknown } | undefined)?.code);
-}
 
 /** Whether the server sent this error, as opposed to the driver or the network. */
 export function isFromServer(error: unknown): boolean {
   return error instanceof Error && 'severity' in error;
 }
 
-export function isPassing(error: unknown): boolean {
+export function isTransient(error: unknown): boolean {
   if (isFromServer(error)) {
-    return PASSING_STATE.test(codeOf(error)) && !isPoolerRefusal(codeOf(error), messageOf(error));
+    return TRANSIENT_STATE.test(codeOf(error)) && !isPoolerRefusal(codeOf(error), messageOf(error));
   }
   return (
     error instanceof ConnectionLost ||
@@ -60,31 +57,26 @@ export function translate(cause: unknown, { label, busyTimeoutMs }: Target): Cov
   if (cause instanceof CoverError) return cause;
   const code = codeOf(cause);
   const reason = reasonOf(cause);
-  if (isPassing(cause)) {
+  if (isTransient(cause)) {
     return new TransientError(
       `Cannot use ${label}: ${reason}. Nothing was written; try again.`,
       cause,
     );
   }
   if (code === LOCK_TIMEOUT) return busy(label, busyTimeoutMs, cause);
-  if (
-    code === '23505' &&
-    (cause as { constraint?: string }).constraint === PRIMARY_KEY_OF_COMMITS
-  ) {
+  const { constraint } = cause as { constraint?: string };
+  if (code === DUPLICATE && constraint === PRIMARY_KEY_OF_COMMITS) {
     const message = `Another writer took the next seq of ${label}. Nothing was written; try again.`;
     return new TransientError(message, cause);
   }
   // A broken constraint, a missing table or column, or corruption.
-  if (/^(23...|42P01|42703|XX00[12])$/.test(code)) {
-    const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
-    return new CoverError('LOG_DAMAGED', message, { cause });
-  }
+  if (/^(23...|42P01|42703|XX00[12])$/.test(code)) return damagedDatabase(label, reason, cause);
   const remedy = remedyFor(code, reason) ?? "Check the URL, and the server's log.";
   return new CoverError('STORAGE', `Cannot use ${label}: ${reason}. ${remedy}`, { cause });
 }
 
-/** What a passing failure becomes once we have stopped waiting for it to pass. */
-export function lasting({ cause }: TransientError, { label }: Target): CoverError {
+/** The error to give for a transient failure that outlasted every retry. */
+export function afterRetries({ cause }: TransientError, { label }: Target): CoverError {
   if (codeOf(cause) === READ_ONLY_SERVER) {
     const message = `${label} is on a standby or a read-only server. Write to the primary.`;
     return new CoverError('READ_ONLY', message, { cause });

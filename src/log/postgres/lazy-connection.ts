@@ -2,7 +2,7 @@ import { CoverError } from '../../model/errors.js';
 import { retry } from '../../model/retry.js';
 import { TransientError } from '../transient.js';
 import { Connection } from './connection.js';
-import { lasting } from './errors.js';
+import { afterRetries } from './errors.js';
 import type { Target } from './target.js';
 
 const MAX_PAUSE_MS = 500;
@@ -53,6 +53,6 @@ export function retrying<Result>(
 ): Promise<Result> {
   const shouldRetry = (error: unknown): boolean => error instanceof TransientError;
   return retry(attempt, { shouldRetry, waitMs, maxPauseMs: MAX_PAUSE_MS }).catch((error) => {
-    throw error instanceof TransientError ? lasting(error, target) : error;
+    throw error instanceof TransientError ? afterRetries(error, target) : error;
   });
 }

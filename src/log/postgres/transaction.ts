@@ -6,13 +6,13 @@ import type { Connection } from './connection.js';
 import type { Query } from './dialect.js';
 
 /** Where a row that a transaction wrote can be found, if it committed. */
-export interface Witness {
+export interface WrittenRow {
   table: 'stores' | 'commits' | 'tags' | 'snapshots';
   key: Record<string, unknown>;
 }
 
 /** The statements whose rows carry a commit id, and the columns that find such a row in its store. */
-const WITNESSES: Partial<Record<StatementName, [Witness['table'], ...columns: string[]]>> = {
+const ROW_KEYS: Partial<Record<StatementName, [WrittenRow['table'], ...columns: string[]]>> = {
   create: ['stores'],
   append: ['commits', 'seq'],
   putTag: ['tags', 'name'],
@@ -22,9 +22,10 @@ const WITNESSES: Partial<Record<StatementName, [Witness['table'], ...columns: st
 /** An open transaction, and what it has done so far. */
 export class Transaction {
   readonly connection: Connection;
-  /** In every row that it writes. Content would not do: two writers can make the very same row. */
+  /** Marks every row that it writes, since two writers can make rows with the same content. */
   readonly id = randomUUID();
-  witness: Witness | undefined;
+  /** One row that it wrote, to look for if the answer to COMMIT is lost. */
+  written: WrittenRow | undefined;
   movedHead = false;
   /** The head as the lock found it, which saves a round trip. */
   lockedHead: HeadRecord | undefined;
@@ -34,13 +35,13 @@ export class Transaction {
     this.connection = connection;
   }
 
-  readonly query: Query = (sql, values) => this.#step(() => this.connection.query(sql, values));
+  readonly query: Query = (sql, values) => this.#send(() => this.connection.query(sql, values));
 
   readonly run: Run = async (name, values) => {
     if (name === 'head' && this.lockedHead && !this.movedHead) return [this.lockedHead];
-    const rows = await this.#step(() => this.connection.run(name, values));
+    const rows = await this.#send(() => this.connection.run(name, values));
     if (name === 'setHead') this.movedHead = true;
-    this.#noteWitness(name, values as Record<string, unknown>);
+    this.#noteRow(name, values as Record<string, unknown>);
     return rows;
   };
 
@@ -49,20 +50,20 @@ export class Transaction {
     if (this.#failure !== undefined) throw this.#failure;
   }
 
-  async #step(send: () => Promise<unknown[]>): Promise<unknown[]> {
+  async #send(query: () => Promise<unknown[]>): Promise<unknown[]> {
     this.throwIfFailed();
     try {
-      return await send();
+      return await query();
     } catch (error) {
       throw (this.#failure = error);
     }
   }
 
   // A snapshot is the last resort, since another writer may replace it. Taking it again is harmless.
-  #noteWitness(name: StatementName, values: Record<string, unknown>): void {
-    const [table, ...columns] = WITNESSES[name] ?? [];
-    if (table === undefined || (this.witness && this.witness.table !== 'snapshots')) return;
+  #noteRow(name: StatementName, values: Record<string, unknown>): void {
+    const [table, ...columns] = ROW_KEYS[name] ?? [];
+    if (table === undefined || (this.written && this.written.table !== 'snapshots')) return;
     const key = Object.fromEntries(columns.map((column) => [column, values[column]]));
-    this.witness = { table, key };
+    this.written = { table, key };
   }
 }

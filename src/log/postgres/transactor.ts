@@ -8,10 +8,11 @@ import { commitUnknown, reasonOf, wasCancelled } from './errors.js';
 import { LazyConnection } from './lazy-connection.js';
 import { writeLock } from './locks.js';
 import type { Target } from './target.js';
-import { Transaction, type Witness } from './transaction.js';
+import { Transaction, type WrittenRow } from './transaction.js';
 
 /** The least time spent finding out whether a commit happened, whatever the caller's timeout. */
 const MIN_INQUIRY_MS = 1000;
+/** The least time allowed for beginning a transaction, whatever the caller's timeout. */
 const MIN_STATEMENT_MS = 1000;
 
 /** `on` waits for the disk, and for any synchronous standby's. Only `remote_apply` is stronger. */
@@ -20,7 +21,8 @@ const SYNCHRONOUS_COMMIT = {
   normal: `'off'`,
 };
 
-// A session that is busy committing is spared: ending it would cut short its wait for a standby.
+// Ends our own lost sessions. One that is committing is spared: ending it
+// would cut short its wait for a standby.
 const EVICT = `select pg_terminate_backend(pid) from pg_locks join pg_stat_activity using (pid)
   where locktype = 'advisory' and classid = $1 and objid = $2 and objsubid = 2
     and (state <> 'active' or wait_event_type in ('Lock', 'Client'))`;
@@ -28,17 +30,15 @@ const EVICT = `select pg_terminate_backend(pid) from pg_locks join pg_stat_activ
 /** Runs transactions one at a time, on a connection of its own, and learns how each ended. */
 export class Transactor {
   readonly #target: Target;
-  readonly #line: LazyConnection;
+  readonly #connection: LazyConnection;
   /** An advisory key that our transactions hold, by which we can find one that we lost touch with. */
-  readonly #badge = [randomInt(2 ** 31), randomInt(2 ** 31)];
-  /**
-   * The last connection on which we made sure that no earlier transaction of ours was still open.
-   */
+  readonly #ownKey = [randomInt(2 ** 31), randomInt(2 ** 31)];
+  /** The connection of our last transaction. On a new one, the old session may still hold locks. */
   #lastUsed: Connection | undefined;
 
   constructor(target: Target) {
     this.#target = target;
-    this.#line = new LazyConnection(target);
+    this.#connection = new LazyConnection(target);
   }
 
   /** Runs `body` under `lock`, by default the store's write lock, and commits. */
@@ -47,7 +47,9 @@ export class Transactor {
     lock?: string,
   ): Promise<Result> {
     // Nothing has been done yet, so a dead connection is simply replaced.
-    const transaction = await this.#line.patiently((connection) => this.#begin(connection, lock));
+    const transaction = await this.#connection.patiently((connection) =>
+      this.#begin(connection, lock),
+    );
     let result: Result;
     try {
       result = await body(transaction);
@@ -59,13 +61,13 @@ export class Transactor {
     try {
       await this.#commit(transaction.connection, transaction.movedHead);
     } catch (error) {
-      await this.#settle(transaction, lock, error);
+      await this.#resolveDoubt(transaction, lock, error);
     }
     return result;
   }
 
   close(): void {
-    this.#line.close();
+    this.#connection.close();
   }
 
   // One round trip. Read committed, so that each read sees all that the lock's last holder wrote.
@@ -84,7 +86,7 @@ export class Transactor {
           set_config('lock_timeout', '${eachLockMs}', true),
           set_config('statement_timeout', '${inAllMs}', true),
           set_config('coverlog.commit_id', '${transaction.id}', true),
-          pg_advisory_xact_lock_shared(${this.#badge.join(', ')});
+          pg_advisory_xact_lock_shared(${this.#ownKey.join(', ')});
         ${lock ?? writeLock(this.#target)};
         set local statement_timeout to default`);
       if (lock === undefined) transaction.lockedHead = head as HeadRecord | undefined;
@@ -100,7 +102,7 @@ export class Transactor {
   // The server may not have noticed that our last connection broke, and keep its lock held.
   async #evictOrphans(connection: Connection): Promise<void> {
     // If our role may not do this, we wait for the server's keepalive instead.
-    await connection.query(EVICT, this.#badge).catch(() => {});
+    await connection.query(EVICT, this.#ownKey).catch(() => {});
   }
 
   // NOTIFY follows the commit, in the same round trip. Inside it, it would hold a lock of the whole
@@ -113,24 +115,28 @@ export class Transactor {
   }
 
   /** Returns if a transaction committed although COMMIT failed, and otherwise throws. */
-  async #settle(doubted: Transaction, lock: string | undefined, failure: unknown): Promise<void> {
+  async #resolveDoubt(
+    doubted: Transaction,
+    lock: string | undefined,
+    failure: unknown,
+  ): Promise<void> {
     doubted.connection.close();
-    const { witness } = doubted;
-    if (witness && (await this.#hasCommitted(doubted, witness, lock))) return;
+    const { written } = doubted;
+    if (written && (await this.#hasCommitted(doubted, written, lock))) return;
     throw new TransientError(
       `A commit to ${this.#target.label} failed: ${reasonOf(failure)}. Nothing was written; try again.`,
       failure,
     );
   }
 
-  async #hasCommitted(doubted: Transaction, witness: Witness, lock?: string): Promise<boolean> {
+  async #hasCommitted(doubted: Transaction, written: WrittenRow, lock?: string): Promise<boolean> {
     const waitMs = Math.max(this.#target.busyTimeoutMs, MIN_INQUIRY_MS);
     // Holding its lock proves that the old transaction has ended, and that this is a primary.
     const locks = `${lock ?? ''}; ${writeLock(this.#target)}`;
     try {
-      return await this.#line.patiently(async (connection) => {
+      return await this.#connection.patiently(async (connection) => {
         await this.#begin(connection, locks, waitMs);
-        const found = await this.#find(connection, witness, doubted.id);
+        const found = await this.#find(connection, written, doubted.id);
         // After a crash, a commit can be visible and yet on no standby. Locking a row wrote to the
         // WAL, so this commit waits until the standby has everything before it.
         if (found) await this.#commit(connection, doubted.movedHead);
@@ -142,7 +148,7 @@ export class Transactor {
     }
   }
 
-  async #find(connection: Connection, { table, key }: Witness, id: string): Promise<boolean> {
+  async #find(connection: Connection, { table, key }: WrittenRow, id: string): Promise<boolean> {
     const columns = { ...key, store: this.#target.name, commit_id: id };
     try {
       const rows = await kyselyOver(connection.query)

@@ -2,21 +2,21 @@ import type { HeadRecord } from '../log.js';
 import type { Connection } from './connection.js';
 import type { LazyConnection } from './lazy-connection.js';
 
-/** A notification can be lost: its writer may die just after committing. */
+/** Even a listener polls, since a writer may die between its commit and its notification. */
 const LISTENING_POLL_MS = 1000;
-/** A standby passes on no notifications. */
-const DEAF_POLL_MS = 100;
+/** A standby passes on no notifications, so it is polled more often. */
+const STANDBY_POLL_MS = 100;
 
 /** Waits for commits to one store, on the connection that reads it. */
 export class Watcher {
-  readonly #line: LazyConnection;
+  readonly #reader: LazyConnection;
   readonly #channel: string;
   readonly #waiters = new Set<() => void>();
   /** Whether each connection hears notifications. */
   readonly #listening = new WeakMap<Connection, Promise<boolean>>();
 
-  constructor(line: LazyConnection, channel: string) {
-    this.#line = line;
+  constructor(reader: LazyConnection, channel: string) {
+    this.#reader = reader;
     this.#channel = channel;
   }
 
@@ -28,7 +28,7 @@ export class Watcher {
     // In this order no commit is missed: be ready to wake, then listen, and only then look.
     this.#waiters.add(wake);
     signal.addEventListener('abort', wake);
-    const pauseMs = await Promise.race([woken, this.#pauseAt(seq).catch(() => DEAF_POLL_MS)]);
+    const pauseMs = await Promise.race([woken, this.#pauseAt(seq).catch(() => STANDBY_POLL_MS)]);
     const timer = pauseMs ? setTimeout(wake, pauseMs) : undefined;
     if (timer !== undefined) await woken;
     clearTimeout(timer);
@@ -38,10 +38,10 @@ export class Watcher {
 
   /** How long to wait unless woken: not at all if the head has passed `seq`. */
   async #pauseAt(seq: number): Promise<number> {
-    const connection = await this.#line.connect();
+    const connection = await this.#reader.connect();
     const listening = this.#listening.get(connection) ?? this.#listen(connection);
     this.#listening.set(connection, listening);
-    const pollMs = (await listening) ? LISTENING_POLL_MS : DEAF_POLL_MS;
+    const pollMs = (await listening) ? LISTENING_POLL_MS : STANDBY_POLL_MS;
     const [head] = (await connection.run('head', {})) as (HeadRecord | undefined)[];
     return head !== undefined && head.seq > seq ? 0 : pollMs;
   }

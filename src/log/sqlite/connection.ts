@@ -2,10 +2,10 @@ import type Database from 'better-sqlite3';
 import { Kysely, SqliteDialect } from 'kysely';
 import { CoverError, hasCode } from '../../model/errors.js';
 import { type Patience, retry } from '../../model/retry.js';
-import { busy } from '../refusals.js';
+import { busy, codeOf } from '../refusals.js';
 import type { Run } from '../sql-access.js';
 import { type Statement, type StatementName, statementsFor, type Tables } from '../statements.js';
-import { codeOf, commitAstray, commitUnknown, translate } from './errors.js';
+import { commitAstray, commitUnknown, translate } from './errors.js';
 
 const MAX_PAUSE_MS = 8;
 
@@ -13,6 +13,7 @@ const MAX_PAUSE_MS = 8;
 export interface Guard {
   /** The error to give if they are not. */
   lost(): CoverError | undefined;
+  /** The same, but it looks only at the side files, which is quicker. */
   lostWal(): CoverError | undefined;
 }
 

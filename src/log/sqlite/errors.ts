@@ -1,9 +1,6 @@
 import { CoverError, messageOf } from '../../model/errors.js';
 import { escapeControls } from '../../model/text.js';
-
-export function codeOf(error: unknown): string {
-  return String((error as { code?: unknown }).code);
-}
+import { codeOf, damagedDatabase } from '../refusals.js';
 
 export function notAStore(label: string, cause?: unknown): CoverError {
   const message = `${label} is not a coverlog store, and was left as it is. Check the path.`;
@@ -29,10 +26,8 @@ export function translate(cause: unknown, label: string): CoverError {
   const code = codeOf(cause);
   const reason = escapeControls(messageOf(cause));
   if (code === 'SQLITE_NOTADB') return notAStore(label, cause);
-  if (/^SQLITE_(CORRUPT|CONSTRAINT)/.test(code) || /^no such (table|column)/.test(reason)) {
-    const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
-    return new CoverError('LOG_DAMAGED', message, { cause });
-  }
+  if (/^SQLITE_(CORRUPT|CONSTRAINT)/.test(code) || /^no such (table|column)/.test(reason))
+    return damagedDatabase(label, reason, cause);
   const remedy = /FULL|IOERR|ENOSPC/.test(code)
     ? 'Check the disk and its free space, then try again.'
     : 'Check the path, and the permissions of the file, its folder and any -wal and -shm files.';

@@ -75,8 +75,8 @@ export async function enterWal(
   });
 }
 
-// Out of WAL mode, an index of the WAL belongs to a file that had this name before, and whoever has
-// that open may still be using it. The transaction keeps others from entering WAL mode meanwhile.
+// If this file is not in WAL mode, a -shm beside it belongs to an earlier file of this name, which
+// someone may still have open. The transaction keeps others from entering WAL mode meanwhile.
 function removeStrayIndex({ database }: Connection, mode: () => unknown): void {
   const path = realpathSync.native(database.name);
   if (!existsSync(`${path}-shm`)) return;
@@ -86,7 +86,7 @@ function removeStrayIndex({ database }: Connection, mode: () => unknown): void {
   })();
 }
 
-/** Rolls back any open transaction. If others keep WAL mode on, the file still gets every commit. */
+/** Rolls back any open transaction. If others keep WAL mode on, it empties the WAL instead. */
 export function leaveWal(connection: Connection): void {
   try {
     if (connection.database.inTransaction) connection.database.exec('rollback');

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 
-/** Two changes this close together may get the same time: on most disks, and on the oldest. */
+/** Changes this close together may get the same time. Old file systems keep only whole seconds. */
 const TICK_MS = { fine: 25, wholeSeconds: 2000 };
 
 /**
  * Tells with one call whether any name in a folder may have come or gone. Asking about a WAL itself
- * is far dearer: Linux then keeps its time exactly, which adds a journal commit to every sync.
+ * costs far more: Linux then keeps its time exactly, which adds a journal commit to every sync.
  */
 export class FolderWatch {
   readonly #path: string;
@@ -15,7 +15,7 @@ export class FolderWatch {
     this.#path = path;
   }
 
-  /** Since the last call. */
+  /** Whether it may have changed since the last call. */
   mayHaveChanged(): boolean {
     const changedAt = statSync(this.#path, { throwIfNoEntry: false })?.ctimeMs;
     if (changedAt === undefined) return true;

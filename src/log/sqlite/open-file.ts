@@ -1,8 +1,8 @@
 import { type BigIntStats, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { CoverError } from '../../model/errors.js';
+import { codeOf } from '../refusals.js';
 import type { Connection, Guard } from './connection.js';
-import { codeOf } from './errors.js';
 import { emptyWal, leaveWal } from './file-format.js';
 import { FolderWatch } from './folder-watch.js';
 import { isSameFile, readHeader } from './header.js';
@@ -69,7 +69,7 @@ export class OpenFile implements Guard, Handle {
     stillOpen.add(this);
   }
 
-  /** All connections of a process to one file share a view of its WAL, so none may keep a lost one. */
+  /** Closes every file that is lost, or a new connection to that path would share its stale WAL. */
   static closeLost(): void {
     for (const file of stillOpen) file.lost();
   }
@@ -90,7 +90,6 @@ export class OpenFile implements Guard, Handle {
     return this.#loss;
   }
 
-  /** As `lost`, but quicker, since it looks only for a WAL that others would not find. */
   lostWal(): CoverError | undefined {
     if (!unlessHidden(true, () => this.#hasSideFiles())) this.#abandon('sideFile');
     return this.#loss;
@@ -131,8 +130,8 @@ export class OpenFile implements Guard, Handle {
     const isLeftAlone =
       statOf(`${this.path}-wal`) === undefined && isUnchanged(statOf(this.path), this.#database);
     if (this.writer !== undefined && (loss === 'moved' || isLeftAlone)) emptyWal(this.writer);
-    // The last writable connection would merge our WAL, and delete whichever has the name now. One
-    // that is read-only can do neither, and while it is open no other can.
+    // The last connection to close would merge our WAL, and delete the one that now has its name.
+    // A read-only connection can do neither, so it goes last.
     this.#closeWhere(({ readonly }) => !readonly);
     this.#closeWhere(() => true);
   }

@@ -6,7 +6,7 @@ const GROUP = 0o070;
 const OTHERS = 0o007;
 
 /**
- * Creates an empty file that lets in no one whom any of `models` keeps out. A copy or a report
+ * Creates an empty file whose permissions are no wider than those of any model. A copy or a report
  * holds what its store holds, so it must be as private. Models that do not exist are passed over.
  */
 export function createAsPrivateAs(path: string, ...models: (string | undefined)[]): void {

@@ -2,8 +2,9 @@ import { accessSync, constants, existsSync, realpathSync, type Stats, statSync }
 import { dirname } from 'node:path';
 import { CoverError, hasCode } from '../../model/errors.js';
 import { quotePath } from '../../model/text.js';
+import { codeOf } from '../refusals.js';
 import type { Connection } from './connection.js';
-import { codeOf, notAStore } from './errors.js';
+import { notAStore } from './errors.js';
 import { APPLICATION_ID, identify } from './file-format.js';
 import { type Header, readHeader, readImage } from './header.js';
 
@@ -89,7 +90,7 @@ function checkHeader(target: string, label: string): Header {
   );
 }
 
-/** Whether side files that we make will be the owner's, and can be removed. SQLite sees to it for root. */
+/** Whether side files that we make would be the owner's, as root's are, and could be removed. */
 function canTidyUp(target: string, { uid }: Stats): boolean {
   const user = process.geteuid?.() ?? 0;
   return (user === 0 || user === uid) && !isReadOnly(target) && !isReadOnly(dirname(target));

@@ -14,8 +14,8 @@ const START_OF: Partial<Record<StatementName, string>> = {
 
 /**
  * Hides an open transaction from the readers of an in-memory database, which has one connection.
- * They wait for it only once it has changed something up to the head: until then it may be waiting
- * for a stream that is itself reading the store.
+ * While the transaction has only added things beyond the head, reads filter those out. They cannot
+ * simply wait, since it may be fed by a stream that reads the store. After any other change, they do.
  */
 export class SharedConnection {
   readonly #connection: Connection;

@@ -19,31 +19,29 @@ export async function summarizeFormat1(context: Context, log: Log, to: number): 
   let start = { ...summaryOf(ledger), stats: ledger.stats() };
   let corrections: [number, Corrections][] = [];
 
-  for await (const page of chain.pages(ledger.seq, to)) {
-    for (const row of page) {
-      for (const event of decodeRow(row).events) {
-        const predicted = ledger.stats();
-        predictStats(predicted, event);
-        ledger.apply(event);
-        const found = correctionsOf(predicted, ledger.stats());
-        if (found !== undefined) corrections.push([ledger.seq, found]);
-      }
-      if (ledger.seq < to && !isSummaryDue(ledger.stats(), start.stats.seq)) continue;
-      const { seq, elements } = start.stats;
-      const snapshot = await packSnapshot(
-        { kind: 'summary', seq, elements, engine: row.engine },
-        encodeSummary({ ...start, ahead: { to: ledger.seq, corrections } }),
-      );
-      await log.transact(async (writer) => {
-        const locked = new Chain(writer, context.genesis);
-        const hash = await locked.hashAt(seq);
-        if (hash === undefined || seq < (await locked.archivedSeq())) return;
-        // Summaries of format 1 have no figures, and would hide this one.
-        await writer.dropSnapshots('summary', seq, row.lastSeq < to ? row.lastSeq - 1 : to);
-        await putSnapshot(context, writer, snapshot, hash);
-      });
-      start = { ...summaryOf(ledger), stats: ledger.stats() };
-      corrections = [];
+  for await (const row of chain.rows(ledger.seq, to)) {
+    for (const event of decodeRow(row).events) {
+      const predicted = ledger.stats();
+      predictStats(predicted, event);
+      ledger.apply(event);
+      const found = correctionsOf(predicted, ledger.stats());
+      if (found !== undefined) corrections.push([ledger.seq, found]);
     }
+    if (ledger.seq < to && !isSummaryDue(ledger.stats(), start.stats.seq)) continue;
+    const { seq, elements } = start.stats;
+    const snapshot = await packSnapshot(
+      { kind: 'summary', seq, elements, engine: row.engine },
+      encodeSummary({ ...start, ahead: { to: ledger.seq, corrections } }),
+    );
+    await log.transact(async (writer) => {
+      const locked = new Chain(writer, context.genesis);
+      const hash = await locked.hashAt(seq);
+      if (hash === undefined || seq < (await locked.archivedSeq())) return;
+      // Summaries of format 1 have no figures, and would hide this one.
+      await writer.dropSnapshots('summary', seq, row.lastSeq < to ? row.lastSeq - 1 : to);
+      await putSnapshot(context, writer, snapshot, hash);
+    });
+    start = { ...summaryOf(ledger), stats: ledger.stats() };
+    corrections = [];
   }
 }

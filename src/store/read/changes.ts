@@ -1,13 +1,5 @@
-import { unhandled } from '../../model/unhandled.js';
 import { type CoverEvent, isUpdate, type LoggedEvent } from '../record/events.js';
 import type { ReadRow } from './row-reader.js';
-
-export interface EventFilter {
-  /** Only events that insert or delete this element, or take it into or out of the matching. */
-  element?: string;
-  /** Only events that name this set, or that take it into or out of the cover. */
-  set?: string;
-}
 
 /** The events of a row that come after `after`, up to `to`, and that pass a test. */
 export function eventsIn(
@@ -37,33 +29,17 @@ export function eventsIn(
   return found;
 }
 
-export function passes(event: LoggedEvent, { element, set }: EventFilter): boolean {
+/** Whether an event inserts or deletes an element, or takes it into or out of the matching. */
+export function concernsElement(event: LoggedEvent, element: string): boolean {
   const { matched, unmatched } = event.effects;
-  const hasElement =
-    element === undefined ||
-    (isUpdate(event) && event.element === element) ||
-    matched.includes(element) ||
-    unmatched.includes(element);
-  if (!hasElement || set === undefined) return hasElement;
-  return setsNamedBy(event).includes(set) || moves(event, set);
+  const isNamed = isUpdate(event) && event.element === element;
+  return isNamed || matched.includes(element) || unmatched.includes(element);
 }
 
-function setsNamedBy(event: LoggedEvent): readonly string[] {
-  switch (event.op) {
-    case 'insert':
-    case 'delete':
-      return event.sets;
-    case 'cost':
-    case 'pin':
-    case 'ban':
-    case 'release':
-      return [event.set];
-    case 'adopt':
-    case 'rebuild':
-      return [];
-    default:
-      return unhandled(event);
-  }
+/** Whether an event names a set, or moves it. */
+export function concernsSet(event: LoggedEvent, set: string): boolean {
+  const isNamed = isUpdate(event) ? event.sets.includes(set) : 'set' in event && event.set === set;
+  return isNamed || moves(event, set);
 }
 
 /** Whether an event takes a set into or out of the cover. */
@@ -74,24 +50,10 @@ export function moves({ effects }: LoggedEvent, set: string): boolean {
 type Cause<Event = CoverEvent> = Event extends unknown ? Omit<Event, Common> : never;
 type Common = Exclude<keyof CoverEvent, 'op'>;
 
+/** The fields that depend on an event's kind. */
 function causeOf(event: LoggedEvent): Cause {
-  switch (event.op) {
-    case 'insert': {
-      const { op, element, sets, deleteAt } = event;
-      return { op, element, sets: [...sets], ...(deleteAt !== undefined && { deleteAt }) };
-    }
-    case 'delete':
-      return { op: event.op, element: event.element, sets: [...event.sets] };
-    case 'cost':
-      return { op: event.op, set: event.set, cost: event.cost, previous: event.previous };
-    case 'pin':
-    case 'ban':
-    case 'release':
-      return { op: event.op, set: event.set, previous: event.previous };
-    case 'adopt':
-    case 'rebuild':
-      return { op: event.op };
-    default:
-      return unhandled(event);
-  }
+  const { effects: _effects, ...cause } = event;
+  if (cause.op === 'insert' && cause.deleteAt === undefined)
+    return { op: cause.op, element: cause.element, sets: [...cause.sets] };
+  return 'sets' in cause ? { ...cause, sets: [...cause.sets] } : cause;
 }

@@ -23,8 +23,8 @@ export interface Commit extends CoverChange {
 }
 
 /**
- * The seq before the first commit that ends after `from`; or if that is later, before the last
- * `last` of those that end by `to`.
+ * The seq at which reading must start, which is always the end of a commit. It is the last such seq
+ * up to `from`, unless that would give more than `last` commits up to `to`.
  */
 export async function startOfCommits(
   chain: Chain,
@@ -40,7 +40,7 @@ export async function startOfCommits(
   return start;
 }
 
-/** The commits of some rows, from the end of one at `after` to the last that ends by `to`. */
+/** The whole commits after `after`, up to `to`, a row at a time. A commit must end at `after`. */
 export async function* commitsIn(
   rows: AsyncIterable<ReadRow>,
   after: number,

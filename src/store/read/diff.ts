@@ -2,8 +2,8 @@ import type { Rule } from '../../model/cost.js';
 import type { LargeMap } from '../../model/large-map.js';
 import type { CoverChange } from '../../model/update.js';
 import type { Chain } from '../record/chain.js';
-import { NetEffect, type Shift } from '../record/net-effect.js';
-import { decodeRow } from '../record/rows.js';
+import { type ElementChange, NetEffect, type Shift } from '../record/net-effect.js';
+import { eventsBetween } from '../record/rows.js';
 
 /** What differs between two points. `added` and `removed` are sets of the cover. Lists are sorted. */
 export interface Diff extends CoverChange {
@@ -24,22 +24,11 @@ export interface Diff extends CoverChange {
 export async function diff(chain: Chain, from: number, to: number): Promise<Diff> {
   const [earlier, later] = [Math.min(from, to), Math.max(from, to)];
   const effect = new NetEffect();
-  for await (const page of chain.pages(earlier, later)) {
-    for (const row of page) {
-      const events = decodeRow(row).events;
-      for (const event of events.slice(Math.max(0, earlier + 1 - row.seq), later + 1 - row.seq))
-        effect.add(event);
-    }
-  }
+  for await (const row of chain.rows(earlier, later))
+    for (const event of eventsBetween(row, earlier, later)) effect.add(event);
 
-  const elements: Pick<Diff, 'inserted' | 'deleted' | 'changed'> = {
-    inserted: [],
-    deleted: [],
-    changed: [],
-  };
-  for (const [element, { outcome }] of effect.elements) elements[outcome].push(element);
+  const { inserted, deleted, changed } = sortedByOutcome(effect);
   const { added, removed } = effect.cover.result();
-  const [inserted, deleted] = [elements.inserted.sort(), elements.deleted.sort()];
   const isBackwards = from > to;
   return {
     from,
@@ -47,10 +36,17 @@ export async function diff(chain: Chain, from: number, to: number): Promise<Diff
     ...(isBackwards
       ? { added: removed, removed: added, inserted: deleted, deleted: inserted }
       : { added, removed, inserted, deleted }),
-    changed: elements.changed.sort(),
+    changed,
     ...(effect.costs.size > 0 && { costs: listed(effect.costs, isBackwards) }),
     ...(effect.rules.size > 0 && { rules: listed(effect.rules, isBackwards) }),
   };
+}
+
+function sortedByOutcome({ elements }: NetEffect): Record<ElementChange['outcome'], string[]> {
+  const lists = { inserted: [] as string[], deleted: [] as string[], changed: [] as string[] };
+  for (const [element, { outcome }] of elements) lists[outcome].push(element);
+  for (const list of Object.values(lists)) list.sort();
+  return lists;
 }
 
 function listed<Value>(

@@ -53,7 +53,7 @@ export async function resolvePoint(
       `${point} is both a tag and a seq. Write ${TAG_PREFIX}${point} for the tag, or +${point} for the seq.`,
     );
   }
-  if (Number.isInteger(seq) && seq >= 0 && seq <= head) return seq + 0;
+  if (Number.isInteger(seq) && seq >= 0 && seq <= head) return Math.abs(seq);
   throw new CoverError('UNKNOWN_POINT', `There is no seq ${point}. Choose one from 0 to ${head}.`);
 }
 

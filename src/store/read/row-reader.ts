@@ -15,8 +15,8 @@ export interface ReadRow {
 }
 
 /**
- * The rows that hold the events after `after`, up to `to`. A row is not decoded unless it names all
- * of `ids`. There is no index, which would slow every write, but most rows are passed over so.
+ * The rows that hold the events after `after`, up to `to`. A row is decoded only if its text has
+ * all of `ids`. That skips most rows without an index, which would slow every write.
  */
 export async function* rowsBetween(
   chain: Chain,
@@ -62,7 +62,7 @@ export async function* followRows(
   }
 }
 
-/** The seqs at which commits end, from `seq` backwards. The last is where the store starts. */
+/** The seqs at which commits end, from `seq` backwards, and then the seq where the store starts. */
 export async function* commitEndsUpTo(chain: Chain, seq: number): AsyncGenerator<number> {
   await chain.expectHeld(seq);
   const start = await chain.archivedSeq();

@@ -4,13 +4,13 @@ import type { Id } from '../../model/update.js';
 import { checkId, checkOption, signalSchema } from '../../model/validate.js';
 import type { Context } from '../context.js';
 import { Chain } from '../record/chain.js';
-import type { CoverEvent } from '../record/events.js';
-import { eventsIn, passes } from './changes.js';
+import type { CoverEvent, LoggedEvent } from '../record/events.js';
+import { concernsElement, concernsSet, eventsIn } from './changes.js';
 import { type Commit, commitsIn, startOfCommits } from './commits.js';
 import { type Point, pointSchema, resolvePoint } from './points.js';
-import { followRows, type ReadRow, rowsBetween } from './row-reader.js';
+import { followRows, rowsBetween } from './row-reader.js';
 
-// What `changes` and `commits` read, from their options.
+// Turns the options of `changes` and `commits` into reads of the log.
 
 interface RangeOptions {
   /** Start after this point. The default is 0, before the first event. */
@@ -31,11 +31,11 @@ export interface ChangesOptions extends RangeOptions {
 }
 
 export interface CommitsOptions extends RangeOptions {
-  /** Start with only the last so many of the commits that there are. */
+  /** Of the commits that exist already, give only this many of the newest. */
   last?: number;
 }
 
-/** Checked options, and the items that they ask for, a batch at a time until `stop`. */
+/** Checked options. `batches` gives the items that they ask for, until `stop` aborts. */
 export interface Subscription<Item> extends RangeOptions {
   batches(context: Context, log: Log, stop: AbortSignal): AsyncGenerator<Item[]>;
 }
@@ -58,14 +58,19 @@ export function subscribeToChanges(given: unknown): Subscription<CoverEvent> {
     id === undefined ? undefined : checkId(id),
   );
   const ids = [element, set].filter((id) => id !== undefined);
+  const passes = (event: LoggedEvent): boolean =>
+    (element === undefined || concernsElement(event, element)) &&
+    (set === undefined || concernsSet(event, set));
   return {
     ...options,
     async *batches(context, log, stop) {
       const chain = new Chain(log, context.genesis);
       const after = await resolvePoint(context, chain, options.from ?? 0);
       const to = options.follow ? Infinity : await resolvePoint(context, chain, options.to);
-      for await (const read of rowsOf(log, chain, after, to, ids, stop))
-        yield eventsIn(read, after, to, (event) => passes(event, { element, set }));
+      const rows = options.follow
+        ? followRows(log, chain, after, ids, stop)
+        : rowsBetween(chain, after, to, { ids });
+      for await (const read of rows) yield eventsIn(read, after, to, passes);
     },
   };
 }
@@ -81,22 +86,11 @@ export function subscribeToCommits(given: unknown): Subscription<Commit> {
       const end = await resolvePoint(context, chain, options.to);
       const after = await startOfCommits(chain, from, end, options.last);
       const to = options.follow ? Infinity : end;
-      const rows = rowsOf(log, chain, after, to, [], stop);
+      const rows = options.follow
+        ? followRows(log, chain, after, [], stop)
+        : rowsBetween(chain, after, to);
       for await (const commits of commitsIn(rows, after, to))
         yield commits.filter(({ seq }) => seq > (from ?? 0));
     },
   };
-}
-
-function rowsOf(
-  log: Log,
-  chain: Chain,
-  after: number,
-  to: number,
-  ids: readonly string[],
-  stop: AbortSignal,
-): AsyncGenerator<ReadRow> {
-  return to === Infinity
-    ? followRows(log, chain, after, ids, stop)
-    : rowsBetween(chain, after, to, { ids });
 }

@@ -1,12 +1,11 @@
 import type { Rule, Rules } from '../../model/cost.js';
 import { NetChange } from '../../model/net-change.js';
 import type { EngineReport, Stats } from '../../model/reader.js';
-import { unhandled } from '../../model/unhandled.js';
 import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
-import { type LoggedEvent, RULE_AFTER } from '../record/events.js';
+import { isRuleEvent, RULE_AFTER } from '../record/events.js';
 import { statusOf } from '../record/head-status.js';
-import { decodeRow, isFormat1 } from '../record/rows.js';
+import { eventsBetween, isFormat1 } from '../record/rows.js';
 import { predictStats } from '../record/stats-trail.js';
 import { decodeSummary, type StoredSummary, summaryOf } from '../snapshots/codec.js';
 import { readNewest, warnOfSkipping } from '../snapshots/records.js';
@@ -26,6 +25,8 @@ export interface Summary {
   /** Keep this elsewhere, and `verify` can show that the history up to here has not changed. */
   headHash: string;
 }
+
+const RULES = ['pinned', 'banned'] as const;
 
 /** Reads the nearest summary snapshot and the changes recorded since. It builds no engine. */
 export async function summarize(context: Context, chain: Chain, point?: number): Promise<Summary> {
@@ -59,7 +60,10 @@ function sorted({ cover, matching, rules }: StoredSummary): Omit<StoredSummary, 
   return { cover: cover.sort(), matching: matching.sort(), rules: { pinned, banned } };
 }
 
-/** Undefined if only the whole state can give the answer. `known` spares working out the figures. */
+/**
+ * The nearest summary snapshot, brought up to `seq`; or undefined if only a replay can answer. If
+ * the figures are `known`, it does not work them out.
+ */
 async function followChanges(
   context: Context,
   chain: Chain,
@@ -80,49 +84,28 @@ async function followChanges(
 
   const corrections = new Map(ahead?.corrections);
   const [cover, matching] = [new NetChange(), new NetChange()];
-  const ruled = { pinned: new NetChange(), banned: new NetChange() };
-  for await (const page of chain.pages(after, seq)) {
-    for (const row of page) {
-      // Rows of format 1 record no figures, so before the upgrade only a ledger can work them out.
-      if (stats && isFormat1(row) && row.lastSeq > (ahead?.to ?? 0)) return undefined;
-      for (const event of decodeRow(row).events.slice(0, seq + 1 - row.seq)) {
-        const { effects } = event;
-        cover.record(effects.added, effects.removed);
-        matching.record(effects.matched, effects.unmatched);
-        followRules(ruled, event);
-        if (stats === undefined) continue;
-        predictStats(stats, event);
-        const correction = effects.stats ?? corrections.get(stats.seq);
-        if (correction !== undefined) Object.assign(stats, correction);
-      }
+  const rules = new Map<string, Rule | null>();
+  for (const rule of RULES) for (const set of start.rules[rule]) rules.set(set, rule);
+  for await (const row of chain.rows(after, seq)) {
+    // Rows of format 1 record no figures, so before the upgrade only a ledger can work them out.
+    if (stats && isFormat1(row) && row.lastSeq > (ahead?.to ?? 0)) return undefined;
+    for (const event of eventsBetween(row, after, seq)) {
+      const { effects } = event;
+      cover.record(effects.added, effects.removed);
+      matching.record(effects.matched, effects.unmatched);
+      if (isRuleEvent(event)) rules.set(event.set, RULE_AFTER[event.op]);
+      if (stats === undefined) continue;
+      predictStats(stats, event);
+      Object.assign(stats, effects.stats ?? corrections.get(stats.seq));
     }
   }
-  const { pinned, banned } = start.rules;
+  const [pinned, banned] = RULES.map((rule) =>
+    [...rules.keys()].filter((set) => rules.get(set) === rule),
+  );
   return {
     cover: cover.applyTo(start.cover),
     matching: matching.applyTo(start.matching),
-    rules: { pinned: ruled.pinned.applyTo(pinned), banned: ruled.banned.applyTo(banned) },
+    rules: { pinned, banned },
     stats,
   };
-}
-
-function followRules(ruled: Record<Rule, NetChange>, event: LoggedEvent): void {
-  switch (event.op) {
-    case 'pin':
-    case 'ban':
-    case 'release': {
-      const rule = RULE_AFTER[event.op];
-      if (event.previous !== null) ruled[event.previous].record([], [event.set]);
-      if (rule !== null) ruled[rule].record([event.set], []);
-      return;
-    }
-    case 'insert':
-    case 'delete':
-    case 'cost':
-    case 'adopt':
-    case 'rebuild':
-      return;
-    default:
-      return unhandled(event);
-  }
 }

@@ -11,9 +11,9 @@ export async function seqAtTime(context: Context, chain: Chain, time: number): P
   if (start > 0 && (await chain.rowOrStubOf(start)).time > time) throw archived(start);
   const seq = await lastSeqBy(chain, time, start, head);
   // The search did not check hashes. Checking the rows on either side of its answer is enough.
-  const either = chain.pages(Math.max(start, Math.min(seq, head) - 1), Math.min(seq + 1, head));
-  while (!(await either.next()).done);
-  if (seq < head) await warnIfSpoiled(context, chain, seq, head);
+  const before = Math.max(start, Math.min(seq, head) - 1);
+  for await (const _ of chain.rows(before, Math.min(seq + 1, head)));
+  if (seq < head) await warnIfClockWasAhead(context, chain, seq, head);
   return seq;
 }
 
@@ -28,8 +28,8 @@ async function lastSeqBy(chain: Chain, time: number, start: number, head: number
   return known;
 }
 
-/** The commits after `seq` may be earlier than they say, if their time was ahead of a true clock. */
-async function warnIfSpoiled(
+/** Warns if the commits after `seq` took their time from a clock that was ahead. */
+async function warnIfClockWasAhead(
   context: Context,
   chain: Chain,
   seq: number,

@@ -27,7 +27,7 @@ export interface Explanation {
   onlyCovers: string[];
 }
 
-/** How far back each step of a backward search goes. */
+/** The search for a set's last move reads this many events at a time, newest first. */
 const SEARCH_SPAN = 8192;
 
 export async function explain(

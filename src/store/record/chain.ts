@@ -65,9 +65,7 @@ export class Chain {
     if (seq < archivedSeq) throw archived(archivedSeq);
   }
 
-  /**
-   * Reads hold no lock, so archiving may remove what one is reading. That read is then run again.
-   */
+  /** Reads hold no lock, so archiving may remove what `read` is reading. It is then run again. */
   async despiteArchiving<Result>(read: () => Promise<Result>): Promise<Result> {
     const before = await this.archivedSeq();
     try {
@@ -99,8 +97,8 @@ export class Chain {
   }
 
   /**
-   * Pages of the rows that hold the events after `after`, up to `to`. Good rows precede an error.
-   * If a row ends at `after`, passing its hash saves two reads.
+   * Pages of the rows that hold the events after `after`, up to `to`. The sound rows come
+   * before any error. If a row ends at `after`, passing its hash saves two reads.
    */
   async *pages(after: number, to: number, hash?: string): AsyncGenerator<RowRecord[]> {
     let reached = after;
@@ -115,10 +113,15 @@ export class Chain {
     }
   }
 
+  /** The same as `pages`, a row at a time. */
+  async *rows(after: number, to: number, hash?: string): AsyncGenerator<RowRecord> {
+    for await (const page of this.pages(after, to, hash)) for (const row of page) yield row;
+  }
+
   /** The row that holds an event. */
   async rowOf(seq: number): Promise<RowRecord> {
     let found: RowRecord | undefined;
-    for await (const page of this.pages(seq - 1, seq)) found = page.at(-1);
+    for await (const row of this.rows(seq - 1, seq)) found = row;
     if (found === undefined) throw damaged(seq, 'its row is missing');
     return found;
   }
@@ -132,7 +135,7 @@ export class Chain {
     throw damaged(last?.seq ?? 1, 'the log does not end as its head says');
   }
 
-  /** As `rowOf`, but for the last event that was archived it gives what its row left behind. */
+  /** As `rowOf`, but for the last archived event it gives the stub of its row. */
   async rowOrStubOf(seq: number): Promise<RowRecord> {
     if (seq !== (await this.archivedSeq())) return this.rowOf(seq);
     const { seq: first } = await this.linkOf(seq);
@@ -166,7 +169,7 @@ export class Chain {
     }
   }
 
-  // Damage to the database fails a whole page, so the rows before it are read one at a time.
+  // One unreadable row fails a whole page, so after a failure only the next row is asked for.
   async #page(from: number, next: number, to: number): Promise<RowRecord[]> {
     try {
       return await this.log.rows(from, to);

@@ -1,6 +1,5 @@
 import type { Rule } from '../../model/cost.js';
 import type { Stats } from '../../model/reader.js';
-import { unhandled } from '../../model/unhandled.js';
 import type { CheckedUpdate } from '../../model/update.js';
 
 /** One thing that a write asks of the engine. Each becomes one event. */
@@ -9,14 +8,14 @@ export type Step =
 
 export type RuleOp = 'pin' | 'ban' | 'release';
 
-/** The rule that each leaves its set with. */
+/** The rule that a set has after each of these. */
 export const RULE_AFTER: Record<RuleOp, Rule | null> = {
   pin: 'pinned',
   ban: 'banned',
   release: null,
 };
 
-/** The figures of `Stats` that an event's lists do not always give. See stats-trail.ts. */
+/** The true values of the figures that `predictStats` got wrong for an event. */
 export type Corrections = Partial<Omit<Stats, 'seq' | 'elements' | 'coverSize' | 'lowerBound'>>;
 
 /** What an event did. The lists are sorted. */
@@ -27,7 +26,7 @@ export interface Effects {
   /** Elements that entered and left the matching. */
   readonly matched: readonly string[];
   readonly unmatched: readonly string[];
-  /** Its write, and not the engine alone, chose the cover that it ends on. */
+  /** True if the write replaced the cover that the engine chose for this event. */
   readonly amended: boolean;
   readonly stats: Corrections | undefined;
 }
@@ -113,19 +112,9 @@ export type CoverEvent = {
 export function isUpdate<Item extends Step | LoggedEvent | CoverEvent>(
   item: Item,
 ): item is Extract<Item, { op: 'insert' | 'delete' }> {
-  const { op }: Step | LoggedEvent | CoverEvent = item;
-  switch (op) {
-    case 'insert':
-    case 'delete':
-      return true;
-    case 'cost':
-    case 'pin':
-    case 'ban':
-    case 'release':
-    case 'adopt':
-    case 'rebuild':
-      return false;
-    default:
-      return unhandled(op);
-  }
+  return item.op === 'insert' || item.op === 'delete';
+}
+
+export function isRuleEvent(event: LoggedEvent): event is RuleEvent {
+  return event.op in RULE_AFTER;
 }

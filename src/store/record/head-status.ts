@@ -1,15 +1,13 @@
 import * as z from 'zod';
 import type { HeadRecord } from '../../log/log.js';
-import type { EngineReport, Stats } from '../../model/reader.js';
+import type { CoverState, EngineReport, Stats } from '../../model/reader.js';
 import { sha256 } from './hash.js';
 
 /** The figures at the head. They are kept beside it so that they can be read without an engine. */
 export interface Status {
   stats: Stats;
   engine: EngineReport | undefined;
-  /**
-   * Marks a store as an archive, which may otherwise be identical to the store that it came from.
-   */
+  /** Marks an archive, whose log may be identical to that of the store that it came from. */
   isArchive?: true;
 }
 
@@ -18,6 +16,10 @@ const statusSchema = z.object({
   stats: z.object({ seq: z.int() }),
   engine: z.object({}).optional(),
 });
+
+export function statusOfState(state: CoverState): Status {
+  return { stats: state.stats(), engine: state.inspect() };
+}
 
 export function headRecord(hash: string, status: Status): HeadRecord {
   const json = JSON.stringify(status);
@@ -30,7 +32,7 @@ export function statusOf(head: HeadRecord): Status | undefined {
   if (sha256(head.hash + json) !== head.status.slice(0, HASH_LENGTH)) return undefined;
   const status = JSON.parse(json) as Status;
   if (statusSchema.safeParse(status).data?.stats.seq !== head.seq) return undefined;
-  // The first release had neither costs nor bans.
+  // Format 1 had neither costs nor bans.
   status.stats.cost ??= status.stats.coverSize;
   status.stats.uncovered ??= 0;
   return status;

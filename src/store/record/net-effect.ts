@@ -1,9 +1,9 @@
 import { DEFAULT_COST, type Rule } from '../../model/cost.js';
+import { sameSets } from '../../model/id-lists.js';
 import { LargeMap } from '../../model/large-map.js';
+import { NetChange } from '../../model/net-change.js';
 import { unhandled } from '../../model/unhandled.js';
 import { type LoggedEvent, NO_IDS, RULE_AFTER } from './events.js';
-import { sameSets } from '../../model/id-lists.js';
-import { NetChange } from '../../model/net-change.js';
 
 /** A value before some events, and after them. */
 export interface Shift<Value> {
@@ -11,19 +11,19 @@ export interface Shift<Value> {
   to: Value;
 }
 
-/** What became of an element, and the sets that it had before: none if it was not live. */
-export interface Fate {
+/** What became of an element. `formerSets` is empty if it was not live before. */
+export interface ElementChange {
   outcome: 'inserted' | 'deleted' | 'changed';
   formerSets: readonly string[];
 }
 
 /** Shared, so that a large import costs one entry of a map for each element. */
-const INSERTED: Fate = { outcome: 'inserted', formerSets: NO_IDS };
+const INSERTED: ElementChange = { outcome: 'inserted', formerSets: NO_IDS };
 
 /** The net effect of a run of events: all that differs after them, with what it was before. */
 export class NetEffect {
   readonly cover = new NetChange();
-  readonly elements = new LargeMap<Fate>();
+  readonly elements = new LargeMap<ElementChange>();
   readonly costs = new LargeMap<Shift<number>>();
   readonly rules = new LargeMap<Shift<Rule | null>>();
   readonly #areSame: typeof sameSets;

@@ -5,21 +5,15 @@ import { CoverError } from '../../model/errors.js';
 import { quote } from '../../model/text.js';
 import { unhandled } from '../../model/unhandled.js';
 import { damaged } from './damage.js';
-import { type Corrections, type Effects, type LoggedEvent, NO_EFFECTS, NO_IDS } from './events.js';
+import { type Effects, type LoggedEvent, NO_EFFECTS, NO_IDS } from './events.js';
 
 // Reading the `events` column. A row of format 1 is an array of events, and one of format 2 an
 // object around such an array. docs/storage-format.md describes both.
 
 /** What an event did, beside its update. Empty lists are left out. */
-export interface StoredDetails {
+export type StoredDetails = { -readonly [Key in keyof Effects]?: Effects[Key] } & {
   deleteAt?: number;
-  added?: readonly string[];
-  removed?: readonly string[];
-  matched?: readonly string[];
-  unmatched?: readonly string[];
-  amended?: true;
-  stats?: Corrections;
-}
+};
 
 /** An event as a row holds it. A number for `sets` is a place in the row's `lists`. */
 export type StoredEvent =
@@ -42,8 +36,8 @@ export function isFormat1({ events }: RowRecord): boolean {
 }
 
 /**
- * A long transaction must write rows before it knows when it will end. Their time is set at its
- * end, and is left out of their hash: it must equal that of the row after them.
+ * A row is spilled if a long transaction wrote it before knowing when it would end. Its time is set
+ * afterwards, so its hash leaves the time out. That must equal the next row's instead.
  */
 export function isSpilled({ events }: Pick<RowRecord, 'events'>): boolean {
   return events.startsWith(SPILLED);
@@ -53,7 +47,7 @@ export function asSpilled(text: string): string {
   return SPILLED + text.slice(1);
 }
 
-/** What the writer's clock read, if that was well behind the time that the row had to take. */
+/** The writer's own clock, if the row had to take a much later time from the row before it. */
 export function lateClockOf({ events }: RowRecord): number | undefined {
   const clock = CLOCK.exec(events);
   return clock === null ? undefined : Number(clock[1]);
@@ -151,6 +145,11 @@ export function decodeRow(row: RowRecord): RowContent {
   throw damaged(row.seq, 'its row holds the wrong number of events');
 }
 
+/** Those events of a row that come after `after`, up to `to`. */
+export function eventsBetween(row: RowRecord, after: number, to: number): LoggedEvent[] {
+  return decodeRow(row).events.slice(Math.max(0, after + 1 - row.seq), to + 1 - row.seq);
+}
+
 function toLoggedEvent(stored: StoredEvent, lists: readonly string[][]): LoggedEvent {
   const effects = toEffects(stored[3]);
   switch (stored[0]) {
@@ -162,14 +161,10 @@ function toLoggedEvent(stored: StoredEvent, lists: readonly string[][]): LoggedE
         ? { op: 'insert', element, sets, deleteAt: stored[3]?.deleteAt, effects }
         : { op: 'delete', element, sets, effects };
     }
-    case 'cost':
-      return {
-        op: 'cost',
-        set: stored[2][0],
-        cost: stored[3].cost,
-        previous: stored[3].was,
-        effects,
-      };
+    case 'cost': {
+      const { cost, was: previous } = stored[3];
+      return { op: 'cost', set: stored[2][0], cost, previous, effects };
+    }
     case 'pin':
     case 'ban':
     case 'release':
@@ -188,9 +183,9 @@ function toEffects(details: StoredDetails | undefined): Effects {
   return { added, removed, matched, unmatched, amended: !!details.amended, stats: details.stats };
 }
 
-function entryOf<Entry>(table: readonly Entry[], at: number): Entry {
-  if (at >= table.length) throw new Error(`it has no entry ${at}`);
-  return table[at];
+function entryOf<Entry>(entries: readonly Entry[], at: number): Entry {
+  if (at >= entries.length) throw new Error(`it has no entry ${at}`);
+  return entries[at];
 }
 
 // The row has passed the hash chain, so an event that we do not know is a later release's.

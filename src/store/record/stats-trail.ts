@@ -2,10 +2,10 @@ import type { Stats } from '../../model/reader.js';
 import { unhandled } from '../../model/unhandled.js';
 import type { Corrections, LoggedEvent } from './events.js';
 
-// `stats()` at any point, with no engine and no list of the elements. Most figures follow from the
-// event itself, so the log records only those that do not. What follows is part of format 2.
+// Gives `stats()` at any point with no engine. Most figures can be predicted from each event, so the
+// log records only corrections. The prediction is part of format 2, and must never change.
 
-/** Moves `stats` past an event, as far as the event tells. Its corrections must follow. */
+/** Updates `stats` with what an event implies. The caller then applies its corrections. */
 export function predictStats(stats: Stats, event: LoggedEvent): void {
   const { added, removed, matched, unmatched } = event.effects;
   stats.seq++;

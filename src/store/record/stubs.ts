@@ -4,8 +4,9 @@ import type { CoverChange } from '../../model/update.js';
 import { damaged } from './damage.js';
 import { sha256 } from './hash.js';
 
-// What an archived row leaves behind, if it is the last one or has an idempotency key: its columns,
-// and the result of its keyed write. Its hash can no longer be worked out, so it has a checksum.
+// An archived row leaves a stub in the store if it is the last one, or has an idempotency key. The
+// stub keeps the row's columns and the result of its keyed write. Without the events its hash cannot
+// be checked, so it has a checksum.
 
 const PREFIX = '{"archived":';
 const stubSchema = z.object({

@@ -3,7 +3,7 @@ import type { Chain } from '../record/chain.js';
 import { damagedRecord } from '../record/damage.js';
 import type { CoverEvent } from '../record/events.js';
 import { jsonOf, jsonPart } from './codec.js';
-import type { Part } from './packing.js';
+import type { SnapshotPart } from './packing.js';
 import { partsOf, readNewest } from './records.js';
 
 /** Events that were moved out of a store: those after `from`, up to `to`. */
@@ -46,7 +46,7 @@ const movesSchema = z.array(
 export async function encodeArchiveRecord(
   header: Omit<ArchiveRecord, 'lastMoves'>,
   lastMoves: AsyncIterable<LastMove>,
-): Promise<Part[]> {
+): Promise<SnapshotPart[]> {
   const parts = [jsonPart(header)];
   let [texts, characters] = [[] as string[], 0];
   const endPart = (): void => {

@@ -1,11 +1,9 @@
 import * as z from 'zod';
 import type { Contents, SavedEngine } from '../../model/contents.js';
-import type { Rules } from '../../model/cost.js';
-import type { CoverState, Stats } from '../../model/reader.js';
+import type { CoverState } from '../../model/reader.js';
 import { contentsOfEngine1 } from '../legacy/engine-1-snapshots.js';
-import type { Corrections } from '../record/events.js';
 import { correctionsSchema } from '../record/rows.js';
-import type { Part } from './packing.js';
+import type { SnapshotPart } from './packing.js';
 import { isFormat1Snapshot, partsOf, type Snapshot } from './records.js';
 
 // What snapshots hold. docs/storage-format.md lists the parts.
@@ -13,7 +11,7 @@ import { isFormat1Snapshot, partsOf, type Snapshot } from './records.js';
 /** A state snapshot starts with this many parts that any release can read. The rest are its engine's. */
 const PORTABLE_PARTS = 10;
 
-export function encodeState({ contents, own }: SavedEngine): Part[] {
+export function encodeState({ contents, own }: SavedEngine): SnapshotPart[] {
   const { elementIds, setIds } = contents;
   const portable = [
     elementIds.bytes,
@@ -70,40 +68,31 @@ function offsetsOf(part: Uint8Array): Int32Array {
   return offsets;
 }
 
-/** The content of a summary snapshot. Those of the first release have only the first two lists. */
-export interface StoredSummary {
-  cover: string[];
-  matching: string[];
-  rules: Rules;
-  stats?: Stats;
-  /** For the rows of format 1 that follow it, up to `to`: the corrections that they lack, by seq. */
-  ahead?: { to: number; corrections: [seq: number, Corrections][] };
-}
-
 const count = z.int().nonnegative();
-const summarySchema: z.ZodType<StoredSummary> = z.object({
-  cover: z.array(z.string()),
-  matching: z.array(z.string()),
-  rules: z
-    .object({ pinned: z.array(z.string()), banned: z.array(z.string()) })
-    .default(() => ({ pinned: [], banned: [] })),
-  stats: z
-    .object({
-      seq: count,
-      elements: count,
-      sets: count,
-      maxFrequency: count,
-      coverSize: count,
-      lowerBound: count,
-      matchedSets: count,
-      cost: z.number(),
-      uncovered: count,
-    })
-    .optional(),
+const ids = z.array(z.string());
+const listsSchema = z.object({ cover: ids, matching: ids });
+const statsSchema = z.object({
+  seq: count,
+  elements: count,
+  sets: count,
+  maxFrequency: count,
+  coverSize: count,
+  lowerBound: count,
+  matchedSets: count,
+  cost: z.number(),
+  uncovered: count,
+});
+const summarySchema = listsSchema.extend({
+  rules: z.object({ pinned: ids, banned: ids }).default(() => ({ pinned: [], banned: [] })),
+  stats: statsSchema.optional(),
+  /** For the rows of format 1 that follow it, up to `to`: the corrections that they lack, by seq. */
   ahead: z
     .object({ to: count, corrections: z.array(z.tuple([count, correctionsSchema])) })
     .optional(),
 });
+
+/** The content of a summary snapshot. Those of format 1 store only the cover and the matching. */
+export type StoredSummary = z.infer<typeof summarySchema>;
 
 export function summaryOf(state: CoverState): StoredSummary {
   return {
@@ -116,11 +105,10 @@ export function summaryOf(state: CoverState): StoredSummary {
 
 /** A part of JSON must fit in one string, so no list in it is longer than this. */
 const IDS_PER_PART = 8192;
-const listsSchema = z.object({ cover: z.array(z.string()), matching: z.array(z.string()) });
 
-/** The first part is a summary with the start of each long list. The others go on with those. */
-export function encodeSummary({ cover, matching, ...rest }: StoredSummary): Part[] {
-  const parts: Part[] = [];
+/** The first part is the summary, with its cover and matching cut short. Later parts continue them. */
+export function encodeSummary({ cover, matching, ...rest }: StoredSummary): SnapshotPart[] {
+  const parts: SnapshotPart[] = [];
   for (let at = 0; at < Math.max(1, cover.length, matching.length); at += IDS_PER_PART) {
     const end = at + IDS_PER_PART;
     const lists = { cover: cover.slice(at, end), matching: matching.slice(at, end) };
@@ -141,7 +129,7 @@ export function decodeSummary(snapshot: Snapshot): StoredSummary {
   return summary;
 }
 
-export function jsonPart(value: unknown): Part {
+export function jsonPart(value: unknown): SnapshotPart {
   return { bytes: Buffer.from(JSON.stringify(value)), stride: 1 };
 }
 

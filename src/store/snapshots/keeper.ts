@@ -17,11 +17,7 @@ import {
 /** After a snapshot has failed, the next try waits for this many events. */
 const BACK_OFF_EVENTS = 1000;
 
-interface Taken {
-  store: () => Promise<void>;
-  /** Settles once compression is done. Small snapshots need no such wait. */
-  done: Promise<unknown> | undefined;
-}
+type Job = () => Promise<void>;
 
 /**
  * Takes the snapshots between commits. A large one is compressed on other threads while writes go
@@ -31,18 +27,13 @@ export class SnapshotKeeper {
   readonly #context: Context;
   readonly #log: Log;
   readonly #head: HeadState;
-  readonly #inTurn: (task: () => Promise<void>) => void;
-  /** Each stores some snapshots that are being compressed. */
-  readonly #pending = new Set<() => Promise<void>>();
+  readonly #inTurn: (job: Job) => void;
+  /** The jobs that will store the snapshots which are still being compressed. */
+  readonly #pending = new Set<Job>();
   #resumeAt = 0;
 
-  /** `inTurn` runs a task when no write is under way. */
-  constructor(
-    context: Context,
-    log: Log,
-    head: HeadState,
-    inTurn: (task: () => Promise<void>) => void,
-  ) {
+  /** `inTurn` runs a job when no write is under way. */
+  constructor(context: Context, log: Log, head: HeadState, inTurn: (job: Job) => void) {
     this.#context = context;
     this.#log = log;
     this.#head = head;
@@ -60,11 +51,11 @@ export class SnapshotKeeper {
       await this.#head.noteOthersSnapshots();
       const [kinds, { settled }] = [this.#due(closing), this.#head];
       if (kinds.length === 0 || settled === undefined) return;
-      const { store, done } = this.#take(settled, kinds);
-      if (done === undefined) return store();
+      const { store, compressing } = this.#take(settled, kinds);
+      if (compressing === undefined) return store();
       this.#pending.add(store);
       const storeInTurn = (): void => this.#inTurn(() => this.#storeIfPending(store));
-      void done.then(storeInTurn, storeInTurn);
+      void compressing.then(storeInTurn, storeInTurn);
     });
   }
 
@@ -80,7 +71,7 @@ export class SnapshotKeeper {
     for (const store of this.#pending) await this.#storeIfPending(store);
   }
 
-  async #storeIfPending(store: () => Promise<void>): Promise<void> {
+  async #storeIfPending(store: Job): Promise<void> {
     if (this.#pending.delete(store)) await this.#quietly(store);
   }
 
@@ -90,7 +81,11 @@ export class SnapshotKeeper {
     return dueKinds(engine, schedule, { snapshotEvery: this.#context.snapshotEvery, closing });
   }
 
-  #take({ state: engine, schedule, tip }: Settled, kinds: readonly PeriodicKind[]): Taken {
+  /** Copies the state. `compressing` is undefined if the snapshots are small enough to wait for. */
+  #take(
+    { state: engine, schedule, tip }: Settled,
+    kinds: readonly PeriodicKind[],
+  ): { store: Job; compressing: Promise<unknown> | undefined } {
     const { headers, packed, isSmall } = capture(engine, this.#context.engine.version, kinds);
     this.#head.reschedule((now) => headers.reduce(withSnapshot, now));
     const store = async (): Promise<void> => {
@@ -103,7 +98,7 @@ export class SnapshotKeeper {
         throw error;
       }
     };
-    return { store, done: isSmall ? undefined : packed };
+    return { store, compressing: isSmall ? undefined : packed };
   }
 
   #store(snapshots: readonly PackedSnapshot[], seq: number, hash: string): Promise<void> {
@@ -115,7 +110,7 @@ export class SnapshotKeeper {
     });
   }
 
-  async #quietly(work: () => Promise<void>): Promise<void> {
+  async #quietly(work: Job): Promise<void> {
     try {
       await work();
     } catch (error) {

@@ -8,13 +8,13 @@ import { fromPlanes, toPlanes } from './planes.js';
 // into planes (all first bytes of its numbers, then all second bytes), which makes a column of small
 // numbers nearly free, and are compressed with Brotli. Each block follows its length, in four bytes.
 
-/** Bytes, and the size of the numbers that they hold. */
-export interface Part {
+/** Some bytes of a snapshot. `stride` is the size of the numbers that they hold. */
+export interface SnapshotPart {
   bytes: Uint8Array;
   stride: number;
 }
 
-/** The length and stride of each part, and the length of them all when packed. */
+/** The length and stride of each part, and their total length once packed. */
 export const layoutSchema = z.strictObject({
   parts: z.array(z.tuple([z.int().nonnegative(), z.literal([1, 4, 8])])),
   bytes: z.int().nonnegative(),
@@ -22,20 +22,20 @@ export const layoutSchema = z.strictObject({
 export type Layout = z.infer<typeof layoutSchema>;
 
 const BLOCK_BYTES = 1 << 20;
-/** So many blocks are prepared in one turn of the event loop, and compressed side by side. */
+/** This many blocks are prepared in one turn of the event loop, and compressed side by side. */
 const BLOCKS_AT_ONCE = 8;
 const LENGTH_BYTES = 4;
 /** A smaller snapshot is not worth another thread, and is ready without a turn of the event loop. */
 const THREADED_BYTES = 1 << 21;
 const params = { [zlib.constants.BROTLI_PARAM_QUALITY]: 1 };
 
-export function isSmall(parts: readonly Part[]): boolean {
+export function isSmall(parts: readonly SnapshotPart[]): boolean {
   return parts.reduce((sum, { bytes }) => sum + bytes.length, 0) < THREADED_BYTES;
 }
 
 /** The parts must not change until it resolves. `digest` is the SHA-256 of what is packed. */
 export async function pack(
-  parts: readonly Part[],
+  parts: readonly SnapshotPart[],
 ): Promise<{ layout: Layout; packed: Uint8Array; digest: string }> {
   const compress = isSmall(parts) ? compressHere : compressOnThread;
   const pieces: Uint8Array[] = [];

@@ -6,7 +6,7 @@ import { CoverError, hasCode, messageOf } from '../../model/errors.js';
 import { escapeControls } from '../../model/text.js';
 import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
-import { blocksOf, layoutSchema, pack, type Part, unpack } from './packing.js';
+import { blocksOf, layoutSchema, pack, type SnapshotPart, unpack } from './packing.js';
 
 // Finding, checking and storing snapshots of every kind. codec.ts knows what is in them.
 
@@ -23,31 +23,30 @@ const NAMES: Record<SnapshotKind, string> = {
   archive: 'record of the archive',
 };
 
-type Header = Omit<SnapshotRecord, 'checksum'>;
+type SnapshotFields = Omit<SnapshotRecord, 'checksum'>;
 
 /** A snapshot's bytes as they are stored. */
-export interface Snapshot<Record extends Header = SnapshotRecord> {
-  record: Record;
+export interface Snapshot<Fields extends SnapshotFields = SnapshotRecord> {
+  record: Fields;
   stored: Uint8Array[];
 }
 
 /** One that is ready to be stored, once the hash of the log at its seq is known. */
-export type PackedSnapshot = Snapshot<Header> & { digest: string };
+export type PackedSnapshot = Snapshot<SnapshotFields> & { digest: string };
 
 const recordSchema = z.object({ seq: z.int().nonnegative(), engine: z.int(), elements: z.int() });
-const sizeSchema = z
-  .int()
-  .nonnegative()
-  .max(2 ** 32);
+const sizeSchema = z.int().nonnegative();
+/** Bounded, since memory is set aside for these sizes before the checksum vouches for them. */
+const sizesSchema = z.array(sizeSchema.max(2 ** 32)).max(8);
 
-/** The first release stored plain parts, and listed only their sizes. */
-export function isFormat1Snapshot({ partSizes }: Header): boolean {
+/** Format 1 stored its parts uncompressed, and listed only their sizes. */
+export function isFormat1Snapshot({ partSizes }: SnapshotFields): boolean {
   return partSizes.startsWith('[');
 }
 
 export async function packSnapshot(
-  header: Omit<Header, 'partSizes'> & { kind: SnapshotKind },
-  parts: readonly Part[],
+  header: Omit<SnapshotFields, 'partSizes'> & { kind: SnapshotKind },
+  parts: readonly SnapshotPart[],
 ): Promise<PackedSnapshot> {
   const { layout, packed, digest } = await pack(parts);
   const record = { ...header, partSizes: JSON.stringify(layout) };
@@ -75,7 +74,7 @@ export function copySnapshot(writer: LogWriter, { record, stored }: Snapshot): P
   return writer.putSnapshot(record, chunksOf(stored));
 }
 
-/** Hears of a damaged snapshot, in words that can start a sentence. */
+/** Is given the description of a damaged snapshot, which can start a sentence. */
 export type OnDamage = (description: string) => void;
 
 export function warnOfSkipping(context: Context): OnDamage {
@@ -159,11 +158,7 @@ async function readStored(chain: Chain, record: SnapshotRecord): Promise<Uint8Ar
   if (logHash === undefined) throw new Error('no row of the log ends there');
   const layout: unknown = JSON.parse(record.partSizes);
   const sizes = isFormat1Snapshot(record) ? layout : [layoutSchema.parse(layout).bytes];
-  const stored = z
-    .array(sizeSchema)
-    .max(8)
-    .parse(sizes)
-    .map((size) => new Uint8Array(size));
+  const stored = sizesSchema.parse(sizes).map((size) => new Uint8Array(size));
   let index = 0;
   for (const space of chunksOf(stored)) {
     const chunk = await chain.log.chunk(record.kind, seq, index++);
@@ -190,7 +185,7 @@ function digestOf(stored: readonly Uint8Array[]): string {
 }
 
 // The genesis hash is there because loading a snapshot skips the rows that vouch for the options.
-function startChecksum(record: Header, genesis: string, logHash: string): Hash {
+function startChecksum(record: SnapshotFields, genesis: string, logHash: string): Hash {
   const { kind, seq, engine, elements, partSizes } = record;
   return createHash('sha256').update(
     JSON.stringify([genesis, logHash, kind, seq, engine, elements, partSizes]),

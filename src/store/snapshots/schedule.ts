@@ -1,5 +1,6 @@
 import type { Stats } from '../../model/reader.js';
 
+/** Snapshots of one kind are at least this many events apart. */
 const MIN_EVENTS = 10_000;
 /** A snapshot waits until the log since the last one is at least this share of the engine's size. */
 const MIN_LOG_SHARE = 1 / 32;
@@ -27,7 +28,7 @@ export interface SnapshotPolicy {
   closing?: boolean;
 }
 
-/** Each kind waits for about as many events as it holds items, so its cost an event is constant. */
+/** A snapshot waits for about as many events as it holds items, so it adds a constant to each event. */
 export function dueKinds(
   engine: { stats(): Stats; sizeInBytes: number },
   last: Schedule,

@@ -40,13 +40,13 @@ export class CommittedView implements CoverState {
   }
 
   has(element: string): boolean {
-    const fate = this.#uncommitted.effect.elements.get(element);
-    return fate === undefined ? this.#ahead.has(element) : fate.outcome !== 'inserted';
+    const change = this.#uncommitted.effect.elements.get(element);
+    return change === undefined ? this.#ahead.has(element) : change.outcome !== 'inserted';
   }
 
   setsOf(element: string): string[] {
-    const fate = this.#uncommitted.effect.elements.get(element);
-    return fate?.formerSets.slice() ?? this.#ahead.setsOf(element);
+    const change = this.#uncommitted.effect.elements.get(element);
+    return change?.formerSets.slice() ?? this.#ahead.setsOf(element);
   }
 
   sets(): string[] {

@@ -1,7 +1,7 @@
 import type { HeadRecord, RowRecord } from '../../log/log.js';
 import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
-import type { Status } from '../record/head-status.js';
+import { type Status, statusOfState } from '../record/head-status.js';
 import { newestSnapshot } from '../snapshots/records.js';
 import type { Schedule } from '../snapshots/schedule.js';
 import type { Draft, Tip } from '../write/draft.js';
@@ -39,10 +39,6 @@ export async function committedBy(context: Context, draft: Draft): Promise<Commi
   const status = await draft.finish();
   const { engine: state, tip, schedule } = draft;
   return { state, status, tip, schedule, engineVersion: context.engine.version };
-}
-
-export function statusOfState(state: ReplayedState): Status {
-  return { stats: state.stats(), engine: state.inspect() };
 }
 
 export function tipOf({ lastSeq, hash, time }: RowRecord): Tip {

@@ -6,20 +6,21 @@ import type { Context } from '../context.js';
 import { Chain } from '../record/chain.js';
 import { CLOCK_ADVICE, isAheadOf, showTime } from '../record/clock.js';
 import { forked } from '../record/damage.js';
+import { statusOfState } from '../record/head-status.js';
 import { decodeRow } from '../record/rows.js';
 import { newestSnapshot } from '../snapshots/records.js';
 import { PERIODIC_KINDS, type Schedule, withSnapshot } from '../snapshots/schedule.js';
 import { Draft } from '../write/draft.js';
-import { type Committed, committedBy, loadCommitted, statusOfState, tipOf } from './committed.js';
+import { type Committed, committedBy, loadCommitted, tipOf } from './committed.js';
 import { CommittedView } from './committed-view.js';
 import { Ledger } from './ledger.js';
 import { replayEvents } from './replay.js';
 import { rebuild } from './rebuild.js';
 import { commitRebuild, prepareOldLog, refuseNewerEngine } from './upgrade.js';
 
-/** Further behind than this, it is as quick to start from a snapshot. */
+/** A state that is more events behind than this is loaded from a snapshot, not caught up. */
 const CATCH_UP_EVENTS = 100_000;
-/** Further behind than this, we give the lock back, so that others need not wait while we replay. */
+/** A writer that is more events behind than this gives the lock back while it catches up. */
 const LOCKED_CATCH_UP_EVENTS = 20_000;
 const UPGRADE_TRIES = 3;
 
@@ -36,7 +37,7 @@ export class HeadState {
   #committedView: CommittedView | undefined;
   /** Set if replay differed from the log, or an update stopped half-way. Reads then fail. */
   #divergence: unknown;
-  /** Snapshots up to this seq existed when we loaded. Any that we did not use may be damaged. */
+  /** The head when the state was loaded. A snapshot up to there that was not used may be damaged. */
   #loadedSeq: number;
   #hasWarnedOfClock = false;
   /** The head after our own last commit. */
@@ -84,7 +85,7 @@ export class HeadState {
     });
   }
 
-  /** Catches up, and upgrades a store of an earlier release. The slow parts hold no lock. */
+  /** Catches up, and takes over from an earlier engine version. The slow parts hold no lock. */
   async settle(): Promise<Settled> {
     for (let tries = 0; ; tries++) {
       // Before catching up, which for another engine's log may take long.
@@ -113,8 +114,9 @@ export class HeadState {
   async commit<Result>(body: (draft: Draft) => Promise<Result>, fork = false): Promise<Result> {
     // The limit grows, so that busy rivals cannot keep us out for ever.
     for (let limit = LOCKED_CATCH_UP_EVENTS; ; limit *= 2) {
-      const isReady = limit === LOCKED_CATCH_UP_EVENTS && !fork;
-      const { state } = (isReady && this.settled) || (await this.settle());
+      // The first try catches up under the lock, which saves a read if no one else has written.
+      const isFirstTry = limit === LOCKED_CATCH_UP_EVENTS;
+      const { state } = (isFirstTry && !fork && this.settled) || (await this.settle());
       const outcome = await this.#tryCommit(body, limit, fork ? this.#copyOf(state) : state);
       if (outcome === undefined) continue;
       this.committedSeq = this.seq;
@@ -127,7 +129,7 @@ export class HeadState {
     this.#committed = { ...this.#committed, schedule: change(this.#committed.schedule) };
   }
 
-  /** Counts the snapshots that other writers have taken since we loaded. */
+  /** Adds to the schedule the snapshots that other writers have taken since the state was loaded. */
   async noteOthersSnapshots(): Promise<void> {
     for (const kind of PERIODIC_KINDS) {
       const { schedule } = this.#committed;
@@ -196,8 +198,8 @@ export class HeadState {
     if (this.#isStale || head.seq - tip.seq > limit) return undefined;
     const rows: RowRecord[] = [];
     for await (const page of chain.pages(tip.seq, head.seq, tip.hash)) rows.push(...page);
-    const isPlain = rows.every((row) => row.engine === engineVersion);
-    return isPlain && rows.at(-1)?.hash === head.hash ? rows : undefined;
+    const isOneEngine = rows.every((row) => row.engine === engineVersion);
+    return isOneEngine && rows.at(-1)?.hash === head.hash ? rows : undefined;
   }
 
   #advance(rows: readonly RowRecord[]): void {

@@ -20,7 +20,7 @@ const RULE_FLAGS = SetFlag.Pinned | SetFlag.Banned;
 
 /**
  * The state that the recorded changes describe, kept with no engine and none of its code. It
- * answers for points that another engine version wrote, and is the independent witness in `verify`.
+ * answers for points that another engine version wrote, and gives `verify` an independent check.
  */
 export class Ledger implements CoverState {
   seq: number;

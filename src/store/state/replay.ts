@@ -5,7 +5,7 @@ import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
 import { lostStart } from '../record/damage.js';
 import type { LoggedEvent } from '../record/events.js';
-import { decodeRow } from '../record/rows.js';
+import { eventsBetween } from '../record/rows.js';
 import { decodeContents, decodeState } from '../snapshots/codec.js';
 import { readNewest, type Snapshot, warnOfSkipping } from '../snapshots/records.js';
 import { NO_SNAPSHOTS, type Schedule, withSnapshot } from '../snapshots/schedule.js';
@@ -37,7 +37,7 @@ export function replayEvents(state: ReplayedState, events: readonly LoggedEvent[
   else for (const event of events) replayEvent(state, event);
 }
 
-/** Whether our version of the engine wrote a point. It may write the next after seq 0. */
+/** Whether our version of the engine wrote a point. Seq 0, the empty store, counts as ours. */
 export async function isOurs(context: Context, chain: Chain, seq: number): Promise<boolean> {
   await chain.expectHeld(seq);
   return seq === 0 || (await chain.linkOf(seq)).engine === context.engine.version;
@@ -52,15 +52,12 @@ async function replayTo(
   const start = await startFor(context, chain, seq, wantsEngine);
   let { state } = start;
   let logBytes = 0;
-  for await (const page of chain.pages(state.seq, seq)) {
-    for (const row of page) {
-      const events = decodeRow(row).events.slice(state.seq + 1 - row.seq, seq + 1 - row.seq);
-      if (wantsEngine && state instanceof Ledger && row.engine === context.engine.version) {
-        state = takeOver(context, state, events.shift());
-      }
-      replayEvents(state, events);
-      logBytes += row.events.length;
-    }
+  for await (const row of chain.rows(state.seq, seq)) {
+    const events = eventsBetween(row, state.seq, seq);
+    if (wantsEngine && state instanceof Ledger && row.engine === context.engine.version)
+      state = takeOver(context, state, events.shift());
+    replayEvents(state, events);
+    logBytes += row.events.length;
   }
   return { state, schedule: { ...start.schedule, logBytes } };
 }
@@ -98,7 +95,7 @@ async function startFor(
   return { state, schedule: NO_SNAPSHOTS };
 }
 
-// A later release has no copy of our engine, so where it archives our events it keeps only contents.
+// A later release cannot run our engine, so when it archives our events it saves only portable parts.
 function savedEngineIn(snapshot: Snapshot): SavedEngine {
   const saved = decodeState(snapshot);
   if (saved.own.length > 0) return saved;

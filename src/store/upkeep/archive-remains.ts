@@ -13,7 +13,7 @@ import {
   type LastMove,
 } from '../snapshots/archive-record.js';
 import { decodeSummary, encodeState, encodeSummary, summaryOf } from '../snapshots/codec.js';
-import type { Part } from '../snapshots/packing.js';
+import type { SnapshotPart } from '../snapshots/packing.js';
 import { type PackedSnapshot, packSnapshot, readNewest } from '../snapshots/records.js';
 import { Ledger } from '../state/ledger.js';
 import type { ReplayedState } from '../state/replay.js';
@@ -28,7 +28,7 @@ export interface Remains {
   snapshots: PackedSnapshot[];
 }
 
-/** Stands for the seq of a set's last move, if none of the rows that go has moved it. */
+/** In place of the seq of a set's last move: no row of this archive has moved the set. */
 const NOT_MOVED = 0;
 
 /** `state` is the state at the end of `moved`. */
@@ -51,7 +51,7 @@ export async function remainsOf(
     else if (row.lastSeq === to) stubs.push(stubOf(chain.genesis, row, { added: [], removed: [] }));
   }
 
-  // A stub with no key was there only because it was the last.
+  // The last row of the earlier archive needs its stub no longer, unless it has a key.
   const formerLast = earlier && (await chain.rowOrStubOf(from));
   const isSpare = formerLast?.requestKey === null;
   const header = {
@@ -98,7 +98,7 @@ async function firstSnapshots(
   chain: Chain,
   seq: number,
   state: ReplayedState,
-  record: Part[],
+  record: SnapshotPart[],
 ): Promise<PackedSnapshot[]> {
   const { engine } = await chain.linkOf(seq);
   const header = { seq, engine, elements: state.stats().elements };

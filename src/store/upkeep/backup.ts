@@ -5,10 +5,9 @@ import type { Context } from '../context.js';
 import { DEFAULT_BUSY_TIMEOUT_MS } from '../options.js';
 import { Chain } from '../record/chain.js';
 import { archived, damagedRecord } from '../record/damage.js';
-import { headRecord, statusOf } from '../record/head-status.js';
+import { headRecord, statusOf, statusOfState } from '../record/head-status.js';
 import { archivedChangeOf } from '../record/stubs.js';
 import { copySnapshot, readSnapshot, SNAPSHOT_KINDS, snapshotsUpTo } from '../snapshots/records.js';
-import { statusOfState } from '../state/committed.js';
 import { stateAt } from '../state/replay.js';
 
 /** Where a copy goes. */
@@ -50,9 +49,7 @@ export async function copyLog(
   if (start > head.seq) throw archived(start);
   const fill = async (writer: LogWriter): Promise<void> => {
     for await (const stub of stubsUpTo(chain, start)) await writer.append(stub);
-    for await (const page of chain.pages(start, head.seq)) {
-      for (const row of page) await writer.append(row);
-    }
+    for await (const row of chain.rows(start, head.seq)) await writer.append(row);
     await copySnapshots(context, chain, writer, start, head.seq);
     for (const tag of await source.tags()) if (tag.seq <= head.seq) await writer.putTag(tag);
     if ((await chain.archivedSeq()) === start) return;

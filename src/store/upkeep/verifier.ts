@@ -12,7 +12,13 @@ import type { Corrections, LoggedEvent } from '../record/events.js';
 import { statusOf } from '../record/head-status.js';
 import { decodeRow, isFormat1, lateClockOf } from '../record/rows.js';
 import { correctionsOf, predictStats } from '../record/stats-trail.js';
-import { decodeContents, decodeSummary, encodeState } from '../snapshots/codec.js';
+import {
+  decodeContents,
+  decodeSummary,
+  encodeState,
+  type StoredSummary,
+  summaryOf,
+} from '../snapshots/codec.js';
 import { describeDamage, partsOf, readSnapshot, type Snapshot } from '../snapshots/records.js';
 import { Ledger } from '../state/ledger.js';
 import { takeOver } from '../state/rebuild.js';
@@ -26,7 +32,7 @@ export interface ForeignEvents {
   engine: number;
 }
 
-/** The whole cover is audited at least once in this many events, or in as many as are live. */
+/** Events between audits of the whole cover, unless more elements than this are live. */
 const AUDIT_EVENTS = 1000;
 
 /** Goes through a log once, with the ledger, and with the engine wherever our version wrote. */
@@ -35,7 +41,7 @@ export class Verifier {
   /** The first damaged cache. It is reported last, since damage to the log matters more. */
   badSnapshot: CoverError | undefined;
   readonly notReplayed: ForeignEvents[] = [];
-  /** Runs of events whose time was ahead of a true clock. */
+  /** Runs of events that took their time from a clock that was ahead. */
   readonly spoiledTimes: { from: number; to: number; time: number }[] = [];
   /** The last row so far. */
   last: LinkRecord | undefined;
@@ -60,7 +66,7 @@ export class Verifier {
     return this.#ledger.seq;
   }
 
-  /** Goes on from the state that a store keeps at the end of its archive, which is taken on trust. */
+  /** Skips a missing archive, by trusting the state that the store keeps at its end. */
   async jumpTo(chain: Chain, seq: number): Promise<void> {
     const { state } = await stateAt(this.#context, chain, seq);
     this.#engine = state instanceof Ledger ? undefined : state;
@@ -87,7 +93,7 @@ export class Verifier {
     const engine = this.#engine;
     if (engine) for (const event of events.slice(engine.seq - this.seq)) replayEvent(engine, event);
     const hasCorrections = !isFormat1(row);
-    for (const event of events) this.#witness(event, hasCorrections);
+    for (const event of events) this.#checkEvent(event, hasCorrections);
     this.last = row;
   }
 
@@ -131,7 +137,7 @@ export class Verifier {
     else this.spoiledTimes.push({ from: this.#timeSince, to: row.lastSeq, time: row.time });
   }
 
-  #witness(event: LoggedEvent, hasCorrections: boolean): void {
+  #checkEvent(event: LoggedEvent, hasCorrections: boolean): void {
     const ledger = this.#ledger;
     const recorded = this.#stats;
     ledger.apply(event);
@@ -154,16 +160,11 @@ export class Verifier {
     const { kind, seq, engine: version } = snapshot.record;
     const ledger = this.#ledger;
     if (kind === 'summary') {
-      const { cover, matching, rules, stats = this.#stats, ahead } = decodeSummary(snapshot);
+      const summary = decodeSummary(snapshot);
+      const { ahead } = summary;
       if (ahead)
         this.#ahead = { summarySeq: seq, to: ahead.to, corrections: new Map(ahead.corrections) };
-      const { pinned, banned } = ledger.rules();
-      const hasLists =
-        sameSets(ledger.cover(), cover) &&
-        sameSets(ledger.matching(), matching) &&
-        sameSets(pinned, rules.pinned) &&
-        sameSets(banned, rules.banned);
-      return hasLists && isDeepStrictEqual(stats, this.#stats);
+      return fitsSummary(ledger, summary);
     }
     if (this.#engine === undefined || version !== this.#context.engine.version) {
       const { offline } = this.#context.settings;
@@ -182,23 +183,24 @@ export class Verifier {
   }
 }
 
-function holdsTheSame(one: Ledger, other: Ledger): boolean {
-  const lists = (ledger: Ledger): string[][] => [
-    ledger.cover(),
-    ledger.matching(),
-    ledger.costs().map((entry) => JSON.stringify(entry)),
-    ...Object.values(ledger.rules()),
-  ];
-  const others = lists(other);
+function fitsSummary(ledger: Ledger, { cover, matching, rules, stats }: StoredSummary): boolean {
+  const { pinned, banned } = ledger.rules();
   return (
-    isDeepStrictEqual(one.stats(), other.stats()) &&
-    lists(one).every((list, at) => sameIds(list.sort(), others[at].sort())) &&
-    one
-      .elements()
-      .every(
-        (element) =>
-          sameIds(one.setsOf(element), other.setsOf(element)) &&
-          one.deleteAtOf(element) === other.deleteAtOf(element),
-      )
+    sameSets(ledger.cover(), cover) &&
+    sameSets(ledger.matching(), matching) &&
+    sameSets(pinned, rules.pinned) &&
+    sameSets(banned, rules.banned) &&
+    (stats === undefined || isDeepStrictEqual(stats, ledger.stats()))
+  );
+}
+
+function holdsTheSame(one: Ledger, other: Ledger): boolean {
+  const hasSameElement = (id: string): boolean =>
+    sameIds(one.setsOf(id), other.setsOf(id)) && one.deleteAtOf(id) === other.deleteAtOf(id);
+  const costsOf = (ledger: Ledger): string[] => ledger.costs().map((pair) => JSON.stringify(pair));
+  return (
+    fitsSummary(one, summaryOf(other)) &&
+    sameSets(costsOf(one), costsOf(other)) &&
+    one.elements().every(hasSameElement)
   );
 }

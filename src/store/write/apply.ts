@@ -15,15 +15,11 @@ export type { Write, WriteResult };
 
 /** Adds a write to a draft. If it throws with the engine's seq unchanged, the draft is as it was. */
 export async function addWrite(draft: Draft, write: Write): Promise<WriteResult> {
-  const { idempotencyKey: key, expectedSeq, note } = write.options;
   const { seq } = draft.engine;
+  const { idempotencyKey: key, expectedSeq = seq, note } = write.options;
   const earlier = key && (draft.keys.get(key) ?? (await findKeyUse(draft.chain, key)));
   if (earlier) return resultOfRetry(write, earlier);
-  if (
-    expectedSeq !== undefined &&
-    expectedSeq !== seq &&
-    !(await isJustRebuilt(draft, expectedSeq))
-  )
+  if (expectedSeq !== seq && !(await isJustRebuilt(draft, expectedSeq)))
     throw seqConflict(seq, expectedSeq);
 
   const digest = key === undefined ? undefined : new Digest(write.request);
@@ -34,6 +30,7 @@ export async function addWrite(draft: Draft, write: Write): Promise<WriteResult>
   return result;
 }
 
+/** A dry run reports its progress once in this many events. */
 const REHEARSAL_PAUSE_EVENTS = 4096;
 
 /** Does to an engine what a write would do, and logs nothing. */

@@ -7,7 +7,7 @@ import { Chain } from '../record/chain.js';
 import { rowHash } from '../record/hash.js';
 import { isAheadOf } from '../record/clock.js';
 import { type LoggedEvent, NO_EFFECTS, type Step } from '../record/events.js';
-import { headRecord, type Status } from '../record/head-status.js';
+import { headRecord, type Status, statusOfState } from '../record/head-status.js';
 import { RowEncoder } from '../record/row-encoder.js';
 import { asSpilled, withLateClock } from '../record/rows.js';
 import { correctionsOf, predictStats } from '../record/stats-trail.js';
@@ -18,7 +18,7 @@ import type { KeyUse } from './idempotency.js';
 import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
 import type { Recording } from './write.js';
 
-/** Rows wait in memory until there is this much of them. */
+/** Rows wait in memory until they have this many events or characters, and are then spilled. */
 const SPILL_EVENTS = 1 << 15;
 const SPILL_CHARACTERS = 1 << 22;
 
@@ -115,7 +115,7 @@ export class Draft implements Recording {
     return events >= SPILL_EVENTS || this.#waitingCharacters >= SPILL_CHARACTERS;
   }
 
-  /** Hands the rows so far to the log, and takes the snapshots that are due. An event must follow. */
+  /** Spills the rows so far, and takes the snapshots that are due. Another event must follow. */
   async pause(): Promise<void> {
     await this.#append(this.tip.time, asSpilled);
     const context = this.#context;
@@ -128,7 +128,7 @@ export class Draft implements Recording {
 
   /** Writes all that is left, and gives the figures at the new head. */
   async finish(): Promise<Status> {
-    const status = { stats: this.engine.stats(), engine: this.engine.inspect() };
+    const status = statusOfState(this.engine);
     this.#seal();
     if (this.#waiting.length === 0) return status;
     const clock = Date.now();
@@ -160,6 +160,7 @@ export class Draft implements Recording {
     return stats === undefined ? event : { ...event, effects: { ...event.effects, stats } };
   }
 
+  /** Closes the row under way, and starts another. */
   #seal(use?: KeyUse): void {
     if (this.#row.length === 0) return;
     const events = this.#row.text();

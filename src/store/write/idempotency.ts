@@ -18,7 +18,7 @@ export interface KeyUse {
   result: WriteResult;
 }
 
-/** The fields of a request's objects that count. A retry may plan other forecasts, so they do not. */
+/** The fields that a retry must repeat. `deleteAt` is not one, since a retry may forecast anew. */
 const DIGESTED_FIELDS = ['op', 'element', 'sets', 'set', 'cost'];
 
 /** A SHA-256 of what a write asked for. */
@@ -59,12 +59,8 @@ export async function findKeyUse(chain: Chain, key: string): Promise<KeyUse | un
 /** The net change of the keyed write whose last row this is. */
 export async function changeOfWrite(chain: Chain, last: RowRecord): Promise<CoverChange> {
   const change = new NetChange();
-  for await (const page of chain.pages((last.requestSeq ?? last.seq) - 1, last.lastSeq)) {
-    for (const row of page) {
-      for (const { effects } of decodeRow(row).events)
-        change.record(effects.added, effects.removed);
-    }
-  }
+  for await (const row of chain.rows((last.requestSeq ?? last.seq) - 1, last.lastSeq))
+    for (const { effects } of decodeRow(row).events) change.record(effects.added, effects.removed);
   return change.result();
 }
 

@@ -14,7 +14,7 @@ import type { Write, WriteResult } from './write.js';
 const GROUP_EVENTS = 1 << 15;
 const MAX_PAUSE_MS = 50;
 
-/** What a write may be refused for on its own. Any other error is the whole transaction's. */
+/** These errors fail only the write that caused them. Any other fails its whole transaction. */
 const REFUSALS: ReadonlySet<CoverErrorCode> = new Set([
   'INVALID_UPDATE',
   'INVALID_OPTION',
@@ -76,7 +76,7 @@ export class WriteQueue {
     });
   }
 
-  /** As `alone`, but `job` is run again if it fails for a passing reason. */
+  /** As `alone`, but `job` is run again after a `TransientError`. */
   patiently<Result>(job: () => Promise<Result>): Promise<Result> {
     return this.alone(() => this.#retrying(job));
   }
@@ -136,7 +136,7 @@ export class WriteQueue {
 
   async #commitGroup(group: QueuedWrite[]): Promise<void> {
     let outcomes: (WriteResult | CoverError)[] = [];
-    let spoiler: QueuedWrite | undefined;
+    let halfApplied: QueuedWrite | undefined;
     const addAll = async (draft: Draft): Promise<void> => {
       outcomes = [];
       for (const queued of group) {
@@ -147,7 +147,7 @@ export class WriteQueue {
         } catch (error) {
           if (!(error instanceof CoverError) || !REFUSALS.has(error.code)) throw error;
           if (draft.engine.seq !== seq) {
-            spoiler = queued;
+            halfApplied = queued;
             throw error;
           }
           outcomes.push(error);
@@ -158,8 +158,8 @@ export class WriteQueue {
       await this.#retrying(() => this.#head.commit(addAll));
     } catch (error) {
       // A write that was refused half-way has spoiled the draft, but the others can go again.
-      for (const queued of spoiler ? [spoiler] : group) queued.reject(error);
-      if (spoiler) this.#putBack(group.filter((queued) => queued !== spoiler));
+      for (const queued of halfApplied ? [halfApplied] : group) queued.reject(error);
+      if (halfApplied) this.#putBack(group.filter((queued) => queued !== halfApplied));
       return;
     }
     outcomes.forEach((outcome, at) =>

@@ -1,4 +1,6 @@
 import type { Engine } from '../../engine/engine.js';
+import { sameIds } from '../../model/id-lists.js';
+import { NetChange } from '../../model/net-change.js';
 import type { CoverShift } from '../../model/update.js';
 import { hasCode } from '../../model/errors.js';
 import { unhandled } from '../../model/unhandled.js';
@@ -10,10 +12,8 @@ import {
   RULE_AFTER,
   type Step,
 } from '../record/events.js';
-import { sameIds } from '../../model/id-lists.js';
-import { NetChange } from '../../model/net-change.js';
 
-// Running the engine and writing down what it did; and running it again against what was written.
+// Runs the engine and records what it did. In replay, checks that it does the same again.
 
 export function recordStep(engine: Engine, step: Step): LoggedEvent {
   switch (step.op) {
