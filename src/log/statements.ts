@@ -103,8 +103,10 @@ function queries(db: Kysely<Tables>, scoped: boolean) {
     // A PostgreSQL writer may not update the log, so it calls a function that has the owner's rights.
     setTime: () =>
       scoped
-        ? db.selectNoFrom(({ fn, val }) =>
-            fn('coverlog.set_time', [val('store'), val('from'), val('time')]).as('done'),
+        ? db.selectNoFrom((call) =>
+            call
+              .fn('coverlog.set_time', [call.val('store'), call.val('from'), call.val('time')])
+              .as('done'),
           )
         : db.updateTable('commits').set({ time: 'time' }).where('seq', '>=', 'from'),
     dropRows: () => dropRange('commits'),
