@@ -1,10 +1,11 @@
 import type { CoverEvent } from '../index.js';
 import { DEFAULT_COST } from '../model/cost.js';
+import { parseRun, type TestRun } from '../model/test-run.js';
 import { counted, grouped } from '../model/text.js';
 import { unhandled } from '../model/unhandled.js';
 import { type CommitCounts, isImportedHistory } from './axis.js';
 import type { CommitLine } from './data.js';
-import { showAmount, type Vocabulary } from './vocabulary.js';
+import { showAmount, TEST_WORDS, type Vocabulary } from './vocabulary.js';
 import { shortened, showId } from './wording.js';
 
 export function commitLine(
@@ -18,6 +19,23 @@ export function commitLine(
     ? `${counted(commit.seq - commit.from, 'event')}. Net: `
     : '';
   return { number, entered, left, summary: named ?? net + describeCounts(commit, words) };
+}
+
+/** A commit's note, cut if it is long. That of a run of tests is put more briefly. */
+export function shownNote(note: string): string {
+  const run = parseRun(note);
+  if (run === undefined) return shortened(note);
+  const ran = `${grouped(run.ran)} of ${counted(run.tests, 'test')} ${describeOutcome(run)}`;
+  const saved = run.savedSeconds > 0 ? `; saved ${showAmount(run.savedSeconds, TEST_WORDS)}` : '';
+  return `${run.revision ? `${shortened(run.revision)}: ran` : 'Ran'} ${ran}${saved}`;
+}
+
+/** `in 1.25 s; 1 failed; 3 deferred`. */
+export function describeOutcome({ seconds, failed, deferred }: TestRun): string {
+  const counts = Object.entries({ failed, deferred })
+    .filter(([, count]) => count > 0)
+    .map(([verb, count]) => `; ${grouped(count)} ${verb}`);
+  return `in ${showAmount(seconds, TEST_WORDS)}${counts.join('')}`;
 }
 
 /** Describes an event that is a whole commit, unless the commit's counts would say as much. */

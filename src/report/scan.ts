@@ -1,12 +1,11 @@
 import type { CoverEvent, History } from '../index.js';
 import { NetChange } from '../model/net-change.js';
 import type { Axis, Outline } from './axis.js';
-import { commitLine } from './commit-line.js';
+import { commitLine, shownNote } from './commit-line.js';
 import type { HeldPoint, PageData } from './data.js';
 import { ChurnSampler, roundStep, SeriesSampler } from './downsample.js';
 import type { Frame } from './frames.js';
 import { SetHistories } from './set-histories.js';
-import { shortened } from './wording.js';
 
 /** A range of up to this many commits or events is held at every one. */
 const EVERY_POINT_LIMIT = 2000;
@@ -76,6 +75,6 @@ function writeAt(
   const time = event.time.getTime();
   if (!event.endsCommit) return { time, isInsideCommit: true };
   const commit = axis.recent.get(event.seq);
-  const note = event.note && shortened(event.note);
+  const note = event.note && shownNote(event.note);
   return { time, note, commit: commit && commitLine(commit, event, words) };
 }

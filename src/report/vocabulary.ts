@@ -25,7 +25,7 @@ export const GENERAL_WORDS: Vocabulary = {
 export const TEST_WORDS: Vocabulary = {
   set: 'test',
   element: 'code block',
-  cost: 'time',
+  cost: 'duration',
   costVerb: 'take',
   cheaper: 'quicker',
   unit: '\u00a0s',

@@ -117,7 +117,7 @@ test('goes by commit, with notes, tags and costs', async () => {
 
   // Five commits share the width equally, however many events each has.
   await page.mouse.click(...(await placeOf(page, 0.3)));
-  expect(await page.innerText('#picked-title')).toBe('The sets at commit 2');
+  expect(await page.innerText('#picked-title')).toBe('The cover at commit 2');
   expect(await textsOf(page, '#timeline .legend b')).toEqual(
     expect.arrayContaining(['3.8', '23.8']),
   );
@@ -136,17 +136,23 @@ test('a store of `coverlog test` leads with its runs, and speaks of tests and se
   await store.ban('pay').finally(() => store.close());
   const page = await pageOf(location);
   expect(await textsOf(page, '#runs .figures > div, #size, #cost')).toEqual([
-    'Ran 1 of 3 tests in the last run, which took 0.5 s; 1 failed; 1 deferred',
+    'Ran 1 of 3 tests in the last run, in 0.5 s; 1 failed; 1 deferred',
     'Saved 2 s in the last run, or 80% of the time',
     'Saved 10 s in all 3 runs, or 44.4% of the time',
     '1 of 3 tests covers 1 of 2 code blocks',
-    'Time 0.5 s 4.9% of the 10 s that all tests take',
+    'Duration 0.5 s 4.9% of the 10 s that all tests take',
   ]);
   const runs = await textsOf(page, '#runs tbody tr');
   expect(runs.map((text) => text.split('UTC')[1].trim())).toEqual([
     '1 of 3 1 1 0.5 s 2 s',
     '1a2b3c4 1 of 3 0 0 2 s 8 s',
     '3 of 3 0 0 10 s 0 s',
+  ]);
+  expect(await textsOf(page, '#commits .note')).toEqual([
+    'Banned pay',
+    'Ran 1 of 3 tests in 0.5 s; 1 failed; 1 deferred; saved 2 s',
+    '1a2b3c4: ran 1 of 3 tests in 2 s; saved 8 s',
+    'Ran 3 of 3 tests in 10 s',
   ]);
   expect(await textsOf(page, '#sets tbody td:first-of-type')).toEqual(['0.5 s']);
   expect(await page.innerText('main')).not.toMatch(/\b(set|element|cost|cheap|NaN)/i);
@@ -223,7 +229,7 @@ test('shows what the store holds, at points picked by mouse and keyboard', async
   await page.mouse.move(...(await placeOf(page, 202 / 600)));
   await page.mouse.up();
   await expectShown(200, 200, 450);
-  expect(await page.textContent('#picked-title')).toBe('The sets at seq 200 · v1');
+  expect(await page.textContent('#picked-title')).toBe('The cover at seq 200 · v1');
 
   await page.fill('#search', 'S1');
   await page.locator('#sets th button').last().press('Enter');

@@ -35,7 +35,7 @@ export function showControls(data: PageData, picks: Picks): void {
 
   picks.watch(() => {
     const point = picks.pointOf('picked');
-    byId('picked-title').textContent = `The ${words.set}s at ${titleOf(point)}`;
+    byId('picked-title').textContent = `The cover at ${titleOf(point)}`;
     byId('picked-sizes').textContent = [
       `${counted(point.coverSize, words.set)} for ${counted(point.elements, words.element)}`,
       data.hasCosts && `${words.cost} ${showAmount(point.cost, words)}`,

@@ -27,7 +27,7 @@ export function historySection(report: Report): Markup {
   <p class="quiet" id="held">${describeAxis(report)}</p>
   <div id="commit-list">
     <table id="commits" class="stacking">
-      <thead><tr><th>Commit</th><th>Entered, left</th><th>${capitalized(words.set)}s</th>${hasCosts && markup`<th>${capitalized(words.cost)}</th>`}<th>Time</th></tr></thead>
+      <thead><tr><th>Commit</th><th>Entered, left</th><th>In the cover</th>${hasCosts && markup`<th>${capitalized(words.cost)}</th>`}<th>Time</th></tr></thead>
       <tbody></tbody>
     </table>
     <button class="more" id="earlier">Earlier commits</button>

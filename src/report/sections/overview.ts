@@ -55,6 +55,7 @@ function describeFocus({ focus, data }: Report): Markup {
 function answerCard(report: Report): Markup {
   return markup`
 <section class="card" id="answer" aria-label="The answer">
+  ${report.runs.length > 0 && markup`<h2>How much the tests overlap</h2>`}
   <div class="figures">
     ${sizeFigure(report)}
     ${report.data.hasCosts && costFigure(report)}
@@ -69,7 +70,7 @@ function answerCard(report: Report): Markup {
 function explainCover({ answer: { example }, data }: Report): Markup {
   if (data.words === TEST_WORDS) {
     return markup`A <dfn>cover</dfn> is a choice of tests that between them reach every recorded
-      <dfn>code block</dfn>, such as a function or a branch. It shows how much the tests overlap.
+      <dfn>code block</dfn>, such as a function or a branch.
       <code>coverlog test</code> does not run the cover, but the tests that a change affects.`;
   }
   return markup`A <dfn>cover</dfn> is a choice of sets that between them hold every element.

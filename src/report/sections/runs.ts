@@ -1,6 +1,7 @@
 import { counted, grouped } from '../../model/text.js';
 import type { LoggedRun } from '../axis.js';
 import type { Report } from '../collect.js';
+import { describeOutcome } from '../commit-line.js';
 import { barMarkup, figureMarkup, type Markup, markup } from '../markup.js';
 import { showAmount, TEST_WORDS } from '../vocabulary.js';
 import { showShare, showTime } from '../wording.js';
@@ -13,15 +14,12 @@ export function runsSection({ runs }: Report): Markup | false {
   if (last === undefined) return false;
   const listed = runs.slice(-LISTED_RUNS).reverse();
   const longest = Math.max(...listed.map((run) => run.seconds + run.savedSeconds));
-  const outcome = [
-    `in the last run, which took ${showSeconds(last.seconds)}`,
-    last.failed > 0 && `${grouped(last.failed)} failed`,
-    last.deferred > 0 && `${grouped(last.deferred)} deferred`,
-  ];
+  const ran = `Ran ${grouped(last.ran)} of ${counted(last.tests, 'test')}`;
+  const outcome = `in the last run, ${describeOutcome(last)}`;
   return markup`
 <section class="card" id="runs" aria-label="The runs">
   <div class="figures">
-    ${figureMarkup('ran', `Ran ${grouped(last.ran)} of ${counted(last.tests, 'test')}`, outcome.filter(Boolean).join('; '), last.ran / last.tests, last.failed > 0 ? 'failed' : 'cover')}
+    ${figureMarkup('ran', ran, outcome, last.ran / last.tests, last.failed > 0 ? 'failed' : 'cover')}
     ${savedFigure('saved', [last], 'the last run')}
     ${runs.length > 1 && savedFigure('saved-in-all', runs, `all ${counted(runs.length, 'run')}`)}
   </div>
