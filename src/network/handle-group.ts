@@ -24,6 +24,7 @@ export function* handleHyperedge(self: SetState, group: KnownElement): Procedure
       for (const { set } of crowded) yield* ask(set, 'handleCrowded', group.id);
       continue;
     }
+    // No member is crowded, or the group owns too little to sample from.
     self.countCase('1');
     yield* deterministicSettle(members.map(({ set }) => set));
     if (level - 1 === FREE) return;

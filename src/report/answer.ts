@@ -3,11 +3,11 @@ import type { Rules } from '../model/cost.js';
 import { boundToShow, membershipsOf } from '../policy/bound.js';
 import type { Curve } from './data.js';
 
-/** What keeps the proof and the curve from making a large report slow. */
+/** These keep the proof and the curve from making a large report slow. */
 export interface AnswerLimits {
   /** With more pairs of element and set than this, neither is started. */
   memberships: number;
-  /** For each of the two. */
+  /** How long each of them may take. */
   timeMs: number;
 }
 
@@ -15,7 +15,7 @@ export const ANSWER_LIMITS: AnswerLimits = { memberships: 2_000_000, timeMs: 10_
 
 /** The shares of the elements that the table beside the curve has a line for. */
 const MILESTONES = [0.5, 0.8, 0.9, 0.95, 0.99];
-/** The curve keeps a point each time that it gains this share of its cost or of its elements. */
+/** The chart keeps a point of the curve if it adds more than this share of the cost or the elements. */
 const CURVE_GRAIN = 1 / 300;
 
 /** How a search ended: by itself, at the time limit, or before it began. */
@@ -57,6 +57,7 @@ export async function answerAt(
     return result;
   };
 
+  // The proof's own limit is set higher, so that it is the signal that stops it, and `endings` says so.
   const { bound, isRough } = await boundToShow(facts, {
     prove: () =>
       inTime('proof', (signal) => history.prove({ at, signal, timeMs: 2 * limits.timeMs })),

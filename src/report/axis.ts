@@ -59,7 +59,7 @@ export class Axis {
     return low;
   }
 
-  /** A whole number at each end of the range and of a commit, and a fraction between. */
+  /** Where a seq is drawn. That is a whole number at the end of a commit or of the range. */
   positionOf(seq: number): number {
     const number = this.unitOf(seq);
     if (this.unit === 'event' || this.#ends[number] === seq) return number;

@@ -65,6 +65,7 @@ function* attempts(
   const tags = seqs.filter((seq) => tagged.has(seq) && !required.has(seq));
   const spread = seqs.filter((seq) => !tagged.has(seq) && !required.has(seq));
 
+  // Fewer and fewer of the evenly spread points.
   let frames = [...all];
   for (const some of halvings(spread)) {
     frames = keepFrames(frames, new Set([...required, ...tags, ...some]));
@@ -72,6 +73,7 @@ function* attempts(
     if (some.length < 2 * FEWEST_WITH_COUNTS) break;
   }
 
+  // The same again with counts at the focus only, and then fewer of the tagged points.
   frames = withCountsAt(all, focus);
   const choices = [...halvings(spread)].map((some) => [...tags, ...some]);
   for (const some of [...choices, ...halvings(tags)]) {
@@ -79,6 +81,7 @@ function* attempts(
     yield { frames, countsFollow: false };
   }
 
+  // Only the required points, with 30% fewer sets each time.
   frames = keepFrames(all, required);
   const largestFirst = coverAt(frames, focus).sort((one, other) => other.elements - one.elements);
   const ranked = [...new Set([...largestFirst, ...setsOf(frames)].map((entry) => entry.handle))];

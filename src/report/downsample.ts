@@ -1,7 +1,7 @@
 import type { CoverChange } from '../model/update.js';
 import type { Churn, Series, Sizes } from './data.js';
 
-/** About one for each pixel of a wide chart. */
+/** A series is cut into this many buckets, which is about one for each pixel of a wide chart. */
 const BUCKETS = 1000;
 const BARS = 150;
 /** The figures whose peaks and troughs are kept. */

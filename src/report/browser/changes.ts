@@ -3,6 +3,7 @@ import type { Vocabulary } from '../vocabulary.js';
 import { type Cover, holds } from './covers.js';
 import { byId, idElement, make } from './dom.js';
 
+/** How many sets a list shows at first, and how many more at each click. */
 const FIRST_SHOWN = 24;
 const MORE_SHOWN = 200;
 

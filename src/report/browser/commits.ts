@@ -5,6 +5,7 @@ import { showTime, tagsAt } from '../wording.js';
 import { breakable, byId, make, tableRow } from './dom.js';
 import type { Picks } from './picks.js';
 
+/** How many commits are listed at first, and how many more at each click. */
 const FIRST_SHOWN = 8;
 const MORE_SHOWN = 50;
 
