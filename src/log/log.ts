@@ -55,6 +55,10 @@ export interface TagRecord {
 
 /** Outside a transaction, each call sees what was committed when it ran, and nothing else. */
 export interface LogReader {
+  /** Its path, if it is a file. */
+  readonly file?: string;
+  /** `url` with this log's own password and options, if it names the same server and user. */
+  loginFor?(url: string): string | undefined;
   head(): Promise<HeadRecord | undefined>;
   /** The last row that starts at or before `seq`. */
   link(seq: number): Promise<LinkRecord | undefined>;
@@ -86,8 +90,6 @@ export interface LogWriter extends LogReader {
 export interface Log extends LogReader {
   /** Where it is, for messages: quoted, and with no password. */
   readonly label: string;
-  /** Its path, if it is a file. */
-  readonly file?: string;
   readonly settings: SettingsRecord;
   /**
    * Runs `body` under the store's write lock and commits durably, or rolls back and throws. Only
@@ -97,7 +99,7 @@ export interface Log extends LogReader {
   transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result>;
   /** Resolves when the head may have passed `seq`, and at once when `signal` aborts. */
   awaitChange(seq: number, signal: AbortSignal): Promise<void>;
-  /** Gives back the space of dropped rows. It must not overlap a transaction. */
+  /** Gives back the space of dropped rows, or throws. It must not overlap a transaction. */
   reclaim(): Promise<void>;
   /** What the database's own checks find wrong. */
   checkIntegrity(): Promise<string[]>;

@@ -2,6 +2,10 @@ import { CoverError } from '../model/errors.js';
 
 // What both databases say in the same words. `label` is quoted already.
 
+/** Ends a message about damage. Restoring a backup would lose later writes, so it is not advised. */
+export const RECOVERY_ADVICE =
+  'Keep the store as it is, and see "Recovering" in docs/reliability.md.';
+
 /** The `code` of an error from a driver or the system. */
 export function codeOf(error: unknown): string {
   return String((error as { code?: unknown } | undefined)?.code);
@@ -33,11 +37,11 @@ export function busy(label: string, waitedMs: number, cause: unknown): CoverErro
 export function alreadyExists(label: string): CoverError {
   return new CoverError(
     'FILE_EXISTS',
-    `${label} already exists. Choose another name, or remove it.`,
+    `${label} already exists, and was left as it is. Choose another name.`,
   );
 }
 
 export function damagedDatabase(label: string, reason: string, cause: unknown): CoverError {
-  const message = `${label} is damaged: ${reason}. Run verify, and restore it from a backup.`;
+  const message = `${label} is damaged: ${reason}. ${RECOVERY_ADVICE}`;
   return new CoverError('LOG_DAMAGED', message, { cause });
 }

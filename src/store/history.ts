@@ -10,6 +10,7 @@ import type { Id } from '../model/update.js';
 import { callbackSchema, checkId, checkOption } from '../model/validate.js';
 import { View } from '../policy/view.js';
 import type { Choice } from '../search/covers/choose.js';
+import { located } from './archives/places.js';
 import { chooseAt, type ChooseOptions } from './read/choose.js';
 import { copyOfPoint, type CopySource } from './read/extract.js';
 import { type Proof, proveAt, type ProveOptions } from './read/prove.js';
@@ -30,10 +31,9 @@ import { explain, type Explanation } from './read/why.js';
 import { Chain } from './record/chain.js';
 import { damagedRecord } from './record/damage.js';
 import type { CoverEvent } from './record/events.js';
-import type { Archive } from './snapshots/archive-record.js';
+import { type Archive, readArchiveRecord } from './snapshots/archive-record.js';
 import { stateAt } from './state/replay.js';
 import { archive } from './upkeep/archive.js';
-import { archivesOf } from './upkeep/archive-place.js';
 import { backUp } from './upkeep/backup.js';
 import { type Verification, verify, type VerifyOptions } from './upkeep/verify.js';
 
@@ -42,6 +42,13 @@ export interface ArchiveOptions {
   before: Point;
   /** Which store of a PostgreSQL database the archive becomes. */
   name?: string;
+}
+
+export interface BackupOptions {
+  /** Which store of a PostgreSQL database the copy becomes. */
+  name?: string;
+  /** Where the store's last archive is, if it has moved. It is read only to repair damage. */
+  archives?: string[];
 }
 
 /** A name for the state after `seq` events. */
@@ -116,7 +123,7 @@ export interface History {
    */
   verify(options?: VerifyOptions): Promise<Verification>;
   /** Copies the store to a new file or PostgreSQL store, while writes go on. */
-  backup(location: string, options?: { name?: string }): Promise<{ seq: number; headHash: string }>;
+  backup(location: string, options?: BackupOptions): Promise<{ seq: number; headHash: string }>;
   /** Ends any follower or search, waits for the reads under way, and releases the store. */
   close(): Promise<void>;
   /** Closes it at the end of an `await using` block. */
@@ -133,7 +140,9 @@ const verifySchema = z.strictObject({
     .optional(),
 });
 
-const archiveSchema = connectOptionsSchema.pick({ name: true }).extend({ before: pointSchema });
+const nameSchema = connectOptionsSchema.pick({ name: true });
+const archiveSchema = nameSchema.extend({ before: pointSchema });
+const backupSchema = nameSchema.extend({ archives: verifySchema.shape.archives });
 
 export function closedError(): CoverError {
   return new CoverError('CLOSED', 'The store is closed. Open it again.');
@@ -228,17 +237,20 @@ export class LogHistory implements History {
 
   backup(
     location: string,
-    options: { name?: string } = {},
+    options: BackupOptions = {},
   ): Promise<{ seq: number; headHash: string }> {
     return this.#read(async () => {
-      const { name } = checkOption('options', connectOptionsSchema.pick({ name: true }), options);
+      const { name, archives } = checkOption('options', backupSchema, options);
       checkOption('location', locationSchema, location);
-      return backUp(this.#context, this.#log, { location, name });
+      return backUp(this.#context, this.#log, { location, name }, archives);
     });
   }
 
   archives(): Promise<Archive[]> {
-    return this.#read((chain) => archivesOf(this.#log, chain));
+    return this.#read(async (chain) => {
+      const archives = (await readArchiveRecord(chain))?.archives ?? [];
+      return archives.map((archive) => located(this.#log, archive));
+    });
   }
 
   /** Backs `Store.archive`. `inTurn` queues its final transaction with the store's other writes. */

@@ -1,10 +1,13 @@
 import { describe, test } from 'vitest';
+import { faultTests } from '../store/faults.js';
 import { oldStoreTests } from '../store/old-stores.js';
 import { IS_LONG } from '../support/long.js';
 import { sqlAt } from '../support/postgres.js';
 import { seedsToRun, simulate } from '../support/simulator.js';
+import { archiveTests } from './archives.js';
 import { databaseTests } from './database.js';
 import { describePostgres, newName } from './fixture.js';
+import { grantTests } from './grants.js';
 import { lostConnectionTests } from './lost-connection.js';
 import { processTests } from './processes.js';
 import { remedyTests } from './remedies.js';
@@ -17,6 +20,15 @@ describePostgres('PostgreSQL', (cluster) => {
   describe('several processes', () => processTests(cluster));
   describe('a database', () => databaseTests(cluster));
   describe('setting up', () => remedyTests(cluster));
+
+  describe('archives', () => archiveTests(cluster));
+  describe('grants', () => grantTests(cluster));
+
+  describe('faults', () =>
+    faultTests(
+      async () => cluster().url(await cluster().newDatabase()),
+      (url, statement) => sqlAt(url, `set search_path = coverlog; ${statement}`),
+    ));
 
   describe('an old store', () =>
     oldStoreTests(

@@ -175,7 +175,8 @@ test('a store is never its own archive, under any name, and nor is a backup of i
   for (const location of [path, link, backup]) await refused(store, location);
   expect(answerOf(await store.at(10))).toEqual(answers.get(10));
   await store.archive(archive, { before: 60 });
-  await refused((await open(archive)).store, archive);
+  const ofItself = (await open(archive)).store.archive(archive, { before: 60 });
+  await expect(ofItself).rejects.toMatchObject({ code: 'READ_ONLY' });
   expect(await store.verify()).toMatchObject({ archives: [{ checked: true }] });
 });
 

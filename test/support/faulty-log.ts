@@ -45,6 +45,7 @@ export class Faults {
     ...this.#watched(log, [...READS, 'checkIntegrity', 'reclaim']),
     label: log.label,
     file: log.file,
+    loginFor: (url) => log.loginFor?.(url),
     settings: log.settings,
     awaitChange: (seq, signal) => log.awaitChange(seq, signal),
     close: () => log.close(),

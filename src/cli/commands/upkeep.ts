@@ -15,6 +15,7 @@ import { withHistory, withStore } from '../stores.js';
 
 interface CopyFlags extends StoreFlags {
   toName?: string;
+  archive?: string[];
 }
 
 export function addUpkeep(program: Command): void {
@@ -32,6 +33,7 @@ export function addUpkeep(program: Command): void {
 
   storeCommand(program, 'backup', 'copy the store to a new file, while writes go on')
     .argument('<file>')
+    .option('--archive <file>', 'the last archive, if it has moved and damage needs it', repeated)
     .action(runCopy);
 
   storeCommand(program, 'archive', 'move the history before a point into a new store')
@@ -106,7 +108,9 @@ function verifiedLines({ seq, snapshots, notReplayed, archives }: Verification):
 async function runCopy(from: string, to: string, flags: CopyFlags): Promise<void> {
   const name = flags.toName ?? (isPostgresUrl(to) ? flags.name : undefined);
   const source = isPostgresUrl(from) || !isPostgresUrl(to) ? flags : { ...flags, name: undefined };
-  const copy = await withHistory(from, source, (history) => history.backup(to, { name }));
+  const copy = await withHistory(from, source, (history) =>
+    history.backup(to, { name, archives: flags.archive }),
+  );
   await print(flags, copy, () => [
     `Copied ${counted(copy.seq, 'event')}.`,
     `Head hash ${copy.headHash}`,

@@ -6,7 +6,7 @@ import { isFromServer, afterRetries } from './errors.js';
 import { LazyConnection, retrying } from './lazy-connection.js';
 import { creationLock } from './locks.js';
 import { PostgresLog } from './postgres-log.js';
-import { FORMAT_VERSION, identify, upgrade } from './schema.js';
+import { identify, type Schema, upgrade } from './schema.js';
 import { Target } from './target.js';
 import { Transactor } from './transactor.js';
 
@@ -16,12 +16,14 @@ export const postgres: Backend = {
     const target = new Target(location, options);
     const [reader, transactor] = [new LazyConnection(target), new Transactor(target)];
     try {
-      let version = await versionAt(reader, target);
+      const schema = await schemaAt(reader, target);
+      const { version } = schema;
+      let { isCurrent } = schema;
       if (version === 0 && create === undefined) throw notFound(target.label);
       let settings = version > 0 ? await reader.patiently(({ run }) => settingsOf(run)) : undefined;
       if (settings === undefined && create !== undefined) {
-        if (version < FORMAT_VERSION) await upgrade(transactor, target);
-        version = FORMAT_VERSION;
+        if (!isCurrent) await upgrade(transactor, target);
+        isCurrent = true;
         settings = await retrying(target, () =>
           transactor.transact(
             async ({ run }) => (await settingsOf(run)) ?? createStore(run, create),
@@ -30,7 +32,7 @@ export const postgres: Backend = {
         );
       }
       if (settings === undefined) throw notFound(target.label);
-      return new PostgresLog(target, settings, version, reader, transactor);
+      return new PostgresLog(target, settings, isCurrent, reader, transactor);
     } catch (error) {
       reader.close();
       transactor.close();
@@ -42,8 +44,8 @@ export const postgres: Backend = {
     const target = new Target(location, options);
     const [reader, transactor] = [new LazyConnection(target), new Transactor(target)];
     try {
-      const version = await versionAt(reader, target).finally(() => reader.close());
-      if (version < FORMAT_VERSION) await upgrade(transactor, target);
+      const { isCurrent } = await schemaAt(reader, target).finally(() => reader.close());
+      if (!isCurrent) await upgrade(transactor, target);
       await transactor.transact(async ({ run }) => {
         if ((await settingsOf(run)) !== undefined) throw alreadyExists(target.label);
         await createStore(run, options.create);
@@ -55,7 +57,7 @@ export const postgres: Backend = {
   },
 };
 
-async function versionAt(reader: LazyConnection, target: Target): Promise<number> {
+async function schemaAt(reader: LazyConnection, target: Target): Promise<Schema> {
   // Wait for a server that is starting. If none answers at all, the URL is probably wrong.
   await reader.connect().catch((error: unknown) => {
     if (!(error instanceof TransientError)) throw error;

@@ -2,7 +2,7 @@ import type { Log, LogWriter, SettingsRecord } from '../log.js';
 import { SqlReader, SqlWriter } from '../sql-access.js';
 import { SCHEMA } from './dialect.js';
 import type { LazyConnection } from './lazy-connection.js';
-import { FORMAT_VERSION, upgrade } from './schema.js';
+import { upgrade } from './schema.js';
 import type { Target } from './target.js';
 import type { Transactor } from './transactor.js';
 import { Watcher } from './watcher.js';
@@ -15,12 +15,13 @@ export class PostgresLog extends SqlReader implements Log {
   readonly #transactor: Transactor;
   readonly #watcher: Watcher;
   readonly #target: Target;
-  #version: number;
+  /** Whether the schema is known to be as this release leaves it. */
+  #isCurrent: boolean;
 
   constructor(
     target: Target,
     settings: SettingsRecord,
-    version: number,
+    isCurrent: boolean,
     reader: LazyConnection,
     transactor: Transactor,
   ) {
@@ -28,16 +29,20 @@ export class PostgresLog extends SqlReader implements Log {
     this.label = target.label;
     this.settings = settings;
     this.#target = target;
-    this.#version = version;
+    this.#isCurrent = isCurrent;
     this.#reader = reader;
     this.#transactor = transactor;
     this.#watcher = new Watcher(reader, target.channel);
   }
 
   async transact<Result>(body: (writer: LogWriter) => Promise<Result>): Promise<Result> {
-    if (this.#version < FORMAT_VERSION) await upgrade(this.#transactor, this.#target);
-    this.#version = FORMAT_VERSION;
+    if (!this.#isCurrent) await upgrade(this.#transactor, this.#target);
+    this.#isCurrent = true;
     return this.#transactor.transact(({ run }) => body(new SqlWriter(run)));
+  }
+
+  loginFor(url: string): string | undefined {
+    return this.#target.loginFor(url);
   }
 
   awaitChange(seq: number, signal: AbortSignal): Promise<void> {

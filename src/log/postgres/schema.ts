@@ -4,12 +4,13 @@ import { migrate } from '../migrate.js';
 import { newerFormat } from '../refusals.js';
 import { kyselyOver, type Query, SCHEMA } from './dialect.js';
 import { translate, wasDenied } from './errors.js';
+import { grantCostEvents, rolesToGrant } from './grants.js';
 import { retrying } from './lazy-connection.js';
 import { SCHEMA_LOCK } from './locks.js';
 import type { Target } from './target.js';
 import type { Transactor } from './transactor.js';
 
-export const FORMAT_VERSION = Object.keys(postgresMigrations).length;
+const FORMAT_VERSION = Object.keys(postgresMigrations).length;
 
 /** Not Kysely's default name, so that the table also tells our schema from another program's. */
 const MIGRATIONS = 'coverlog_migrations';
@@ -19,8 +20,15 @@ const IDENTITY = `select current_setting('server_encoding') as encoding, count(*
     count(*) filter (where relname = '${MIGRATIONS}') as ours
   from pg_class join pg_namespace on pg_namespace.oid = relnamespace where nspname = '${SCHEMA}'`;
 
-/** The format version, or 0 if our schema is absent or empty. Refuses one that we cannot use. */
-export async function identify(query: Query, { label }: Target): Promise<number> {
+export interface Schema {
+  /** The format version, or 0 if our schema is absent or empty. */
+  version: number;
+  /** False if `upgrade` has work to do. */
+  isCurrent: boolean;
+}
+
+/** Refuses a schema that we cannot use. */
+export async function identify(query: Query, { label }: Target): Promise<Schema> {
   const [{ encoding, objects, ours }] = (await query(IDENTITY)) as [
     { encoding: string; objects: number; ours: number },
   ];
@@ -31,7 +39,7 @@ export async function identify(query: Query, { label }: Target): Promise<number>
         'database with encoding UTF8.',
     );
   }
-  if (objects === 0) return 0;
+  if (objects === 0) return { version: 0, isCurrent: false };
   if (ours === 0) {
     throw new CoverError(
       'NOT_A_STORE',
@@ -43,14 +51,15 @@ export async function identify(query: Query, { label }: Target): Promise<number>
     `select count(*) as version from ${SCHEMA}.${MIGRATIONS}`,
   )) as [{ version: number }];
   if (version > FORMAT_VERSION) throw newerFormat(label, version, FORMAT_VERSION);
-  return version;
+  const isCurrent = version === FORMAT_VERSION && (await rolesToGrant(query, false)).length === 0;
+  return { version, isCurrent };
 }
 
-/** Brings the schema to the current format, all or nothing. */
+/** Brings the schema and its grants up to date, all or nothing. */
 export function upgrade(transactor: Transactor, target: Target): Promise<void> {
   const migrateOnce = async ({ query }: { query: Query }): Promise<void> => {
-    const version = await identify(query, target);
-    if (version === FORMAT_VERSION) return;
+    const { version } = await identify(query, target);
+    if (version === FORMAT_VERSION) return grantCostEvents(query, false);
     await migrate(kyselyOver(query), postgresMigrations, {
       migrationTableSchema: SCHEMA,
       migrationTableName: MIGRATIONS,
@@ -60,6 +69,7 @@ export function upgrade(transactor: Transactor, target: Target): Promise<void> {
         ? awaitsOwner(target, version, error)
         : translate(error, target);
     });
+    await grantCostEvents(query, version === 1);
   };
   return retrying(target, () => transactor.transact(migrateOnce, SCHEMA_LOCK));
 }

@@ -40,6 +40,12 @@ export class Target {
     return `coverlog_${this.digest.toString('hex', 0, 16)}`;
   }
 
+  /** Our own URL with the database of `other`, if that names the same server and user. */
+  loginFor(other: string): string | undefined {
+    const [ours, theirs] = [this.#url, other].map((url) => withPath(withoutSecrets(url), ''));
+    return ours === theirs ? withPath(this.#url, URL_PARTS.exec(other)?.groups?.path) : undefined;
+  }
+
   revealUrl(): string {
     return this.#url;
   }
@@ -52,6 +58,11 @@ export function malformedUrl(): CoverError {
     'The PostgreSQL URL is malformed. Write it as postgres://user:password@host:port/database, ' +
       'with one host, and percent-encode any of / ? # @ % in its parts.',
   );
+}
+
+function withPath(url: string, path = ''): string {
+  const { scheme, authority, query } = URL_PARTS.exec(url)?.groups ?? {};
+  return `${scheme}://${authority}${path}${query === undefined ? '' : `?${query}`}`;
 }
 
 // Built up from the parts that are safe to show, not by striking out those known to be secret.

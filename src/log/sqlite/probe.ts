@@ -86,7 +86,8 @@ function checkHeader(target: string, label: string): Header {
   throw new CoverError(
     'STORAGE',
     `${quotePath(`${target}-wal`)} belongs to a file that ${label} has replaced, and would corrupt ` +
-      'it. Stop whatever has the old store open, then move the -wal and -shm files away.',
+      'it. Stop whatever has the old store open, then move the -wal and -shm files away. Keep ' +
+      'them with the old file, since they may hold its newest commits.',
   );
 }
 

@@ -60,7 +60,11 @@ export class SqliteLog extends SqlReader implements Log {
     const { writer = this.#handle.reader } = this.#handle;
     await writer.patiently(() => writer.database.exec('vacuum'));
     // Until the write-ahead log is folded in, the file keeps its size and its old pages.
-    await writer.patiently(() => writer.database.pragma('wal_checkpoint(truncate)'));
+    await writer.patiently(() => {
+      // A checkpoint that a reader holds up does not fail. It says so in its result.
+      const isHeldUp = writer.database.pragma('wal_checkpoint(truncate)', { simple: true }) !== 0;
+      if (isHeldUp) throw Object.assign(new Error('a reader is open'), { code: 'SQLITE_BUSY' });
+    });
   }
 
   async checkIntegrity(): Promise<string[]> {

@@ -37,7 +37,7 @@ export async function resolvePoint(
   chain: Chain,
   given: Point | undefined,
 ): Promise<number> {
-  if (given === undefined) return (await chain.head()).seq;
+  if (given === undefined) return (await chain.checkedHead()).seq;
   const point = checkOption('point', pointSchema, given);
   if (typeof point === 'string' && !SEQ.test(point) && !TIME.test(point))
     return seqOfTag(chain, point);
@@ -54,6 +54,8 @@ export async function resolvePoint(
     );
   }
   if (Number.isInteger(seq) && seq >= 0 && seq <= head) return Math.abs(seq);
+  // The seq may exist after all, behind a head that is too low.
+  await chain.checkedHead();
   throw new CoverError('UNKNOWN_POINT', `There is no seq ${point}. Choose one from 0 to ${head}.`);
 }
 
@@ -67,6 +69,7 @@ async function seqOfTag(chain: Chain, name: string): Promise<number> {
   }
   const tag = tagSchema.safeParse(found);
   if (tag.success && tag.data.seq <= (await chain.head()).seq) return tag.data.seq;
+  await chain.checkedHead();
   throw damagedRecord(`the tag ${quote(name)} is not at any event`, tag.error);
 }
 

@@ -42,6 +42,7 @@ export async function* followRows(
   stop: AbortSignal,
 ): AsyncGenerator<ReadRow> {
   await chain.expectHeld(after);
+  await chain.checkedHead();
   let seen = after;
   // The end of the last row seen. Later rows must chain from it, or the log has forked.
   let anchor = after === 0 ? { lastSeq: 0, hash: chain.genesis } : await chain.linkOf(after);

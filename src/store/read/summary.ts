@@ -30,7 +30,7 @@ const RULES = ['pinned', 'banned'] as const;
 
 /** Reads the nearest summary snapshot and the changes recorded since. It builds no engine. */
 export async function summarize(context: Context, chain: Chain, point?: number): Promise<Summary> {
-  const head = await chain.head();
+  const head = await (point === undefined ? chain.checkedHead() : chain.head());
   const seq = point ?? head.seq;
   const isHead = seq === head.seq;
   const hasReport = (await isOurs(context, chain, seq)) && isHead;

@@ -14,6 +14,7 @@ export async function seqAtTime(context: Context, chain: Chain, time: number): P
   const before = Math.max(start, Math.min(seq, head) - 1);
   for await (const _ of chain.rows(before, Math.min(seq + 1, head)));
   if (seq < head) await warnIfClockWasAhead(context, chain, seq, head);
+  else await chain.checkedHead();
   return seq;
 }
 

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as z from 'zod';
 import type { HeadRecord, LinkRecord, LogReader, RowRecord } from '../../log/log.js';
 import { CoverError, hasCode } from '../../model/errors.js';
-import { archived, damaged, damagedRecord } from './damage.js';
+import { archived, damaged, damagedRecord, repairable, unlessDamaged } from './damage.js';
 import { rowHash } from './hash.js';
 import { isSpilled } from './rows.js';
 import { archivedChangeOf } from './stubs.js';
@@ -42,21 +42,26 @@ export class Chain {
     this.genesis = genesis;
   }
 
+  /** The head as it is recorded. Where it stands for the whole history, use `checkedHead`. */
   async head(): Promise<HeadRecord> {
     const head = headSchema.safeParse(await this.log.head());
     if (head.success) return head.data;
     throw damagedRecord('the record of its head is missing or malformed', head.error);
   }
 
+  /** The head, unless rows lie beyond it, which would make a shorter history look whole. */
+  async checkedHead(): Promise<HeadRecord> {
+    // Read first, since other writers may move both on. If it is unreadable, earlier rows may not be.
+    const last = await unlessDamaged(this.log.link(Number.MAX_SAFE_INTEGER));
+    const head = await this.head();
+    if (last === undefined || last.lastSeq <= head.seq) return head;
+    throw repairable('rows of its log lie beyond its head', Math.min(last.seq, head.seq + 1));
+  }
+
   /** The events up to this one have been moved to an archive. 0 if none has. */
   async archivedSeq(): Promise<number> {
-    try {
-      return (await this.log.snapshot('archive', Number.MAX_SAFE_INTEGER))?.seq ?? 0;
-    } catch (error) {
-      // Damage to the snapshots must not stop a store that was never archived from being read.
-      if (hasCode(error, 'LOG_DAMAGED')) return 0;
-      throw error;
-    }
+    // Damage to the snapshots must not stop a store that was never archived from being read.
+    return (await unlessDamaged(this.log.snapshot('archive', Number.MAX_SAFE_INTEGER)))?.seq ?? 0;
   }
 
   /** Refuses a point that only an archive can answer for. */
@@ -118,6 +123,18 @@ export class Chain {
     for await (const page of this.pages(after, to, hash)) for (const row of page) yield row;
   }
 
+  /** The stubs of the archived rows that start after `after`, up to `to`, each checked. */
+  async *stubs(after: number, to: number): AsyncGenerator<RowRecord> {
+    for (let from = after + 1, page; (page = await this.log.rows(from, to)).length > 0;) {
+      for (const stub of page) {
+        if (archivedChangeOf(this.genesis, stub) === undefined)
+          throw damaged(stub.seq, 'it is both archived and in the log');
+        from = stub.seq + 1;
+        yield stub;
+      }
+    }
+  }
+
   /** The row that holds an event. */
   async rowOf(seq: number): Promise<RowRecord> {
     let found: RowRecord | undefined;
@@ -139,9 +156,8 @@ export class Chain {
   async rowOrStubOf(seq: number): Promise<RowRecord> {
     if (seq !== (await this.archivedSeq())) return this.rowOf(seq);
     const { seq: first } = await this.linkOf(seq);
-    const [stub] = await this.log.rows(first, first);
-    if (archivedChangeOf(this.genesis, stub) !== undefined) return stub;
-    throw damaged(first, 'it is both archived and in the log');
+    for await (const stub of this.stubs(first - 1, first)) return stub;
+    throw damaged(first, 'its row is missing');
   }
 
   async *#checkedPages(after: number, to: number, hash?: string): AsyncGenerator<RowRecord[]> {

@@ -37,3 +37,8 @@ export function statusOf(head: HeadRecord): Status | undefined {
   status.stats.uncovered ??= 0;
   return status;
 }
+
+/** It reads the bare text, so that an archive whose figures are damaged is still known for one. */
+export function isArchive({ status }: HeadRecord): boolean {
+  return status.includes('"isArchive":true');
+}

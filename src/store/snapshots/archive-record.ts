@@ -1,10 +1,16 @@
 import * as z from 'zod';
 import type { Chain } from '../record/chain.js';
-import { damagedRecord } from '../record/damage.js';
+import { lostStart } from '../record/damage.js';
 import type { CoverEvent } from '../record/events.js';
 import { jsonOf, jsonPart } from './codec.js';
 import type { SnapshotPart } from './packing.js';
-import { partsOf, readNewest } from './records.js';
+import {
+  type PackedSnapshot,
+  packSnapshot,
+  partsOf,
+  readNewest,
+  type Snapshot,
+} from './records.js';
 
 /** Events that were moved out of a store: those after `from`, up to `to`. */
 export interface Archive {
@@ -16,17 +22,25 @@ export interface Archive {
   name?: string;
 }
 
+/** An archive as its store records it. The `location` of a file starts at the store's own folder. */
+export interface StoredArchive extends Archive {
+  /** The file's absolute path, when it was written or the store was last copied. */
+  lastSeenAt?: string;
+}
+
 /** An event, and the sets that no later event has taken into or out of the cover. */
 export type LastMove = [event: CoverEvent, sets: string[]];
 
 /** What a store keeps about its archived history, beside the state at its end. */
 export interface ArchiveRecord {
   /** Oldest first. */
-  archives: Archive[];
+  archives: StoredArchive[];
   /** How many rows left a stub behind. */
   stubs: number;
   /** For `why`: the event that last moved each set that still exists. There may be millions. */
   lastMoves(): Iterable<LastMove>;
+  /** The same record, with other places for its archives. */
+  repack(archives: StoredArchive[]): Promise<PackedSnapshot>;
 }
 
 /** A part of JSON must fit in one string, so the moves are cut into parts of about this size. */
@@ -35,7 +49,13 @@ const PART_CHARACTERS = 1 << 20;
 const count = z.int().nonnegative();
 const headerSchema = z.object({
   archives: z.array(
-    z.object({ from: count, to: count, location: z.string(), name: z.string().optional() }),
+    z.object({
+      from: count,
+      to: count,
+      location: z.string(),
+      name: z.string().optional(),
+      lastSeenAt: z.string().optional(),
+    }),
   ),
   stubs: count,
 });
@@ -44,7 +64,7 @@ const movesSchema = z.array(
 );
 
 export async function encodeArchiveRecord(
-  header: Omit<ArchiveRecord, 'lastMoves'>,
+  header: Pick<ArchiveRecord, 'archives' | 'stubs'>,
   lastMoves: AsyncIterable<LastMove>,
 ): Promise<SnapshotPart[]> {
   const parts = [jsonPart(header)];
@@ -64,20 +84,26 @@ export async function encodeArchiveRecord(
 
 /** Undefined if nothing has been archived. */
 export async function readArchiveRecord(chain: Chain): Promise<ArchiveRecord | undefined> {
-  if ((await chain.archivedSeq()) === 0) return undefined;
-  let damage = 'The record of the archive is missing';
-  const record = await readNewest(
-    chain,
-    'archive',
-    Number.MAX_SAFE_INTEGER,
-    (snapshot): ArchiveRecord => ({
-      ...headerSchema.parse(jsonOf(partsOf(snapshot, 1)[0])),
-      lastMoves: () => movesIn(partsOf(snapshot).slice(1)),
-    }),
-    (found) => (damage = found),
-  );
-  if (record === undefined) throw damagedRecord(damage.replace('The', 'the'));
+  const archivedSeq = await chain.archivedSeq();
+  if (archivedSeq === 0) return undefined;
+  const record = await readNewest(chain, 'archive', Number.MAX_SAFE_INTEGER, decode, () => {});
+  if (record === undefined) throw lostStart(archivedSeq);
   return record;
+}
+
+function decode(snapshot: Snapshot): ArchiveRecord {
+  const header = headerSchema.parse(jsonOf(partsOf(snapshot, 1)[0]));
+  const moves = (): Uint8Array[] => partsOf(snapshot).slice(1);
+  const { seq, engine, elements } = snapshot.record;
+  return {
+    ...header,
+    lastMoves: () => movesIn(moves()),
+    repack: (archives) =>
+      packSnapshot({ kind: 'archive', seq, engine, elements }, [
+        jsonPart({ ...header, archives }),
+        ...moves().map((bytes) => ({ bytes, stride: 1 })),
+      ]),
+  };
 }
 
 function* movesIn(parts: readonly Uint8Array[]): Generator<LastMove> {

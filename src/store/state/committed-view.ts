@@ -1,9 +1,10 @@
-import type { Rules } from '../../model/cost.js';
+import { DEFAULT_COST, type Rules } from '../../model/cost.js';
+import { sameIds } from '../../model/id-lists.js';
+import { LargeMap } from '../../model/large-map.js';
+import { NetChange } from '../../model/net-change.js';
 import type { CoverState, EngineReport, Stats } from '../../model/reader.js';
 import type { LoggedEvent } from '../record/events.js';
 import type { Status } from '../record/head-status.js';
-import { sameIds } from '../../model/id-lists.js';
-import { NetChange } from '../../model/net-change.js';
 import { NetEffect } from '../record/net-effect.js';
 
 /**
@@ -13,7 +14,9 @@ import { NetEffect } from '../record/net-effect.js';
  */
 export class CommittedView implements CoverState {
   /** The events that the engine has applied and the log has not committed. */
-  readonly events: LoggedEvent[] = [];
+  readonly #events: LoggedEvent[] = [];
+  /** The committed costs of the sets whose cost those events change. Null if a set had none. */
+  #formerCosts: LargeMap<number | null> | undefined;
   readonly #ahead: CoverState;
   readonly #status: Status;
   #undone: { effect: NetEffect; matching: NetChange } | undefined;
@@ -21,6 +24,16 @@ export class CommittedView implements CoverState {
   constructor(ahead: CoverState, committed: Status) {
     this.#ahead = ahead;
     this.#status = committed;
+  }
+
+  hide(event: LoggedEvent): void {
+    this.#events.push(event);
+  }
+
+  /** Call it before a cost changes: the event does not tell a former cost of 1 from none. */
+  keepCost(set: string, cost: number | null): void {
+    this.#formerCosts ??= new LargeMap();
+    if (this.#formerCosts.get(set) === undefined) this.#formerCosts.set(set, cost);
   }
 
   cover(): string[] {
@@ -66,13 +79,14 @@ export class CommittedView implements CoverState {
   }
 
   costOf(set: string): number {
-    return this.#uncommitted.effect.costs.get(set)?.from ?? this.#ahead.costOf(set);
+    const former = this.#formerCosts?.get(set);
+    return former === undefined ? this.#ahead.costOf(set) : (former ?? DEFAULT_COST);
   }
 
   costs(): [string, number][] {
-    const { costs } = this.#uncommitted.effect;
-    const committed = this.#ahead.costs().filter(([set]) => costs.get(set) === undefined);
-    for (const [set, { from }] of costs) committed.push([set, from]);
+    const former = this.#formerCosts;
+    const committed = this.#ahead.costs().filter(([set]) => former?.get(set) === undefined);
+    for (const [set, cost] of former ?? []) if (cost !== null) committed.push([set, cost]);
     return committed;
   }
 
@@ -112,7 +126,7 @@ export class CommittedView implements CoverState {
   get #uncommitted(): { effect: NetEffect; matching: NetChange } {
     // `setsOf` gives sets in order, so another order counts as a change.
     const undone = (this.#undone ??= { effect: new NetEffect(sameIds), matching: new NetChange() });
-    for (const event of this.events.splice(0)) {
+    for (const event of this.#events.splice(0)) {
       undone.effect.add(event);
       undone.matching.record(event.effects.matched, event.effects.unmatched);
     }

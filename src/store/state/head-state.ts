@@ -5,8 +5,8 @@ import type { CoverState } from '../../model/reader.js';
 import type { Context } from '../context.js';
 import { Chain } from '../record/chain.js';
 import { CLOCK_ADVICE, isAheadOf, showTime } from '../record/clock.js';
-import { forked } from '../record/damage.js';
-import { statusOfState } from '../record/head-status.js';
+import { archiveIsReadOnly, forked } from '../record/damage.js';
+import { isArchive, statusOfState } from '../record/head-status.js';
 import { decodeRow } from '../record/rows.js';
 import { newestSnapshot } from '../snapshots/records.js';
 import { PERIODIC_KINDS, type Schedule, withSnapshot } from '../snapshots/schedule.js';
@@ -32,6 +32,7 @@ export class HeadState {
   readonly #context: Context;
   readonly #log: Log;
   readonly #chain: Chain;
+  readonly #isArchive: boolean;
   #committed: Committed;
   /** Set while the engine is ahead of the log: during a commit, and after one that failed. */
   #committedView: CommittedView | undefined;
@@ -43,18 +44,21 @@ export class HeadState {
   /** The head after our own last commit. */
   committedSeq = 0;
 
-  private constructor(context: Context, log: Log, committed: Committed) {
+  private constructor(context: Context, log: Log, committed: Committed, head: HeadRecord) {
     this.#context = context;
     this.#log = log;
     this.#chain = new Chain(log, context.genesis);
+    this.#isArchive = isArchive(head);
     this.#committed = committed;
     this.#loadedSeq = committed.tip.seq;
   }
 
   static async load(context: Context, log: Log): Promise<HeadState> {
     const chain = new Chain(log, context.genesis);
-    const load = async (): Promise<Committed> => loadCommitted(context, chain, await chain.head());
-    return new HeadState(context, log, await chain.despiteArchiving(load));
+    return chain.despiteArchiving(async () => {
+      const head = await chain.checkedHead();
+      return new HeadState(context, log, await loadCommitted(context, chain, head), head);
+    });
   }
 
   /** What readers see: always a committed state. */
@@ -67,10 +71,11 @@ export class HeadState {
     return this.#committed.tip.seq;
   }
 
-  /** Undefined if another engine version wrote the head, or a commit has failed. */
+  /** Undefined if another engine version wrote the head, a commit has failed, or it is an archive. */
   get settled(): Settled | undefined {
-    const committed = this.#committed;
-    return committed.state instanceof Ledger || this.#isStale ? undefined : (committed as Settled);
+    if (this.#isArchive || this.#isStale || this.#committed.state instanceof Ledger)
+      return undefined;
+    return this.#committed as Settled;
   }
 
   /** Takes in what other writers have committed. A commit appears whole or not at all. */
@@ -87,6 +92,7 @@ export class HeadState {
 
   /** Catches up, and takes over from an earlier engine version. The slow parts hold no lock. */
   async settle(): Promise<Settled> {
+    if (this.#isArchive) throw archiveIsReadOnly(this.#log.label);
     for (let tries = 0; ; tries++) {
       // Before catching up, which for another engine's log may take long.
       await refuseNewerEngine(this.#context, this.#log);
@@ -160,8 +166,8 @@ export class HeadState {
         const { state, status, tip, schedule } = this.#committed;
         if (engine === state) this.#committedView = new CommittedView(state, status);
         else for (const row of rows) replayEvents(engine, decodeRow(row).events);
-        const undo = this.#committedView?.events;
-        draft = new Draft(this.#context, writer, { engine, tip, schedule, undo });
+        const view = this.#committedView;
+        draft = new Draft(this.#context, writer, { engine, tip, schedule, view });
         const result = await this.#fill(draft, body);
         return { result, committed: await committedBy(this.#context, draft) };
       });

@@ -1,9 +1,9 @@
 import type { Engine } from '../../engine/engine.js';
 import type { SavedEngine } from '../../model/contents.js';
 import { CoverError } from '../../model/errors.js';
+import { withLastArchive } from '../archives/finder.js';
 import type { Context } from '../context.js';
 import type { Chain } from '../record/chain.js';
-import { lostStart } from '../record/damage.js';
 import type { LoggedEvent } from '../record/events.js';
 import { eventsBetween } from '../record/rows.js';
 import { decodeContents, decodeState } from '../snapshots/codec.js';
@@ -80,15 +80,20 @@ async function startFor(
     return { state, schedule: withSnapshot(NO_SNAPSHOTS, record) };
   };
   const archivedSeq = await chain.archivedSeq();
-  // An archived store cannot rebuild its first snapshot, so damage to that one is an error.
-  const skip = warnOfSkipping(context);
   const skipped: string[] = [];
   const start = await readNewest(chain, 'state', seq, load, (damage) => skipped.push(damage));
   if (start === undefined && archivedSeq > 0) {
     await chain.expectHeld(seq);
-    throw lostStart(archivedSeq);
+    const { state } = await withLastArchive(chain, archivedSeq, [], (archive) =>
+      replayTo(context, archive, archivedSeq, wantsEngine),
+    );
+    context.warn(
+      `The snapshot at seq ${archivedSeq} is damaged, so that state was read from the archive. No ` +
+        'data is lost. Keep the archive until backup has made a clean copy.',
+    );
+    return { state, schedule: NO_SNAPSHOTS };
   }
-  skipped.forEach(skip);
+  skipped.forEach(warnOfSkipping(context));
   if (start !== undefined) return start;
   const isFresh = wantsEngine && (await isOurs(context, chain, Math.min(seq, 1)));
   const state = isFresh ? engine.create(settings) : new Ledger(settings.offline);

@@ -11,6 +11,7 @@ import {
   type ArchiveRecord,
   encodeArchiveRecord,
   type LastMove,
+  type StoredArchive,
 } from '../snapshots/archive-record.js';
 import { decodeSummary, encodeState, encodeSummary, summaryOf } from '../snapshots/codec.js';
 import type { SnapshotPart } from '../snapshots/packing.js';
@@ -35,7 +36,7 @@ const NOT_MOVED = 0;
 export async function remainsOf(
   chain: Chain,
   earlier: ArchiveRecord | undefined,
-  moved: Archive,
+  moved: StoredArchive,
   state: ReplayedState,
 ): Promise<Remains> {
   const { from, to } = moved;

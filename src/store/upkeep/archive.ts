@@ -1,18 +1,20 @@
 import type { HeadRecord, Log, RowRecord } from '../../log/log.js';
 import { CoverError, hasCode } from '../../model/errors.js';
+import { withLog } from '../archives/finder.js';
+import { located, type Place, recordedPlace } from '../archives/places.js';
 import type { Context } from '../context.js';
 import { commitEndsUpTo } from '../read/row-reader.js';
 import { Chain } from '../record/chain.js';
-import { headRecord, statusOfState } from '../record/head-status.js';
+import { archiveIsReadOnly } from '../record/damage.js';
+import { headRecord, isArchive, statusOfState } from '../record/head-status.js';
 import { isSpilled } from '../record/rows.js';
 import { type Archive, readArchiveRecord } from '../snapshots/archive-record.js';
 import { putSnapshot, SNAPSHOT_KINDS } from '../snapshots/records.js';
 import { stateAt } from '../state/replay.js';
 import { refuseNewerEngine } from '../state/upgrade.js';
 import { remainsOf } from './archive-remains.js';
-import { located, storedPlace } from './archive-place.js';
-import { copyLog, type Destination } from './backup.js';
-import { verifyArchive } from './verify.js';
+import { copyLog } from './backup.js';
+import { holdsArchive } from './verify.js';
 
 /**
  * Moves the events up to a point into a new store. The copy is whole and durable before one
@@ -23,32 +25,34 @@ export async function archive(
   context: Context,
   log: Log,
   point: number,
-  destination: Destination,
+  destination: Place,
   inTurn: (work: () => Promise<void>) => Promise<void>,
 ): Promise<Archive> {
   // We could not save the state of a newer engine, which would then have nothing to start from.
   await refuseNewerEngine(context, log);
   const chain = new Chain(log, context.genesis);
+  if (isArchive(await chain.head())) throw archiveIsReadOnly(log.label);
   const earlier = await readArchiveRecord(chain);
   const previous = earlier?.archives.at(-1);
   const from = previous?.to ?? 0;
-  const place = storedPlace(log, destination);
+  const place = recordedPlace(log, destination);
+  const isAtPlace = ({ location, name }: Place): boolean =>
+    location === place.location && name === place.name;
   const reclaim = (): Promise<void> =>
     inTurn(() => log.reclaim()).catch((error: Error) =>
       context.warnSafely(
-        `The history is archived, but its space was not given back. ${error.message} ` +
-          'Run the same command again.',
+        `The history is archived, but its old data is still in the store's files. ` +
+          `${error.message} Run the same command again, when no one else has a transaction open.`,
       ),
     );
 
   const last = await lastRowToMove(chain, from, point);
   if (last === undefined) {
-    if (previous?.location === place.location && previous.name === place.name) {
+    if (previous !== undefined && isAtPlace(previous)) {
       // The same request again, whose first run may have been cut short before its last step.
       await reclaim();
-      const hash = await chain.hashAt(from);
-      if (await verifyArchive(context, destination, previous.from, (head) => head.hash === hash))
-        return located(log, previous);
+      const { hash } = await chain.linkOf(from);
+      if (await holdsArchive(context, destination, previous, hash)) return located(log, previous);
     }
     throw nothingToArchive(from, point);
   }
@@ -64,13 +68,19 @@ export async function archive(
     log.transact(async (writer) => {
       const locked = new Chain(writer, context.genesis);
       if ((await locked.archivedSeq()) !== from || (await locked.hashAt(to)) !== last.hash)
-        throw new CoverError('BUSY', `Another process has archived ${log.label} meanwhile.`);
+        throw archivedMeanwhile(log.label);
       for (const kind of SNAPSHOT_KINDS) await writer.dropSnapshots(kind, 0, to);
       await writer.dropRows(keptSeq + 1, to);
       for (const stub of stubs) await writer.append(stub);
       for (const snapshot of snapshots) await putSnapshot(context, writer, snapshot, last.hash);
     }),
   );
+  for (const replaced of earlier?.archives.filter(isAtPlace) ?? []) {
+    context.warnSafely(
+      `Events ${replaced.from + 1} to ${replaced.to} were archived under this name too, and are no ` +
+        'longer there. If you have moved that archive, name it to verify with --archive.',
+    );
+  }
   await reclaim();
   return located(log, moved);
 }
@@ -91,6 +101,11 @@ async function lastRowToMove(
   return undefined;
 }
 
+function archivedMeanwhile(label: string): CoverError {
+  const message = `Another process has archived ${label} meanwhile, so this one took no event out.`;
+  return new CoverError('BUSY', message);
+}
+
 function nothingToArchive(archivedSeq: number, point: number): CoverError {
   return new CoverError(
     'INVALID_OPTION',
@@ -105,21 +120,27 @@ async function writeArchive(
   log: Log,
   from: number,
   head: HeadRecord,
-  destination: Destination,
+  destination: Place,
 ): Promise<void> {
   let doubt: string | undefined;
   try {
-    await copyLog(context, log, head, destination, (message) => (doubt = message));
+    await copyLog(context, log, head, destination, { onDoubt: (message) => (doubt = message) });
   } catch (error) {
-    // A run that was cut short may have left this very archive. But the destination may also be the
-    // store itself, under any name, so one with the store's own head never counts.
+    // A run that was cut short may have left this very archive. It must be marked as one, since the
+    // destination may also be a backup, or the store itself under another name.
     const isLeftOver =
       hasCode(error, 'FILE_EXISTS') &&
-      (await log.head())?.status !== head.status &&
-      (await verifyArchive(context, destination, from, ({ status }) => status === head.status));
+      (await isMarkedAsArchive(context, destination)) &&
+      (await holdsArchive(context, destination, { from, to: head.seq }, head.hash));
     if (!isLeftOver) throw error;
   }
   if (doubt === undefined) return;
   const advice = 'So no event was taken out. Wait a minute, then run the same command again.';
   throw new CoverError('STORAGE', `${doubt} ${advice}`);
+}
+
+function isMarkedAsArchive({ genesis }: Context, place: Place): Promise<boolean> {
+  return withLog(place, async (log) => isArchive(await new Chain(log, genesis).head())).catch(
+    () => false,
+  );
 }

@@ -6,18 +6,16 @@ import { isUpdate, type Step } from '../record/events.js';
 import { decodeRow } from '../record/rows.js';
 import { isStub } from '../record/stubs.js';
 import type { Draft } from './draft.js';
-import { Digest, findKeyUse, resultOfRetry } from './idempotency.js';
+import { Digest, type KeyFinder, resultOfRetry } from './idempotency.js';
 import { onlyChanges } from './plans.js';
 import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
 import type { Recording, Write, WriteResult } from './write.js';
 
-export type { Write, WriteResult };
-
 /** Adds a write to a draft. If it throws with the engine's seq unchanged, the draft is as it was. */
-export async function addWrite(draft: Draft, write: Write): Promise<WriteResult> {
+export async function addWrite(draft: Draft, write: Write, keys: KeyFinder): Promise<WriteResult> {
   const { seq } = draft.engine;
   const { idempotencyKey: key, expectedSeq = seq, note } = write.options;
-  const earlier = key && (draft.keys.get(key) ?? (await findKeyUse(draft.chain, key)));
+  const earlier = key && (draft.keys.get(key) ?? (await keys.find(draft.chain, key)));
   if (earlier) return resultOfRetry(write, earlier);
   if (expectedSeq !== seq && !(await isJustRebuilt(draft, expectedSeq)))
     throw seqConflict(seq, expectedSeq);

@@ -14,6 +14,7 @@ import { correctionsOf, predictStats } from '../record/stats-trail.js';
 import { capture } from '../snapshots/capture.js';
 import { putSnapshot } from '../snapshots/records.js';
 import { dueKinds, type Schedule, withSnapshot } from '../snapshots/schedule.js';
+import type { CommittedView } from '../state/committed-view.js';
 import type { KeyUse } from './idempotency.js';
 import { recordAdoption, recordAmendment, recordStep } from './recorder.js';
 import type { Recording } from './write.js';
@@ -33,8 +34,8 @@ export interface DraftStart {
   engine: Engine;
   tip: Tip;
   schedule: Schedule;
-  /** Is given each event too, so that readers of this engine can hide it until the commit. */
-  undo?: LoggedEvent[];
+  /** What others read meanwhile, if they share this engine. It is told of each change, to hide it. */
+  view?: CommittedView;
 }
 
 /**
@@ -52,7 +53,7 @@ export class Draft implements Recording {
   tip: Tip;
   schedule: Schedule;
   readonly #context: Context;
-  readonly #undo: LoggedEvent[] | undefined;
+  readonly #view: CommittedView | undefined;
   /** Rows that lack only their time and hash. */
   #waiting: RowRecord[] = [];
   #waitingCharacters = 0;
@@ -72,7 +73,7 @@ export class Draft implements Recording {
     this.tip = start.tip;
     this.startSeq = this.#sealedSeq = start.tip.seq;
     this.schedule = start.schedule;
-    this.#undo = start.undo;
+    this.#view = start.view;
     this.#stats = this.#statsBefore = start.engine.stats();
   }
 
@@ -84,13 +85,14 @@ export class Draft implements Recording {
   }
 
   run(step: Step): CoverShift {
+    if (step.op === 'cost') this.#view?.keepCost(step.set, this.engine.givenCostOf(step.set));
     return this.#add(recordStep(this.engine, step));
   }
 
   endOn(shift: CoverShift): void {
     if (this.#last === undefined) return void this.#add(recordAdoption(this.engine, shift));
     this.#last = recordAmendment(this.engine, this.#last, shift);
-    this.#undo?.push({ op: 'adopt', effects: { ...NO_EFFECTS, ...shift } });
+    this.#view?.hide({ op: 'adopt', effects: { ...NO_EFFECTS, ...shift } });
     this.#row.replaceLast(this.#withCorrections(this.#last));
   }
 
@@ -142,7 +144,7 @@ export class Draft implements Recording {
   }
 
   #add(event: LoggedEvent): CoverShift {
-    this.#undo?.push(event);
+    this.#view?.hide(event);
     // A full row is closed only when the next event comes, since a write's last event may yet be
     // amended or given a key.
     if (this.#row.isFull) this.#seal();

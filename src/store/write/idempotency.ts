@@ -6,6 +6,7 @@ import { quote } from '../../model/text.js';
 import type { CoverChange } from '../../model/update.js';
 import type { Chain } from '../record/chain.js';
 import { NetChange } from '../../model/net-change.js';
+import { repairable } from '../record/damage.js';
 import { decodeRow } from '../record/rows.js';
 import { archivedChangeOf } from '../record/stubs.js';
 import type { Write, WriteResult } from './write.js';
@@ -48,12 +49,35 @@ export function inAnyOrder(elements: LargeMap<readonly string[]>): Iterable<unkn
   };
 }
 
-export async function findKeyUse(chain: Chain, key: string): Promise<KeyUse | undefined> {
-  const last = await chain.log.rowWithKey(key);
-  if (last === undefined) return undefined;
-  const change = archivedChangeOf(chain.genesis, last) ?? (await changeOfWrite(chain, last));
-  const result = { seq: last.lastSeq, ...change };
-  return { key, digest: last.requestHash ?? '', firstSeq: last.requestSeq ?? last.seq, result };
+/** Before a key is taken for new, the keys of this many of the latest events are checked. */
+const CHECKED_EVENTS = 10_000;
+
+/** Finds the earlier uses of keys, for one open store. */
+export class KeyFinder {
+  #recent: Set<string> | undefined;
+
+  async find(chain: Chain, key: string): Promise<KeyUse | undefined> {
+    const last = await chain.log.rowWithKey(key);
+    if (last === undefined) {
+      this.#recent ??= await recentKeys(chain);
+      if (this.#recent.has(key)) throw repairable('its index of idempotency keys lacks a key');
+      return undefined;
+    }
+    const change = archivedChangeOf(chain.genesis, last) ?? (await changeOfWrite(chain, last));
+    const result = { seq: last.lastSeq, ...change };
+    return { key, digest: last.requestHash ?? '', firstSeq: last.requestSeq ?? last.seq, result };
+  }
+}
+
+// A damaged key looks unused, so its retry would be applied twice. Checking the whole log would be
+// slow, but retries are of recent writes. Reading their rows checks each against its hash.
+async function recentKeys(chain: Chain): Promise<Set<string>> {
+  const [{ seq }, start] = [await chain.head(), await chain.archivedSeq()];
+  const after = Math.max(0, seq - CHECKED_EVENTS);
+  const keys = new Set<string>();
+  for (const rows of [chain.stubs(after, start), chain.rows(Math.max(after, start), seq)])
+    for await (const { requestKey } of rows) if (requestKey !== null) keys.add(requestKey);
+  return keys;
 }
 
 /** The net change of the keyed write whose last row this is. */

@@ -8,6 +8,7 @@ import { SnapshotKeeper } from '../snapshots/keeper.js';
 import type { HeadState } from '../state/head-state.js';
 import { addWrite, rehearseWrite } from './apply.js';
 import type { Draft } from './draft.js';
+import { KeyFinder } from './idempotency.js';
 import type { Write, WriteResult } from './write.js';
 
 /** A shared transaction takes no further write once it has this many events. */
@@ -42,6 +43,7 @@ type Job = () => Promise<void>;
 export class WriteQueue {
   readonly #head: HeadState;
   readonly #snapshots: SnapshotKeeper;
+  readonly #keys = new KeyFinder();
   readonly #busyTimeoutMs: number;
   /** Neighbouring writes are kept as one group. */
   readonly #waiting: (QueuedWrite[] | Job)[] = [];
@@ -122,7 +124,7 @@ export class WriteQueue {
     let hasStarted = false;
     const add = (draft: Draft): Promise<WriteResult> => {
       hasStarted = true;
-      return addWrite(draft, write);
+      return addWrite(draft, write, this.#keys);
     };
     return this.#retrying(
       async () => {
@@ -143,7 +145,7 @@ export class WriteQueue {
         const seq = draft.engine.seq;
         if (seq - draft.startSeq >= GROUP_EVENTS) break;
         try {
-          outcomes.push(await addWrite(draft, queued.write));
+          outcomes.push(await addWrite(draft, queued.write, this.#keys));
         } catch (error) {
           if (!(error instanceof CoverError) || !REFUSALS.has(error.code)) throw error;
           if (draft.engine.seq !== seq) {

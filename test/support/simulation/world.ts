@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { openStoreWith } from '../../../src/store/open.js';
 import { Faults, isInjected } from '../faulty-log.js';
-import { firstRelease } from '../first-release.js';
+import { importRelease } from '../releases.js';
 import { type Random, seeded } from '../random.js';
 import { scratch } from '../scratch.js';
 import { photograph, Timeline } from './timeline.js';
@@ -50,7 +50,7 @@ export class World {
         onWarning: (message) => this.#warnings.push(message),
       });
     this.#openOld = async () =>
-      (await firstRelease()).openStore(location, {
+      (await importRelease('1.0')).openStore(location, {
         ...this.settings,
         name,
         snapshotEvery: 20,
