@@ -2,7 +2,8 @@ import type { Instance, ReadOptions, ReadSummary, Source } from '../formats/inde
 import { readOptionsAmong } from '../formats/options.js';
 import { CoverError } from '../model/errors.js';
 import type { NamedInstance } from '../model/instance.js';
-import { counted, grouped, quote } from '../model/text.js';
+import { counted, examples, grouped, quote } from '../model/text.js';
+import { showCost } from '../model/verdict.js';
 import type { CostFlags, ReadFlags } from './flags.js';
 import { tell, warn } from './output.js';
 import { type Progress, startProgress } from './progress.js';
@@ -77,6 +78,18 @@ export async function openCosts(flags: CostFlags & { encoding?: string }): Promi
   };
 }
 
+/** A set with no cost counts as 1, which among measured costs can outweigh all the rest. */
+export function warnOfMadeUpCost(
+  { cover, cost }: { cover: readonly string[]; cost: number },
+  costs: ReadonlyMap<string, number> | undefined,
+): void {
+  const madeUp = costs ? cover.filter((set) => !costs.has(set)) : [];
+  if (madeUp.length === 0) return;
+  warn(
+    `Of the cost ${showCost(cost)}, ${grouped(madeUp.length)} is made up: no cost is given for ${examples(madeUp)}.`,
+  );
+}
+
 /** Reads files to the instance that they leave live, with the costs and rules that flags ask for. */
 export function readElements(
   files: readonly string[],
@@ -109,7 +122,7 @@ function* setsIn(elements: Instance['elements']): Generator<string> {
 }
 
 export function tellRead(summary: ReadSummary): void {
-  const { format, inserts, deletes, sets, setsExact, maxFrequency, examples } = summary;
+  const { format, inserts, deletes, sets, setsExact, maxFrequency, examples: first } = summary;
   const elements =
     deletes === 0
       ? counted(inserts, 'element')
@@ -119,7 +132,7 @@ export function tellRead(summary: ReadSummary): void {
     `Read ${format ?? 'nothing'}: ${elements}, ${setCount}, largest frequency ${grouped(maxFrequency)}.`,
   );
   if (inserts === 0) return;
-  const [someElements, someSets] = [examples.elements, examples.sets].map((ids) =>
+  const [someElements, someSets] = [first.elements, first.sets].map((ids) =>
     ids.map(quote).join(' and '),
   );
   tell(`It has elements such as ${someElements}, sets such as ${someSets}.`);

@@ -66,14 +66,16 @@ export interface ReadOptions {
   opColumn?: string | number;
   /** CSV: the text between several ids in one cell, such as `;`, `\n` or `\t`; or `none`. */
   listSeparator?: string;
-  /** Globs: only elements of the source files that match are read. */
+  /** Globs, as in .gitignore: only elements of the source files that match are read. */
   include?: string | readonly string[];
-  /** Globs: elements of the source files that match are left out. */
+  /** Globs, as in .gitignore: elements of the source files that match are left out. */
   exclude?: string | readonly string[];
   /** Coverage: branches that were taken are elements too. */
   branches?: boolean;
   /** Each file is one set, whatever tests it names. In a plain file, each line is an element. */
   setPerFile?: boolean;
+  /** Coverage: the files are of only some tests, as for `sync` with `only`, so one test is no mistake. */
+  partial?: boolean;
   /** Passes over elements that no set holds, with a warning, rather than refuse them. */
   skipUncovered?: boolean;
   /** Takes the costs that the file gives its sets, and the pins and bans of an export. */
@@ -124,6 +126,7 @@ export const optionsSchema = z
     exclude: globs,
     branches: z.boolean(),
     setPerFile: z.boolean(),
+    partial: z.boolean(),
     skipUncovered: z.boolean(),
     onNote: callbackSchema<ReadOptions['onNote']>(),
     listSeparator: text.transform((given) =>

@@ -1,10 +1,12 @@
 import * as z from 'zod';
+import { totalCost } from '../model/cost.js';
 import { CoverError } from '../model/errors.js';
-import { counted, examples, quote } from '../model/text.js';
+import { counted, examples, grouped, quote } from '../model/text.js';
 import { checkOption, isIterable } from '../model/validate.js';
+import { showCost } from '../model/verdict.js';
 import type { TestCase } from './costs/junit.js';
-import { matchTests } from './costs/match-tests.js';
 import { addCost, checkCostCount, CostReader } from './costs/numbers.js';
+import { timesOfSets } from './costs/test-times.js';
 import { Cursor } from './cursor.js';
 import { announcedFormat, firstContent, refuseFence } from './guess/detect.js';
 import { expandFolders } from './input/folders.js';
@@ -90,7 +92,7 @@ async function readCostFile(
   if (/^<[?!a-z]/i.test(first) && !/^<[^>]*>\s*[,;\t|]/.test(first)) {
     parser = (await import('./costs/junit.js')).junitParser(cursor, setName, (test) => {
       checkCostCount(cursor, into.cases.push(test));
-      found++;
+      if (test.seconds !== undefined) found++;
     });
   } else if (/^(\{\s*(["'}]|$)|\[\s*([[{"\]]|$))/.test(first)) {
     parser = costObjectParser(cursor, cost);
@@ -117,18 +119,18 @@ export function matchCosts(
   known: ReadonlyMap<string, number> = new Map(),
 ): Map<string, number> {
   for (const [set, error] of files.guessedHeaders) if (sets.has(set)) throw error;
-  const { costs: times, unmatched } = matchTests(files.cases, files.cases.length > 0 ? sets : []);
+  const { times, unmatched } = timesOfSets(files.cases, files.cases.length > 0 ? sets : []);
   const costs = new Map([...known, ...times, ...files.costs]);
 
   const unknown = [...files.costs.keys()].filter((set) => !sets.has(set));
   if (unknown.length > 0)
     warn?.(`No set is named by ${counted(unknown.length, 'cost')}: ${examples(unknown)}.`);
   const tests = unmatched.map(({ classname, name }) =>
-    classname === name ? name : `${classname} ${name}`,
+    classname === name ? name : `${classname} ${name}`.trim(),
   );
   const cause =
     times.size === 0
-      ? 'If the sets are test files, the report must name them: set JEST_JUNIT_ADD_FILE_ATTRIBUTE=true for Jest, or write a report for each file.'
+      ? 'The report must name each set as a test, a class or a file. If it cannot, write a report for each file, named like its coverage. Jest names files with JEST_JUNIT_ADD_FILE_ATTRIBUTE=true.'
       : 'A test that covers nothing is no set.';
   if (tests.length > 0)
     warn?.(
@@ -139,14 +141,15 @@ export function matchCosts(
 }
 
 export function warnOfMissingCosts(
-  sets: Iterable<string>,
+  sets: ReadonlySet<string>,
   costs: ReadonlyMap<string, number>,
   onWarning: ReadOptions['onWarning'],
 ): void {
   const missing = [...sets].filter((set) => !costs.has(set));
   if (missing.length === 0) return;
+  const total = showCost(totalCost(Array.from(sets, (set) => costs.get(set) ?? 1)));
   onWarning?.(
-    `No cost is given for ${counted(missing.length, 'set')}: ${examples(missing)}. A set costs 1 until it is given one.`,
+    `No cost is given for ${counted(missing.length, 'set')}: ${examples(missing)}. A set costs 1 until it is given one, so ${grouped(missing.length)} of the ${total} that all sets cost is made up.`,
   );
 }
 

@@ -145,6 +145,7 @@ export class FileReader implements UpdateReader {
         await content.close();
       }
     }
+    coverage.contexts.end(out);
     yield* out.release();
     for (const warning of this.#lastWarnings(out)) options.onWarning?.(warning);
   }

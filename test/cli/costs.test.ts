@@ -139,3 +139,13 @@ test('prove -o writes the proof that --json prints', async () => {
   expect(proof).toMatchObject({ seq: 8, cost: 7.3, bound: 7.3, optimal: true });
   expect(JSON.parse(readFileSync(path('proof.json'), 'utf8'))).toEqual(proof);
 });
+
+test('solve says how much of its cost is made up', async () => {
+  const { run } = session({
+    'a.csv': 'element,set\nx,timed\ny,untimed\nx,unused\n',
+    'times.csv': 'timed,0.25\n',
+  });
+  const { stderr } = await run('solve a.csv --costs times.csv');
+  expect(stderr).toContain('so 2 of the 2.25 that all sets cost is made up');
+  expect(stderr).toContain('Of the cost 1.25, 1 is made up: no cost is given for "untimed".');
+});

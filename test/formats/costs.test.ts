@@ -72,7 +72,7 @@ describe('a file of costs', () => {
       costs: { './a': 2, b: 3 },
       warnings: [
         'No set is named by 1 cost: "./a".',
-        'No cost is given for 1 set: "a". A set costs 1 until it is given one.',
+        'No cost is given for 1 set: "a". A set costs 1 until it is given one, so 1 of the 4 that all sets cost is made up.',
       ],
     });
   });

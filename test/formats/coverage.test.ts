@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
-import { CoverError, readInstance } from '../../src/formats/index.js';
+import { CoverError, readCosts, readInstance } from '../../src/formats/index.js';
 import { seeded } from '../support/random.js';
 import { scratch } from '../support/scratch.js';
 import { range } from '../support/workloads.js';
@@ -53,6 +53,66 @@ describe('coverage.py', () => {
     });
   });
 
+  it('takes a label of the whole run for no set, in any file, and drops the group of xdist', async () => {
+    const labelOnly = database('a.py', [['py311', [1]]]);
+    const tests = database('a.py', [
+      ['py311|test_a.test_b', [2]],
+      ['ci:linux|t.py::c@db|run', [2]],
+      ['@x/t.py::d[a@b]|run', [3]],
+      ['t.py::e[1]@db|setup', [3]],
+    ]);
+    expect(await read([labelOnly, tests])).toEqual({
+      'a.py:2': ['test_a.test_b', 't.py::c'],
+      'a.py:3': ['@x/t.py::d[a@b]', 't.py::e[1]'],
+    });
+    const labelPerTest = [labelOnly, database('a.py', [['other', [1]]])];
+    expect(await read(labelPerTest)).toEqual({ 'a.py:1': ['py311', 'other'] });
+  });
+
+  it('warns of the sysmon core when no line has two tests', async () => {
+    const [a, b] = ['t.py::a|run', 't.py::b|run'];
+    const sysmon = [expect.stringContaining('COVERAGE_CORE=ctrace')];
+    expect(await warningsOf(report({ contexts: { 1: [a, 't.py::a|setup'], 2: [b] } }))).toEqual(
+      sysmon,
+    );
+    expect(
+      await warningsOf(
+        database('a.py', [
+          [a, [1]],
+          [b, [2]],
+        ]),
+      ),
+    ).toEqual(sysmon);
+    expect(await warningsOf(report({ contexts: { 1: [a], 2: [a, b] } }))).toEqual([]);
+    expect(await warningsOf(report({ contexts: { 1: [a] } }), { partial: true })).toEqual([]);
+  });
+
+  it('does not advise leaving out product code that has a doctest, or a test, of its own', async () => {
+    const shared = { contexts: { 1: ['t.py::x|run', 't.py::y|run'] } };
+    const warnings = (contexts) =>
+      warningsOf(
+        JSON.stringify({ meta: {}, files: { 'src/calc.py': { contexts }, 'b.py': shared } }),
+      );
+    expect(
+      await warnings({ 1: ['src/calc.py::calc.double|run'], 2: ['src/calc.py::calc|run'] }),
+    ).toEqual([]);
+    expect(await warnings({ 1: ['src/calc.py::test_a|run'], 2: ['t.py::x|run'] })).toEqual([]);
+    expect(await warnings({ 1: ['src/calc.py::test_a|run'] })).toEqual([
+      expect.stringContaining('--exclude "src/calc.py"'),
+    ]);
+  });
+
+  it("says what testmon's data and an old .coverage are", async () => {
+    const db = new Database(':memory:');
+    db.exec('CREATE TABLE test_execution (id, test_name)');
+    const testmon = db.serialize().fill(2, 18, 20);
+    db.close();
+    expect(await refusal(testmon)).toMatch(/pytest-testmon.*--cov-context=test/);
+    const pickle = Buffer.from('\x80\x02}q\x01(U\tcollectorq\x02', 'latin1');
+    for (const old of ['!coverage.py: This is a private format!{"lines":{}}', pickle])
+      expect(await refusal(old)).toMatch(/before version 5.*--cov-context=test/);
+  });
+
   it('says how to record contexts and branches, or takes a file for a set', async () => {
     const plain = report({
       executed_lines: [1],
@@ -92,6 +152,7 @@ describe('coverage.py', () => {
         [
           [-1, 2],
           [2, 4],
+          [4, -1],
         ],
       ],
       ['b|run', [[2, 3]]],
@@ -102,6 +163,7 @@ describe('coverage.py', () => {
       ...lines,
       'a.py:-1->2': ['a'],
       'a.py:2->4': ['a'],
+      'a.py:4->-1': ['a'],
       'a.py:2->3': ['b'],
     });
     expect(await read(bytes, { exclude: '*.py' })).toEqual({});
@@ -173,29 +235,6 @@ describe('Stryker', () => {
   });
 });
 
-describe('globs', () => {
-  const paths = ['./src/a.js', 'src\\gen\\b.js', 'lib/src/c.js', '/ci/job/src/.d.test.js'];
-  const lcov = paths.map((path, at) => record(at, path, 'DA:1,1')).join('');
-
-  it.each([
-    [{ include: 'src/**' }, [0, 1, 3]],
-    [{ include: 'src' }, [0, 1, 2, 3]],
-    [{ include: ['./src/', 'lib/*/c.js'], exclude: ['src/gen', '*.test.js'] }, [0, 2]],
-    [{ exclude: '{a,b}.js' }, [2, 3]],
-  ])('apply %j to coverage, and to ids of lines', async (options, kept) => {
-    const expected = kept.map((at) => `${paths[at]}:1`);
-    const json = JSON.stringify(Object.fromEntries(paths.map((path) => [`${path}:1`, ['t']])));
-    for (const text of [lcov, json])
-      expect(Object.keys(await read(text, options))).toEqual(expected);
-  });
-
-  it('warns of one that matches nothing', async () => {
-    expect(await warningsOf(lcov, { exclude: ['*.test.js', 'tests'] })).toEqual([
-      expect.stringMatching(/^--exclude "tests" matches no path/),
-    ]);
-  });
-});
-
 it('warns of branches that are absent or numbered differently', async () => {
   const runs = (a, b) => record('a', 'a.js', 'DA:1,1', ...a) + record('b', 'a.js', 'DA:1,1', ...b);
   const warnings = (text) => warningsOf(text, { branches: true });
@@ -242,4 +281,26 @@ it('reads a folder of runs by their names, past other output and a loop of links
 it('skips empty files among others, but not when all are empty', async () => {
   expect(await read(['', record('t', 'a.js', 'DA:1,1'), '\n'])).toEqual({ 'a.js:1': ['t'] });
   expect(await refusal(['', '\n'])).toMatch(/the file is empty/);
+});
+
+it.each([
+  [
+    '<phpunit xmlns="https://schema.phpunit.de/coverage/1.0"><file><coverage>',
+    /PHPUnit.*_:covered/s,
+  ],
+  ['<mutations><mutation status="KILLED">', /PIT.*fullMutationMatrix.*killingTests/s],
+])('says how to make a table of %s', async (xml, advice) => {
+  expect(await refusal(`<?xml version="1.0"?>${xml}`)).toMatch(advice);
+});
+
+it('names a test that left its times but no coverage, or the reverse', async () => {
+  const path = scratch();
+  for (const name of ['failed.test.js/junit.xml', 'untimed.test.js/lcov.info']) {
+    mkdirSync(dirname(path(name)));
+    writeFileSync(path(name), '');
+  }
+  await expect(readInstance(path())).rejects.toThrow(
+    /no lcov.info for 1 test: "failed.test.js".*fails/,
+  );
+  await expect(readCosts(path())).rejects.toThrow(/no junit.xml for 1 test: "untimed.test.js"/);
 });

@@ -9,7 +9,7 @@ import {
   withReadFlags,
 } from '../flags.js';
 import { print, showId, tell } from '../output.js';
-import { readNumbered, tellRead } from '../reading.js';
+import { readNumbered, tellRead, warnOfMadeUpCost } from '../reading.js';
 import {
   describeChoice,
   type GoalFlags,
@@ -66,6 +66,7 @@ async function runSolve(files: string[], flags: SolveFlags): Promise<void> {
       ? `${describeProved(answer, answer.bound)}.${whyStopped(search.stopped)}`
       : describeChoice({ ...answer, covered }, flags),
   );
+  warnOfMadeUpCost(answer, costs);
   warnOfUncovered(answer.uncoveredElements);
   await print(flags, answer, () => answer.cover.map(showId));
 }

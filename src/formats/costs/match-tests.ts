@@ -1,4 +1,4 @@
-import { totalCost } from '../../model/cost.js';
+import { withoutXdistGroup } from '../coverage/contexts.js';
 import type { TestCase } from './junit.js';
 
 /** What tools put between a file, a suite and a test. */
@@ -6,23 +6,12 @@ const JOINT = / [>›»] |::|#/g;
 const REPORT_EXTENSION = /\.(lcov|info|dat|out|json|xml)(\.gz)?$/i;
 const TEST_ENDING = /(\.(test|spec))?\.[cm]?[jt]sx?$/;
 
-/** The seconds of each set, summed over its cases, and the cases that belong to no set. */
-export function matchTests(
-  cases: readonly TestCase[],
-  sets: Iterable<string>,
-): { costs: Map<string, number>; unmatched: TestCase[] } {
-  const index = new SetIndex(sets);
-  const times = new Map<string, number[]>();
-  const unmatched: TestCase[] = [];
-  for (const test of cases) {
-    const set = index.byTest(test) ?? index.byFile(test);
-    if (set === undefined) unmatched.push(test);
-    else if (!times.get(set)?.push(test.seconds)) times.set(set, [test.seconds]);
-  }
-  return { costs: new Map(Array.from(times, ([set, own]) => [set, totalCost(own)])), unmatched };
-}
+/** Go names a subtest `TestAdd/one`. */
+export const GO_TEST = /^(Test|Example|Fuzz|Benchmark)\w*(?=\/\S*$|$)/;
+/** The arguments in pytest's `test_a[1]` and in JUnit 5's `total(int)[2]`. */
+const ARGUMENTS = /(?<=^[\p{L}\d_$]+)[[(].*/su;
 
-/** A map that forgets a key once two sets claim it. */
+/** A map from a spelling to its set. A spelling that fits two sets gives neither. */
 class Claims {
   readonly #sets = new Map<string, string | undefined>();
 
@@ -40,8 +29,10 @@ class Claims {
 }
 
 /** The sets, under each spelling that a report may use for them. */
-class SetIndex {
+export class SetIndex {
+  /** As `tests.test_a.Suite.test_b`. */
   readonly #dotted = new Claims();
+  /** As words with single spaces between. */
   readonly #titles = new Claims();
   readonly #paths = new Claims();
   readonly #pathEnds = new Claims();
@@ -59,24 +50,36 @@ class SetIndex {
     }
   }
 
-  byTest({ name, classname, file, suites }: TestCase): string | undefined {
-    const owners = endsOf(classname, '.');
-    const titles = [
-      [file, name],
-      [classname, name],
-      ...suites.map((_, at) => [...suites.slice(at), name]),
-      [name],
-    ];
+  /** The set that is this test. One set may stand for all its arguments, or for all its subtests. */
+  byTest(test: TestCase): string | undefined {
+    const name = withoutXdistGroup(test.name);
+    const goTest = GO_TEST.exec(name)?.[0];
+    const bare = goTest ?? name.replace(ARGUMENTS, '');
+    for (const spelling of new Set([test.name, name, bare, `${bare}()`])) {
+      const set = this.#byName(test, spelling);
+      if (set !== undefined) return set;
+    }
+    if (goTest === undefined) return undefined;
+    // Go's coverage names no test, so each profile is named after its own, as `TestAdd.out`.
     return (
-      this.#dotted.first(owners.map((owner) => `${owner}.${name}`)) ??
-      this.#titles.first(titles.map((parts) => asTitle(parts.join(' ')))) ??
-      // One set may stand for all the parameters of a test.
-      this.#dotted.first(owners.map((owner) => `${owner}.${name.split('[', 1)[0]}`))
+      this.#fileNames.first([flattened(name)]) ??
+      this.#pathEnds.first(pathEnds(`${test.classname}/${goTest}`))
     );
   }
 
+  #byName({ classname, file, suites }: TestCase, name: string): string | undefined {
+    const owners = endsOf(classname, '.');
+    const outer = suites.map((suite) => suite.name);
+    const leads = [file, ...owners, ...outer.map((_, at) => outer.slice(at).join(' ')), ''];
+    return (
+      this.#dotted.first(owners.map((owner) => `${owner}.${name}`)) ??
+      this.#titles.first(leads.map((lead) => asTitle(`${lead} ${name}`)))
+    );
+  }
+
+  /** The set that is the file, class or module of this test. */
   byFile({ name, classname, file, suites, report }: TestCase): string | undefined {
-    for (const path of [file, classname, ...suites, name]) {
+    for (const path of [file, classname, ...suites.map((suite) => suite.name), name]) {
       if (!/[./\\]/.test(path)) continue;
       const ends = pathEnds(path);
       const set =
@@ -87,10 +90,9 @@ class SetIndex {
         this.#fileNames.first([...ends, ends.at(-1)!.replace(TEST_ENDING, '')].map(flattened));
       if (set !== undefined) return set;
     }
-    const parts = classname.split('.');
-    const classOrModule = parts.map((_, dropped) =>
-      parts.slice(0, parts.length - dropped).join('.'),
-    );
+    // `shop.CartTest$WhenFull` is nested in `shop.CartTest`, which is in `shop`.
+    const cuts = [...classname.matchAll(/[.$]|$/g)].reverse();
+    const classOrModule = cuts.map(({ index }) => classname.slice(0, index));
     return this.#dotted.first(classOrModule) ?? this.#pathEnds.first(pathEnds(report));
   }
 }

@@ -7,7 +7,7 @@ const NUMBER = /^[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** `1,234.5` or `1.234,5`: with both marks, the last is the decimal one. */
 const GROUPED_NUMBER = /^[1-9]\d{0,2}((,\d{3})+\.\d+|(\.\d{3})+,\d+)$/;
 /** `1,234` is about one in much of the world, and over a thousand in the rest. */
-const EITHER_WAY = /^\+?[1-9]\d{0,2}[.,]\d{3}$/;
+export const EITHER_WAY = /^\+?[1-9]\d{0,2}[.,]\d{3}$/;
 
 export function isNumber(text: string): boolean {
   return NUMBER.test(text) || GROUPED_NUMBER.test(text);

@@ -2,7 +2,9 @@ import { counted, examples, quote, sourceFileOf } from '../../model/text.js';
 import type { CheckedUpdate } from '../../model/update.js';
 import type { Cursor } from '../cursor.js';
 import type { ReadOptions } from '../options.js';
-import { PathFilter, plainPath } from './paths.js';
+import { Contexts } from './contexts.js';
+import { PathFilter } from './globs.js';
+import { plainPath } from './paths.js';
 
 const TEST_FOLDER = /^(?:.*\/)?(?:tests?|specs?|__tests__)(?=\/)/;
 const TEST_FILE = /[._-](?:test|spec)\.\w+$|Tests?\.\w+$|(?<=^|\/)test_(?=[^/]*$)/;
@@ -12,17 +14,18 @@ export class CoverageChecks {
   readonly filter: PathFilter;
   /** The files that were coverage. */
   readonly files = new Set<Cursor>();
+  readonly contexts = new Contexts();
   sawBranch = false;
   readonly #options: ReadOptions;
   readonly #fileOfTest = new Map<string, Cursor>();
   readonly #sharedNames = new Set<string>();
   readonly #branchesOfPath = new Map<string, number>();
   #renumberedPath: string | undefined;
-  /** The sets that are the only one to run some line of a test file. */
-  readonly #neededForTests = new Set<string>();
-  /** The sets that are the only one to run some line of other code. */
-  readonly #neededForCode = new Set<string>();
-  #testPath = '';
+  /** For each source file, the sets that are the only one to run some line of it. */
+  readonly #neededFor = new Map<string, Set<string>>();
+  /** The source files that a test from elsewhere, or a doctest, runs. */
+  readonly #testedPaths = new Set<string>();
+  #sawSharedLine = false;
 
   constructor(options: ReadOptions) {
     this.#options = options;
@@ -42,15 +45,13 @@ export class CoverageChecks {
 
   noteElements(updates: readonly CheckedUpdate[]): void {
     if (this.files.size === 0) return;
-    let [path, isTest] = ['', false];
     for (const update of updates) {
-      if (update.op !== 'insert' || update.sets.length > 1) continue;
-      const next = sourceFileOf(update.element) ?? '';
-      if (next !== path) [path, isTest] = [next, testGlob(next) !== undefined];
-      const [set] = update.sets;
-      const isOwn = isTest || set === path || set.startsWith(`${path}::`);
-      (isOwn ? this.#neededForTests : this.#neededForCode).add(set);
-      if (isOwn) this.#testPath ||= path;
+      if (update.op !== 'insert') continue;
+      const [path, { sets }] = [sourceFileOf(update.element) ?? '', update];
+      if (!this.#testedPaths.has(path) && !sets.every((set) => isWrittenIn(path, set)))
+        this.#testedPaths.add(path);
+      if (sets.length > 1) this.#sawSharedLine = true;
+      else this.#neededFor.set(path, (this.#neededFor.get(path) ?? new Set()).add(sets[0]));
     }
   }
 
@@ -60,20 +61,39 @@ export class CoverageChecks {
     if (this.files.size === 0) return;
     if (this.#sharedNames.size > 0) {
       yield `Several files share the test name ${examples([...this.#sharedNames])}, and each name is one set. If each file is a test, pass --set-per-file.`;
-    } else if (sets === 1) {
+    } else if (sets === 1 && !this.#options.partial) {
       yield 'The coverage names only one test. To choose among tests, give one file for each, or name them in TN: lines.';
     }
+    if (!this.contexts.isEmpty && !this.#sawSharedLine && sets > (this.#options.partial ? 1 : 0))
+      yield "No line was run by two tests. coverage.py's sysmon core, the default from Python 3.14, credits each line to its first test alone, so tests may be missing. Record again with COVERAGE_CORE=ctrace.";
     if (this.#options.branches && !this.sawBranch)
       yield 'The files hold no branch that was taken, so --branches adds nothing. Record branch coverage too.';
     if (this.#renumberedPath !== undefined) {
       yield `Runs number the branches of ${quote(this.#renumberedPath)} differently, as c8 and Node's own coverage do, so --branches cannot tell them apart. Record with Jest, Vitest or \`c8 --experimental-monocart\`.`;
     }
-    const needless = [...this.#neededForTests].filter((set) => !this.#neededForCode.has(set));
-    if (needless.length > 0 && sets > 1) {
-      const glob = testGlob(this.#testPath) ?? plainPath(this.#testPath);
-      yield `The coverage includes the tests' own files, and that alone forces ${counted(needless.length, 'test')} into any cover: ${examples(needless)}. Leave those files out, as with --exclude ${quote(glob)}.`;
-    }
+    if (sets > 1) yield* this.#warningOfTestFiles();
   }
+
+  *#warningOfTestFiles(): Generator<string> {
+    const paths = [...this.#neededFor.keys()];
+    const setsFor = (some: string[]): Set<string> =>
+      new Set(some.flatMap((path) => [...this.#neededFor.get(path)!]));
+    const isTestFile = (path: string): boolean =>
+      testGlob(path) !== undefined || !this.#testedPaths.has(path);
+    const testFiles = paths.filter(isTestFile);
+    const neededForCode = setsFor(paths.filter((path) => !isTestFile(path)));
+    const needless = [...setsFor(testFiles)].filter((set) => !neededForCode.has(set));
+    if (needless.length === 0) return;
+    const glob = testGlob(testFiles[0]) ?? plainPath(testFiles[0]);
+    yield `The coverage includes the tests' own files, and that alone forces ${counted(needless.length, 'test')} into any cover: ${examples(needless)}. Leave those files out, as with --exclude ${quote(glob)}.`;
+  }
+}
+
+/** Whether a set is this file, or a test in it. A doctest is not: it is named after its module. */
+function isWrittenIn(path: string, set: string): boolean {
+  if (!set.startsWith(`${path}::`)) return set === path;
+  const name = set.slice(path.length + 2).split(/[.[]/, 1)[0];
+  return !path.endsWith('.py') || !path.split(/[/\\.]/).includes(name);
 }
 
 /** A glob for the tests of a project, if this path looks like one of them. */

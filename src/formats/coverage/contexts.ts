@@ -1,48 +1,51 @@
-import type { ParseContext } from '../parsers/parser.js';
+import type { Collector } from '../collector.js';
 
-/** pytest-cov writes `test|phase`, after any label that the whole run was given. */
-const PYTEST_CONTEXT = /^(?:([^|:]*)\|)?(.+)\|(?:run|setup|teardown)$/s;
+// coverage.py records each line under a context, such as `py311|tests/a.py::test_b|run`. That is a
+// label for the whole run, a test, and the phase that pytest-cov adds. Any of them may be missing.
+const PHASE = /(?<=.)\|(run|setup|teardown)$/s;
+const LABEL = /^(?:(?!::)[^|])*(?=\|.)/s;
 
-/** Turns what coverage.py recorded under each context into sets, named as pytest takes them. */
+/** With `--dist loadgroup`, xdist adds `@group` to a test's id, which pytest then cannot run. */
+export function withoutXdistGroup(name: string): string {
+  return name.replace(/(?<=[\w\]])@[^\]]*$/, '');
+}
+
+/** Turns the contexts in all the files that are read into sets, named as pytest takes them. */
 export class Contexts {
-  readonly #context: ParseContext;
-  readonly #tests = new Map<string, string | undefined>();
-  readonly #runLabels = new Set<string>();
-  /** The elements of contexts that are not pytest's. One may yet prove to be the run's label. */
-  readonly #others = new Map<string, string[]>();
+  readonly #tests = new Map<string, string>();
+  readonly #labels = new Set<string>();
+  /** The elements of each context that is one bare name. Only later may it prove to be a label. */
+  readonly #bare = new Map<string, string[]>();
 
-  constructor(context: ParseContext) {
-    this.#context = context;
+  get isEmpty(): boolean {
+    return this.#tests.size + this.#bare.size === 0;
   }
 
-  add(element: string, name: string): void {
-    const { out, options, setName } = this.#context;
-    if (options.setPerFile) return out.pair(element, setName);
+  add(out: Collector, element: string, context: string): void {
     // Code that runs outside any test, as on import, has the empty context.
-    if (name === '') return;
-    const test = this.#tests.has(name) ? this.#tests.get(name) : this.#meet(name);
+    if (context === '') return;
+    if (!this.#tests.has(context) && !this.#bare.has(context)) this.#learn(out, context);
+    const test = this.#tests.get(context);
     if (test !== undefined) out.pair(element, test);
-    else this.#others.get(name)!.push(element);
+    else this.#bare.get(context)!.push(element);
   }
 
-  /** Whether any context was named, or none was needed. */
-  end(): boolean {
-    const { cursor, out, options } = this.#context;
-    for (const [name, elements] of this.#others) {
-      if (this.#runLabels.has(name)) continue;
-      const set = cursor.id(name);
-      for (const element of elements) out.pair(element, set);
-    }
-    return options.setPerFile === true || this.#tests.size > 0;
+  /** Once all files are read, the bare names that are no labels are tests. */
+  end(out: Collector): void {
+    for (const [name, elements] of this.#bare)
+      if (!this.#labels.has(name)) out.pairs(name, elements, true);
   }
 
-  #meet(name: string): string | undefined {
-    const [, label, address] = PYTEST_CONTEXT.exec(name) ?? [];
-    if (label !== undefined) this.#runLabels.add(label);
-    if (address === undefined) this.#others.set(name, []);
-    const test = address === undefined ? undefined : this.#context.cursor.id(address);
-    this.#tests.set(name, test);
-    return test;
+  #learn({ cursor }: Collector, context: string): void {
+    const labelled = context.replace(PHASE, '');
+    const label = LABEL.exec(labelled)?.[0];
+    if (label === undefined && labelled === context)
+      return void this.#bare.set(cursor.id(context), []);
+    if (label !== undefined) this.#labels.add(label);
+    const test = label === undefined ? labelled : labelled.slice(label.length + 1);
+    const nameAt = test.indexOf('::');
+    const id = nameAt < 0 ? test : test.slice(0, nameAt) + withoutXdistGroup(test.slice(nameAt));
+    this.#tests.set(context, cursor.id(id));
   }
 }
 

@@ -1,11 +1,12 @@
 import { dirname, resolve } from 'node:path';
-import Database from 'better-sqlite3';
+import type Database from 'better-sqlite3';
+import { loadDriver } from '../../drivers/sqlite.js';
 import { messageOf } from '../../model/errors.js';
 import { escapeControls, grouped } from '../../model/text.js';
 import { NOT_UPDATES, type Content } from '../input/bytes.js';
 import { MAX_STREAMED_DATABASE_BYTES } from '../limits.js';
 import type { ParseContext } from '../parsers/parser.js';
-import { Contexts, noContexts } from './contexts.js';
+import { noContexts } from './contexts.js';
 import { pathInside } from './paths.js';
 
 /** The schema that coverage.py has written since version 5. */
@@ -13,6 +14,9 @@ const SCHEMA_VERSION = 7;
 const TABLES = ['coverage_schema', 'file', 'context', 'line_bits', 'arc'];
 /** This byte of a SQLite file is 2 if it has a write-ahead log, as a store has. */
 const WRITE_VERSION_AT = 18;
+const TESTMON = /CREATE TABLE (test_execution|node_fingerprint)\b/;
+const TESTMON_ADVICE =
+  "it is pytest-testmon's data, which has checksums of code, and not the lines that each test ran. Run `pytest --cov --cov-context=test` without --testmon, and give the .coverage file.";
 
 /** The `.coverage` file of coverage.py, with lines or arcs. It is never written to. */
 export async function readCoverageDatabase(
@@ -20,11 +24,14 @@ export async function readCoverageDatabase(
   { start, chunks, path }: Content,
 ): Promise<void> {
   const { cursor } = context;
+  if (TESTMON.test(start.toString('latin1')) || cursor.name.endsWith('.testmondata'))
+    throw cursor.error(TESTMON_ADVICE);
   if (start[WRITE_VERSION_AT] === 2) throw cursor.error(`${NOT_UPDATES}.`);
+  const Driver = await loadDriver('A .coverage file');
   const content = path ?? (await gather(context, chunks));
   let database: Database.Database | undefined;
   try {
-    database = new Database(content, { readonly: true });
+    database = new Driver(content, { readonly: true });
     // Plain tables only: a view of the same name could run for ever.
     const tables = database
       .prepare(`select name from sqlite_master where type = 'table' and rootpage > 0`)
@@ -33,7 +40,7 @@ export async function readCoverageDatabase(
     if (!TABLES.every((table) => tables.includes(table))) throw cursor.error(`${NOT_UPDATES}.`);
     readTables(context, database, path === undefined ? '.' : dirname(path));
   } catch (error) {
-    if (!(error instanceof Database.SqliteError)) throw error;
+    if (!(error instanceof Driver.SqliteError)) throw error;
     if (error.code === 'SQLITE_NOTADB') throw cursor.error(`${NOT_UPDATES}.`);
     const damage = `the SQLite database cannot be read: ${escapeControls(messageOf(error))}`;
     throw cursor.error(`${damage}.`, 'BAD_FILE', error);
@@ -55,7 +62,7 @@ async function gather({ cursor }: ParseContext, chunks: AsyncIterable<Buffer>): 
 }
 
 function readTables(context: ParseContext, database: Database.Database, folder: string): void {
-  const { cursor, coverage, options } = context;
+  const { cursor, out, coverage, options, setName } = context;
   const rowsOf = (sql: string, ...values: unknown[]): Iterable<unknown[]> =>
     database
       .prepare<unknown[], unknown[]>(sql)
@@ -80,11 +87,13 @@ function readTables(context: ParseContext, database: Database.Database, folder: 
     );
   }
 
-  const contexts = new Contexts(context);
   const add = (file: unknown, contextId: unknown, place: string | number): void => {
     const [path, name] = [paths.get(file), names.get(contextId)];
     if (path === undefined || name === undefined) throw damaged();
-    if (coverage.filter.wants(path)) contexts.add(cursor.id(`${path}:${place}`), name);
+    if (!coverage.filter.wants(path)) return;
+    const element = cursor.id(`${path}:${place}`);
+    if (options.setPerFile) out.pair(element, setName);
+    else coverage.contexts.add(out, element, name);
   };
   for (const [file, contextId, bits] of rowsOf(
     'select file_id, context_id, numbits from line_bits',
@@ -105,6 +114,6 @@ function readTables(context: ParseContext, database: Database.Database, folder: 
     if (options.branches) add(file, contextId, `${from}->${to}`);
     coverage.sawBranch = true;
   }
-  if (!contexts.end() && ![...names.values()].some((name) => name !== ''))
+  if (!options.setPerFile && ![...names.values()].some((name) => name !== ''))
     throw cursor.error(noContexts('Run pytest with --cov-context=test'));
 }

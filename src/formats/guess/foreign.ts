@@ -3,6 +3,14 @@ const EACH_TEST = 'with one file for each test';
 /** Formats that are known but not read, by how they start, each with the way to a format that is. */
 const FOREIGN: [pattern: RegExp, advice: string][] = [
   [
+    /^\s*(<[?!][^]*?)?<phpunit\b[^>]*schema\.phpunit\.de\/coverage/,
+    `it is PHPUnit's coverage XML, which names the tests of each line. Make a table of all its files with\n  xmlstarlet sel -T -t -m //_:covered -v 'concat(//_:file/@path, "/", //_:file/@name, ":", ../@nr, "|", @by)' -n FILE… > lines.csv\nand read that with --no-header --delimiter '|'`,
+  ],
+  [
+    /^\s*(<[?!][^]*?)?<mutations\b/,
+    `it is PIT's report of mutants. Run PIT with fullMutationMatrix, so that it names every killer. Make a table with\n  xmlstarlet sel -T -t -m '//mutation[killingTests != ""]' -v 'concat(position(), "|", killingTests)' -n FILE > mutants.csv\nand read that with --format csv-rows --no-header --delimiter '|'`,
+  ],
+  [
     /^\s*<[^]*?(<report\b[^]*<(sessioninfo|package|group)\b|JACOCO)/,
     `it is JaCoCo's coverage XML. Convert it to LCOV, ${EACH_TEST}, as \`reportgenerator -reporttypes:lcov\` does`,
   ],

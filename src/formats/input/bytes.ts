@@ -10,6 +10,7 @@ import type { NamedSource } from '../options.js';
 const CHUNK_BYTES = 1 << 17;
 /** The first bytes of a binary file, its magic, tell its format. This many are enough for most. */
 const MAGIC_BYTES = 6;
+export const XML_DECLARATION_BYTES = 200;
 const GZIP_MAGIC = '1f8b';
 /** Longer than the others, since text too may start with "SQLite". */
 const SQLITE_MAGIC = Buffer.from('SQLite format 3\0');
@@ -24,6 +25,11 @@ const REASON_BY_CODE: Record<string, string | undefined> = {
 
 export const NOT_UPDATES =
   'it is a SQLite database, not a file of updates. Check the order of the arguments or, to read from a store, run `coverlog export` first';
+
+/** Version 4 wrote JSON after a notice. Earlier versions wrote a pickle. */
+const OLD_COVERAGE_PY = /^!coverage\.py:|^\x80.\}q.\(.{2,5}(collector|lines|arcs)/s;
+const OLD_COVERAGE_PY_ADVICE =
+  'it is the data of coverage.py before version 5, which does not say which test ran each line. Upgrade coverage.py, and run `pytest --cov --cov-context=test`';
 
 const REASON_BY_MAGIC = Object.entries({
   [SQLITE_MAGIC.toString('hex')]: NOT_UPDATES,
@@ -50,7 +56,7 @@ export async function sizeOf({ source, name }: NamedSource): Promise<number | un
 
 /** A source's content, decompressed, with its first bytes at hand. */
 export interface Content {
-  /** Enough bytes to know a binary format or a byte-order mark by. */
+  /** Enough bytes to know a binary format or an encoding by. */
   start: Buffer;
   /** All of it, in bounded chunks. The first of them is `start`. */
   chunks: AsyncIterable<Buffer>;
@@ -78,7 +84,7 @@ export async function openContent(
 
 async function peekStart(rest: AsyncGenerator<Buffer>): Promise<Pick<Content, 'start' | 'chunks'>> {
   let start = Buffer.alloc(0);
-  while (start.length < MAGIC_BYTES || SQLITE_MAGIC.subarray(0, -1).indexOf(start) === 0) {
+  while (isTooShortToTell(start)) {
     const next = await rest.next();
     if (next.done) break;
     start = Buffer.concat([start, next.value]);
@@ -90,12 +96,19 @@ async function peekStart(rest: AsyncGenerator<Buffer>): Promise<Pick<Content, 's
   return { start, chunks: chunks() };
 }
 
+function isTooShortToTell(start: Buffer): boolean {
+  if (start.length < MAGIC_BYTES || SQLITE_MAGIC.subarray(0, -1).indexOf(start) === 0) return true;
+  return start.length < XML_DECLARATION_BYTES && /^<\?xml[^>]*$/.test(start.toString('latin1'));
+}
+
 export function isDatabase({ start }: Content): boolean {
   return start.subarray(0, SQLITE_MAGIC.length).equals(SQLITE_MAGIC);
 }
 
 /** Says what a file is, if it is a known kind of binary file. */
 export function refuseBinary(name: string, { start }: Content): void {
+  if (OLD_COVERAGE_PY.test(start.toString('latin1', 0, 32)))
+    throw new CoverError('BAD_FILE', `${place(name, 0)}: ${OLD_COVERAGE_PY_ADVICE}.`);
   const magic = start.toString('hex', 0, SQLITE_MAGIC.length);
   const foreign = REASON_BY_MAGIC.find(([prefix]) => magic.startsWith(prefix));
   if (foreign) throw new CoverError('BAD_FILE', `${place(name, 0)}: ${foreign[1]}.`);

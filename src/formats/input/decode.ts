@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { CoverError } from '../../model/errors.js';
 import { quote } from '../../model/text.js';
+import { XML_DECLARATION_BYTES } from './bytes.js';
 
 /** The text of a chunk. With a `fault`, it is only the part before the bad bytes. */
 export interface Decoded {
@@ -26,7 +27,11 @@ export async function chooseDecoder(
   encoding: string | undefined,
   onFallback: () => void,
 ): Promise<Decoder> {
-  const name = markedEncoding(start) ?? encoding ?? unmarkedUtf16(start);
+  const name =
+    markedEncoding(start) ??
+    (await declaredEncoding(start, encoding)) ??
+    encoding ??
+    unmarkedUtf16(start);
   if (name === undefined) return utf8Decoder(onFallback);
   if (/^utf-?8$/i.test(name)) return utf8Decoder();
   if (/^utf-?16-?[lb]e$/i.test(name))
@@ -41,6 +46,21 @@ function markedEncoding(start: Buffer): string | undefined {
   if (hex === '0000feff') return 'utf-32be';
   if (hex.startsWith('fffe')) return 'utf-16le';
   return hex.startsWith('feff') ? 'utf-16be' : undefined;
+}
+
+/** What XML declares. It overrules `given`, which may be meant for the other files of a command. */
+async function declaredEncoding(
+  start: Buffer,
+  given: string | undefined,
+): Promise<string | undefined> {
+  const opening = start.toString('latin1', 0, XML_DECLARATION_BYTES);
+  const name = /^<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)/.exec(opening)?.[1];
+  // A declaration that can be read in single bytes is not in UTF-16, whatever it says.
+  if (name === undefined || /^(utf|ucs)-?(16|32|2|4)/i.test(name)) return undefined;
+  // Tools also declare UTF-8 when they write something else.
+  if (/^utf-?8$/i.test(name))
+    return given && isUtf8(start.subarray(0, wholeLength(start))) ? name : undefined;
+  return (await import('iconv-lite')).default.encodingExists(name) ? name : undefined;
 }
 
 function unmarkedUtf16([a, b, c, d]: Buffer): string | undefined {

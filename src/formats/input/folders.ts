@@ -1,7 +1,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { CoverError } from '../../model/errors.js';
-import { counted } from '../../model/text.js';
+import { counted, examples } from '../../model/text.js';
 import { place } from '../cursor.js';
 import { MAX_FOLDER_FILES } from '../limits.js';
 import type { NamedSource } from '../options.js';
@@ -9,6 +9,15 @@ import { unreadable } from './bytes.js';
 
 /** Hidden files and the litter of file managers, but not the data files of coverage.py. */
 const PASSED_OVER = /^(\.(?!coverage($|\.))|thumbs\.db$|desktop\.ini$)/i;
+
+/** The two files that a test's run leaves, each with the other, and why that may be all there is. */
+const RUN_FILES = {
+  'lcov.info': {
+    other: 'junit.xml',
+    cause: 'Runners write no coverage for a test that fails. Mend it, and record it again',
+  },
+  'junit.xml': { other: 'lcov.info', cause: 'Record it again, with a JUnit reporter' },
+};
 
 /**
  * Replaces each folder by the files below it, sorted by name.
@@ -19,7 +28,7 @@ const PASSED_OVER = /^(\.(?!coverage($|\.))|thumbs\.db$|desktop\.ini$)/i;
  */
 export async function expandFolders(
   sources: readonly NamedSource[],
-  runFile: string,
+  runFile: keyof typeof RUN_FILES,
 ): Promise<NamedSource[]> {
   const expanded: NamedSource[] = [];
   for (const named of sources) {
@@ -33,6 +42,7 @@ export async function expandFolders(
     });
     if (paths.length === 0)
       throw new CoverError('BAD_FILE', `${place(name, 0)}: the folder holds no file.`);
+    refuseHalfRuns(name, paths, runFile);
     for (const parts of paths) {
       const path = join(name, ...parts).replaceAll(sep, '/');
       const isRun = parts.length > 1 && parts.at(-1) === runFile;
@@ -41,6 +51,16 @@ export async function expandFolders(
     }
   }
   return expanded;
+}
+
+function refuseHalfRuns(name: string, paths: string[][], runFile: keyof typeof RUN_FILES): void {
+  const { other, cause } = RUN_FILES[runFile];
+  const tests = paths
+    .filter((parts) => parts.length > 1 && parts.at(-1) === other)
+    .map((parts) => parts.slice(0, -1).join('/'));
+  if (tests.length === 0) return;
+  const reason = `found ${other} but no ${runFile} for ${counted(tests.length, 'test')}: ${examples(tests)}. ${cause}.`;
+  throw new CoverError('BAD_FILE', `${place(name, 0)}: ${reason}`);
 }
 
 /** A path that cannot be read is no folder. Reading it as a file gives the reason. */
