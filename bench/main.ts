@@ -33,6 +33,7 @@ const SECTIONS = [
   'memory',
   'network',
   'postgres',
+  'server',
 ];
 /** These take long or need a project, so they run only when named. */
 const EXTRA_SECTIONS = ['largest', 'testing', 'testing-overhead', 'testing-commits'];

@@ -39,7 +39,7 @@ export function useBrowser() {
   let page: Page | undefined;
   return async (file: string) => {
     const tab = (page ??= await browser!.newPage({ viewport: { width: 1200, height: 1400 } }));
-    const url = pathToFileURL(file).href;
+    const url = file.startsWith('http:') ? file : pathToFileURL(file).href;
     const complaints: string[] = [];
     tab.setDefaultTimeout(15_000);
     tab.on('console', (message) => complaints.push(message.text()));
