@@ -1,9 +1,9 @@
+import { loadDriver } from '../../drivers/sqlite.js';
 import { CoverError } from '../../model/errors.js';
 import { quote, quotePath } from '../../model/text.js';
 import type { Backend, Log, LogOptions, SettingsRecord } from '../log.js';
 import { alreadyExists, notFound } from '../refusals.js';
 import { Connection } from './connection.js';
-import { loadDriver } from './driver.js';
 import { translate } from './errors.js';
 import { enterWal, identify, upgrade } from './file-format.js';
 import { OpenFile, statOf } from './open-file.js';
