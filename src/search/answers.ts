@@ -1,8 +1,6 @@
 import { DEFAULT_COST, totalCost } from '../model/cost.js';
 import type { NumberedInstance } from '../model/instance.js';
-import { checkCertificate } from './check/certificate.js';
-import { countOf, lengthOf, marked } from './model/lists.js';
-import type { Task } from './pace.js';
+import { lengthOf, marked } from './model/lists.js';
 import type { OpenProblem } from './model/problem.js';
 
 // Between an instance, with its rules and its own costs, and the open problem that the searches see.
@@ -32,17 +30,4 @@ export function openSets(problem: OpenProblem, sets: readonly number[]): Uint8Ar
 /** The pinned sets, and the marked ones. */
 export function withPinned({ pinned = [] }: NumberedInstance, chosen: Uint8Array): number[] {
   return pinned.concat(marked(chosen));
-}
-
-/** The prices of the open problem by element of the instance, with the bound that the checker gives. */
-export function* checkedPrices(
-  instance: NumberedInstance,
-  problem: OpenProblem,
-  open: Float64Array | undefined,
-): Task<{ prices: Float64Array; bound: number }> {
-  const prices = new Float64Array(countOf(instance));
-  open?.forEach((price, index) => (prices[problem.elements[index]] = price));
-  const bound = yield* checkCertificate(instance, problem.scale, prices);
-  if (bound === undefined) throw new Error('The checker refused a certificate. This is a bug.');
-  return { prices, bound };
 }

@@ -16,13 +16,13 @@ export interface ClockOptions extends OptimizeOptions {
 /** Runs tasks in slices that leave the event loop its turns, and reports progress meanwhile. */
 export class Clock {
   /** Says how things stand, for the progress reports. */
-  standing: () => Standing;
+  standing?: () => Standing;
   readonly #limits: ClockOptions;
   readonly #startedAt = performance.now();
   #sliceEndMs = SLICE_MS;
   #reportAtMs = PROGRESS_INTERVAL_MS;
 
-  constructor(limits: ClockOptions, standing: () => Standing) {
+  constructor(limits: ClockOptions, standing?: () => Standing) {
     this.#limits = limits;
     this.standing = standing;
   }
@@ -55,8 +55,8 @@ export class Clock {
     }
   }
 
-  report(standing: Standing = this.standing()): void {
-    this.#limits.onProgress?.({ ...standing, elapsedMs: this.elapsedMs });
+  report(standing: Standing | undefined = this.standing?.()): void {
+    if (standing) this.#limits.onProgress?.({ ...standing, elapsedMs: this.elapsedMs });
   }
 
   async #pause(): Promise<void> {
@@ -67,4 +67,9 @@ export class Clock {
     await (this.#limits.pause ?? nextTurn)();
     this.#sliceEndMs = this.elapsedMs + SLICE_MS;
   }
+}
+
+/** Runs a task to its end, in slices that leave the event loop its turns. */
+export function inSlices<Result>(task: Task<Result>): Promise<Result> {
+  return new Clock({}).finish(task);
 }

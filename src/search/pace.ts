@@ -72,6 +72,8 @@ export interface Strand {
   task: Task;
   /** The work that it may do in each round. */
   share: number;
+  /** The work that it has done, which `takeTurns` counts. */
+  spent?: number;
 }
 
 /** Runs strands in turn, each for its share of the work, until all have ended. */
@@ -84,6 +86,7 @@ export function* takeTurns(strands: readonly Strand[], pace: Pace): Task {
         const before = pace.spent;
         turn.isDone = turn.strand.task.next().done === true;
         turn.credit -= Math.max(1, pace.spent - before);
+        turn.strand.spent = (turn.strand.spent ?? 0) + pace.spent - before;
         yield;
       }
     }

@@ -1,11 +1,13 @@
 import type { MarkedSets } from './covers/best-cover.js';
+import { BranchAndCut } from './bounds/branch-and-cut.js';
+import type { ProofNode } from './check/format.js';
 import { dive } from './covers/dive.js';
 import { drift } from './covers/drift.js';
 import { coverGreedily, dropRedundant } from './covers/greedy.js';
-import { countOf, sumOf } from './model/lists.js';
+import { countOf, marksOf, sumOf } from './model/lists.js';
 import { type Pace, type Strand, takeTurns, type Task, until } from './pace.js';
 import { coreOf, estimateFor, isWide } from './bounds/primal-dual.js';
-import type { Problem } from './model/problem.js';
+import { type Problem, sizeOf } from './model/problem.js';
 import type { RelaxedPart } from './bounds/relaxed-kernel.js';
 import { Selection } from './covers/selection.js';
 import { WeightingSearch } from './covers/weighting.js';
@@ -30,6 +32,24 @@ const PRICE_WEIGHT = 20;
 /** The search after a dive ends after this many moves for each element without a gain. */
 const DIVE_PATIENCE = 40;
 
+/** A larger part gets no branch and cut, unless it has `needs` and so no other bound. */
+const MAX_BRANCHING_SIZE = 500_000;
+/** The local search counts as idle after this many passes over the part without a gain. */
+const IDLE_PASSES = 1000;
+/** A gap is within reach if it is at most the cost of this many average sets of the cover. */
+const REACHABLE_GAP = 6;
+/** Branch and cut gets at most this many times the local search's work while the gap is within reach. */
+const MOST_FOR_CLOSING = 8;
+/** It gets this much while the gap is out of reach. */
+const LEAST_FOR_CLOSING = 0.3;
+
+/** The checker, as one part sees it. */
+export interface PartProver {
+  /** In ticks. */
+  bound(): number;
+  submit(node: ProofNode): Task;
+}
+
 /** The best cover of one run of the local search. */
 interface Find {
   cover: MarkedSets;
@@ -39,8 +59,9 @@ interface Find {
 }
 
 /**
- * Works on one part until its cover meets its bound. Two strands take turns. Walks are long local
- * searches from greedy covers. Dives tighten the relaxation, follow it to a cover, and search near that.
+ * Works on one part until its cover meets its bound. Three strands take turns. Walks are long local
+ * searches from greedy covers. Dives tighten the relaxation, follow it to a cover, and search near
+ * that. Closing is branch and cut, which gets more of the work the longer the others gain nothing.
  */
 export class PartSearch {
   readonly part: RelaxedPart;
@@ -48,38 +69,61 @@ export class PartSearch {
   readonly #pace: Pace;
   readonly #walks: Strand;
   readonly #dives: Strand;
+  readonly #closing: Strand;
+  readonly #prover?: PartProver;
+  /** The best cost, and the work that walks and dives had done when it was reached. */
+  #lastGain = { cost: Infinity, work: 0 };
   /** The find of each run in progress, and the best find of all, oldest first. */
   #finds: Find[];
   /** No strand is favoured until the first dive has ended, or the relaxation has proved too weak. */
   #hasLeader = false;
+  #tree?: BranchAndCut;
 
-  private constructor(part: RelaxedPart, start: Selection, random: () => number) {
+  private constructor(
+    part: RelaxedPart,
+    start: Selection,
+    random: () => number,
+    prover?: PartProver,
+  ) {
     this.part = part;
     this.#random = random;
     this.#pace = start.pace;
     this.#walks = { task: this.#walk(start), share: TURN };
     this.#dives = { task: this.#dive(), share: TURN };
+    this.#closing = { task: this.#close(), share: 0 };
+    this.#prover = prover;
     const cover = { cost: start.cost, size: start.size, chosen: start.chosen.slice() };
     this.#finds = [{ cover, sets: part.sets, strand: this.#walks }];
   }
 
-  static *of(part: RelaxedPart, random: () => number, pace: Pace): Task<PartSearch> {
+  static *of(
+    part: RelaxedPart,
+    random: () => number,
+    pace: Pace,
+    prover?: PartProver,
+  ): Task<PartSearch> {
     const start = yield* Selection.of(part, pace, part.chosen);
     yield* dropRedundant(start);
-    return new PartSearch(part, start, random);
+    return new PartSearch(part, start, random, prover);
   }
 
   get best(): Find {
     return this.#finds.reduce((best, next) => (next.cover.cost < best.cover.cost ? next : best));
   }
 
+  /** In ticks. */
+  get bound(): number {
+    return this.#prover?.bound() ?? this.part.relaxation.bound;
+  }
+
   run(): Task {
     const isOver = (): boolean => {
       const { cover, strand } = this.best;
       this.#favour(strand);
-      return cover.cost <= this.part.relaxation.bound;
+      this.#closing.share = (this.#walks.share + this.#dives.share) * this.#closingRatio(cover);
+      return cover.cost <= this.bound;
     };
-    return until(isOver, takeTurns([this.#walks, this.#dives], this.#pace));
+    return until(isOver, takeTurns([this.#walks, this.#dives, this.#closing], this.#pace));
   }
 
   #favour(leader: Strand): void {
@@ -87,6 +131,43 @@ export class PartSearch {
     // A walk among very many sets is slow, and seldom beats a dive.
     if (isWide(this.part)) this.#dives.share *= LEAD;
     if (this.#hasLeader) leader.share *= LEAD;
+  }
+
+  /** The work that closing gets, for each unit that walks and dives get. */
+  #closingRatio({ cost, size }: MarkedSets): number {
+    const work = (this.#walks.spent ?? 0) + (this.#dives.spent ?? 0);
+    if (cost < this.#lastGain.cost) this.#lastGain = { cost, work };
+    const { part, bound } = this;
+    if (part.needs && bound === 0) return 1;
+    const idleness =
+      (work - this.#lastGain.work) / (this.#lastGain.work + IDLE_PASSES * sizeOf(part));
+    const isInReach = cost - bound <= (REACHABLE_GAP * cost) / size;
+    const most = isInReach ? MOST_FOR_CLOSING : this.#tree?.isBranching ? LEAST_FOR_CLOSING : 1;
+    return Math.min(idleness, most);
+  }
+
+  *#close(): Task {
+    const [part, prover, pace] = [this.part, this.#prover, this.#pace];
+    if (prover === undefined || (sizeOf(part) > MAX_BRANCHING_SIZE && !part.needs)) return;
+    // Most parts need no more than their relaxation, so that goes first.
+    while (!this.#hasLeader && !part.needs) {
+      pace.spend(TURN);
+      yield;
+    }
+    const host = {
+      bestCost: () => this.best.cover.cost,
+      offer: (cover: readonly number[]) => this.#adopt(marksOf(cover, part.costs.length)),
+      submit: (node: ProofNode) => prover.submit(node),
+    };
+    this.#tree = new BranchAndCut(part, host, this.#random, pace);
+    yield* this.#tree.run(part.relaxation.estimate);
+  }
+
+  *#adopt(chosen: Uint8Array): Task {
+    const cover = yield* Selection.of(this.part, this.#pace, chosen);
+    yield* dropRedundant(cover);
+    if (cover.cost >= this.best.cover.cost) return;
+    this.#finds.push({ cover, sets: this.part.sets, strand: this.#dives });
   }
 
   *#walk(start: Selection): Task {
@@ -102,9 +183,10 @@ export class PartSearch {
     const [part, relaxation, pace] = [this.part, this.part.relaxation, this.#pace];
     for (let dives = 0; ; dives++, this.#hasLeader = true) {
       yield* relaxation.tighten(ITERATIONS_BEFORE_DIVING + ITERATIONS_BETWEEN_DIVES * dives);
-      this.#hasLeader ||= relaxation.bound < WEAK_BOUND * this.best.cover.cost && !isWide(part);
+      this.#hasLeader ||=
+        !part.needs && relaxation.bound < WEAK_BOUND * this.best.cover.cost && !isWide(part);
       let [problem, sets, estimate] = [part as Problem, part.sets, relaxation.estimate];
-      if (isWide(part)) {
+      if (isWide(part) && !part.needs) {
         const core = yield* coreOf(part, estimate, CORE_SETS_PER_ELEMENT, pace);
         [problem, estimate] = [core, estimateFor(core, estimate)];
         sets = core.sets.map((set) => part.sets[set]);

@@ -1,21 +1,15 @@
 import type { NamedInstance, NumberedInstance } from '../model/instance.js';
-import { checkedPrices, costOfSets, openSets } from './answers.js';
-import { Clock, type Standing } from './clock.js';
-import { limitsOf, type OptimizeOptions } from './options.js';
-import { Pace, takeTurns, until } from './pace.js';
+import { costOfSets, openSets } from './answers.js';
+import type { Certificate, ExactProof, PartProof } from './check/format.js';
+import { type NumberedProof, Prover } from './prover.js';
+import { runSearch } from './run.js';
+import { Clock, inSlices, type Standing } from './clock.js';
+import { limitsOf, type OptimizeOptions, type SearchReport } from './options.js';
+import { Pace, takeTurns, type Task, until } from './pace.js';
 import { openProblem, ticksOf } from './model/problem.js';
-import { pricesOf, type RelaxedPart, relaxedKernel, turnOf } from './bounds/relaxed-kernel.js';
+import { type RelaxedPart, relaxedKernel, turnOf } from './bounds/relaxed-kernel.js';
 
-/**
- * Prices on elements, such that no usable set's elements are priced above `scale` times its cost.
- * So every cover costs at least the pinned sets, plus the sum of the prices over `scale`.
- */
-export interface Certificate {
-  /** A power of ten. */
-  scale: number;
-  /** Whole numbers, by element. Those with no price are left out. The object has no prototype. */
-  prices: Record<string, number>;
-}
+export type { Certificate };
 
 /** How good a cover is. */
 export interface Bound {
@@ -30,6 +24,12 @@ export interface Proof extends Bound {
   certificate: Certificate;
 }
 
+export interface ExactBound extends Bound, Pick<SearchReport, 'steps' | 'stopped'> {
+  /** The cost of the cheapest cover that the search met. `stopped` says whether that is optimal. */
+  cheapest: number;
+  proof: ExactProof;
+}
+
 /**
  * Proves a lower bound on the cost of every cover, in slices that leave the event loop its turns.
  * It ends when the bound meets `cover` or stops rising, or at a limit. A step is one iteration.
@@ -38,14 +38,9 @@ export async function prove(
   { instance, elementId, cover }: Omit<NamedInstance, 'setIds'> & { cover: readonly number[] },
   options: OptimizeOptions = {},
 ): Promise<Proof> {
-  const { scale, prices, clock, ...bound } = await findPrices(instance, cover, options);
-  const byId = Object.create(null) as Record<string, number>;
-  await clock.finish(
-    new Pace().each(prices.length, (element) => {
-      if (prices[element] > 0) byId[elementId(element)] = prices[element];
-    }),
-  );
-  return { ...bound, certificate: { scale, prices: byId } };
+  const proof = await findPrices(instance, cover, options);
+  const certificate = await inSlices(certificateOf(proof, elementId));
+  return { ...verdictOn(instance, cover, proof), certificate };
 }
 
 /** As `prove`, for those who need no certificate. It is checked all the same. */
@@ -54,15 +49,58 @@ export async function proveBound(
   cover: readonly number[],
   options: OptimizeOptions = {},
 ): Promise<Bound> {
-  const { cost, bound, optimal } = await findPrices(instance, cover, options);
-  return { cost, bound, optimal };
+  return verdictOn(instance, cover, await findPrices(instance, cover, options));
+}
+
+/** Searches as `solve` does, from `cover`, and keeps the proof. The bound can reach the optimum. */
+export async function proveExactly(
+  { instance, elementId, setIds, cover }: NamedInstance & { cover: readonly number[] },
+  options: OptimizeOptions = {},
+): Promise<ExactBound> {
+  const limits = { ...limitsOf(options, instance.members.length), seed: 'prove', keepsProof: true };
+  const { cost: cheapest, stopped, steps, proof } = await runSearch(instance, cover, 0, limits);
+  const verdict = verdictOn(instance, cover, proof!);
+  const certificate = await inSlices(certificateOf(proof!, elementId));
+  const parts = proof!.parts.map((part): PartProof => ({
+    ...part,
+    elements: part.elements.map(elementId),
+    sets: part.sets.map((set) => setIds[set]),
+    replaced: part.replaced.map(([set, by]) => [setIds[set], by]),
+  }));
+  return {
+    ...verdict,
+    cheapest,
+    steps,
+    stopped,
+    proof: { bound: verdict.bound, ...certificate, parts },
+  };
+}
+
+function verdictOn(
+  instance: NumberedInstance,
+  cover: readonly number[],
+  { bound }: NumberedProof,
+): Bound {
+  const cost = costOfSets(instance, cover);
+  return { cost, bound, optimal: cost <= bound };
+}
+
+function* certificateOf(
+  { scale, prices }: NumberedProof,
+  elementId: NamedInstance['elementId'],
+): Task<Certificate> {
+  const byId = Object.create(null) as Record<string, number>;
+  yield* new Pace().each(prices.length, (element) => {
+    if (prices[element] > 0) byId[elementId(element)] = prices[element];
+  });
+  return { scale, prices: byId };
 }
 
 async function findPrices(
   instance: NumberedInstance,
   cover: readonly number[],
   options: OptimizeOptions,
-): Promise<Bound & { scale: number; prices: Float64Array; clock: Clock }> {
+): Promise<NumberedProof> {
   const cost = costOfSets(instance, cover);
   const pace = new Pace();
   let parts: RelaxedPart[] = [];
@@ -89,7 +127,8 @@ async function findPrices(
     return { task, share: turnOf(part) };
   });
   await clock.run(takeTurns(strands, pace));
-  const checked = await clock.finish(checkedPrices(instance, problem, pricesOf(kernel)));
-  clock.report(standing(checked.bound));
-  return { ...checked, cost, optimal: cost <= checked.bound, scale: problem.scale, clock };
+  const prover = await clock.finish(Prover.of(instance, problem));
+  const proof = await clock.finish(prover.conclude(kernel));
+  clock.report(standing(proof.bound));
+  return proof;
 }

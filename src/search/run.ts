@@ -1,10 +1,11 @@
-import type { NumberedInstance } from '../model/instance.js';
-import { checkedPrices, costOfSets, isCheaper, openSets, withPinned } from './answers.js';
+import { costOfSets, isCheaper, openSets, withPinned } from './answers.js';
+import type { Instance } from './check/format.js';
 import { Clock, type ClockOptions, type Ending, type Standing } from './clock.js';
 import { coverGreedily } from './covers/greedy.js';
 import type { SearchReport } from './options.js';
-import { Pace, type Task } from './pace.js';
+import { Pace, type Task, until } from './pace.js';
 import { type OpenProblem, sizeOf, ticksOf } from './model/problem.js';
+import { type NumberedProof, Prover } from './prover.js';
 import { Search } from './search.js';
 import { inTiers, type Tier } from './tiers.js';
 
@@ -14,6 +15,8 @@ const SMALL = 300_000;
 /** With no limit and no signal, a search ends only if it proves its cover optimal. */
 export interface SearchLimits extends ClockOptions {
   seed: string;
+  /** Keeps the proof of the bound, for the outcome. The search then also ends when that is full. */
+  keepsProof?: boolean;
   /** Turns a cover that beats the start into one that is no dearer, and is nearer to the start. */
   stayNear?: (problem: OpenProblem, found: Uint8Array, start: Uint8Array) => Task<Uint8Array>;
 }
@@ -23,6 +26,7 @@ export interface SearchOutcome extends SearchReport {
   cost: number;
   /** No cover costs less. */
   bound: number;
+  proof?: NumberedProof;
 }
 
 /**
@@ -33,7 +37,7 @@ export interface SearchOutcome extends SearchReport {
  * The inputs are only read, and must not change before the promise settles.
  */
 export async function runSearch(
-  instance: NumberedInstance,
+  instance: Instance,
   start: readonly number[],
   matchingSize: number,
   limits: SearchLimits,
@@ -55,7 +59,7 @@ export async function runSearch(
   let best: number[] | undefined;
   let ending = 'done' as Ending;
   // Later tiers take the dear sets as given, so only the first one's bound holds for every cover.
-  let proved: number | undefined;
+  let proof: NumberedProof | undefined;
   await inTiers(instance, clock, pace, async (tier) => {
     const { problem } = tier;
     const { pinned = [] } = tier.instance;
@@ -64,13 +68,15 @@ export async function runSearch(
     if (isCover && sameSets(withPinned(instance, home), start)) best ??= [...start];
 
     const search = new Search(problem, problem.unit, first, limits.seed, pace);
+    const prover = await clock.finish(Prover.of(tier.instance, problem, limits.keepsProof));
     const pinnedCost = costOfSets(instance, pinned);
     clock.standing = () => {
       const { size, cost, bound } = search.standing();
       const inCosts = (ticks: number): number => pinnedCost + ticks / problem.scale;
-      return standing(pinned.length + size, inCosts(cost), proved ?? inCosts(bound));
+      return standing(pinned.length + size, inCosts(cost), proof?.bound ?? inCosts(bound));
     };
-    if (clock.standing().cost > knownBound) ending = await searchInTime(search, tier, clock);
+    if (clock.standing().cost > knownBound)
+      ending = await searchInTime(search, prover, tier, clock);
 
     let found = search.cover();
     if (found.some((mark, set) => mark && problem.costs[set] === 0)) {
@@ -82,23 +88,37 @@ export async function runSearch(
       found = await clock.finish(limits.stayNear(problem, found, home));
     }
     if (beatsBest(found)) best = withPinned(tier.instance, found);
-    proved ??= (await clock.finish(checkedPrices(instance, problem, search.prices()))).bound;
+    proof ??= await clock.finish(prover.conclude(search.kernel));
     return best!;
   });
 
   const cover = best!;
-  const last = standing(cover.length, costOfSets(instance, cover), proved!);
+  const last = standing(cover.length, costOfSets(instance, cover), proof!.bound);
   clock.report(last);
   const { cost, bound, lowerBound, steps } = last;
   const limit = ending === 'done' ? 'steps' : ending;
-  return { cover, cost, bound, lowerBound, steps, stopped: cost <= bound ? 'optimal' : limit };
+  const stopped = cost <= bound ? 'optimal' : limit;
+  return { cover, cost, bound, lowerBound, steps, stopped, ...(limits.keepsProof && { proof }) };
 }
 
 /** Stops at the limits, except that a small problem always gets time for its first bound. */
-async function searchInTime(search: Search, tier: Tier, clock: Clock): Promise<Ending> {
+async function searchInTime(
+  search: Search,
+  prover: Prover,
+  tier: Tier,
+  clock: Clock,
+): Promise<Ending> {
   const { problem, untilMs } = tier;
-  const ending = await clock.run(search.prepare(), sizeOf(problem) <= SMALL ? Infinity : untilMs);
-  return ending === 'done' ? clock.run(search.improve(), untilMs) : ending;
+  const ending = await clock.run(
+    search.prepare(prover),
+    sizeOf(problem) <= SMALL ? Infinity : untilMs,
+  );
+  return ending === 'done'
+    ? clock.run(
+        until(() => prover.isFull, search.improve()),
+        untilMs,
+      )
+    : ending;
 }
 
 /** The cheapest of what greedy makes of `home` and of nothing; and whether `home` is a cover. */

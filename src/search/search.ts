@@ -3,9 +3,10 @@ import type { MarkedSets } from './covers/best-cover.js';
 import { drift } from './covers/drift.js';
 import { marksOf } from './model/lists.js';
 import { type Pace, takeTurns, type Task, until } from './pace.js';
-import { PartSearch } from './part-search.js';
+import type { Prover } from './prover.js';
+import { type PartProver, PartSearch } from './part-search.js';
 import { type Problem, sizeOf, ticksOf } from './model/problem.js';
-import { pricesOf, type RelaxedKernel, relaxedKernel, turnOf } from './bounds/relaxed-kernel.js';
+import { type RelaxedKernel, relaxedKernel, turnOf } from './bounds/relaxed-kernel.js';
 import { Selection } from './covers/selection.js';
 
 /** Beyond this many memberships, reducing and splitting take seconds, so some drifting comes first. */
@@ -42,10 +43,10 @@ export class Search {
       return { size: this.#start.size, cost: this.#start.cost, bound: 0 };
     const { kernel, parts } = this.#reduced;
     const total = { size: kernel.forced.length, cost: kernel.forcedCost, bound: kernel.forcedCost };
-    for (const { best, part } of parts) {
+    for (const { best, bound } of parts) {
       total.size += best.cover.size;
       total.cost += best.cover.cost;
-      total.bound += part.relaxation.bound;
+      total.bound += bound;
     }
     return total;
   }
@@ -60,13 +61,13 @@ export class Search {
     return chosen;
   }
 
-  /** Valid prices that prove the bound. */
-  prices(): Float64Array | undefined {
-    return this.#reduced && pricesOf(this.#reduced.kernel);
+  /** Undefined until `prepare` has ended. */
+  get kernel(): RelaxedKernel | undefined {
+    return this.#reduced?.kernel;
   }
 
-  /** Reduces and splits the problem, and gives each part its first bound. */
-  *prepare(): Task {
+  /** Reduces and splits the problem, and gives each part its first bound. Only a `prover` allows branching. */
+  *prepare(prover?: Prover): Task {
     const pace = this.#pace;
     if (sizeOf(this.#problem) > LARGE) {
       const selection = yield* Selection.of(this.#problem, pace, this.#start.chosen);
@@ -76,7 +77,13 @@ export class Search {
     }
     const kernel = yield* relaxedKernel(this.#problem, this.#unit, this.#start.chosen, pace);
     const parts: PartSearch[] = [];
-    for (const part of kernel.parts) parts.push(yield* PartSearch.of(part, this.#random, pace));
+    for (const part of kernel.parts) {
+      const own: PartProver | undefined = prover && {
+        bound: () => prover.boundOf(part),
+        submit: (node) => prover.submit(kernel, part, node),
+      };
+      parts.push(yield* PartSearch.of(part, this.#random, pace, own));
+    }
     this.#reduced = { kernel, parts };
   }
 

@@ -9,7 +9,8 @@ import { quote } from '../model/text.js';
 import type { Ids } from '../model/update.js';
 import { checkIds, checkOption, labelSchema } from '../model/validate.js';
 import { InstanceBuilder, type Terms, withTerms } from './model/builder.js';
-import { type Choice, checkGoal, type Goal, goalSchema, searchForGoal } from './covers/choose.js';
+import { type Choice, searchForGoal } from './covers/choose.js';
+import { type CheckedGoal, checkGoal, type Goal, goalSchema } from './goal.js';
 import { countOf, marksOf } from './model/lists.js';
 import {
   limitsOf,
@@ -19,7 +20,7 @@ import {
 } from './options.js';
 import { runSearch } from './run.js';
 
-export interface SolveOptions extends OptimizeOptions {
+export interface SolveOptions extends OptimizeOptions, Goal {
   /** The default is fixed, so that runs agree. */
   seed?: string;
   /** A set that has none costs 1. */
@@ -28,17 +29,13 @@ export interface SolveOptions extends OptimizeOptions {
   pinned?: Ids;
   /** Sets that must not be. An element that has no other set is left uncovered. */
   banned?: Ids;
-  /** Cover as many elements as this cost allows. */
-  budget?: number;
-  /** Cover at least this share of the elements, from 0 to 1, as cheaply as possible. */
-  share?: number;
 }
 
 /**
- * `lowerBound` is the size of `matching`, as everywhere; `search` may have proved more. `covered`
- * and `curve` come with a `budget` or a `share`.
+ * `lowerBound` is the size of `matching`, as everywhere; `search` may have proved more. The
+ * fields of a `Choice` come with a `budget`, a `share`, `weights` or `times`.
  */
-export interface Solution extends Stats, Partial<Pick<Choice, 'covered' | 'curve'>> {
+export interface Solution extends Stats, Partial<Omit<Choice, keyof Stats>> {
   /** Sorted; or in order of gain, with a `budget` or a `share`. */
   cover: string[];
   /** No cover costs less. For a choice that covers less than it could, it is the pinned sets' cost. */
@@ -59,7 +56,7 @@ const solveOptionsSchema = optimizeOptionsSchema.extend({
 
 interface Request {
   terms: Terms;
-  goal?: Goal;
+  goal?: CheckedGoal;
   options: OptimizeOptions;
   seed: string;
 }
@@ -90,7 +87,7 @@ export async function solveNumbered(
 
 function checkRequest(options: SolveOptions): Request {
   const given = checkOption('options', solveOptionsSchema, options);
-  const { seed, budget, share } = given;
+  const { seed, budget, share, weights, times } = given;
   const pinned = checkIds('pinned', given.pinned ?? []);
   const banned = checkIds('banned', given.banned ?? []);
   const isBanned = new Set(banned);
@@ -100,7 +97,10 @@ function checkRequest(options: SolveOptions): Request {
   }
   return {
     terms: { costs: checkCosts(given.costs ?? []), pinned, banned },
-    goal: (budget ?? share) === undefined ? undefined : checkGoal({ budget, share }),
+    goal:
+      (budget ?? share ?? weights ?? times) === undefined
+        ? undefined
+        : checkGoal({ budget, share, weights, times }),
     options: given,
     seed,
   };
@@ -141,9 +141,9 @@ async function answer(plain: NamedInstance, request: Request): Promise<Solution>
     return finish(cover.map((set) => setIds[set]).sort(), cost, bound, search);
   }
   const { choice, bound, steps, stopped } = await searchForGoal(named, goal, limits);
-  const { cover, cost, covered, curve } = choice;
   const search = { lowerBound: instance.pinned?.length ?? 0, steps, stopped };
-  return { ...finish(cover, cost, bound, search), covered, curve };
+  const cover = (goal.budget ?? goal.share) === undefined ? choice.cover.toSorted() : choice.cover;
+  return { ...choice, ...finish(cover, choice.cost, bound, search) };
 }
 
 /** What a store would say of these inserts. Its matching is first-fit when nothing is deleted. */

@@ -1,4 +1,4 @@
-import type { NumberedInstance } from '../model/instance.js';
+import type { Instance } from './check/format.js';
 import type { Clock } from './clock.js';
 import { indexesWhere, lengthOf, marksOf } from './model/lists.js';
 import { type OpenProblem, openProblem } from './model/problem.js';
@@ -7,7 +7,7 @@ import type { Pace } from './pace.js';
 
 export interface Tier {
   /** The whole instance, in which the sets of earlier tiers are pinned or banned. */
-  instance: NumberedInstance;
+  instance: Instance;
   problem: OpenProblem;
   /** The reading of the clock at which this tier's time is up. */
   untilMs: number;
@@ -19,7 +19,7 @@ export interface Tier {
  * dear sets, and the next, with finer ticks, on the rest. They share the limits by their numbers of sets.
  */
 export async function inTiers(
-  whole: NumberedInstance,
+  whole: Instance,
   clock: Clock,
   pace: Pace,
   search: (tier: Tier) => Promise<readonly number[]>,

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { choose, searchForGoal } from '../../src/search/covers/choose.js';
+import { checkGoal } from '../../src/search/goal.js';
 import { IS_LONG } from '../support/long.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';
@@ -74,10 +75,21 @@ it('takes 7% of 100 elements to be 7', async () => {
   expect((await quickly(named, { share: 0.07 })).covered).toBe(7);
 });
 
-it.each([{}, { budget: 9, share: 1 }, { budget: -1 }, { share: 95 }, { budget: 4 }, undefined])(
-  'refuses the goal %j',
-  async (goal) => {
-    const named = namedOf([[0]], { costs: [5], pinned: [0] });
-    await expect(choose(named, goal as never)).rejects.toMatchObject({ code: 'INVALID_OPTION' });
-  },
-);
+it.each([
+  {},
+  { budget: 9, share: 1 },
+  { budget: -1 },
+  { share: 95 },
+  { budget: 4 },
+  undefined,
+  { times: 0 },
+  { times: 1.5 },
+  { weights: { 0: 1 } },
+  { budget: 9, weights: { 0: -1 } },
+  { budget: 9, weights: [1] },
+  { budget: 9, weights: 'ab' },
+])('refuses the goal %j', async (goal) => {
+  const named = namedOf([[0]], { costs: [5], pinned: [0] });
+  const choosing = async () => choose(named, checkGoal(goal));
+  await expect(choosing()).rejects.toMatchObject({ code: 'INVALID_OPTION' });
+});

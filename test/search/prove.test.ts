@@ -1,8 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { checkCertificate } from '../../src/search/check/certificate.js';
-import { mend } from '../../src/policy/steady/rivals.js';
-import { complete } from '../../src/search/pace.js';
+import { certifiedBound } from '../../src/search/check/certificate.js';
+import { numberOf } from '../../src/search/check/decimal.js';
+import { coverGreedily } from '../../src/search/covers/greedy.js';
+import { withPinned } from '../../src/search/answers.js';
+import { openProblem } from '../../src/search/model/problem.js';
+import { complete, Pace } from '../../src/search/pace.js';
 import { prove } from '../../src/search/prove.js';
 import { IS_LONG } from '../support/long.js';
 import { range } from '../support/workloads.js';
@@ -17,10 +20,16 @@ import {
   type Terms,
 } from './instances.js';
 
+function greedyCover(instance) {
+  const problem = complete(openProblem(instance, new Pace()));
+  return withPinned(instance, complete(coverGreedily(problem, new Pace())));
+}
 const proveGreedy = (named, options = {}) =>
-  prove({ ...named, cover: mend(named.instance) }, { steps: 2000, ...options });
-const check = (rows: Rows, terms: Terms, scale: number, prices: number[]) =>
-  complete(checkCertificate(instanceOf(rows, terms), scale, prices));
+  prove({ ...named, cover: greedyCover(named.instance) }, { steps: 2000, ...options });
+const check = (rows: Rows, terms: Terms, scale: number, prices: number[]) => {
+  const bound = complete(certifiedBound(instanceOf(rows, terms), scale, prices));
+  return bound && numberOf(bound);
+};
 
 describe('prove', () => {
   it('has bound ≤ optimum ≤ cost, with costs of every kind, pins and bans', async () => {
@@ -87,11 +96,12 @@ describe('prove', () => {
 
 describe('the checker', () => {
   it('shares no code with the search', () => {
-    const source = readFileSync(
-      new URL('../../src/search/check/certificate.ts', import.meta.url),
-      'utf8',
+    const folder = new URL('../../src/search/check/', import.meta.url);
+    const source = readdirSync(folder).map((file) => readFileSync(new URL(file, folder), 'utf8'));
+    const imports = source.join('').match(/(?<=from ')[^']+/g)!;
+    expect(imports.filter((path) => !/^(\.|\.\.\/\.\.\/model)\/[\w-]+\.js$/.test(path))).toEqual(
+      [],
     );
-    expect(source.match(/^import (?!type ).*/gm)).toBeNull();
   });
 
   it('adds the pinned sets, and rounds each group up to the last decimal place', () => {

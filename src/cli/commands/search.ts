@@ -7,10 +7,11 @@ import { atOption, type PointFlags, storeCommand, type StoreFlags } from '../fla
 import { changeLines, jsonLine, print, printLines, showId, tell } from '../output.js';
 import {
   describeChoice,
+  describeEnding,
   type GoalFlags,
   type LimitFlags,
   searching,
-  whyStopped,
+  warnOfShort,
   withGoalFlags,
   withLimits,
 } from '../searching.js';
@@ -40,13 +41,13 @@ function runOptimize(location: string, flags: StoreFlags & LimitFlags): Promise<
   return withStore(location, flags, async (store) => {
     const before = store.stats();
     const result = await searching(flags, (options) => store.optimize(options));
-    const { added, removed, bound, stopped } = result;
+    const { added, removed, bound } = result;
     const saved =
       before.cost === before.coverSize && result.cost === result.coverSize
         ? counted(removed.length - added.length, 'set')
         : showCost(sumOfCosts(removed) - sumOfCosts(added));
     const outcome = removed.length > 0 ? `Saved ${saved}` : 'Found nothing cheaper';
-    tell(`${describeProved(store.stats(), bound)}. ${outcome}.${whyStopped(stopped)}`);
+    tell(`${describeProved(store.stats(), bound)}. ${outcome}.${describeEnding(result, flags)}`);
     warnOfUncovered(store.uncovered());
     await print(flags, result, () => changeLines(result));
 
@@ -82,14 +83,17 @@ async function runProve(location: string, flags: ProveFlags): Promise<void> {
 }
 
 async function runChoose(location: string, flags: PointFlags & GoalFlags): Promise<void> {
-  const { budget, share } = flags;
-  const goal = budget === undefined ? share !== undefined && { share } : { budget };
-  if (!goal) throw new CoverError('INVALID_OPTION', 'Give --budget COST or --share SHARE.');
+  const { budget, share, times } = flags;
+  const goal = { budget, share, times };
+  if ((budget ?? share ?? times) === undefined) {
+    throw new CoverError('INVALID_OPTION', 'Give --budget COST, --share SHARE or --times K.');
+  }
   const choice = await withHistory(location, flags, async (history) => {
     const { stats } = await summaryAt(history, flags.at);
     warnOfUncovered(stats.uncovered);
     return history.choose({ ...goal, at: stats.seq });
   });
   tell(describeChoice(choice, goal));
+  warnOfShort(choice, goal);
   await print(flags, choice, () => choice.cover.map(showId));
 }

@@ -104,6 +104,13 @@ export function* coreOf(
   return yield* restrict(problem, elements, sets, pace);
 }
 
+/** What one run of iterations keeps beside the estimate. */
+interface Run {
+  anchor: Estimate;
+  coverage: Float64Array;
+  degrees: Float64Array;
+}
+
 /**
  * The primal-dual hybrid gradient method, with step sizes by degree. Each iteration is reflected,
  * and then drawn towards the anchor, the point that the run began at (Halpern's iteration).
@@ -115,33 +122,40 @@ function* iterate(problem: Problem, estimate: Estimate, count: number, pace: Pac
     prices: estimate.prices.slice(),
   };
   const coverage = new Float64Array(estimate.prices.length);
+  // A set's degree counts each of its elements as the share of that element's need that it meets.
+  const shares = problem.needs?.map((need) => 1 / need);
+  const degrees = problem.costs.map((_, set) =>
+    shares ? sumOver(problem.elementsOf, set, shares) : lengthOf(problem.elementsOf, set),
+  );
+  const run = { anchor, coverage, degrees };
   for (let done = 0; done < count; done++) {
     // The last iteration is a plain one, which leaves no number negative.
     const pull = done === count - 1 ? 0 : 1 / (done + 2);
     yield* pace.eachRange(estimate.amounts.length, (from, to) =>
-      moveAmounts(problem, estimate, anchor, coverage, pull, from, to),
+      moveAmounts(problem, estimate, run, pull, from, to),
     );
     yield* pace.eachRange(estimate.prices.length, (from, to) =>
-      movePrices(problem, estimate, anchor, coverage, pull, from, to),
+      movePrices(problem, estimate, run, pull, from, to),
     );
   }
-  rebalance(problem, estimate, anchor);
+  rebalance(problem, estimate, run);
   pace.spend(sizeOf(problem));
 }
 
 /** Takes more of the sets whose elements pay for them, and adds up how far each element is covered. */
 function moveAmounts(
-  { elementsOf, costs }: Problem,
+  { elementsOf, costs, needs }: Problem,
   { amounts, prices, balance }: Estimate,
-  anchor: Estimate,
-  coverage: Float64Array,
+  { anchor, coverage, degrees }: Run,
   pull: number,
   from: number,
   to: number,
 ): number {
+  // A certificate cannot use a limit on the amounts, and where each element needs one set, none is needed.
+  const most = needs ? 1 : Infinity;
   for (let set = from; set < to; set++) {
     const reduced = costs[set] - sumOver(elementsOf, set, prices);
-    const next = Math.max(0, amounts[set] - reduced / (balance * lengthOf(elementsOf, set)));
+    const next = clamp(amounts[set] - reduced / (balance * degrees[set]), most);
     const reflected = 2 * next - amounts[set];
     if (reflected !== 0) addOver(elementsOf, set, coverage, reflected);
     amounts[set] = pull === 0 ? next : reflected + pull * (anchor.amounts[set] - reflected);
@@ -149,18 +163,22 @@ function moveAmounts(
   return elementsOf.offsets[to] - elementsOf.offsets[from];
 }
 
-/** Raises the prices of the elements that are covered less than once, and lowers the others. */
+function clamp(amount: number, most: number): number {
+  return amount > 0 ? (amount < most ? amount : most) : 0;
+}
+
+/** Raises the prices of the elements that are covered less than they need, and lowers the others. */
 function movePrices(
-  { setsOf }: Problem,
+  { setsOf, needs }: Problem,
   { prices, balance }: Estimate,
-  anchor: Estimate,
-  coverage: Float64Array,
+  { anchor, coverage }: Run,
   pull: number,
   from: number,
   to: number,
 ): void {
   for (let element = from; element < to; element++) {
-    const change = (balance * (1 - coverage[element])) / lengthOf(setsOf, element);
+    const met = needs ? coverage[element] / needs[element] : coverage[element];
+    const change = (balance * (1 - met)) / lengthOf(setsOf, element);
     const next = Math.max(0, prices[element] + change);
     const reflected = 2 * next - prices[element];
     prices[element] = pull === 0 ? next : reflected + pull * (anchor.prices[element] - reflected);
@@ -169,14 +187,14 @@ function movePrices(
 }
 
 /** Gives longer steps to the amounts or to the prices, whichever moved further in this run. */
-function rebalance({ setsOf, elementsOf }: Problem, estimate: Estimate, anchor: Estimate): void {
+function rebalance({ setsOf, needs }: Problem, estimate: Estimate, { anchor, degrees }: Run): void {
   let [byAmounts, byPrices] = [0, 0];
   for (let set = 0; set < estimate.amounts.length; set++) {
-    byAmounts += lengthOf(elementsOf, set) * (estimate.amounts[set] - anchor.amounts[set]) ** 2;
+    byAmounts += degrees[set] * (estimate.amounts[set] - anchor.amounts[set]) ** 2;
   }
   for (let element = 0; element < estimate.prices.length; element++) {
     const change = estimate.prices[element] - anchor.prices[element];
-    byPrices += lengthOf(setsOf, element) * change ** 2;
+    byPrices += lengthOf(setsOf, element) * (needs?.[element] ?? 1) * change ** 2;
   }
   const ratio = Math.sqrt(byPrices / byAmounts) / estimate.balance;
   // If either did not move, the ratio is extreme, so one run may change the balance only so much.

@@ -79,6 +79,8 @@ export class Relaxation {
   }
 
   *#tryPrices(estimate: Float64Array): Task<{ sum: number; groups: number }> {
+    // A certificate knows nothing of needs. With them, only the estimate is of use.
+    if (this.#problem.needs) return { sum: 0, groups: 0 };
     const prices = yield* validPrices(this.#problem, estimate, this.#order, this.#pace);
     const { bound, groups } = yield* boundOf(this.#problem, prices, this.#unit, this.#pace);
     if (bound > this.bound) [this.bound, this.prices] = [bound, prices];

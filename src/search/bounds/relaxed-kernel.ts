@@ -37,12 +37,3 @@ export function* relaxedKernel(
 export function turnOf(part: Part): number {
   return PASSES_PER_TURN * sizeOf(part);
 }
-
-/** The prices of the whole problem, from those of the reductions and of each part. */
-export function pricesOf({ prices: ofForced, parts }: RelaxedKernel): Float64Array {
-  const prices = ofForced.slice();
-  for (const { elements, relaxation } of parts) {
-    elements.forEach((element, index) => (prices[element] = relaxation.prices[index]));
-  }
-  return prices;
-}

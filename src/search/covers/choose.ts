@@ -1,23 +1,13 @@
-import seedrandom from 'seedrandom';
-import * as z from 'zod';
-import { CostTotal, DEFAULT_COST } from '../../model/cost.js';
+import { totalCost } from '../../model/cost.js';
 import { CoverError } from '../../model/errors.js';
-import type { NamedInstance, NumberedInstance } from '../../model/instance.js';
-import { checkOption } from '../../model/validate.js';
-import { costOfSets, openSets, withPinned } from '../answers.js';
+import type { NamedInstance } from '../../model/instance.js';
+import { costOfSets } from '../answers.js';
 import { Clock } from '../clock.js';
-import { addGreedily } from './greedy.js';
-import { countOf, marksOf } from '../model/lists.js';
-import { Pace, takeTurns, type Task, until } from '../pace.js';
-import { PartialSearch, type Target } from './partial.js';
-import { type OpenProblem, openProblem } from '../model/problem.js';
-import { runSearch, type SearchLimits, type SearchOutcome } from '../run.js';
-import { Selection } from './selection.js';
-import { inTiers } from '../tiers.js';
-import { ticksIn } from '../model/ticks.js';
-
-/** The most elements within a cost, or the least cost for a share (0 to 1) of the elements. */
-export type Goal = { budget: number; share?: undefined } | { share: number; budget?: undefined };
+import { type CheckedGoal, needsOf, weightsOf } from '../goal.js';
+import { countOf } from '../model/lists.js';
+import { runSearch, type SearchLimits } from '../run.js';
+import { curveOf, type CurvePoint } from './curve.js';
+import { type PartialOutcome, searchPartially } from './partial-goal.js';
 
 /** Sets that may cover less than everything. */
 export interface Choice {
@@ -27,140 +17,90 @@ export interface Choice {
   /** How many elements it covers, out of `elements`. */
   covered: number;
   elements: number;
-  /** Each set of `cover`, with the cost and the elements covered up to and including it. */
-  curve: { set: string; cost: number; covered: number }[];
+  /** Each set of `cover`, with the totals up to and including it. */
+  curve: CurvePoint[];
+  /** With `weights`: the weight that it covers, out of `totalWeight`. */
+  weight?: number;
+  totalWeight?: number;
+  /** With a `budget`: no choice within it covers more weight, or more elements if there are no weights. */
+  coverageBound?: number;
+  /** With `times`: the elements that have fewer unbanned sets than that, sorted. */
+  shortElements?: string[];
+  /** With `times`, and no `budget` or `share`: no such cover costs less. */
+  bound?: number;
 }
 
-const SHARE_RULE = 'expected a number from 0 to 1';
-export const goalSchema = z.strictObject({
-  budget: z.number().nonnegative('expected a cost of 0 or more').optional(),
-  share: z.number().min(0, SHARE_RULE).max(1, SHARE_RULE).optional(),
-});
-
-export function checkGoal(given: unknown): Goal {
-  const { budget, share } = checkOption('goal', goalSchema, given);
-  if (share === undefined && budget !== undefined) return { budget };
-  if (budget === undefined && share !== undefined) return { share };
-  throw new CoverError('INVALID_OPTION', 'Give either a budget or a share, and not both.');
-}
+type Start = NamedInstance & { cover?: readonly number[] };
 
 const STEPS = 40_000;
-/** In list entries. */
-const TURN = 10_000;
+/** A proof of a cover with `times` takes steps too. */
+const STEPS_FOR_TIMES = 400_000;
 
 /** Chooses sets for a goal. The same instance, cover and goal always give the same choice. */
 export async function choose(
-  named: Pick<NamedInstance, 'instance' | 'setIds'> & { cover?: readonly number[] },
-  goal: Goal,
+  start: Start,
+  goal: CheckedGoal,
   options: Pick<SearchLimits, 'signal' | 'onProgress' | 'stayNear'> = {},
 ): Promise<Choice> {
-  const limits = { seed: 'choose', steps: STEPS, ...options };
-  return (await searchForGoal(named, checkGoal(goal), limits)).choice;
+  if ((goal.budget ?? goal.share ?? goal.times) === undefined) {
+    throw new CoverError('INVALID_OPTION', 'Give a budget, a share, or how many times to cover.');
+  }
+  const steps = (goal.budget ?? goal.share) === undefined ? STEPS_FOR_TIMES : STEPS;
+  return (await searchForGoal(start, goal, { seed: 'choose', steps, ...options })).choice;
 }
 
 /**
- * Spends up to half its limits on a full cover. Unless that meets the goal at the least cost, two
- * searches then share the rest: one cuts the cover down, and one builds up from nothing.
+ * Looks for a full cover first. With a budget or a share, that gets half the limits, and the rest go
+ * to a partial one, unless the full cover already meets the goal at the least cost.
  */
 export async function searchForGoal(
-  { instance, setIds, cover = [] }: Parameters<typeof choose>[0],
-  goal: Goal,
+  named: Start,
+  goal: CheckedGoal,
   limits: SearchLimits,
-): Promise<{ choice: Choice } & Pick<SearchOutcome, 'bound' | 'steps' | 'stopped'>> {
-  const { timeMs, steps = Infinity, onProgress } = limits;
-  const { pinned = [] } = instance;
-  const [budget, pinnedCost] = [goal.budget ?? Infinity, costOfSets(instance, pinned)];
+): Promise<{ choice: Choice } & Pick<PartialOutcome, 'bound' | 'steps' | 'stopped'>> {
+  const { budget = Infinity, times = 1 } = goal;
+  const pinnedCost = costOfSets(named.instance, named.instance.pinned ?? []);
   if (pinnedCost > budget) {
     throw new CoverError(
       'INVALID_OPTION',
       `The pinned sets cost ${pinnedCost}, which is over the budget of ${budget}. Raise the budget, or pin fewer.`,
     );
   }
-  const clock = new Clock(limits, () => {
-    const { cover, cost, lowerBound, bound, steps } = full;
-    return { coverSize: cover.length, lowerBound, cost, bound, steps };
-  });
-  const half = { timeMs: timeMs && timeMs / 2, steps: Math.ceil(steps / 2), onProgress };
-  const full = await runSearch(instance, cover, 0, { ...limits, ...half });
+  const clock = new Clock(limits);
+  const isPartial = (goal.budget ?? goal.share) !== undefined;
+  const weights = weightsOf(named, goal);
+  const { needs, short } = (goal.times ?? weights) ? needsOf(named.instance, times) : {};
+  // Towards a budget or a share, an element of no weight is not worth covering.
+  const wanted = needs?.map((need, element) => (isPartial && weights?.[element] === 0 ? 0 : need));
+  const instance = { ...named.instance, needs: wanted };
 
-  const pace = new Pace(steps - full.steps);
-  let { cover: chosen, bound, stopped } = full;
-  await inTiers(instance, clock, pace, async ({ instance: tier, problem: open, untilMs }) => {
-    const target = targetOf(tier, open, goal);
-    if (full.cost <= budget && target.needed === countOf(open.setsOf)) return chosen;
-    // A cost that rounds to nothing must not be taken for free.
-    const costs = open.costs.map((ticks, set) => ticks || Math.sign(open.unrounded?.[set] ?? 0));
-    const problem = { ...open, costs };
-    const random = seedrandom.alea(limits.seed);
-    const searches: PartialSearch[] = [];
-    for (const start of [openSets(problem, full.cover), undefined]) {
-      searches.push(await clock.finish(PartialSearch.from(problem, start, target, random, pace)));
-    }
-    const [down, up] = searches;
-    const best = (): Selection =>
-      (down.compare(up.missing, up.selection.cost) <= 0 ? down : up).selection;
-    clock.standing = () => ({
-      coverSize: (tier.pinned?.length ?? 0) + best().size,
-      lowerBound: pinned.length,
-      cost: costOfSets(tier, tier.pinned ?? []) + best().cost / problem.scale,
-      bound: pinnedCost,
-      steps: full.steps + pace.steps,
-    });
-    const strands = searches.map((search) => ({ task: search.run(), share: TURN }));
-    const task = until(() => !pace.hasStepsLeft, takeTurns(strands, pace));
-    const ending = await clock.run(task, untilMs);
-    [bound, stopped] = [pinnedCost, ending === 'done' ? 'steps' : ending];
-    return (chosen = withPinned(tier, best().chosen));
+  const { timeMs, steps = Infinity, stayNear } = limits;
+  const full = await runSearch(instance, named.cover ?? [], 0, {
+    ...limits,
+    ...(isPartial && { timeMs: timeMs && timeMs / 2, steps: Math.ceil(steps / 2) }),
+    stayNear: times > 1 ? undefined : stayNear,
   });
+  const outcome: PartialOutcome = isPartial
+    ? await searchPartially({ instance, weights, goal, full }, limits, clock)
+    : full;
+  const { cover, coverageBound } = outcome;
 
-  const order = await clock.finish(inOrderOfGain(instance, marksOf(chosen, instance.setCount)));
-  const total = new CostTotal();
-  const curve = order
-    .map(({ set, covered }) => {
-      total.add(instance.costs?.[set] ?? DEFAULT_COST);
-      return { set: setIds[set], cost: total.value, covered };
-    })
+  const curve = (await clock.finish(curveOf({ ...instance, needs }, cover, weights)))
+    .map((point) => ({ ...point, set: named.setIds[point.set] }))
     // Costs with very many digits were rounded down for the search, and can end a hair over.
     .filter(({ cost }) => cost <= budget);
-  const { cost = 0, covered = 0 } = curve.at(-1) ?? {};
-  const elements = countOf(instance);
-  const choice = { cover: curve.map(({ set }) => set), cost, covered, elements, curve };
-  clock.report();
-  return { choice, bound, steps: full.steps + pace.steps, stopped };
-}
-
-/** What the goal asks of the sets that are not pinned. */
-function targetOf(instance: NumberedInstance, problem: OpenProblem, goal: Goal): Target {
-  const [elements, open] = [countOf(instance), countOf(problem.setsOf)];
-  if (goal.share === undefined) {
-    const left = new CostTotal();
-    left.add(goal.budget);
-    for (const set of instance.pinned ?? []) left.subtract(instance.costs?.[set] ?? DEFAULT_COST);
-    return { needed: open, budget: ticksIn(left.value, problem.scale) };
-  }
-  // Not `Math.ceil` alone, since 0.07 × 100 is a little over 7.
-  const nearest = Math.round(goal.share * elements);
-  const wanted = nearest / elements < goal.share ? nearest + 1 : nearest;
-  const coveredByPins = elements - open - problem.uncoverable.length;
-  return { needed: Math.max(0, Math.min(open, wanted - coveredByPins)), budget: Infinity };
-}
-
-/** The pinned sets and then the chosen ones, each in greedy's order, with the elements covered so far. */
-function* inOrderOfGain(
-  instance: NumberedInstance,
-  chosen: Uint8Array,
-): Task<{ set: number; covered: number }[]> {
-  const { pinned = [], setCount } = instance;
-  const pace = new Pace();
-  const whole = yield* openProblem({ ...instance, pinned: [], banned: [] }, pace);
-  const selection = yield* Selection.of(whole, pace);
-  const order: { set: number; covered: number }[] = [];
-  const onAdd = (set: number): void => {
-    order.push({ set, covered: countOf(instance) - selection.uncoveredCount });
+  const { cost = 0, covered = 0, weight = 0 } = curve.at(-1) ?? {};
+  const choice: Choice = {
+    cover: curve.map(({ set }) => set),
+    cost,
+    covered,
+    elements: countOf(instance),
+    curve,
+    ...(weights && { weight, totalWeight: totalCost(weights) }),
+    ...(coverageBound !== undefined && { coverageBound }),
+    ...(goal.times && { shortElements: short!.map(named.elementId).sort() }),
+    ...(!isPartial && { bound: full.bound }),
   };
-  const isPinned = marksOf(pinned, setCount);
-  yield* addGreedily(selection, { allows: (set) => isPinned[set] === 1, onAdd });
-  for (const set of pinned) if (!selection.chosen[set]) onAdd(set);
-  yield* addGreedily(selection, { allows: (set) => chosen[set] === 1, onAdd });
-  return order;
+  clock.report();
+  return { choice, bound: outcome.bound, steps: outcome.steps, stopped: outcome.stopped };
 }

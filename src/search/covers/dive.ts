@@ -42,6 +42,7 @@ export function* dive(
       (set) => !taken.chosen[set] && taken.score[set] > 0,
     );
     const rest = yield* restrict(problem, elements, sets, pace);
+    rest.needs = rest.needs?.map((_, index) => taken.missingFrom(elements[index]));
     [problem, estimate] = [rest, estimateFor(rest, estimate)];
     setsInWhole = sets.map((set) => setsInWhole[set]);
     yield* refine(problem, estimate, ITERATIONS_PER_STAGE, pace);

@@ -10,7 +10,8 @@ const MAX_IDLE_MOVES = 20_000;
  * a cover worse before it makes it better, for many seconds on a very large instance, so this goes first.
  */
 export function* drift(selection: Selection, random: () => number): Task {
-  const { chosen, pace } = selection;
+  const { chosen, pace, problem } = selection;
+  if (problem.needs) return;
   for (let idle = 0; idle < Math.min(chosen.length, MAX_IDLE_MOVES); idle++) {
     const before = selection.cost;
     swapIn(selection, Math.floor(random() * chosen.length));

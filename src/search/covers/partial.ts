@@ -1,13 +1,15 @@
 import { addGreedily } from './greedy.js';
-import { countOf, lengthOf } from '../model/lists.js';
+import { lengthOf } from '../model/lists.js';
 import type { Pace, Task } from '../pace.js';
 import type { Problem } from '../model/problem.js';
 import { Selection } from './selection.js';
 import { NONE } from './set-heap.js';
 
-/** Cover as many elements as can be, up to `needed`, within `budget` ticks; and then spend least. */
+/** Within `budget` ticks, leave as little weight uncovered as can be, down to `mayLose`. Then spend least. */
 export interface Target {
-  needed: number;
+  /** Whole numbers, by element. */
+  weights: Float64Array;
+  mayLose: number;
   budget: number;
 }
 
@@ -46,7 +48,7 @@ export class PartialSearch {
     random: () => number,
     pace: Pace,
   ): Task<PartialSearch> {
-    const selection = yield* Selection.of(problem, pace, start);
+    const selection = yield* Selection.of(problem, pace, start, target.weights);
     const search = new PartialSearch(selection, target, random);
     while (search.#removeExcess(NONE)) if (pace.pauseIsDue()) yield;
     yield* addGreedily(selection, { allows: (set) => search.missing > 0 && search.#affords(set) });
@@ -54,13 +56,17 @@ export class PartialSearch {
     return search;
   }
 
-  /** How many more elements are needed. */
+  /** How much more weight should be covered. */
   get missing(): number {
     return Math.max(0, -this.#surplus);
   }
 
+  beats(other: PartialSearch): boolean {
+    return this.#compare(other.missing, other.selection.cost) < 0;
+  }
+
   /** Negative if the selection is better than one with these figures, and positive if it is worse. */
-  compare(missing: number, cost: number): number {
+  #compare(missing: number, cost: number): number {
     return this.missing - missing || this.selection.cost - cost;
   }
 
@@ -71,7 +77,7 @@ export class PartialSearch {
     while (idle++ < LEAST_PATIENCE + PATIENCE_PER_SET * selection.size && idleWork < IDLE_WORK) {
       const [missing, cost, spent] = [this.missing, selection.cost, pace.spent];
       this.#move();
-      const change = this.compare(missing, cost);
+      const change = this.#compare(missing, cost);
       if (change > 0) for (const set of this.#moved.toReversed()) this.#flip(set);
       pace.step();
       idleWork += pace.spent - spent;
@@ -81,8 +87,7 @@ export class PartialSearch {
   }
 
   get #surplus(): number {
-    const { problem, uncoveredCount } = this.selection;
-    return countOf(problem.setsOf) - uncoveredCount - this.#target.needed;
+    return this.#target.mayLose - this.selection.uncoveredWeight;
   }
 
   #move(): void {
@@ -118,12 +123,12 @@ export class PartialSearch {
     const { setsOf, costs } = selection.problem;
     const element = selection.uncoveredAt(this.#below(selection.uncoveredCount));
     const set = setsOf.members[setsOf.offsets[element] + this.#below(lengthOf(setsOf, element))];
-    return costs[set] <= this.#target.budget ? set : NONE;
+    return costs[set] <= this.#target.budget && !selection.chosen[set] ? set : NONE;
   }
 
   #bestAffordable(): number {
     const { selection, missing } = this;
-    const { uncoveredCount, score, problem, pace } = selection;
+    const { uncoveredCount, chosen, score, problem, pace } = selection;
     const { offsets, members } = problem.setsOf;
     let [best, bestValue] = [NONE, 0];
     for (let tried = 0; tried < Math.min(2 * ELEMENTS_TRIED, uncoveredCount); tried++) {
@@ -134,7 +139,8 @@ export class PartialSearch {
       for (let at = offsets[element]; at < offsets[element + 1]; at++) {
         const set = members[at];
         const value = Math.min(score[set], missing) / problem.costs[set];
-        if (value > bestValue && this.#affords(set)) [best, bestValue] = [set, value];
+        if (value > bestValue && !chosen[set] && this.#affords(set))
+          [best, bestValue] = [set, value];
       }
       pace.spend(lengthOf(problem.setsOf, element));
     }

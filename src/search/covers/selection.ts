@@ -4,9 +4,12 @@ import type { Problem } from '../model/problem.js';
 import { NONE, SetHeap } from './set-heap.js';
 
 const enum Cell {
-  /** How many chosen sets hold the element. */
-  Count,
-  /** The xor of those sets, which names the set when there is just one. With none, the element's place in `#uncovered`. */
+  /** How many chosen sets hold the element, beyond those that it needs. Below 0, it is uncovered. */
+  Spare,
+  /**
+   * While it is uncovered, its place in `#uncovered`. Otherwise, unless the problem has `needs`, the
+   * xor of its chosen sets, which names the set when there is just one.
+   */
   Link,
   PerElement,
 }
@@ -21,10 +24,14 @@ export class Selection {
   /** In ticks. */
   cost = 0;
   uncoveredCount = 0;
+  uncoveredWeight = 0;
 
   // By set.
   readonly chosen: Uint8Array;
-  /** For a chosen set its loss, the weight that only it covers; for another, what it would gain. */
+  /**
+   * For a chosen set its loss: the weight of its elements that have no set to spare. For another its
+   * gain: the weight of its uncovered elements.
+   */
   readonly score: Float64Array;
   /** The number of the move that last took it in or out. */
   readonly movedAt: Float64Array;
@@ -90,7 +97,12 @@ export class Selection {
   }
 
   isCovered(element: number): boolean {
-    return this.#cells[element * Cell.PerElement + Cell.Count] > 0;
+    return this.missingFrom(element) <= 0;
+  }
+
+  /** How many more sets the element needs. It is negative if there are some to spare. */
+  missingFrom(element: number): number {
+    return -this.#cells[element * Cell.PerElement + Cell.Spare];
   }
 
   /**
@@ -107,7 +119,7 @@ export class Selection {
     return set !== NONE && this.score[set] === 0 ? set : NONE;
   }
 
-  /** The total cost of the chosen sets that would each be redundant if this set were added. */
+  /** The total cost of the chosen sets that would each be redundant if this set were added. Not for `needs`. */
   displacedBy(set: number): number {
     const { offsets, members } = this.#elementsOf;
     const { score, problem } = this;
@@ -117,7 +129,7 @@ export class Selection {
     for (let sign = -1; sign <= 1; sign += 2) {
       for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
         const cell = members[at] * Cell.PerElement;
-        if (cells[cell + Cell.Count] !== 1) continue;
+        if (cells[cell + Cell.Spare] !== 0) continue;
         const holder = cells[cell + Cell.Link];
         score[holder] += sign * this.#weight[members[at]];
         if (score[holder] === 0) displaced += problem.costs[holder];
@@ -135,10 +147,10 @@ export class Selection {
     for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
       const element = members[at];
       const cell = element * Cell.PerElement;
-      const count = ++cells[cell + Cell.Count];
-      if (count === 1) this.#cover(element);
-      else if (count === 2) this.#changeLoss(cells[cell + Cell.Link], -this.#weight[element]);
-      cells[cell + Cell.Link] ^= set;
+      const spare = ++cells[cell + Cell.Spare];
+      if (spare === 0) this.#cover(element);
+      else if (spare === 1) this.#changeLosses(element, -this.#weight[element]);
+      if (spare >= 0) cells[cell + Cell.Link] ^= set;
     }
     this.score[set] = gain;
     this.#noteMove(set, 1);
@@ -150,23 +162,28 @@ export class Selection {
     const cells = this.#cells;
     const loss = this.score[set];
     this.#members.delete(set);
+    this.#noteMove(set, 0);
     for (let at = offsets[set], end = offsets[set + 1]; at < end; at++) {
       const element = members[at];
       const cell = element * Cell.PerElement;
-      const count = --cells[cell + Cell.Count];
-      cells[cell + Cell.Link] ^= set;
-      if (count === 0) this.#uncover(element);
-      else if (count === 1) this.#changeLoss(cells[cell + Cell.Link], this.#weight[element]);
+      const spare = --cells[cell + Cell.Spare];
+      if (spare >= 0) cells[cell + Cell.Link] ^= set;
+      if (spare === -1) this.#uncover(element);
+      else if (spare === 0) this.#changeLosses(element, this.#weight[element]);
     }
     this.score[set] = loss;
     this.justLeft[set] = 1;
     this.cost -= this.problem.costs[set];
-    this.#noteMove(set, 0);
   }
 
   /** Adds 1 to the weight of an uncovered element. */
   raiseWeight(element: number): void {
     this.#weight[element]++;
+    if (this.problem.needs) {
+      this.#changeLosses(element, 1);
+      return this.#changeGains(element, 1);
+    }
+    this.uncoveredWeight++;
     addOver(this.#setsOf, element, this.score, 1);
     this.pace.spend(lengthOf(this.#setsOf, element));
   }
@@ -180,10 +197,13 @@ export class Selection {
       count++;
       link ^= members[at];
     }
-    this.#cells[element * Cell.PerElement + Cell.Count] = count;
+    const spare = count - (this.problem.needs?.[element] ?? 1);
+    this.#cells[element * Cell.PerElement + Cell.Spare] = spare;
     this.#cells[element * Cell.PerElement + Cell.Link] = link;
-    if (count === 0) this.#uncover(element);
-    else if (count === 1) this.score[link] += this.#weight[element];
+    if (spare < 0) this.#uncover(element);
+    for (let at = offsets[element]; spare <= 0 && count > 0 && at < offsets[element + 1]; at++) {
+      if (this.chosen[members[at]]) this.score[members[at]] += this.#weight[element];
+    }
     return lengthOf(this.#setsOf, element);
   }
 
@@ -201,6 +221,18 @@ export class Selection {
   #weakness(set: number): number {
     const loss = this.score[set];
     return loss === 0 ? -this.problem.costs[set] : loss / this.problem.costs[set];
+  }
+
+  /** Tells the chosen sets of an element that it has gained or lost its spare set. */
+  #changeLosses(element: number, change: number): void {
+    if (this.problem.needs === undefined) {
+      return this.#changeLoss(this.#cells[element * Cell.PerElement + Cell.Link], change);
+    }
+    const { offsets, members } = this.#setsOf;
+    for (let at = offsets[element], end = offsets[element + 1]; at < end; at++) {
+      if (this.chosen[members[at]]) this.#changeLoss(members[at], change);
+    }
+    this.pace.spend(lengthOf(this.#setsOf, element));
   }
 
   #changeLoss(set: number, change: number): void {
@@ -223,11 +255,14 @@ export class Selection {
     this.#changeGains(element, this.#weight[element]);
   }
 
-  /** Tells the sets of an element that it has become covered or uncovered. */
+  /** Tells the unchosen sets of an element that it has become covered or uncovered. */
   #changeGains(element: number, change: number): void {
     const { offsets, members } = this.#setsOf;
-    const { score, justLeft } = this;
+    const { score, justLeft, chosen } = this;
+    const mayBeChosen = this.problem.needs !== undefined;
+    this.uncoveredWeight += change;
     for (let at = offsets[element], end = offsets[element + 1]; at < end; at++) {
+      if (mayBeChosen && chosen[members[at]]) continue;
       score[members[at]] += change;
       justLeft[members[at]] = 0;
     }

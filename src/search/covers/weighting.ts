@@ -74,15 +74,17 @@ export class WeightingSearch {
    * A set that has just left may not return (configuration checking), unless all have.
    */
   #bestSetOf(element: number): number {
-    const { score, movedAt, justLeft, problem, pace } = this.#selection;
+    const { chosen, score, movedAt, justLeft, problem, pace } = this.#selection;
     const { offsets, members } = problem.setsOf;
     const { costs } = problem;
-    let best = members[offsets[element]];
+    let first = offsets[element];
+    while (chosen[members[first]]) first++;
+    let best = members[first];
     let bestValue = 0;
-    for (let at = offsets[element], end = offsets[element + 1]; at < end; at++) {
+    for (let at = first, end = offsets[element + 1]; at < end; at++) {
       const set = members[at];
       const value = score[set] / costs[set];
-      if (value < bestValue || justLeft[set]) continue;
+      if (value < bestValue || justLeft[set] || chosen[set]) continue;
       if (value > bestValue || movedAt[set] < movedAt[best]) {
         best = set;
         bestValue = value;

@@ -14,6 +14,19 @@ export function lengthOf(lists: Lists, index: number): number {
   return lists.offsets[index + 1] - lists.offsets[index];
 }
 
+/** One list, as a view that shares the memory. */
+export function listAt({ offsets, members }: Lists, index: number): Int32Array {
+  return members.subarray(offsets[index], offsets[index + 1]);
+}
+
+export function listsOf(lists: readonly ArrayLike<number>[]): Lists {
+  const offsets = new Int32Array(lists.length + 1);
+  lists.forEach((list, index) => (offsets[index + 1] = offsets[index] + list.length));
+  const members = new Int32Array(offsets[lists.length]);
+  lists.forEach((list, index) => members.set(list, offsets[index]));
+  return { offsets, members };
+}
+
 /** The total length of the lists. */
 export function memberCountOf(lists: Lists): number {
   return lists.offsets[countOf(lists)];

@@ -1,4 +1,4 @@
-import type { NumberedInstance } from '../../model/instance.js';
+import type { Instance } from '../check/format.js';
 import {
   countOf,
   indexesWhere,
@@ -12,13 +12,15 @@ import {
 import type { Pace, Task } from '../pace.js';
 import { type Ticks, toTicks } from './ticks.js';
 
-/** What the searches work on: no pins, no bans, and a set for every element. */
+/** What the searches work on: no pins, no bans, and enough sets for every element. */
 export interface Problem extends Pick<Ticks, 'unrounded'> {
   setsOf: Lists;
   /** Each list is in rising order, unless this is a `Subproblem`. */
   elementsOf: Lists;
   /** In ticks, which are whole numbers. */
   costs: Float64Array;
+  /** How many chosen sets each element needs. Without it, each needs one. */
+  needs?: Float64Array;
 }
 
 /** Some of the elements and sets of a problem, numbered afresh. */
@@ -32,47 +34,57 @@ export interface Subproblem extends Problem {
 export interface OpenProblem extends Problem, Ticks {
   /** The number that each element has in the instance. */
   elements: Int32Array;
-  /** The elements of the instance whose sets are all banned. */
+  /** The elements of the instance that bans leave with too few sets. */
   uncoverable: number[];
 }
 
-export function* openProblem(instance: NumberedInstance, pace: Pace): Task<OpenProblem> {
-  const { setsOf, elements, uncoverable } = yield* applyRules(instance, pace);
-  const elementsOf = yield* transpose(setsOf, instance.setCount, pace);
-  const ticks = yield* toTicks(instance.costs, setsOf, elementsOf, pace);
-  return { setsOf, elementsOf, elements, uncoverable, ...ticks };
+export function* openProblem(instance: Instance, pace: Pace): Task<OpenProblem> {
+  const open = yield* applyRules(instance, pace);
+  const elementsOf = yield* transpose(open.setsOf, instance.setCount, pace);
+  const ticks = yield* toTicks(instance.costs, { ...open, elementsOf }, pace);
+  return { ...open, elementsOf, ...ticks };
 }
 
 function* applyRules(
-  instance: NumberedInstance,
+  instance: Instance,
   pace: Pace,
-): Task<Pick<OpenProblem, 'setsOf' | 'elements' | 'uncoverable'>> {
+): Task<Pick<OpenProblem, 'setsOf' | 'needs' | 'elements' | 'uncoverable'>> {
   const { offsets, members, setCount, pinned = [], banned = [] } = instance;
   const elements = indexesWhere(countOf(instance), () => true);
   const uncoverable: number[] = [];
-  if (pinned.length + banned.length === 0) {
+  if (pinned.length + banned.length === 0 && instance.needs === undefined) {
     return { setsOf: { offsets, members }, elements, uncoverable };
   }
 
   const [isPinned, isBanned] = [marksOf(pinned, setCount), marksOf(banned, setCount)];
   const open = { offsets: new Int32Array(offsets.length), members: new Int32Array(members.length) };
+  const needs = instance.needs?.some((need) => need > 1)
+    ? new Float64Array(elements.length)
+    : undefined;
   let count = 0;
   yield* pace.each(countOf(instance), (element) => {
     let end = open.offsets[count];
-    for (let at = offsets[element]; at < offsets[element + 1]; at++) {
-      if (isPinned[members[at]]) return at - offsets[element];
-      if (!isBanned[members[at]]) open.members[end++] = members[at];
+    let need = instance.needs?.[element] ?? 1;
+    for (let at = offsets[element]; at < offsets[element + 1] && need > 0; at++) {
+      if (isPinned[members[at]]) need--;
+      else if (!isBanned[members[at]]) open.members[end++] = members[at];
     }
-    if (end === open.offsets[count]) {
+    if (end - open.offsets[count] < need) {
       uncoverable.push(element);
-    } else {
+    } else if (need > 0) {
+      if (needs) needs[count] = need;
       elements[count++] = element;
       open.offsets[count] = end;
     }
     return lengthOf(instance, element);
   });
   const setsOf = { offsets: open.offsets.subarray(0, count + 1), members: open.members };
-  return { setsOf, elements: elements.subarray(0, count), uncoverable };
+  return {
+    setsOf,
+    needs: needs?.subarray(0, count),
+    elements: elements.subarray(0, count),
+    uncoverable,
+  };
 }
 
 /**
@@ -104,7 +116,8 @@ export function* restrict(
   });
   const elementsOf = { offsets, members };
   const setsOf = yield* transpose(elementsOf, elements.length, pace);
-  return { setsOf, elementsOf, costs: valuesAt(problem.costs, sets), elements, sets };
+  const needs = problem.needs && valuesAt(problem.needs, elements);
+  return { setsOf, elementsOf, costs: valuesAt(problem.costs, sets), needs, elements, sets };
 }
 
 /** The number of memberships. */

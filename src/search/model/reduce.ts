@@ -1,4 +1,4 @@
-import { countOf, lengthOf, transpose } from './lists.js';
+import { countOf, indexesWhere, lengthOf, transpose } from './lists.js';
 import type { Pace, Task } from '../pace.js';
 import type { Problem } from './problem.js';
 import { ShrinkingLists } from './shrinking-lists.js';
@@ -8,9 +8,11 @@ export interface Kernel extends Problem {
   forced: number[];
   /**
    * For an element that forced a set, the cost of that set; otherwise 0. With any valid prices of
-   * the elements that are left, these are valid prices of the whole.
+   * the elements that are left, these are valid prices of the whole. All are 0 with `needs`.
    */
   prices: Float64Array;
+  /** For a set that was replaced, the one that stands in for it in the end; for any other, itself. */
+  replacements: Int32Array;
   droppedElements: Uint8Array;
   droppedSets: Uint8Array;
   /** Among the sets not dropped, marks a cover that, with `forced`, is no dearer than the start. */
@@ -31,7 +33,9 @@ const LOOK_UP_WORK = 4;
  * - an element that is in every set of another is covered along with it, and is dropped;
  * - a set whose elements all lie in another that is no dearer can be replaced by it, and is dropped.
  *
- * The first is linear and goes on when the budget is spent.
+ * The first is linear and goes on when the budget is spent. Where elements need several sets, an
+ * element forces its sets if it needs them all, and is dropped only for one that needs as many. No
+ * set is replaced then, since a cover may need both.
  */
 export function* reduce(
   problem: Problem,
@@ -44,15 +48,17 @@ export function* reduce(
   const setsOf = yield* transpose(elementsOf, countOf(problem.setsOf), pace);
   const elements = yield* ShrinkingLists.of(setsOf, pace);
   const sets = yield* ShrinkingLists.of(elementsOf, pace);
-  const reducer = new Reducer(elements, sets, costs, start, pace);
+  const reducer = new Reducer(elements, sets, problem, start, pace);
   yield* reducer.run(budget);
-  const { forced, prices, chosen } = reducer;
+  const { forced, prices, chosen, needs } = reducer;
   return {
     setsOf,
     elementsOf,
     costs,
+    needs,
     prices,
     forced,
+    replacements: reducer.replacements(),
     chosen,
     droppedElements: elements.dropped,
     droppedSets: sets.dropped,
@@ -63,11 +69,15 @@ class Reducer {
   readonly forced: number[] = [];
   readonly prices: Float64Array;
   readonly chosen: Uint8Array;
+  /** What each element needs beyond the forced sets. */
+  readonly needs?: Float64Array;
+  /** Each replaced set and its replacement, in order. */
+  readonly #replaced: [set: number, by: number][] = [];
   readonly #costs: Float64Array;
   readonly #elements: ShrinkingLists;
   readonly #sets: ShrinkingLists;
   readonly #pace: Pace;
-  /** Elements that are down to one set. */
+  /** Elements that need all the sets that they have left. */
   readonly #forcing: number[] = [];
   /** The remaining members of the item under examination. */
   readonly #gathered: Int32Array;
@@ -77,7 +87,7 @@ class Reducer {
   constructor(
     elements: ShrinkingLists,
     sets: ShrinkingLists,
-    costs: Float64Array,
+    { costs, needs }: Problem,
     start: Uint8Array,
     pace: Pace,
   ) {
@@ -85,6 +95,7 @@ class Reducer {
     this.#sets = sets;
     this.#pace = pace;
     this.#costs = costs;
+    this.needs = needs?.slice();
     this.prices = new Float64Array(elements.degree.length);
     this.chosen = start.slice();
     this.#gathered = new Int32Array(Math.max(elements.degree.length, sets.degree.length));
@@ -96,7 +107,7 @@ class Reducer {
       if (this.#costs[set] === 0 && sets.degree[set] > 0) yield* this.#take(set);
     }
     yield* pace.each(elements.degree.length, (element) => {
-      if (elements.degree[element] === 1) this.#forcing.push(element);
+      if (elements.degree[element] === (this.needs?.[element] ?? 1)) this.#forcing.push(element);
     });
 
     this.#limit = pace.spent + budget;
@@ -106,18 +117,26 @@ class Reducer {
       if (pace.spent >= this.#limit || elements.waiting + sets.waiting === 0) return;
       if (side.waiting === 0) continue;
       const item = side.takeWaiting();
-      if (!side.dropped[item] && side.degree[item] > 0) yield* this.#dropDominated(side, item);
+      const mayGo = side === elements || this.needs === undefined;
+      if (mayGo && !side.dropped[item] && side.degree[item] > 0)
+        yield* this.#dropDominated(side, item);
       pace.spend(1);
       if (pace.pauseIsDue()) yield;
     }
   }
 
+  replacements(): Int32Array {
+    const replacements = indexesWhere(this.#costs.length, () => true);
+    for (const [set, by] of this.#replaced.toReversed()) replacements[set] = replacements[by];
+    return replacements;
+  }
+
   *#force(element: number): Task {
     if (this.#elements.dropped[element]) return;
     this.#elements.gather(element, this.#sets, this.#gathered);
-    const set = this.#gathered[0];
-    this.prices[element] = this.#costs[set];
-    yield* this.#take(set);
+    if (this.needs === undefined) this.prices[element] = this.#costs[this.#gathered[0]];
+    for (let left = this.needs?.[element] ?? 1; left > 0;)
+      yield* this.#take(this.#gathered[--left]);
   }
 
   *#take(set: number): Task {
@@ -125,7 +144,10 @@ class Reducer {
     this.#sets.dropped[set] = 1;
     const { offsets, members } = this.#sets.lists;
     for (let at = offsets[set]; at < offsets[set + 1]; at++) {
-      if (!this.#elements.dropped[members[at]]) this.#dropElement(members[at]);
+      const element = members[at];
+      if (this.#elements.dropped[element]) continue;
+      if (this.needs && --this.needs[element] > 0) this.#elements.shrink(element);
+      else this.#dropElement(element);
       this.#pace.spend(1);
       if (this.#pace.pauseIsDue()) yield;
     }
@@ -141,9 +163,10 @@ class Reducer {
     const { offsets, members } = opposite.lists;
     for (let at = offsets[rarest]; at < offsets[rarest + 1]; at++) {
       const outer = members[at];
-      const isDearer = side === this.#sets && this.#costs[outer] > this.#costs[item];
+      const values = side === this.#sets ? this.#costs : this.needs;
+      const asksMore = values !== undefined && values[outer] > values[item];
       if (
-        !isDearer &&
+        !asksMore &&
         side.mayContain(outer, item) &&
         this.#holdsGathered(side, outer, side.degree[item])
       ) {
@@ -178,6 +201,7 @@ class Reducer {
   #replaceSet(set: number, replacement: number): void {
     const { offsets, members } = this.#sets.lists;
     this.#sets.dropped[set] = 1;
+    this.#replaced.push([set, replacement]);
     this.chosen[replacement] |= this.chosen[set];
     for (let at = offsets[set]; at < offsets[set + 1]; at++) {
       const element = members[at];

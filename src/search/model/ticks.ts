@@ -1,5 +1,5 @@
 import { DEFAULT_COST } from '../../model/cost.js';
-import { countOf, lengthOf, type Lists } from './lists.js';
+import { countOf, lengthOf, listAt, type Lists, sumOf } from './lists.js';
 import type { Pace, Task } from '../pace.js';
 
 /**
@@ -32,8 +32,7 @@ const MAX_PLACES = 300;
 
 export function* toTicks(
   given: Float64Array | undefined,
-  setsOf: Lists,
-  elementsOf: Lists,
+  { setsOf, elementsOf, needs }: { setsOf: Lists; elementsOf: Lists; needs?: Float64Array },
   pace: Pace,
 ): Task<Ticks> {
   const costs = new Float64Array(countOf(elementsOf));
@@ -42,7 +41,7 @@ export function* toTicks(
     return { costs: costs.fill(DEFAULT_COST * scale), scale, unit: scale };
   }
 
-  const ceiling = yield* costOfSomeCover(given, setsOf, pace);
+  const ceiling = yield* costOfSomeCover(given, setsOf, needs, pace);
   const costPlaces = yield* decimalPlaces(given, elementsOf, pace);
   const placesThatFit = Math.max(0, Math.floor(Math.log10(MAX_COVER_TICKS / ceiling)));
   const places = Math.min(costPlaces + SPARE_PLACES, placesThatFit, MAX_PLACES);
@@ -66,18 +65,39 @@ export function ticksIn(cost: number, scale: number): number {
   return isExact ? nearest : Math.max(0, nearest - 1);
 }
 
-/** What it costs to give each element its cheapest set. */
-function* costOfSomeCover(costs: Float64Array, setsOf: Lists, pace: Pace): Task<number> {
+/** Weights as whole numbers of a `tick`, in which they add up exactly. None above 0 rounds to 0. */
+export function wholeWeights(given: Float64Array): { weights: Float64Array; tick: number } {
+  const places = Math.min(MAX_PLACES, Math.floor(Math.log10(MAX_COVER_TICKS / sumOf(given))));
+  const scale = powerOfTen(places);
+  const weights = given.map((weight) => Math.max(Math.sign(weight), Math.round(weight * scale)));
+  return { weights, tick: powerOfTen(-places) };
+}
+
+/** What it costs to give each element its cheapest sets. */
+function* costOfSomeCover(
+  costs: Float64Array,
+  setsOf: Lists,
+  needs: Float64Array | undefined,
+  pace: Pace,
+): Task<number> {
   const { offsets, members } = setsOf;
   const isTaken = new Uint8Array(costs.length);
   let total = 0;
+  const take = (set: number): void => {
+    if (!isTaken[set]) total += costs[set];
+    isTaken[set] = 1;
+  };
   yield* pace.each(countOf(setsOf), (element) => {
-    let cheapest = members[offsets[element]];
-    for (let at = offsets[element] + 1; at < offsets[element + 1]; at++) {
-      if (costs[members[at]] < costs[cheapest]) cheapest = members[at];
+    if (needs) {
+      const sets = listAt(setsOf, element).toSorted((one, other) => costs[one] - costs[other]);
+      sets.subarray(0, needs[element]).forEach(take);
+    } else {
+      let cheapest = members[offsets[element]];
+      for (let at = offsets[element] + 1; at < offsets[element + 1]; at++) {
+        if (costs[members[at]] < costs[cheapest]) cheapest = members[at];
+      }
+      take(cheapest);
     }
-    if (!isTaken[cheapest]) total += costs[cheapest];
-    isTaken[cheapest] = 1;
     return lengthOf(setsOf, element);
   });
   return total;

@@ -1,12 +1,7 @@
 import { checkOption, signalSchema } from '../../model/validate.js';
 import { nearestCover } from '../../policy/steady/nearest.js';
-import {
-  checkGoal,
-  type Choice,
-  choose,
-  type Goal,
-  goalSchema,
-} from '../../search/covers/choose.js';
+import { type Choice, choose } from '../../search/covers/choose.js';
+import { checkGoal, type Goal, goalSchema } from '../../search/goal.js';
 import { type CopySource, orOnClosing } from './extract.js';
 import { type Point, pointSchema } from './points.js';
 

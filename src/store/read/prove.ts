@@ -1,6 +1,12 @@
+import * as z from 'zod';
 import { checkOption } from '../../model/validate.js';
 import { type OptimizeOptions, optimizeOptionsSchema } from '../../search/options.js';
-import { type Proof as BareProof, prove } from '../../search/prove.js';
+import {
+  type ExactBound,
+  type Proof as BareProof,
+  prove,
+  proveExactly,
+} from '../../search/prove.js';
 import { type CopySource, orOnClosing } from './extract.js';
 import { type Point, pointSchema } from './points.js';
 
@@ -8,6 +14,7 @@ import { type Point, pointSchema } from './points.js';
 export interface ProveOptions extends OptimizeOptions {
   /** The default is the head. */
   at?: Point;
+  exact?: false;
 }
 
 /** How good the cover at `seq` is, with a certificate that anyone can check. */
@@ -15,15 +22,34 @@ export interface Proof extends BareProof {
   seq: number;
 }
 
-const proveOptionsSchema = optimizeOptionsSchema.extend({ at: pointSchema.optional() });
+/** An exact proof is a search, which goes on until it has proved the optimum or meets a limit. */
+export interface ExactProveOptions extends Omit<ProveOptions, 'exact'> {
+  exact: true;
+}
 
+/** How good the cover at `seq` is, with a proof that `checkProof` can check. */
+export interface ExactResult extends ExactBound {
+  seq: number;
+}
+
+const proveOptionsSchema = optimizeOptionsSchema.extend({
+  at: pointSchema.optional(),
+  exact: z.boolean().optional(),
+});
+
+export function proveAt(
+  copyAt: CopySource,
+  given: ProveOptions,
+  closing: AbortSignal,
+): Promise<Proof>;
 export async function proveAt(
   copyAt: CopySource,
   given: ProveOptions,
   closing: AbortSignal,
-): Promise<Proof> {
-  const { at, ...limits } = checkOption('options', proveOptionsSchema, given);
+): Promise<Proof | ExactResult> {
+  const { at, exact, ...limits } = checkOption('options', proveOptionsSchema, given);
   const copy = await copyAt(at);
-  const proof = await prove(copy, { ...limits, signal: orOnClosing(limits.signal, closing) });
+  const signal = orOnClosing(limits.signal, closing);
+  const proof = await (exact ? proveExactly : prove)(copy, { ...limits, signal });
   return { seq: copy.stats.seq, ...proof };
 }
