@@ -1,0 +1,45 @@
+// An element is a name and a hash of what had that name when a test ran, and perhaps a branch:
+//
+//   src/cart.py::Cart.total@3fa9c1d2e4b5         a function
+//   src/cart.py::Cart.total@3fa9c1d2e4b5:3->5    a branch of it, by the numbers of its statements
+//   src/cart.py::<module>@…                      another part of a file, named in angle brackets
+//   environment@…                                what belongs to no one file
+import { createHash } from 'node:crypto';
+
+/** The hash of what was not, or could not be, read. It matches nothing. */
+export const UNKNOWN = 'unknown';
+
+export interface Fingerprint {
+  name: string;
+  hash: string;
+}
+
+export function digest(data: string | Buffer): string {
+  return createHash('sha256').update(data).digest('hex').slice(0, 12);
+}
+
+export function parseElement(element: string): Fingerprint & { isBranch: boolean } {
+  const at = element.lastIndexOf('@');
+  const colon = element.indexOf(':', at);
+  const hash = element.slice(at + 1, colon < 0 ? undefined : colon);
+  return { name: element.slice(0, Math.max(at, 0)), hash, isBranch: colon >= 0 };
+}
+
+/** The file of a name or of a test's id, and what follows it. */
+export function splitName(name: string): { file: string; part: string | undefined } {
+  const at = name.indexOf('::');
+  return at < 0
+    ? { file: name, part: undefined }
+    : { file: name.slice(0, at), part: name.slice(at + 2) };
+}
+
+/** Says that something changed, in a user's words. */
+export function describeChange(name: string): string {
+  const { file, part } = splitName(name);
+  if (part === undefined) return `${name} changed`;
+  if (!part.startsWith('<')) return `${part} changed in ${file}`;
+  if (part === '<listing>') return `the files in ${file} changed`;
+  if (part === '<module>') return `the top level of ${file} changed`;
+  if (part === '<names>') return `the functions or imports of ${file} changed`;
+  return `${file} changed`;
+}

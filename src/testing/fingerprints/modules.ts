@@ -1,0 +1,104 @@
+// The fingerprints of JavaScript and TypeScript files, some of which depend on what they import.
+import { isBuiltin } from 'node:module';
+import { posix } from 'node:path';
+import type { Project } from '../project.js';
+import type { Cache } from './cache.js';
+import { digest } from './element.js';
+import { type Outline, outlineOf } from './outline.js';
+
+export const SCRIPT = /\.[cm]?[jt]sx?$/;
+const ENDINGS = ['ts', 'tsx', 'js', 'jsx', 'mts', 'mjs', 'cts', 'cjs'];
+
+export interface Module {
+  text: string;
+  outline: Outline;
+}
+
+export class Modules {
+  readonly #project: Project;
+  readonly #cache: Cache;
+  readonly #modules = new Map<string, Module | undefined>();
+  readonly #hashes = new Map<string, Map<string, string>>();
+  readonly #isQuiet = new Map<string, boolean>();
+
+  constructor(project: Project, cache: Cache) {
+    this.#project = project;
+    this.#cache = cache;
+  }
+
+  /** Undefined for a file that is missing, or is not code that parses. */
+  get(file: string): Module | undefined {
+    if (!this.#modules.has(file)) {
+      const text = SCRIPT.test(file) ? this.#project.read(file)?.toString() : undefined;
+      const outline =
+        text === undefined
+          ? null
+          : this.#cache.get(`outline ${posix.extname(file)} ${digest(text)}`, () =>
+              outlineOf(file, text),
+            );
+      this.#modules.set(file, outline ? { text: text!, outline } : undefined);
+    }
+    return this.#modules.get(file);
+  }
+
+  /** The hash of each part of a file. */
+  hashesOf(file: string): ReadonlyMap<string, string> {
+    let hashes = this.#hashes.get(file);
+    if (hashes !== undefined) return hashes;
+    this.#hashes.set(file, (hashes = new Map<string, string>()));
+    const outline = this.get(file)?.outline;
+    if (outline === undefined) return hashes;
+    for (const { name, hash } of outline.functions) hashes.set(name, hash);
+    for (const [name, hash] of outline.declares) hashes.set(`<declares ${name}>`, hash);
+    const imports = JSON.stringify(outline.imports.flatMap((one) => this.#effectsOf(file, one)));
+    hashes.set('<module>', digest(outline.top + imports));
+    hashes.set('<code>', digest(outline.whole + imports));
+    return hashes.set('<exports>', digest(outline.exports.join()));
+  }
+
+  /** What an import may do besides binding names: run something, or fail. */
+  #effectsOf(file: string, { source, names, isUsed }: Outline['imports'][number]): unknown[] {
+    if (isBuiltin(source)) return [];
+    const target = this.#resolve(file, source);
+    if (target === undefined) return [[source, isUsed]];
+    const exported = this.#exportsOf(target, new Set());
+    const missing = names.filter(
+      (name) => !['*', 'default'].includes(name) && !exported.includes(name),
+    );
+    return [...missing, ...(this.#isQuietModule(target) ? [] : [[target, isUsed]])];
+  }
+
+  #exportsOf(file: string | undefined, visited: Set<string>): string[] {
+    if (file === undefined || visited.has(file)) return [];
+    visited.add(file);
+    const { exports = [], stars = [] } = this.get(file)?.outline ?? {};
+    return exports.concat(
+      ...stars.map((source) => this.#exportsOf(this.#resolve(file, source), visited)),
+    );
+  }
+
+  /** Whether loading a file only defines things. One that leads to a circle of imports may not. */
+  #isQuietModule(file: string): boolean {
+    if (!this.#isQuiet.has(file)) {
+      this.#isQuiet.set(file, false);
+      const outline = this.get(file)?.outline;
+      const isQuiet =
+        outline?.hasEffects === false &&
+        outline.imports.every((one) => this.#effectsOf(file, one).length === 0);
+      this.#isQuiet.set(file, isQuiet);
+    }
+    return this.#isQuiet.get(file)!;
+  }
+
+  /** Only relative imports of the project's files are followed. Any other may have effects. */
+  #resolve(file: string, source: string): string | undefined {
+    if (!source.startsWith('.')) return undefined;
+    const path = posix.join(posix.dirname(file), source);
+    const stems = [path, path.replace(SCRIPT, ''), posix.join(path, 'index')];
+    const candidates = [
+      path,
+      ...stems.flatMap((stem) => ENDINGS.map((ending) => `${stem}.${ending}`)),
+    ];
+    return candidates.find((one) => this.#project.files.has(one));
+  }
+}

@@ -1,0 +1,97 @@
+// Notices the files that a process reads, and the processes that it starts.
+import processes = require('node:child_process');
+import fs = require('node:fs');
+import modules = require('node:module');
+import path = require('node:path');
+import url = require('node:url');
+import threads = require('node:worker_threads');
+import channel = require('./channel.cjs');
+
+/** Runners and loaders, whose own reads and processes are not the tests'. */
+const TOOL =
+  /node:internal\/(modules|test_runner\/runner|source_map)|node_modules[\\/](@?jest|jest-[\w-]+|(ts|babel)-jest|@?vitest|vite|vite-node|tsx|ts-node|source-map-support)[\\/]/;
+/** What a tool reads to load code. The code is recorded as it runs, and the rest is environment. */
+const LOADED = /\.[cm]?[jt]sx?$|[\\/](package\.json|[jt]sconfig[^\\/]*|\.[^\\/]*)?$/;
+const STACK_DEPTH = 40;
+
+const seen = { reads: new Set<string>(), startedProcess: false };
+let isWatching = false;
+
+/** Whether a file is the user's: neither installed, nor one of these plugins. */
+function isOwn(file: string): boolean {
+  if (!path.isAbsolute(file) || file.startsWith(__dirname)) return false;
+  return !path.relative(channel.request.root, file).split(path.sep).includes('node_modules');
+}
+
+/** The path of a file, given as a path or as a URL. */
+function pathOf(name: string): string {
+  return name.startsWith('file:') ? url.fileURLToPath(name) : name;
+}
+
+/** Whether the nearest caller that is a tool or the user's code is a tool. */
+function isCalledByTool(): boolean {
+  // oxlint-disable-next-line typescript/unbound-method -- It is only put back.
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.stackTraceLimit = STACK_DEPTH;
+  Error.prepareStackTrace = (_, sites) => sites.map((site) => site.getFileName() ?? '');
+  const callers = new Error().stack as unknown as string[];
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  return TOOL.test(callers.find((caller) => TOOL.test(caller) || isOwn(pathOf(caller))) ?? '');
+}
+
+function noteRead(target: unknown, ending = ''): void {
+  if (typeof target === 'number') return;
+  const file = path.resolve(pathOf(String(target))) + ending;
+  if (seen.reads.has(file) || !file.startsWith(channel.request.top) || !isOwn(file)) return;
+  if (!(LOADED.test(file) && isCalledByTool())) seen.reads.add(file);
+}
+
+function noteProcess(): void {
+  seen.startedProcess ||= !isCalledByTool();
+}
+
+/** Has `note` hear of each call of these functions or classes, which otherwise stay as they are. */
+function spy(owner: object, names: string[], note: (args: unknown[]) => void): void {
+  const hear = (args: unknown[]): unknown[] => {
+    try {
+      note(args);
+    } catch {
+      // The arguments are bad, which the function itself will say.
+    }
+    return args;
+  };
+  const functions = owner as Record<string, (...args: unknown[]) => unknown>;
+  for (const name of names.filter((one) => one in owner)) {
+    functions[name] = new Proxy(functions[name], {
+      apply: (target, self, args) => Reflect.apply(target, self, hear(args)),
+      construct: (target, args, heir) => Reflect.construct(target, hear(args), heir) as object,
+    });
+  }
+}
+
+function start(): void {
+  if (isWatching) return;
+  isWatching = true;
+  const andSync = (...names: string[]): string[] => names.flatMap((name) => [name, `${name}Sync`]);
+  for (const owner of [fs, fs.promises]) {
+    spy(owner, [...andSync('readFile', 'copyFile'), 'createReadStream'], ([file]) =>
+      noteRead(file),
+    );
+    spy(owner, andSync('open'), ([file, flags]) => /^[wa]/.test(String(flags)) || noteRead(file));
+    spy(owner, andSync('readdir', 'opendir', 'cp'), ([folder]) => noteRead(folder, path.sep));
+  }
+  spy(processes, ['spawnSync', 'execSync', 'execFileSync'], noteProcess);
+  spy(processes.ChildProcess.prototype, ['spawn'], noteProcess);
+  spy(threads, ['Worker'], noteProcess);
+  modules.syncBuiltinESMExports();
+}
+
+/** What was seen since the last call. */
+function take(): { reads: string[]; startedProcess: boolean } {
+  const taken = { reads: [...seen.reads], startedProcess: seen.startedProcess };
+  seen.reads.clear();
+  seen.startedProcess = false;
+  return taken;
+}
+
+export = { start, take, isOwn, pathOf };

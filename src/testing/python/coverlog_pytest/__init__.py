@@ -1,0 +1,30 @@
+"""The pytest plugin of `coverlog test`, which loads it with `-p`. PYTEST_DONT_REWRITE"""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any, Generator
+
+import pytest
+
+from .channel import Channel
+
+
+@pytest.hookimpl(hookwrapper=True, tryfirst=True)
+def pytest_load_initial_conftests(early_config: pytest.Config) -> Generator[None, Any, None]:
+    """Start recording before any conftest.py imports the project."""
+    try:
+        from .plugin import Plugin
+        from .recorder import Recorder
+    except ImportError as error:
+        sys.stderr.write(
+            f"warning: {error}. coverlog test needs pytest 7 or later, and coverage.\n"
+        )
+    else:
+        # pytest-cov stays off: only one tracer can run, and a few tests' coverage would mislead.
+        early_config.known_args_namespace.cov_source = []
+        channel = Channel(os.environ["COVERLOG_RUN"])
+        plugin = Plugin(channel, Recorder(channel.request["top"]))
+        early_config.pluginmanager.register(plugin, "coverlog")
+    yield

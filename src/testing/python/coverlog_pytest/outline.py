@@ -1,0 +1,208 @@
+"""Splits a Python file into the parts that are fingerprinted, whatever its comments and layout."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import hashlib
+import re
+from collections import Counter
+from typing import Iterator, TypedDict, Union
+
+Def = Union[ast.FunctionDef, ast.AsyncFunctionDef]
+DEFS = (ast.FunctionDef, ast.AsyncFunctionDef)
+BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
+# These decorators register nothing, and keep nothing from one call to the next.
+INERT = {"property", "staticmethod", "classmethod", "setter", "deleter", "overload"}
+CACHING = re.compile(r"cache(?!d_property)|memoi")
+MENTION = re.compile(r"\b(?:id|attr)='(\w+)'")
+
+
+class Function(TypedDict):
+    hash: str
+    signature: str
+    mentions: list[str]
+
+
+class Outline(TypedDict):
+    top: str  # What importing it does, but for defining plain functions and importing plain names.
+    names: str  # Which those plain functions and names are.
+    shape: str  # All but the bodies of its functions.
+    docstrings: str
+    functions: dict[str, Function]
+    # First line, last line, function ("" for none), number within it, and whether it branches.
+    statements: list[tuple[int, int, str, int, bool]]
+    imports: dict[str, str]  # What each plain import binds.
+    classes: list[str]
+    # What it takes from other files: "module", "module.name", "module.*", ".attribute", "+Mixin".
+    borrows: list[str]
+
+
+def digest(text: str | bytes) -> str:
+    data = text.encode("utf-8", "backslashreplace") if isinstance(text, str) else text
+    return hashlib.sha256(data).hexdigest()[:12]
+
+
+def last_name(node: ast.AST) -> str:
+    """`c`, of `a.b.c(d)` or `c[d]`."""
+    if isinstance(node, ast.Call):
+        return last_name(node.func)
+    if isinstance(node, ast.Subscript):
+        return last_name(node.value)
+    return str(getattr(node, "attr", getattr(node, "id", "")))
+
+
+def is_decorated(node: Def | ast.ClassDef) -> bool:
+    return any(last_name(decorator) not in INERT for decorator in node.decorator_list)
+
+
+def bound_by(alias: ast.alias) -> str:
+    return alias.asname or alias.name.split(".")[0]
+
+
+def borrowed_by(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Attribute):
+        yield f".{node.attr}"
+    elif isinstance(node, ast.ClassDef) and len(node.bases) > 1:
+        yield from (f"+{last_name(base)}" for base in node.bases)
+    elif isinstance(node, ast.Import):
+        yield from (alias.name.split(".")[-1] for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        module = (node.module or "").split(".")[-1]
+        yield module
+        for alias in node.names:
+            yield from (alias.name, f"{module}.{alias.name}")
+
+
+def bindings(body: list[ast.stmt]) -> Counter[str]:
+    """How often each name is bound or used by a scope whose functions have been emptied."""
+    found: Counter[str] = Counter()
+    pending: list[ast.AST] = list(body)
+    while pending:
+        node = pending.pop()
+        if isinstance(node, ast.alias):
+            found[bound_by(node)] += 1
+        elif isinstance(node, ast.Name):
+            found[node.id] += 1
+        elif isinstance(node, (*DEFS, ast.ClassDef)):
+            found[node.name] += 1
+        pending.extend(ast.iter_child_nodes(node))
+    return found
+
+
+class Outliner:
+    def __init__(self, source: bytes) -> None:
+        self.tree = ast.parse(source)
+        self.keeps_docstrings = b"__doc__" in source
+        self.docstrings: list[str] = []
+        self.functions: dict[str, Function] = {}
+        self.statements: list[tuple[int, int, str, int, bool]] = []
+        self.counts: Counter[str] = Counter()
+        self.names: list[str] = []
+        self.imports: dict[str, str] = {}
+        self.classes: list[str] = []
+
+    def outline(self) -> Outline:
+        borrows = {name for node in ast.walk(self.tree) for name in borrowed_by(node)}
+        self.drop_docstring(self.tree)
+        self.visit(self.tree, "", "")
+        shape = digest(ast.dump(self.tree))
+        self.drop_plain(self.tree, "")
+        return {
+            "top": digest(ast.dump(self.tree)),
+            "names": digest(repr(sorted(self.names) + sorted(self.imports.items()))),
+            "shape": shape,
+            "docstrings": digest(repr(sorted(self.docstrings))),
+            "functions": self.functions,
+            "statements": self.statements,
+            "imports": self.imports,
+            "classes": self.classes,
+            "borrows": sorted(borrows),
+        }
+
+    def drop_docstring(self, node: ast.Module | ast.ClassDef | Def) -> None:
+        """A decorator may use a docstring, as for a command's help, and so that one stays."""
+        text = ast.get_docstring(node, clean=False)
+        if text is None:
+            return
+        self.docstrings.append(getattr(node, "name", "") + text)
+        if not self.keeps_docstrings and (isinstance(node, ast.Module) or not is_decorated(node)):
+            del node.body[0]
+
+    def visit(self, parent: ast.AST, prefix: str, owner: str) -> None:
+        """Number the statements, and move the body of each function into `functions`."""
+        for node in (child for block in BLOCKS for child in getattr(parent, block, ())):
+            if isinstance(node, ast.stmt):
+                self.counts[owner] += 1
+                branches = hasattr(node, "orelse") or hasattr(node, "cases")
+                last = node.end_lineno or node.lineno
+                self.statements.append((node.lineno, last, owner, self.counts[owner], branches))
+            if isinstance(node, DEFS):
+                self.visit_function(node, prefix)
+            elif isinstance(node, ast.ClassDef):
+                self.classes.append(node.name)
+                self.drop_docstring(node)
+                self.visit(node, f"{prefix}{node.name}.", owner)
+            else:
+                self.visit(node, prefix, owner)
+
+    def visit_function(self, node: Def, prefix: str) -> None:
+        name = prefix + node.name
+        while name in self.functions:
+            name += "'"
+        signature = digest(ast.dump(node.args))
+        function = self.functions[name] = {"hash": "", "signature": signature, "mentions": []}
+        self.drop_docstring(node)
+        self.visit(node, f"{name}.", name)
+        text = ast.dump(node)
+        function["hash"] = digest(text)
+        function["mentions"] = sorted(set(MENTION.findall(text)))
+        # No test is seen to enter an empty function, only the first enters a cached one, and pytest
+        # may call its hooks in another process. So their bodies count where they are defined.
+        is_cached = any(CACHING.search(last_name(one)) for one in node.decorator_list)
+        if not node.body or node.name.startswith("pytest_") or is_cached:
+            return
+        # A generator is not entered when it is called, so being one counts where it is defined.
+        kept = [bool(re.search(r"\bYield(From)?\(", text))]
+        doc = ast.get_docstring(node, clean=False)
+        node.body = [ast.Expr(ast.Constant(repr((kept, doc))))]
+
+    def drop_plain(self, scope: ast.Module | ast.ClassDef, prefix: str) -> None:
+        """Take out the definitions that have no effect, and can shadow or override nothing."""
+        uses = bindings(scope.body)
+        if isinstance(scope, ast.Module):
+            is_open = "*" in uses
+            uses.update(dir(builtins))
+        else:
+            is_open = bool(scope.bases or scope.keywords or scope.decorator_list)
+
+        def is_plain(name: str) -> bool:
+            return not is_open and uses[name] == 1 and not re.match(r"__\w+__$|pytest_", name)
+
+        kept: list[ast.stmt] = []
+        for node in scope.body:
+            if isinstance(node, ast.ClassDef):
+                self.drop_plain(node, f"{prefix}{node.name}.")
+            elif isinstance(node, DEFS) and is_inert(node):
+                node.args = ast.arguments([], [], None, [], [], None, [])
+                node.returns = None
+                if is_plain(node.name):
+                    self.names.append(prefix + ast.dump(node))
+                    continue
+            elif isinstance(node, (ast.Import, ast.ImportFrom)) and not prefix:
+                origin = (getattr(node, "module", None), getattr(node, "level", None))
+                for alias in list(node.names):
+                    if is_plain(bound_by(alias)) and origin[0] != "__future__":
+                        self.imports[bound_by(alias)] = repr((origin, alias.name))
+                        node.names.remove(alias)
+                if not node.names:
+                    continue
+            kept.append(node)
+        scope.body = kept
+
+
+def is_inert(node: Def) -> bool:
+    """Whether defining a function runs nothing, and its body has been moved out."""
+    signature = [node.args, *filter(None, [node.returns])]
+    calls = any(isinstance(one, ast.Call) for part in signature for one in ast.walk(part))
+    return bool(node.body) and not calls and not is_decorated(node)

@@ -1,0 +1,49 @@
+// What the runners of JavaScript have in common.
+import { SCRIPT } from '../fingerprints/modules.js';
+import type { Project } from '../project.js';
+import { packagePath, type Runner } from './runner.js';
+
+export interface Manifest {
+  scripts?: Record<string, string | undefined>;
+  dependencies?: object;
+  devDependencies?: object;
+}
+
+/** Configuration that a runner or a compiler finds by itself. */
+const CONFIGURATION =
+  /(^|\/)((vite|vitest|jest|babel|postcss|svelte)\.(config|workspace|projects)|\.babelrc)[^/]*$/;
+
+export function manifestOf(project: Project): Manifest {
+  try {
+    return JSON.parse(String(project.read('package.json'))) as Manifest;
+  } catch {
+    return {};
+  }
+}
+
+export function pluginPath(name: string): string {
+  return packagePath('dist/src/testing/plugins', name);
+}
+
+export function dependsOn(name: string): (project: Project) => boolean {
+  return (project) => {
+    const { dependencies, devDependencies } = manifestOf(project);
+    const isConfigured = project.list('.').some((file) => file.startsWith(`${name}.config.`));
+    return isConfigured || name in { ...dependencies, ...devDependencies };
+  };
+}
+
+/** Files that an import which works today could come to mean: mocks, and `a.ts` beside `a/index.js`. */
+function rivals({ files }: Project): string[] {
+  const stemOf = (file: string): string => file.replace(/(\/index)?\.\w+$/, '');
+  const scripts = [...files].filter((file) => SCRIPT.test(file));
+  const counts = new Map<string, number>();
+  for (const stem of scripts.map(stemOf)) counts.set(stem, (counts.get(stem) ?? 0) + 1);
+  return scripts.filter((file) => counts.get(stemOf(file))! > 1 || /(^|\/)__mocks__\//.test(file));
+}
+
+export const javascript = {
+  code: /\.([cm]?[jt]sx?|vue|svelte)$/,
+  isSetUp: (file) => CONFIGURATION.test(file),
+  facts: (project) => ({ 'the mocks, or files that share a name,': rivals(project).join() }),
+} satisfies Partial<Runner>;
