@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { scratch } from './scratch.js';
 
@@ -13,14 +13,16 @@ export function installWith(swaps: Record<string, string | null>) {
   for (const name of ['dist/src', 'dist/migrations', 'package.json']) {
     cpSync(name, path(name), { recursive: true });
   }
-  mkdirSync(path('node_modules'));
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const usual = Object.keys(dependencies).map((name) => [name, `node_modules/${name}`]);
   for (const [name, folder] of Object.entries<string | null>({
     ...Object.fromEntries(usual),
     ...swaps,
   })) {
-    if (folder !== null) symlinkSync(resolve(folder), path('node_modules', name), 'junction');
+    if (folder === null) continue;
+    const link = path('node_modules', name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(resolve(folder), link, 'junction');
   }
   return async (body: string) => {
     const script = `import { openStore } from './dist/src/index.js';
