@@ -66,7 +66,7 @@ function answerOf(name: string, route: Route): z.ZodType {
   const answer = isWrapped(route)
     ? z.object({ [name]: route.result })
     : (route.result as z.ZodObject);
-  return 'at' in route.input.shape ? answer.extend({ seq: results.seq }) : answer;
+  return route.kind === 'view' ? answer.extend({ seq: results.seq }) : answer;
 }
 
 /** As input, an object may have fields that it does not list, so that a release can add some. */

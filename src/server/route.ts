@@ -7,8 +7,8 @@ import type { Views } from './views.js';
 
 /** One call of the library, as a route. */
 export interface Route {
-  /** A read and a feed first take in other processes' commits. A `pure` call uses no store. */
-  kind: 'read' | 'feed' | 'write' | 'pure';
+  /** A `view` may be of any point, and its answer says which. A `pure` call uses no store. */
+  kind: 'view' | 'history' | 'feed' | 'write' | 'pure';
   methods: ('GET' | 'POST')[];
   summary: string;
   /** The names of the call's arguments, in order. The rest of `input` is its options. */
@@ -83,10 +83,10 @@ const minSeq = count.optional().describe('Wait until the store has reached this 
 const reading: Details = { methods: ['GET'], options: { minSeq } };
 const readingAt = { at: point.optional(), minSeq };
 
-export const view = definer('read', { ...reading, options: readingAt, run: viewing() });
-export const history = definer('read', reading);
+export const view = definer('view', { ...reading, options: readingAt, run: viewing() });
+export const history = definer('history', reading);
 export const feed = definer('feed', reading);
-export const search = definer('read', { options: readingAt, run: searching });
+export const search = definer('history', { options: readingAt, run: searching });
 export const upkeep = definer('write', {});
 export const pure = definer('pure', {});
 

@@ -106,7 +106,7 @@ export class Service {
       ...(req.method === 'POST' && (await readBody(env.incoming, limits))),
       ...readHeaders(route, env.incoming.headers),
     });
-    if (route.kind === 'read' || route.kind === 'feed') await this.#views.catchUp();
+    if (route.kind !== 'write' && route.kind !== 'pure') await this.#views.catchUp();
     if (minSeq !== undefined) await this.#views.reach(minSeq, limits.minSeqMs);
     if (route.kind === 'feed') {
       if (req.method === 'HEAD') return new Response();
