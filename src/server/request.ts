@@ -4,11 +4,15 @@ import { Refusal } from './problems.js';
 import type { Route } from './route.js';
 
 /** The arguments in a query. A list is given by repeating its name. */
-export function readQuery({ input }: Route, query: Record<string, string[]>): object {
-  const entries = Object.entries(query).map(([name, values]) => {
-    return [name, values.length > 1 || input.shape[name] === ids ? values : values[0]];
-  });
-  return Object.fromEntries(entries);
+export function readQuery({ input }: Route, url = ''): Record<string, unknown> {
+  const given: Record<string, unknown> = {};
+  if (!url.includes('?')) return given;
+  const query = new URLSearchParams(url.slice(url.indexOf('?')));
+  for (const name of new Set(query.keys())) {
+    const values = query.getAll(name);
+    given[name] = values.length > 1 || input.shape[name] === ids ? values : values[0];
+  }
+  return given;
 }
 
 /** The options of a write that are given as headers. */

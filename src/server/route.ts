@@ -73,7 +73,7 @@ function definer(kind: Route['kind'], usual: Details): Define {
     methods: own.methods ?? usual.methods ?? ['POST'],
     summary,
     argumentNames: Object.keys(args),
-    input: z.strictObject({ ...args, ...own.options, ...usual.options }),
+    input: z.compile(z.strictObject({ ...args, ...own.options, ...usual.options })),
     result,
     run: own.run ?? usual.run ?? ((call) => invoke(call.store, call)),
   });

@@ -102,7 +102,7 @@ export class Service {
   async #call(name: string, route: Route, { req, env }: Exchange): Promise<Response> {
     const { limits, metrics } = this.#options;
     const { args, options, minSeq } = checkInput(route, {
-      ...readQuery(route, req.queries()),
+      ...readQuery(route, env.incoming.url),
       ...(req.method === 'POST' && (await readBody(env.incoming, limits))),
       ...readHeaders(route, env.incoming.headers),
     });

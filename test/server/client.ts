@@ -72,7 +72,7 @@ export async function serve({
 async function read(response: IncomingMessage) {
   const { statusCode: status, headers } = response;
   const body = await text(response);
-  const isJson = body !== '' && /json$/.test(headers['content-type'] ?? '');
+  const isJson = body !== '' && headers['content-type']?.endsWith('json');
   return { status, headers, body: isJson ? JSON.parse(body) : body };
 }
 

@@ -21,11 +21,13 @@ const POLL_MS = 500;
 const BACK_OFF_MS = 10_000;
 /** The shortest search works for this long, or for a millisecond per `MEMBERSHIPS_PER_MS`. */
 const SHORTEST_MS = 250;
-const MEMBERSHIPS_PER_MS = 1000;
+const MEMBERSHIPS_PER_MS = 500;
 /** A search that gains nothing is followed by one twice as long, up to this times the shortest. */
 const MAX_EFFORT = 16;
-/** A longer search is not worth finishing once its copy has missed this many events an element. */
+/** A copy is stale once it has missed this many events for each of its elements. */
 const STALE_SHARE = 0.05;
+/** With no write for this long, writes have paused. */
+const QUIET_MS = 500;
 
 const NO_CHANGE: CoverChange = { added: [], removed: [] };
 
@@ -92,38 +94,46 @@ class AutoOptimizer {
     });
     const { seq, cost, coverSize } = copy.stats;
     const found = await this.#throttle.count(() => this.#search(copy));
-    const isCheaper = this.#isWorthIt(cost, found.cost);
-    const { added, removed } = isCheaper ? await this.#adopt(found.cover, seq) : NO_CHANGE;
+    const { added, removed } = this.#isWorthIt(cost, found.cost)
+      ? await this.#adopt(found.cover, seq)
+      : NO_CHANGE;
+    const hasGained = removed.length > 0;
 
-    const isProved = !this.#isWorthIt(isCheaper ? found.cost : cost, found.bound);
-    // So few events since the longest search failed are not worth another.
+    const isProved = !this.#isWorthIt(hasGained ? found.cost : cost, found.bound);
+    const isLongest = this.#effort === MAX_EFFORT;
+    // After only a few events, the long searches that failed before would fail again.
     const isAsBefore = seq - this.#exhaustedSeq < this.#tolerance * coverSize;
-    const isExhausted = !isCheaper && this.#effort === MAX_EFFORT;
-    const isDone = isProved || isExhausted || (!isCheaper && isAsBefore);
-    if (isExhausted) this.#exhaustedSeq = seq;
-    if (isDone || this.#isStale(copy)) this.#effort = 1;
-    else if (!isCheaper) this.#effort *= 2;
+    const isDone = isProved || (!hasGained && (isLongest || isAsBefore));
+    if (isLongest && !hasGained) this.#exhaustedSeq = seq;
+    if (isDone || found.wasOvertaken) this.#effort = 1;
+    else if (!hasGained) this.#effort *= 2;
     // An adoption is one event. Any more are the writes of others, which were not searched.
-    if (isDone) this.#restingSeq = seq + (removed.length > 0 ? 1 : 0);
+    if (isDone) this.#restingSeq = hasGained ? seq + 1 : seq;
     const resting = isDone && head.seq === this.#restingSeq;
     this.#onSearch?.({ seq, bound: found.bound, added, removed, resting });
   }
 
-  #search(copy: PointCopy): Promise<Finding> {
+  /**
+   * While writes go on, any copy goes stale, so a search runs for all its time. But if they pause,
+   * it is overtaken: a new search of the head will do better.
+   */
+  async #search(copy: PointCopy): Promise<Finding & { wasOvertaken: boolean }> {
     const { instance, cover, stats } = copy;
-    const throttle = this.#throttle;
+    const [throttle, { head }] = [this.#throttle, this.#store];
     const shortestMs = Math.max(SHORTEST_MS, instance.members.length / MEMBERSHIPS_PER_MS);
-    const startMs = throttle.workMs;
+    const endMs = throttle.workMs + this.#effort * shortestMs;
     const stop = new AbortController();
-    return searchFrom(copy, cover, stats.lowerBound, {
-      seed: randomUUID(),
-      signal: stop.signal,
-      pause: async () => {
-        await throttle.pause();
-        const effort = this.#isStale(copy) ? 1 : this.#effort;
-        if (throttle.workMs - startMs >= effort * shortestMs) stop.abort();
-      },
-    });
+    let lastWrite = { seq: stats.seq, seenAt: performance.now() };
+    let wasOvertaken = false;
+    const pause = async (): Promise<void> => {
+      await throttle.pause();
+      if (head.seq !== lastWrite.seq) lastWrite = { seq: head.seq, seenAt: performance.now() };
+      const isStale = head.seq - stats.seq > STALE_SHARE * stats.elements;
+      wasOvertaken ||= isStale && performance.now() - lastWrite.seenAt > QUIET_MS;
+      if (wasOvertaken || throttle.workMs >= endMs) stop.abort();
+    };
+    const limits = { seed: randomUUID(), signal: stop.signal, pause };
+    return { ...(await searchFrom(copy, cover, stats.lowerBound, limits)), wasOvertaken };
   }
 
   /** Moves to a cover that was found at `seq`, wherever that still gains. */
@@ -142,9 +152,5 @@ class AutoOptimizer {
 
   #isWorthIt(cost: number, lowerCost: number): boolean {
     return cost - lowerCost > this.#tolerance * cost;
-  }
-
-  #isStale({ stats }: PointCopy): boolean {
-    return this.#store.head.seq - stats.seq > STALE_SHARE * stats.elements;
   }
 }
