@@ -15,13 +15,17 @@ export function readQuery({ input }: Route, url = ''): Record<string, unknown> {
   return given;
 }
 
-/** The options of a write that are given as headers. */
-export function readHeaders({ input }: Route, headers: IncomingHttpHeaders): object {
-  const { 'if-match': match = '*', 'idempotency-key': idempotencyKey } = headers;
+/** Adds to `given` the options of a write that come as headers. */
+export function addHeaders(
+  { input }: Route,
+  headers: IncomingHttpHeaders,
+  given: Record<string, unknown>,
+): void {
+  const { 'if-match': match = '*', 'idempotency-key': key } = headers;
   // A call that takes no key is safe to repeat. But a condition must never be passed over.
-  const key = idempotencyKey !== undefined && 'idempotencyKey' in input.shape && { idempotencyKey };
-  if (match === '*') return { ...key };
-  const [, , expectedSeq] = /^(?:W\/)?("?)(\d+)\1$/.exec(match) ?? [];
-  if (expectedSeq !== undefined) return { ...key, expectedSeq };
-  throw new Refusal('INVALID_OPTION', 'If-Match must be one seq, such as "42".');
+  if (key !== undefined && 'idempotencyKey' in input.shape) given.idempotencyKey = key;
+  if (match === '*') return;
+  given.expectedSeq = /^(?:W\/)?("?)(\d+)\1$/.exec(match)?.[2];
+  if (given.expectedSeq === undefined)
+    throw new Refusal('INVALID_OPTION', 'If-Match must be one seq, such as "42".');
 }

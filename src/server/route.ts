@@ -37,7 +37,7 @@ type Runner = (call: Call) => unknown;
 /** Calls a method by its name. The route's schema, and then the library, check the arguments. */
 export function invoke(target: object, { name, args, options }: Call, more?: object): unknown {
   const methods = target as Record<string, (...args: unknown[]) => unknown>;
-  return methods[name](...args, { ...options, ...more });
+  return methods[name](...args, more ? { ...options, ...more } : options);
 }
 
 /** Runs a call on the store or another `target`, as a search that the server can stop. */

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { HttpBindings } from '@hono/node-server';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { type Context, Hono } from 'hono';
@@ -9,7 +10,7 @@ import type { Limits } from './limits.js';
 import type { Metrics } from './metrics.js';
 import { openApiDocument } from './openapi.js';
 import { problemOf, Refusal, stoppingRefusal } from './problems.js';
-import { readHeaders, readQuery } from './request.js';
+import { addHeaders, readQuery } from './request.js';
 import { type Call, checkInput, isWrapped, pathOf, type Route } from './route.js';
 import { ROUTES } from './routes.js';
 import { Slots } from './slots.js';
@@ -99,41 +100,41 @@ export class Service {
     };
   }
 
-  async #call(name: string, route: Route, { req, env }: Exchange): Promise<Response> {
-    const { limits, metrics } = this.#options;
-    const { args, options, minSeq } = checkInput(route, {
-      ...readQuery(route, env.incoming.url),
-      ...(req.method === 'POST' && (await readBody(env.incoming, limits))),
-      ...readHeaders(route, env.incoming.headers),
-    });
+  async #call(name: string, route: Route, { env }: Exchange): Promise<Response> {
+    const [{ incoming, outgoing }, { limits }] = [env, this.#options];
+    let given = readQuery(route, incoming.url);
+    if (incoming.method === 'POST') given = { ...given, ...(await readBody(incoming, limits)) };
+    addHeaders(route, incoming.headers, given);
+    const { args, options, minSeq } = checkInput(route, given);
     if (route.kind !== 'write' && route.kind !== 'pure') await this.#views.catchUp();
     if (minSeq !== undefined) await this.#views.reach(minSeq, limits.minSeqMs);
-    if (route.kind === 'feed') {
-      if (req.method === 'HEAD') return new Response();
-      const send = (signal: AbortSignal): Promise<void> =>
-        sendFeed(this.#store, { name, options } as Feed, env.outgoing, signal);
-      return this.#feeds.run(env.outgoing, send).then(() => RESPONSE_ALREADY_SENT);
-    }
+    if (route.kind === 'feed') return this.#feed({ name, options } as Feed, outgoing);
 
     const search: Call['search'] = (timeMs, work) => {
       if (Number(timeMs) > limits.searchMs)
         throw new Refusal('LIMIT_EXCEEDED', `timeMs may be at most ${limits.searchMs}.`);
-      return this.#searches.run(env.outgoing, async (signal) => work(signal));
+      return this.#searches.run(outgoing, async (signal) => work(signal));
     };
     const call: Call = { name, args, options, store: this.#store, views: this.#views, search };
     const seqBefore = route.kind === 'write' ? this.#store.stats().seq : Infinity;
     const result = await route.run(call);
-    const answer = {
-      seq: call.seq,
-      ...(isWrapped(route) ? { [name]: result } : (result as object)),
-    };
+    const answer: Record<string, unknown> = { seq: call.seq };
+    if (isWrapped(route)) answer[name] = result;
+    else Object.assign(answer, result);
+
     const { seq, added, bound } = answer as Partial<OptimizeResult>;
     if (seq === undefined || route.kind === 'pure') return json(answer);
-    if (bound !== undefined) metrics.noteBound(seq, bound);
+    if (bound !== undefined) this.#options.metrics.noteBound(seq, bound);
     // A retry gives an earlier write's change, and a dry run one that was not made.
     if (added && seq > seqBefore && !options.dryRun)
-      metrics.noteMoves('write', result as WriteResult);
-    return json(answer, { etag: `"${seq}"` });
+      this.#options.metrics.noteMoves('write', result as WriteResult);
+    return json(answer, { 'content-type': 'application/json', etag: `"${seq}"` });
+  }
+
+  async #feed(feed: Feed, response: ServerResponse): Promise<Response> {
+    if (response.req.method === 'HEAD') return new Response();
+    await this.#feeds.run(response, (signal) => sendFeed(this.#store, feed, response, signal));
+    return RESPONSE_ALREADY_SENT;
   }
 
   async #page(): Promise<Response> {
@@ -176,7 +177,10 @@ export class Service {
   }
 }
 
-function json(value: object, headers: Record<string, string> = {}, status = 200): Response {
-  const init = { status, headers: { 'content-type': 'application/json', ...headers } };
-  return new Response(`${JSON.stringify(value)}\n`, init);
+function json(
+  value: object,
+  headers: Record<string, string> = { 'content-type': 'application/json' },
+  status = 200,
+): Response {
+  return new Response(`${JSON.stringify(value)}\n`, { status, headers });
 }
