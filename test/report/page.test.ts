@@ -136,7 +136,7 @@ test('a store of `coverlog test` leads with its runs, and speaks of tests and se
   await store.ban('pay').finally(() => store.close());
   const page = await pageOf(location);
   expect(await textsOf(page, '#runs .figures > div, #size, #cost')).toEqual([
-    'Ran 1 of 3 tests in the last run, in 0.5 s; 1 failed; 1 deferred',
+    'Ran 1 test of 3 in the last run, in 0.5 s; 1 failed; 1 deferred',
     'Saved 2 s in the last run, or 80% of the time',
     'Saved 10 s in all 3 runs, or 44.4% of the time',
     '1 of 3 tests covers 1 of 2 code blocks',
@@ -144,9 +144,9 @@ test('a store of `coverlog test` leads with its runs, and speaks of tests and se
   ]);
   const runs = await textsOf(page, '#runs tbody tr');
   expect(runs.map((text) => text.split('UTC')[1].trim())).toEqual([
-    '1 of 3 1 1 0.5 s 2 s',
-    '1a2b3c4 1 of 3 0 0 2 s 8 s',
-    '3 of 3 0 0 10 s 0 s',
+    '1 1 1 0.5 s 2 s',
+    '1a2b3c4 1 0 0 2 s 8 s',
+    '3 0 0 10 s 0 s',
   ]);
   expect(await textsOf(page, '#commits .note')).toEqual([
     'Banned pay',

@@ -1,7 +1,7 @@
 import { counted, grouped } from '../../model/text.js';
 import type { Report } from '../collect.js';
 import { commandMarkup, type Markup, markup } from '../markup.js';
-import { capitalized } from '../vocabulary.js';
+import { capitalized, TEST_WORDS } from '../vocabulary.js';
 import { nameOfPoint } from '../wording.js';
 
 // The sections that the script in browser/ fills in.
@@ -36,9 +36,11 @@ export function historySection(report: Report): Markup {
 }
 
 function describeAxis({ data: { unit, first, last, words }, points }: Report): string {
+  const example =
+    words === TEST_WORDS ? 'a run of the tests. It is not a git commit' : 'a sync or a pin';
   const meaning =
     unit === 'commit'
-      ? 'A commit is one write to the store, such as a sync or a pin.'
+      ? `A commit is one write to the store, such as ${example}.`
       : `An event is one change, such as one ${words.element} coming or going, and its seq is its number. ` +
         'Only the cover at the end of a commit was served.';
   if (points.filter(({ position }) => Number.isInteger(position)).length > last - first)

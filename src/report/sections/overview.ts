@@ -70,8 +70,9 @@ function answerCard(report: Report): Markup {
 function explainCover({ answer: { example }, data }: Report): Markup {
   if (data.words === TEST_WORDS) {
     return markup`A <dfn>cover</dfn> is a choice of tests that between them reach every recorded
-      <dfn>code block</dfn>, such as a function or a branch.
-      <code>coverlog test</code> does not run the cover, but the tests that a change affects.`;
+      <dfn>code block</dfn>: a function or a branch, of the tests' own code too. Tests with no record,
+      such as those that failed, are left out. <code>coverlog test</code> does not run the cover,
+      but the tests that a change affects.`;
   }
   return markup`A <dfn>cover</dfn> is a choice of sets that between them hold every element.
     ${example !== undefined && markup`Here, for example, the set ${idMarkup(example.set)} holds the element ${idMarkup(example.element)}.`}`;

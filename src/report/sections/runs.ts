@@ -14,8 +14,8 @@ export function runsSection({ runs }: Report): Markup | false {
   if (last === undefined) return false;
   const listed = runs.slice(-LISTED_RUNS).reverse();
   const longest = Math.max(...listed.map((run) => run.seconds + run.savedSeconds));
-  const ran = `Ran ${grouped(last.ran)} of ${counted(last.tests, 'test')}`;
-  const outcome = `in the last run, ${describeOutcome(last)}`;
+  const ran = `Ran ${counted(last.ran, 'test')}`;
+  const outcome = `of ${grouped(last.tests)} in the last run, ${describeOutcome(last)}`;
   return markup`
 <section class="card" id="runs" aria-label="The runs">
   <div class="figures">
@@ -49,7 +49,7 @@ function rowOf(run: LoggedRun, longest: number): Markup {
   ]);
   return markup`<tr>
     <th scope="row"><time>${showTime(run.time)}</time> ${run.revision !== undefined && markup`<code class="quiet">${run.revision}</code>`}</th>
-    <td>${grouped(run.ran)} of ${grouped(run.tests)}</td>
+    <td>${grouped(run.ran)}</td>
     <td class="${run.failed > 0 ? 'failed' : 'quiet'}">${grouped(run.failed)}</td>
     <td class="${run.deferred === 0 && 'quiet'}">${grouped(run.deferred)}</td>
     <td>${showSeconds(run.seconds)}</td><td>${showSeconds(run.savedSeconds)}</td>
