@@ -12,12 +12,14 @@ import { addSimulate } from './commands/simulate.js';
 import { addSolve } from './commands/solve.js';
 import { addStatus } from './commands/status.js';
 import { addSync } from './commands/sync.js';
+import { addTest } from './commands/test.js';
 import { addUpkeep } from './commands/upkeep.js';
 import { addWrites } from './commands/writes.js';
 import { exitCodeFor, printAsJson } from './failure.js';
 import { results, tell } from './output.js';
 
 const COMMANDS_BY_JOB = {
+  'Run the tests that a change can affect:': ['test'],
   'Answer from files, with no store:': ['solve', 'check'],
   'Keep a store up to date:': ['sync', 'import', 'insert', 'delete', 'replace', 'remove-set'],
   'Steer its cover:': ['cost', 'pin', 'ban', 'release', 'optimize'],
@@ -86,6 +88,7 @@ export function buildProgram(): Command {
 
   addImport(program);
   addSync(program);
+  addTest(program);
   addWrites(program);
   addCosts(program);
   addReads(program);
