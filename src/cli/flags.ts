@@ -91,6 +91,8 @@ export interface ReadFlags {
   branches?: boolean;
   setPerFile?: boolean;
   skipUncovered?: boolean;
+  within?: string;
+  sites?: string;
 }
 
 export function withReadFlags(command: Command): Command {
@@ -105,6 +107,8 @@ export function withReadFlags(command: Command): Command {
     .option('--branches', 'coverage: branches are elements too')
     .option('--set-per-file', 'each file is one set: its coverage, or an element a line')
     .option('--skip-uncovered', 'pass over elements that no set holds')
+    .option('--within <distance>', 'read points or distances: how far a site reaches, such as 25km')
+    .option('--sites <file>', 'with --within: the points that may be sites (default: all)')
     .option('--encoding <name>', 'for a file with no byte-order mark (default: UTF-8)')
     .option('--delimiter <character>', 'CSV: the character between cells, or "tab"')
     .option('--header', 'CSV: the first row names the columns')
