@@ -6,7 +6,9 @@ import { callCli } from '../support/call-cli.js';
 import { scratch } from '../support/scratch.js';
 import { history, inserts, open, snapshotSeqs, sql, startChild, verifyFile } from './helpers.js';
 
-const manual = readFileSync(new URL('../../docs/reliability.md', import.meta.url), 'utf8');
+const page = (name: string) =>
+  readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8');
+const manual = page('history') + page('reliability');
 
 /** Runs the commands under a heading of the manual, as they are written. */
 async function follow(heading: string, path: (name?: string) => string) {
@@ -79,4 +81,12 @@ test("the manual's way to remove snapshots spares an archived store's start", as
   for (const statement of manual.match(/^delete from .*/gm)!) sql(path, statement);
   expect(snapshotSeqs(path)).toEqual([1]);
   expect(await verifyFile(path)).toMatchObject({ seq: 2 });
+});
+
+test("the examples of the history's and the format's pages run", async () => {
+  const path = scratch();
+  for (const heading of ['History', 'Archiving', 'Backing up']) await follow(heading, path);
+  expect((await verifyFile(path('monday.db'))).archives).toMatchObject([{ to: 1, checked: true }]);
+  const [query] = /^select .*/m.exec(page('storage-format'))!;
+  expect(sql(path('covers.db'), query)).toMatchObject([{ seq: 2, op: 'ban', sets: '["paris"]' }]);
 });

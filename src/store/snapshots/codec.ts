@@ -6,11 +6,12 @@ import { correctionsSchema } from '../record/rows.js';
 import type { SnapshotPart } from './packing.js';
 import { isFormat1Snapshot, partsOf, type Snapshot } from './records.js';
 
-// What snapshots hold. docs/storage-format.md lists the parts.
+// What snapshots hold. The parts and their order belong to format 2, and must never change.
 
 /** A state snapshot starts with this many parts that any release can read. The rest are its engine's. */
 const PORTABLE_PARTS = 10;
 
+/** The portable parts are the columns of `Contents`, little-endian, with lengths in place of offsets. */
 export function encodeState({ contents, own }: SavedEngine): SnapshotPart[] {
   const { elementIds, setIds } = contents;
   const portable = [
