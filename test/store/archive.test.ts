@@ -162,6 +162,9 @@ test('it replaces nothing, and goes on with an archive that a failed run left', 
   faults.arm('commit');
   await expect(store.archive(archive, { before: 30 })).rejects.toMatchObject({ code: 'STORAGE' });
   expect(answerOf(await store.at(10))).toEqual(answers.get(10));
+  await expect(store.archive(archive, { before: 20 })).rejects.toMatchObject({
+    code: 'FILE_EXISTS',
+  });
   expect(await store.archive(archive, { before: 30 })).toMatchObject({ to: 30 });
 });
 

@@ -151,6 +151,7 @@ function notThere({ location }: Place, events: string): CoverError {
   return new CoverError(
     'LOG_DAMAGED',
     `${quotePath(location)} should be the archive of ${events}, but is damaged or holds something ` +
-      'else. This is no damage to the store itself. If you have a copy of the archive, name it with --archive.',
+      'else. If you have a copy of the archive, name it with --archive. Otherwise move this ' +
+      'one away, and verify will check the rest.',
   );
 }

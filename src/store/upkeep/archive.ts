@@ -128,19 +128,17 @@ async function writeArchive(
   } catch (error) {
     // A run that was cut short may have left this very archive. It must be marked as one, since the
     // destination may also be a backup, or the store itself under another name.
+    const hasSameHead = async (other: Log): Promise<boolean> => {
+      const found = await new Chain(other, context.genesis).head();
+      return isArchive(found) && found.hash === head.hash;
+    };
     const isLeftOver =
       hasCode(error, 'FILE_EXISTS') &&
-      (await isMarkedAsArchive(context, destination)) &&
+      (await withLog(destination, hasSameHead).catch(() => false)) &&
       (await holdsArchive(context, destination, { from, to: head.seq }, head.hash));
     if (!isLeftOver) throw error;
   }
   if (doubt === undefined) return;
   const advice = 'So no event was taken out. Wait a minute, then run the same command again.';
   throw new CoverError('STORAGE', `${doubt} ${advice}`);
-}
-
-function isMarkedAsArchive({ genesis }: Context, place: Place): Promise<boolean> {
-  return withLog(place, async (log) => isArchive(await new Chain(log, genesis).head())).catch(
-    () => false,
-  );
 }
