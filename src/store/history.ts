@@ -293,7 +293,7 @@ export class LogHistory implements History {
     const isOver = (): boolean =>
       signal?.aborted === true || (follow === true && this.#closing.signal.aborted);
     try {
-      const batches = subscription.batches(this.#context, this.#log, stop.signal);
+      const batches = subscription.batches(this.#context, this.#chain, this.#log, stop.signal);
       for (let batch; !isOver() && !(batch = await this.#whileOpen(() => batches.next())).done;) {
         for (const item of batch.value) {
           if (isOver()) return;

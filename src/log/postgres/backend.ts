@@ -2,7 +2,7 @@ import { TransientError } from '../transient.js';
 import type { Backend, NewLog, SettingsRecord } from '../log.js';
 import { alreadyExists, notFound } from '../refusals.js';
 import { type Run, SqlWriter } from '../sql-access.js';
-import { isFromServer, afterRetries } from './errors.js';
+import { afterRetries, isFromServer } from './errors.js';
 import { LazyConnection, retrying } from './lazy-connection.js';
 import { creationLock } from './locks.js';
 import { PostgresLog } from './postgres-log.js';
@@ -16,23 +16,17 @@ export const postgres: Backend = {
     const target = new Target(location, options);
     const [reader, transactor] = [new LazyConnection(target), new Transactor(target)];
     try {
-      const schema = await schemaAt(reader, target);
-      const { version } = schema;
-      let { isCurrent } = schema;
-      if (version === 0 && create === undefined) throw notFound(target.label);
-      let settings = version > 0 ? await reader.patiently(({ run }) => settingsOf(run)) : undefined;
-      if (settings === undefined && create !== undefined) {
-        if (!isCurrent) await upgrade(transactor, target);
-        isCurrent = true;
-        settings = await retrying(target, () =>
-          transactor.transact(
-            async ({ run }) => (await settingsOf(run)) ?? createStore(run, create),
-            creationLock(target),
-          ),
-        );
-      }
-      if (settings === undefined) throw notFound(target.label);
-      return new PostgresLog(target, settings, isCurrent, reader, transactor);
+      const { version, isCurrent } = await schemaAt(reader, target);
+      const found = version > 0 && (await reader.patiently(({ run }) => settingsOf(run)));
+      if (found) return new PostgresLog(target, found, isCurrent, reader, transactor);
+      if (create === undefined) throw notFound(target.label);
+      if (!isCurrent) await upgrade(transactor, target);
+      const findOrCreate = async ({ run }: { run: Run }): Promise<SettingsRecord> =>
+        (await settingsOf(run)) ?? createStore(run, create);
+      const settings = await retrying(target, () =>
+        transactor.transact(findOrCreate, creationLock(target)),
+      );
+      return new PostgresLog(target, settings, true, reader, transactor);
     } catch (error) {
       reader.close();
       transactor.close();

@@ -6,13 +6,13 @@ import type { Connection } from './connection.js';
 import type { Query } from './dialect.js';
 
 /** Where a row that a transaction wrote can be found, if it committed. */
-export interface WrittenRow {
+export interface WrittenRecord {
   table: 'stores' | 'commits' | 'tags' | 'snapshots';
   key: Record<string, unknown>;
 }
 
 /** The statements whose rows carry a commit id, and the columns that find such a row in its store. */
-const ROW_KEYS: Partial<Record<StatementName, [WrittenRow['table'], ...columns: string[]]>> = {
+const ROW_KEYS: Partial<Record<StatementName, [WrittenRecord['table'], ...columns: string[]]>> = {
   create: ['stores'],
   append: ['commits', 'seq'],
   putTag: ['tags', 'name'],
@@ -25,7 +25,7 @@ export class Transaction {
   /** Marks every row that it writes, since two writers can make rows with the same content. */
   readonly id = randomUUID();
   /** One row that it wrote, to look for if the answer to COMMIT is lost. */
-  written: WrittenRow | undefined;
+  written: WrittenRecord | undefined;
   movedHead = false;
   /** The head as the lock found it, which saves a round trip. */
   lockedHead: HeadRecord | undefined;

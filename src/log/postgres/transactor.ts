@@ -8,7 +8,7 @@ import { commitUnknown, reasonOf, wasCancelled } from './errors.js';
 import { LazyConnection } from './lazy-connection.js';
 import { writeLock } from './locks.js';
 import type { Target } from './target.js';
-import { Transaction, type WrittenRow } from './transaction.js';
+import { Transaction, type WrittenRecord } from './transaction.js';
 
 /** The least time spent finding out whether a commit happened, whatever the caller's timeout. */
 const MIN_INQUIRY_MS = 1000;
@@ -129,7 +129,11 @@ export class Transactor {
     );
   }
 
-  async #hasCommitted(doubted: Transaction, written: WrittenRow, lock?: string): Promise<boolean> {
+  async #hasCommitted(
+    doubted: Transaction,
+    written: WrittenRecord,
+    lock?: string,
+  ): Promise<boolean> {
     const waitMs = Math.max(this.#target.busyTimeoutMs, MIN_INQUIRY_MS);
     // Holding its lock proves that the old transaction has ended, and that this is a primary.
     const locks = `${lock ?? ''}; ${writeLock(this.#target)}`;
@@ -148,7 +152,7 @@ export class Transactor {
     }
   }
 
-  async #find(connection: Connection, { table, key }: WrittenRow, id: string): Promise<boolean> {
+  async #find(connection: Connection, { table, key }: WrittenRecord, id: string): Promise<boolean> {
     const columns = { ...key, store: this.#target.name, commit_id: id };
     try {
       const rows = await kyselyOver(connection.query)

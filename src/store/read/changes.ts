@@ -1,4 +1,4 @@
-import { type CoverEvent, isUpdate, type LoggedEvent } from '../record/events.js';
+import { type Cause, type CoverEvent, isUpdate, type LoggedEvent } from '../record/events.js';
 import type { ReadRow } from './row-reader.js';
 
 /** The events of a row that come after `after`, up to `to`, and that pass a test. */
@@ -46,9 +46,6 @@ export function concernsSet(event: LoggedEvent, set: string): boolean {
 export function moves({ effects }: LoggedEvent, set: string): boolean {
   return effects.added.includes(set) || effects.removed.includes(set);
 }
-
-type Cause<Event = CoverEvent> = Event extends unknown ? Omit<Event, Common> : never;
-type Common = Exclude<keyof CoverEvent, 'op'>;
 
 /** The fields that depend on an event's kind. */
 function causeOf(event: LoggedEvent): Cause {

@@ -8,7 +8,7 @@ import { damagedRecord } from '../record/damage.js';
 import { seqAtTime } from './times.js';
 
 /**
- * A point in history: the state after so many events, at a time, or at a tag. Text of digits is a
+ * A point in history: the state after a number of events, at a time, or at a tag. Text of digits is a
  * seq, and text that starts with a date is an ISO 8601 time. `tag:NAME` is always a tag.
  */
 export type Point = number | Date | string;

@@ -3,7 +3,7 @@ import type { Log } from '../../log/log.js';
 import type { Id } from '../../model/update.js';
 import { checkId, checkOption, signalSchema } from '../../model/validate.js';
 import type { Context } from '../context.js';
-import { Chain } from '../record/chain.js';
+import type { Chain } from '../record/chain.js';
 import type { CoverEvent, LoggedEvent } from '../record/events.js';
 import { concernsElement, concernsSet, eventsIn } from './changes.js';
 import { type Commit, commitsIn, startOfCommits } from './commits.js';
@@ -37,7 +37,7 @@ export interface CommitsOptions extends RangeOptions {
 
 /** Checked options. `batches` gives the items that they ask for, until `stop` aborts. */
 export interface Subscription<Item> extends RangeOptions {
-  batches(context: Context, log: Log, stop: AbortSignal): AsyncGenerator<Item[]>;
+  batches(context: Context, chain: Chain, log: Log, stop: AbortSignal): AsyncGenerator<Item[]>;
 }
 
 const rangeSchema = z
@@ -63,8 +63,7 @@ export function subscribeToChanges(given: unknown): Subscription<CoverEvent> {
     (set === undefined || concernsSet(event, set));
   return {
     ...options,
-    async *batches(context, log, stop) {
-      const chain = new Chain(log, context.genesis);
+    async *batches(context, chain, log, stop) {
       const after = await resolvePoint(context, chain, options.from ?? 0);
       const to = options.follow ? Infinity : await resolvePoint(context, chain, options.to);
       const rows = options.follow
@@ -79,8 +78,7 @@ export function subscribeToCommits(given: unknown): Subscription<Commit> {
   const options = checkOption('options', commitsSchema, given);
   return {
     ...options,
-    async *batches(context, log, stop) {
-      const chain = new Chain(log, context.genesis);
+    async *batches(context, chain, log, stop) {
       const from =
         options.from === undefined ? undefined : await resolvePoint(context, chain, options.from);
       const end = await resolvePoint(context, chain, options.to);

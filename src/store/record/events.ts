@@ -43,46 +43,20 @@ export const NO_EFFECTS: Effects = Object.freeze({
   stats: undefined,
 });
 
-export interface InsertEvent {
-  op: 'insert';
-  element: string;
-  sets: readonly string[];
-  deleteAt: number | undefined;
-  effects: Effects;
-}
-
-export interface DeleteEvent {
-  op: 'delete';
-  element: string;
-  /** The sets that it had. */
-  sets: readonly string[];
-  effects: Effects;
-}
-
-export interface CostEvent {
-  op: 'cost';
-  set: string;
-  /** Null is the default. */
-  cost: number | null;
-  previous: number;
-  effects: Effects;
-}
-
-export interface RuleEvent {
-  op: RuleOp;
-  set: string;
-  previous: Rule | null;
-  effects: Effects;
-}
-
-/** A cover from a search, or a new engine version taking over. */
-export interface HandoverEvent {
-  op: 'adopt' | 'rebuild';
-  effects: Effects;
-}
+/** The kinds of event, and what each says. A delete lists the sets that its element had. */
+export type Cause<Ids = string[]> =
+  | { op: 'insert'; element: string; sets: Ids; deleteAt?: number }
+  | { op: 'delete'; element: string; sets: Ids }
+  /** `cost` is null if the set went back to the default. */
+  | { op: 'cost'; set: string; cost: number | null; previous: number }
+  | { op: RuleOp; set: string; previous: Rule | null }
+  /** A cheaper cover from a search, or a new engine version taking over. */
+  | { op: 'adopt' | 'rebuild' };
 
 /** An event as the log records it. End every `switch` on its `op` with `unhandled`. */
-export type LoggedEvent = InsertEvent | DeleteEvent | CostEvent | RuleEvent | HandoverEvent;
+export type LoggedEvent = Cause<readonly string[]> & { effects: Effects };
+
+export type EventOf<Op> = Extract<LoggedEvent, { op: Op }>;
 
 /** One event of a store's history. */
 export type CoverEvent = {
@@ -98,15 +72,7 @@ export type CoverEvent = {
   matched: string[];
   unmatched: string[];
   note?: string;
-} & (
-  | { op: 'insert'; element: string; sets: string[]; deleteAt?: number }
-  | { op: 'delete'; element: string; sets: string[] }
-  /** `cost` is null if the set went back to the default. */
-  | { op: 'cost'; set: string; cost: number | null; previous: number }
-  | { op: 'pin' | 'ban' | 'release'; set: string; previous: Rule | null }
-  /** A cheaper cover from a search, or a new engine version taking over. */
-  | { op: 'adopt' | 'rebuild' }
-);
+} & Cause;
 
 /** Whether a step or an event inserts or deletes an element. */
 export function isUpdate<Item extends Step | LoggedEvent | CoverEvent>(
@@ -115,6 +81,6 @@ export function isUpdate<Item extends Step | LoggedEvent | CoverEvent>(
   return item.op === 'insert' || item.op === 'delete';
 }
 
-export function isRuleEvent(event: LoggedEvent): event is RuleEvent {
+export function isRuleEvent(event: LoggedEvent): event is EventOf<RuleOp> {
   return event.op in RULE_AFTER;
 }

@@ -11,7 +11,7 @@ const MAX_ROW_CHARACTERS = 1 << 19;
 export const MAX_ROW_BYTES = constants.MAX_STRING_LENGTH - 2 ** 20;
 /** A list of sets with fewer characters than this is written out: sharing it would save little. */
 const SHARED_LIST_CHARACTERS = 48;
-/** Events become text so many at a time: while their ids are in the cache, and in few calls. */
+/** Events become text this many at a time, which needs few calls, while their ids are still cached. */
 const EVENTS_AT_ONCE = 64;
 
 /** Builds the text of one row. docs/storage-format.md describes it. */

@@ -1,6 +1,5 @@
 import type { Stats } from '../../model/reader.js';
-import { unhandled } from '../../model/unhandled.js';
-import type { Corrections, LoggedEvent } from './events.js';
+import { type Corrections, isUpdate, type LoggedEvent } from './events.js';
 
 // Gives `stats()` at any point with no engine. Most figures can be predicted from each event, so the
 // log records only corrections. The prediction is part of format 2, and must never change.
@@ -12,24 +11,9 @@ export function predictStats(stats: Stats, event: LoggedEvent): void {
   stats.coverSize += added.length - removed.length;
   stats.cost += added.length - removed.length;
   stats.lowerBound += matched.length - unmatched.length;
-  switch (event.op) {
-    case 'insert':
-      stats.elements++;
-      stats.maxFrequency = Math.max(stats.maxFrequency, event.sets.length);
-      break;
-    case 'delete':
-      stats.elements--;
-      break;
-    case 'cost':
-    case 'pin':
-    case 'ban':
-    case 'release':
-    case 'adopt':
-    case 'rebuild':
-      return;
-    default:
-      return unhandled(event);
-  }
+  if (!isUpdate(event)) return;
+  stats.elements += event.op === 'insert' ? 1 : -1;
+  if (event.op === 'insert') stats.maxFrequency = Math.max(stats.maxFrequency, event.sets.length);
   // A guess, which is right if all the elements have equally many sets. The log corrects it.
   stats.matchedSets += (matched.length - unmatched.length) * event.sets.length;
 }

@@ -17,7 +17,7 @@ export function fromPlanes(planes: Uint8Array, stride: number, block: Uint8Array
   else transpose(block, planes, stride, false);
 }
 
-/** Moves bytes one way or the other. It takes squares of four by four, as words, to make few stores. */
+/** Moves bytes to or from planes, in squares of four words. That is far quicker than byte by byte. */
 function transpose(
   block: Uint8Array,
   planes: Uint8Array,
@@ -30,11 +30,17 @@ function transpose(
     const numbers = {
       bytes: block,
       start: wordOf(plane, stride),
-      row: stride,
+      word: stride,
       square: 4 * stride,
       isLittle: !IS_BIG_ENDIAN,
     };
-    const inPlanes = { bytes: planes, start: plane * count, row: count, square: 4, isLittle: true };
+    const inPlanes = {
+      bytes: planes,
+      start: plane * count,
+      word: count,
+      square: 4,
+      isLittle: true,
+    };
     if (isToPlanes) moveSquares(numbers, inPlanes, squares);
     else moveSquares(inPlanes, numbers, squares);
   }
@@ -47,11 +53,11 @@ function transpose(
   }
 }
 
-/** Where squares are: the first word, and how far it is to its next word and to the next square. */
+/** Offsets in `bytes`: of the first word, from word to word in a square, and from square to square. */
 interface Squares {
   bytes: Uint8Array;
   start: number;
-  row: number;
+  word: number;
   square: number;
   isLittle: boolean;
 }
@@ -60,21 +66,21 @@ function moveSquares(from: Squares, to: Squares, count: number): void {
   const [source, target] = [from, to].map(
     ({ bytes }) => new DataView(bytes.buffer, bytes.byteOffset),
   );
-  const { row: fromRow, square: fromSquare, isLittle: isFromLittle } = from;
-  const { row: toRow, square: toSquare, isLittle: isToLittle } = to;
+  const { word: fromWord, square: fromSquare, isLittle: isFromLittle } = from;
+  const { word: toWord, square: toSquare, isLittle: isToLittle } = to;
   for (let left = count, at = from.start, into = to.start; left > 0; left--) {
     const a = source.getInt32(at, isFromLittle);
-    const b = source.getInt32(at + fromRow, isFromLittle);
-    const c = source.getInt32(at + 2 * fromRow, isFromLittle);
-    const d = source.getInt32(at + 3 * fromRow, isFromLittle);
+    const b = source.getInt32(at + fromWord, isFromLittle);
+    const c = source.getInt32(at + 2 * fromWord, isFromLittle);
+    const d = source.getInt32(at + 3 * fromWord, isFromLittle);
     const evenAB = (a & EVEN_BYTES) | ((b & EVEN_BYTES) << 8);
     const evenCD = (c & EVEN_BYTES) | ((d & EVEN_BYTES) << 8);
     const oddAB = ((a >> 8) & EVEN_BYTES) | (b & ~EVEN_BYTES);
     const oddCD = ((c >> 8) & EVEN_BYTES) | (d & ~EVEN_BYTES);
     target.setInt32(into, (evenAB & 0xffff) | (evenCD << 16), isToLittle);
-    target.setInt32(into + toRow, (oddAB & 0xffff) | (oddCD << 16), isToLittle);
-    target.setInt32(into + 2 * toRow, (evenAB >>> 16) | (evenCD & ~0xffff), isToLittle);
-    target.setInt32(into + 3 * toRow, (oddAB >>> 16) | (oddCD & ~0xffff), isToLittle);
+    target.setInt32(into + toWord, (oddAB & 0xffff) | (oddCD << 16), isToLittle);
+    target.setInt32(into + 2 * toWord, (evenAB >>> 16) | (evenCD & ~0xffff), isToLittle);
+    target.setInt32(into + 3 * toWord, (oddAB >>> 16) | (oddCD & ~0xffff), isToLittle);
     at += fromSquare;
     into += toSquare;
   }

@@ -5,13 +5,11 @@ import { quote } from '../../model/text.js';
 import { unhandled } from '../../model/unhandled.js';
 import { damaged } from '../record/damage.js';
 import {
-  type CostEvent,
-  type DeleteEvent,
   type Effects,
-  type InsertEvent,
+  type EventOf,
   type LoggedEvent,
   RULE_AFTER,
-  type RuleEvent,
+  type RuleOp,
 } from '../record/events.js';
 import { LedgerTables, noContents, numbersWhere } from './ledger-tables.js';
 
@@ -181,7 +179,7 @@ export class Ledger implements CoverState {
     return this.#tables.contents();
   }
 
-  #insert({ element: id, sets, deleteAt, effects }: InsertEvent): void {
+  #insert({ element: id, sets, deleteAt, effects }: EventOf<'insert'>): void {
     const element = this.#tables.addElement(id, sets, deleteAt);
     if (element < 0) this.#fail('inserts', id);
     this.#count(element, 1);
@@ -189,7 +187,7 @@ export class Ledger implements CoverState {
     this.#expectCovered(element);
   }
 
-  #delete({ element: id, sets, effects }: DeleteEvent): void {
+  #delete({ element: id, sets, effects }: EventOf<'delete'>): void {
     const tables = this.#tables;
     const element = tables.findElement(id);
     if (element < 0) this.#fail('deletes', id);
@@ -204,7 +202,7 @@ export class Ledger implements CoverState {
     if (tables.isMostlyGarbage) this.#tables = new LedgerTables(tables.contents(), this.#offline);
   }
 
-  #setCost({ set: id, cost, previous, effects }: CostEvent): void {
+  #setCost({ set: id, cost, previous, effects }: EventOf<'cost'>): void {
     const tables = this.#tables;
     const set = tables.setNumberOf(id);
     if (tables.cost[set] !== previous) this.#fail('gives the former cost of', id);
@@ -217,7 +215,7 @@ export class Ledger implements CoverState {
     this.#follow(effects);
   }
 
-  #setRule({ op, set: id, previous, effects }: RuleEvent): void {
+  #setRule({ op, set: id, previous, effects }: EventOf<RuleOp>): void {
     const tables = this.#tables;
     const set = tables.setNumberOf(id);
     const [before, after] = [previous, RULE_AFTER[op]].map((rule) => (rule ? FLAG_OF[rule] : 0));
