@@ -6,7 +6,9 @@ export type { CoverView, EngineReport, Stats } from './model/reader.js';
 export type { CoverOptions } from './model/settings.js';
 export type { CoverChange, Id, Ids, Update, UpdateInput } from './model/update.js';
 export type { Choice } from './search/covers/choose.js';
-export type { Certificate } from './search/prove.js';
+export { checkProof } from './search/check/check-proof.js';
+export type { Certificate, ExactProof } from './search/check/format.js';
+export type { Weights } from './search/goal.js';
 export type { OptimizeOptions, SearchProgress } from './search/options.js';
 export { type Solution, solve, type SolveOptions } from './search/solve.js';
 export type { Commit } from './store/read/commits.js';
@@ -26,7 +28,7 @@ export type {
   WriteOptions,
 } from './store/options.js';
 export type { ChooseOptions } from './store/read/choose.js';
-export type { Proof, ProveOptions } from './store/read/prove.js';
+export type { ExactProveOptions, ExactResult, Proof, ProveOptions } from './store/read/prove.js';
 export type { Point } from './store/read/points.js';
 export type { Store } from './store/store-api.js';
 export type { SyncOptions } from './store/write/sync.js';

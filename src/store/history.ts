@@ -13,7 +13,13 @@ import type { Choice } from '../search/covers/choose.js';
 import { located } from './archives/places.js';
 import { chooseAt, type ChooseOptions } from './read/choose.js';
 import { copyOfPoint, type CopySource } from './read/extract.js';
-import { type Proof, proveAt, type ProveOptions } from './read/prove.js';
+import {
+  type ExactProveOptions,
+  type ExactResult,
+  type Proof,
+  proveAt,
+  type ProveOptions,
+} from './read/prove.js';
 import type { Context } from './context.js';
 import { connectOptionsSchema, locationSchema } from './options.js';
 import type { Commit } from './read/commits.js';
@@ -95,6 +101,8 @@ export interface History {
   commits(options?: CommitsOptions): AsyncIterable<Commit>;
   /** The event that brought a set into the cover, and the elements that only it covers. */
   why(set: Id, point?: Point): Promise<Explanation>;
+  /** Searches for the optimum at a point, and gives a `proof` for `checkProof`. It writes nothing. */
+  prove(options: ExactProveOptions): Promise<ExactResult>;
   /**
    * Proves a lower bound on the cost of every cover at a point. It writes nothing.
    *
@@ -205,7 +213,9 @@ export class LogHistory implements History {
     );
   }
 
-  prove(options: ProveOptions = {}, copyAt = this.copyAt): Promise<Proof> {
+  prove(options: ExactProveOptions, copyAt?: CopySource): Promise<ExactResult>;
+  prove(options?: ProveOptions, copyAt?: CopySource): Promise<Proof>;
+  prove(options: ProveOptions | ExactProveOptions = {}, copyAt = this.copyAt): Promise<unknown> {
     return this.#whileOpen(() => proveAt(copyAt, options, this.#closing.signal));
   }
 

@@ -19,7 +19,7 @@ import type { OptimizeOptions } from '../search/options.js';
 import type { Choice } from '../search/covers/choose.js';
 import type { ChooseOptions } from './read/choose.js';
 import { copyOfPoint, type PointCopy } from './read/extract.js';
-import type { Proof, ProveOptions } from './read/prove.js';
+import type { ExactProveOptions, ExactResult, Proof, ProveOptions } from './read/prove.js';
 import type { Commit } from './read/commits.js';
 import type { Diff } from './read/diff.js';
 import type { ChangesOptions, CommitsOptions } from './read/subscription.js';
@@ -277,7 +277,9 @@ export class LogStore extends View implements Store {
     return this.#history.why(set, point);
   }
 
-  prove(options?: ProveOptions): Promise<Proof> {
+  prove(options: ExactProveOptions): Promise<ExactResult>;
+  prove(options?: ProveOptions): Promise<Proof>;
+  prove(options?: object): Promise<unknown> {
     return this.#history.prove(options, (point) => this.#copyAt(point));
   }
 

@@ -20,10 +20,10 @@ import { changeLines, print, tell, warn } from '../output.js';
 import { startProgress } from '../progress.js';
 import { readElements, tellRead } from '../reading.js';
 import {
+  describeEnding,
   type OptimizeFlags,
   refuseIdleLimits,
   searchOptions,
-  whyStopped,
   withOptimizeFlags,
 } from '../searching.js';
 import { countByFile, respellings, trafficLines } from '../source-files.js';
@@ -70,7 +70,7 @@ async function runSync(location: string, files: string[], flags: SyncFlags): Pro
         },
       );
       progress.update(undefined, 'finishing');
-      return { detail: done, verdict: await describeResult(done, signal) };
+      return { detail: done, verdict: await describeResult(done, flags, signal) };
     };
     return (dryRun ? withStoreToTry : withStoreOrNew)(location, flags, sync);
   }).finally(() => progress.stop());
@@ -84,6 +84,7 @@ async function runSync(location: string, files: string[], flags: SyncFlags): Pro
 
 async function describeResult(
   { result, outcome }: SyncDetail,
+  flags: OptimizeFlags,
   signal: AbortSignal,
 ): Promise<string> {
   if (outcome === undefined) {
@@ -100,7 +101,7 @@ async function describeResult(
   const isKept = search ? search.cost < stats.cost : gap <= tolerance * stats.cost;
   if (isKept) return `${verdict} That is within --tolerance.`;
   return (
-    verdict + (search ? whyStopped(search.stopped) : ' --optimize searches for a cheaper cover.')
+    verdict + (search ? describeEnding(search, flags) : ' --optimize searches for a cheaper cover.')
   );
 }
 

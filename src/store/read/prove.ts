@@ -37,14 +37,9 @@ const proveOptionsSchema = optimizeOptionsSchema.extend({
   exact: z.boolean().optional(),
 });
 
-export function proveAt(
-  copyAt: CopySource,
-  given: ProveOptions,
-  closing: AbortSignal,
-): Promise<Proof>;
 export async function proveAt(
   copyAt: CopySource,
-  given: ProveOptions,
+  given: ProveOptions | ExactProveOptions,
   closing: AbortSignal,
 ): Promise<Proof | ExactResult> {
   const { at, exact, ...limits } = checkOption('options', proveOptionsSchema, given);
