@@ -17,7 +17,7 @@ export type { ChangesOptions, CommitsOptions } from './store/read/subscription.j
 export type { Explanation } from './store/read/why.js';
 export type { Archive } from './store/snapshots/archive-record.js';
 export type { CoverEvent } from './store/record/events.js';
-export type { ArchiveOptions, History, Tag } from './store/history.js';
+export type { ArchiveOptions, BackupOptions, History, Tag } from './store/history.js';
 export { openHistory, openStore } from './store/open.js';
 export type { OptimizeResult } from './store/write/optimize.js';
 export type {

@@ -27,7 +27,13 @@ import type { Explanation } from './read/why.js';
 import type { Archive } from './snapshots/archive-record.js';
 import type { Context } from './context.js';
 import type { CoverEvent, RuleOp } from './record/events.js';
-import { type ArchiveOptions, closedError, LogHistory, type Tag } from './history.js';
+import {
+  type ArchiveOptions,
+  type BackupOptions,
+  closedError,
+  LogHistory,
+  type Tag,
+} from './history.js';
 import type { HeadState } from './state/head-state.js';
 import { autoOptimize } from './write/auto-optimize.js';
 import { Import, type ImportExtras } from './write/import.js';
@@ -295,10 +301,7 @@ export class LogStore extends View implements Store {
     return this.#history.verify(options);
   }
 
-  backup(
-    location: string,
-    options?: { name?: string },
-  ): Promise<{ seq: number; headHash: string }> {
+  backup(location: string, options?: BackupOptions): Promise<{ seq: number; headHash: string }> {
     return this.#history.backup(location, options);
   }
 
