@@ -1,5 +1,5 @@
 import { describe, test } from 'vitest';
-import { faultTests } from '../store/faults.js';
+import { faultTests, releasedArchiveTest } from '../store/faults.js';
 import { oldStoreTests } from '../store/old-stores.js';
 import { IS_LONG } from '../support/long.js';
 import { sqlAt } from '../support/postgres.js';
@@ -24,11 +24,13 @@ describePostgres('PostgreSQL', (cluster) => {
   describe('archives', () => archiveTests(cluster));
   describe('grants', () => grantTests(cluster));
 
-  describe('faults', () =>
-    faultTests(
-      async () => cluster().url(await cluster().newDatabase()),
-      (url, statement) => sqlAt(url, `set search_path = coverlog; ${statement}`),
-    ));
+  describe('faults', () => {
+    const newPlace = async () => cluster().url(await cluster().newDatabase());
+    faultTests(newPlace, (url, statement) =>
+      sqlAt(url, `set search_path = coverlog; ${statement}`),
+    );
+    releasedArchiveTest(newPlace);
+  });
 
   describe('an old store', () =>
     oldStoreTests(

@@ -178,7 +178,10 @@ export function faultTests(
     expect(await opened.backup(copy)).toEqual({ seq: 6, headHash });
     expect(answerOf((await open(copy)).store)).toEqual(answer);
   });
+}
 
+/** Loading a release is slow, so this is for the system tests. */
+export function releasedArchiveTest(newPlace: () => Promise<string>) {
   test.skipIf(!hasReleases())('an archive that coverlog 1.1 wrote to is checked', async () => {
     const [path, archive] = [await newPlace(), await newPlace()];
     const released = await importRelease('1.1');

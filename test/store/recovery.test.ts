@@ -4,7 +4,17 @@ import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { callCli } from '../support/call-cli.js';
 import { scratch } from '../support/scratch.js';
-import { history, inserts, open, snapshotSeqs, sql, startChild, verifyFile } from './helpers.js';
+import { releasedArchiveTest } from './faults.js';
+import {
+  history,
+  inserts,
+  newPath,
+  open,
+  snapshotSeqs,
+  sql,
+  startChild,
+  verifyFile,
+} from './helpers.js';
 
 const page = (name: string) =>
   readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8');
@@ -90,3 +100,5 @@ test("the examples of the history's and the format's pages run", async () => {
   const [query] = /^select .*/m.exec(page('storage-format'))!;
   expect(sql(path('covers.db'), query)).toMatchObject([{ seq: 2, op: 'ban', sets: '["paris"]' }]);
 });
+
+releasedArchiveTest(async () => newPath());

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { IS_LONG } from '../support/long.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';
 import { open } from './helpers.js';
@@ -42,7 +43,7 @@ test('no read shows a write before its commit, or after its commit has failed', 
     () => store.put(pick(ELEMENTS), sets()),
     () => store[pick(['pin', 'ban', 'release'])](pick(SETS)),
   ];
-  for (const round of range(150)) {
+  for (const round of range(IS_LONG ? 1000 : 80)) {
     const before = everyRead(store);
     const seen: unknown[] = [];
     faults.onOperation = (operation) => operation === 'commit' && seen.push(everyRead(store));
