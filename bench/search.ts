@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
-import { type ReadOptions, readInstance } from '../src/formats/index.js';
+import type { ReadOptions } from '../src/formats/index.js';
 import { solve } from '../src/index.js';
-import { Auditor } from '../test/support/auditor.js';
-import { coverByHighs } from './integer-program.js';
+import type { Auditor } from '../test/support/auditor.js';
+import { auditorOfFile, coverByHighs } from './integer-program.js';
 import type { Options } from './main.js';
 import { atLeast, atMost, timeMs } from './measure.js';
 import { DIGG } from './public-data.js';
@@ -56,10 +56,7 @@ const COVERAGE = [
 
 /** Solves a file, and has the auditor check the cover. */
 async function solveFile(path: string, options?: ReadOptions) {
-  const { elements, costs } = await readInstance(path, options);
-  const auditor = new Auditor();
-  for (const [element, sets] of elements) auditor.apply({ op: 'insert', element, sets });
-  for (const [set, cost] of costs ?? []) auditor.apply({ op: 'cost', set, cost });
+  const { elements, costs, auditor } = await auditorOfFile(path, options);
   let found = { cost: Infinity, elapsedMs: 0 };
   const onProgress = (now): void => {
     if (now.cost < found.cost) found = now;

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { CoverError } from '../../index.js';
-import { counted, quotePath } from '../../model/text.js';
+import { counted } from '../../model/text.js';
 import { describeProved, showCost } from '../../model/verdict.js';
-import { isPostgresUrl } from '../../store/locations.js';
 import { atOption, type PointFlags, storeCommand, type StoreFlags } from '../flags.js';
-import { changeLines, jsonLine, print, printLines, showId, tell } from '../output.js';
+import { changeLines, print, showId, tell } from '../output.js';
 import {
   describeChoice,
   describeEnding,
@@ -17,20 +16,14 @@ import {
 } from '../searching.js';
 import { summaryAt, withHistory, withStore } from '../stores.js';
 import { warnOfUncovered } from '../verdict.js';
-
-interface ProveFlags extends PointFlags, LimitFlags {
-  output?: string;
-}
+import { addProve } from './prove.js';
 
 export function addSearch(program: Command): void {
   withLimits(storeCommand(program, 'optimize', 'search for a cheaper cover, and adopt it')).action(
     runOptimize,
   );
 
-  withLimits(storeCommand(program, 'prove', 'prove how near the cover is to the cheapest possible'))
-    .addOption(atOption())
-    .option('-o, --output <file>', 'write the proof as JSON, for anyone to check')
-    .action(runProve);
+  addProve(program);
 
   withGoalFlags(storeCommand(program, 'choose', 'print the best sets for a budget, or for a share'))
     .addOption(atOption())
@@ -55,31 +48,6 @@ function runOptimize(location: string, flags: StoreFlags & LimitFlags): Promise<
       return sets.reduce((sum, set) => sum + store.costOf(set), 0);
     }
   });
-}
-
-async function runProve(location: string, flags: ProveFlags): Promise<void> {
-  const { output } = flags;
-  const { checkDestination, writeAtomically } = await import('../../report/destination.js');
-  const storeFile = isPostgresUrl(location) ? undefined : location;
-  const destination =
-    output === undefined || output === '-'
-      ? undefined
-      : await checkDestination(output, storeFile, 'the proof');
-  const { stats, proof } = await withHistory(location, flags, async (history) => {
-    const summary = await summaryAt(history, flags.at);
-    const at = summary.stats.seq;
-    return {
-      stats: summary.stats,
-      proof: await searching(flags, (limits) => history.prove({ ...limits, at })),
-    };
-  });
-  warnOfUncovered(stats.uncovered);
-  if (output !== undefined && destination !== undefined) {
-    await writeAtomically(destination, `${jsonLine(proof)}\n`, storeFile);
-    tell(`Wrote the proof to ${quotePath(output)}.`);
-  }
-  const verdict = `seq ${proof.seq}: ${describeProved(stats, proof.bound)}`;
-  await printLines([flags.json || output === '-' ? jsonLine(proof) : verdict]);
 }
 
 async function runChoose(location: string, flags: PointFlags & GoalFlags): Promise<void> {

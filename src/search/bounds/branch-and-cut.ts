@@ -4,8 +4,16 @@ import { type Problem, sizeOf } from '../model/problem.js';
 import type { Pace, Task } from '../pace.js';
 import { BranchChoice, type Side } from './branch-choice.js';
 import { findCuts, withCuts } from './cuts.js';
-import { Fixing, narrow, type Node, type Pricing, pricingOf, roundedCover } from './node.js';
-import { type Estimate, refine } from './primal-dual.js';
+import {
+  Fixing,
+  narrow,
+  type Node,
+  type Pricing,
+  pricingOf,
+  refineNode,
+  roundedCover,
+} from './node.js';
+import type { Estimate } from './primal-dual.js';
 
 /** Prices are refined in runs of this many iterations. */
 const RUN = 40;
@@ -147,7 +155,7 @@ export class BranchAndCut {
     const missing = (): number => this.#host.bestCost() - this.#unit - best.least;
     for (let run = 0; run < MOST_RUNS && missing() >= 0 && countOf(node.setsOf) > 0; run++) {
       const before = best.least;
-      yield* refine(node, estimate, RUN, pace);
+      yield* refineNode(node, RUN, pace);
       yield* pace.each(RUN, () => pace.step());
       const next = yield* pricingOf(node, estimate.prices, pace);
       if (next.least > best.least) best = next;

@@ -7,9 +7,9 @@ import {
   transpose,
   valuesAt,
 } from '../model/lists.js';
-import type { Problem } from '../model/problem.js';
+import { type Problem, restrict } from '../model/problem.js';
 import type { Pace, Task } from '../pace.js';
-import type { Estimate } from './primal-dual.js';
+import { type Estimate, estimateFor, refine } from './primal-dual.js';
 
 export const enum Fixing {
   Free,
@@ -84,6 +84,33 @@ export function* narrow(node: Node, fixings: Uint8Array, pace: Pace): Task<Node>
     estimate: { amounts: valuesAt(amounts, free), prices: prices.subarray(0, count), balance },
     isImpossible,
   };
+}
+
+/** A constraint with no price sits out a run if it is oversupplied by more than this. */
+const IDLE_SLACK = 0.1;
+/** That pays only if at most this share of the constraints is left. */
+const MOST_ACTIVE = 0.7;
+
+/** One run of iterations. Leaving out the idle constraints makes each cheaper, and its steps longer. */
+export function* refineNode(node: Node, count: number, pace: Pace): Task {
+  const { setsOf, needs, estimate } = node;
+  const { amounts, prices } = estimate;
+  const active = indexesWhere(
+    needs.length,
+    (at) => prices[at] > 0 || sumOver(setsOf, at, amounts) < needs[at] + IDLE_SLACK,
+  );
+  if (active.length > MOST_ACTIVE * needs.length) return yield* refine(node, estimate, count, pace);
+  const core = yield* restrict(
+    node,
+    active,
+    indexesWhere(amounts.length, () => true),
+    pace,
+  );
+  const inCore = estimateFor(core, estimate);
+  yield* refine(core, inCore, count, pace);
+  active.forEach((at, index) => (prices[at] = inCore.prices[index]));
+  amounts.set(inCore.amounts);
+  estimate.balance = inCore.balance;
 }
 
 /** Whole prices for a node's constraints, and what they prove. */
