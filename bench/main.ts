@@ -22,6 +22,7 @@ const SECTIONS = [
   'worst-case',
   'quality',
   'search',
+  'exact',
   'solve-large',
   'served-cover',
   'engine',
