@@ -7,6 +7,9 @@ import type { CheckedUpdate } from './update.js';
 const ID_RULE = `an id is well-formed text of 1 to ${grouped(MAX_ID_LENGTH)} characters, or a safe integer`;
 const LABEL_RULE = `expected well-formed text of 1 to ${grouped(MAX_LABEL_LENGTH)} characters, without NUL`;
 
+/** Otherwise zod describes every bad item of a list, which for a million takes a gigabyte. */
+const FIRST_FAULT_ONLY: z.core.ParseContextInternal<z.core.$ZodIssue> = { abortEarly: true };
+
 // Lone surrogates are refused because they all read back from a database as the same character.
 function isIdText(value: unknown): value is string {
   return hasIdLength(value) && value.isWellFormed();
@@ -74,7 +77,7 @@ export function checkUpdate(given: unknown): CheckedUpdate {
   const givenSets = (given as { sets?: unknown } | null | undefined)?.sets;
   const sets = listOfSets(givenSets);
   const value = sets === givenSets ? given : { ...(given as object), sets };
-  const result = updateSchema.safeParse(value);
+  const result = updateSchema.safeParse(value, FIRST_FAULT_ONLY);
   if (result.success) return result.data;
   throw refusal('INVALID_UPDATE', 'update', value, result.error);
 }
@@ -177,7 +180,7 @@ export function tooManySets(howMany: string): CoverError {
 type InputCode = 'INVALID_UPDATE' | 'INVALID_OPTION';
 
 function check<T>(code: InputCode, name: string, schema: z.ZodType<T>, value: unknown): T {
-  const result = schema.safeParse(value);
+  const result = schema.safeParse(value, FIRST_FAULT_ONLY);
   if (result.success) return result.data;
   throw refusal(code, name, value, result.error);
 }
