@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import type { Costs, Elements, UpdateInput } from '../index.js';
 
 // The shapes of arguments. The library checks their values again, by its own rules.
 
@@ -22,10 +21,10 @@ export const count = z.preprocess(
  * An argument that may be large, and that only the library checks. zod would copy it, and would
  * drop an id such as `__proto__` from an object.
  */
-export function asGiven<Value>(shape: z.ZodType): z.ZodType<Value> {
+function asGiven(shape: z.ZodType): z.ZodType {
   const { $schema: _dialect, ...description } = z.toJSONSchema(shape, { io: 'input' });
   const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
-  return z.unknown().refine(isGiven, 'expected a value').meta(description) as z.ZodType<Value>;
+  return z.unknown().refine(isGiven, 'expected a value').meta(description);
 }
 
 function byId(value: z.ZodType): z.ZodType {
@@ -36,9 +35,9 @@ export const update = z.union([
   z.object({ op: z.literal('insert'), element: id, sets: ids, deleteAt: z.number().optional() }),
   z.object({ op: z.literal('delete'), element: id }),
 ]);
-export const updates = asGiven<UpdateInput[]>(z.array(update));
-export const costs = asGiven<Costs>(byId(z.number().nullable()));
-export const elements = asGiven<Elements>(
+export const updates = asGiven(z.array(update));
+export const costs = asGiven(byId(z.number().nullable()));
+export const elements = asGiven(
   z.union([byId(ids), z.array(z.object({ element: id, sets: ids }))]),
 );
 
@@ -48,4 +47,12 @@ export const writeOptions = {
   note: z.string().optional(),
 };
 export const limits = { timeMs: z.number().optional(), steps: z.int().optional() };
-export const goal = { budget: z.number().optional(), share: z.number().optional() };
+export const goal = {
+  budget: z.number().optional(),
+  share: z.number().optional(),
+  weights: asGiven(byId(z.number())).optional(),
+  times: z.int().optional(),
+};
+export const proof = asGiven(
+  z.looseObject({}).describe('A proof, a certificate, or a result of prove'),
+);

@@ -20,7 +20,7 @@ export async function readBody(request: IncomingMessage, limits: Limits): Promis
     const message = 'Send the body uncompressed, with Content-Type: application/json.';
     throw new Refusal('UNKNOWN_FORMAT', message);
   }
-  checkNesting(bytes, limits.nesting);
+  checkStructure(bytes, limits);
   const text = orInvalid('The body is not UTF-8', () => UTF8.decode(bytes));
   if (isLines) return { updates: parseLines(text) };
   const value = orInvalid<unknown>('The body is not JSON', () => JSON.parse(text));
@@ -54,23 +54,28 @@ function receive(request: IncomingMessage, { bodyBytes, stallMs }: Limits): Prom
   });
 }
 
-function checkNesting(bytes: Buffer, limit: number): void {
-  let [depth, isInText] = [0, false];
+/** Two bytes of JSON can make an object of sixty, so this comes before parsing. */
+function checkStructure(bytes: Buffer, { nesting, containers }: Limits): void {
+  let [depth, count, isInText] = [0, 0, false];
   for (let at = 0; at < bytes.length; at++) {
     const byte = bytes[at];
     if (byte === QUOTE) isInText = !isInText;
     else if (byte === BACKSLASH) at++;
     else if (isInText) continue;
     else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth--;
-    else if ((byte === OPEN_LIST || byte === OPEN_OBJECT) && ++depth > limit)
-      throw new Refusal('LIMIT_EXCEEDED', `A body may be nested at most ${limit} deep.`);
+    else if (byte !== OPEN_LIST && byte !== OPEN_OBJECT) continue;
+    else if (++depth > nesting || ++count > containers) {
+      const message = `A body may have ${containers} arrays and objects, nested ${nesting} deep.`;
+      throw new Refusal('LIMIT_EXCEEDED', message);
+    }
   }
 }
 
-function parseLines(text: string): unknown[] {
-  return Array.from(text.matchAll(/\S[^\n]*/g), ([line], index) =>
-    orInvalid<unknown>(`The update at index ${index} is not JSON`, () => JSON.parse(line)),
-  );
+/** A line is parsed only when the library asks for it, so the first bad one ends the work. */
+function* parseLines(text: string): Generator {
+  let index = 0;
+  for (const [line] of text.matchAll(/\S[^\n]*/g))
+    yield orInvalid(`The update at index ${index++} is not JSON`, (): unknown => JSON.parse(line));
 }
 
 function orInvalid<Result>(complaint: string, read: () => Result): Result {

@@ -41,27 +41,25 @@ export async function sendFeed(
   response.flushHeaders();
   const follow = isEvents && options.to === undefined;
   const items = store[name]({ ...options, follow, signal });
-  const beat = (): boolean => response.writableNeedDrain || response.write(':\n\n');
-  const heartbeat = isEvents ? setInterval(beat, HEARTBEAT_MS) : undefined;
-  const texts = isEvents ? asEvents(items, heartbeat) : asJson(name, items, signal);
+  const heartbeat = setInterval(() => {
+    if (isEvents && !response.writableEnded && !response.writableNeedDrain) response.write(':\n\n');
+  }, HEARTBEAT_MS);
   // The log is read only as fast as the client reads. A failure cuts the connection, which tells it.
-  await pipeline(texts, response).catch(() => clearInterval(heartbeat));
+  await pipeline(isEvents ? asEvents(items) : asJson(name, items, signal), response).catch(
+    () => {},
+  );
+  clearInterval(heartbeat);
 }
 
 function resumed({ last: _last, ...options }: Feed['options'], from: Point): Feed['options'] {
   return { ...options, from };
 }
 
-async function* asEvents(
-  items: AsyncIterable<{ seq: number }>,
-  heartbeat: NodeJS.Timeout | undefined,
-): AsyncGenerator<string> {
+async function* asEvents(items: AsyncIterable<{ seq: number }>): AsyncGenerator<string> {
   try {
     for await (const item of items) yield `id: ${item.seq}\ndata: ${JSON.stringify(item)}\n\n`;
   } catch (error) {
     yield `event: problem\ndata: ${JSON.stringify(problemOf(error))}\n\n`;
-  } finally {
-    clearInterval(heartbeat);
   }
 }
 

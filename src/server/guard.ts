@@ -41,13 +41,14 @@ export class Guard {
   }
 }
 
-function tokenIn(authorization: string): string {
+function tokenIn(authorization: string): Buffer {
   const [, scheme = '', value = ''] = /^(bearer|basic) +(.*)$/i.exec(authorization) ?? [];
-  if (scheme.toLowerCase() !== 'basic') return value;
-  const userAndPassword = Buffer.from(value, 'base64').toString();
-  return userAndPassword.slice(userAndPassword.indexOf(':') + 1);
+  // Node gives each byte of a header as one character.
+  if (scheme.toLowerCase() !== 'basic') return Buffer.from(value, 'latin1');
+  const userAndPassword = Buffer.from(value, 'base64');
+  return userAndPassword.subarray(userAndPassword.indexOf(':') + 1);
 }
 
-function digestOf(text: string): Buffer {
-  return createHash('sha256').update(text).digest();
+function digestOf(token: string | Buffer): Buffer {
+  return createHash('sha256').update(token).digest();
 }

@@ -1,8 +1,9 @@
 /** What one server will take on. docs/server.md states these. */
 export const LIMITS = {
   bodyBytes: 32 * 2 ** 20,
-  /** Arrays and objects inside each other. */
+  /** The arrays and objects in a body: how deep they may lie, and how many there may be. */
   nesting: 16,
+  containers: 2_500_000,
   /** How long a request's headers may take, and how long its body may fall silent. */
   stallMs: 10_000,
   searchMs: 60_000,

@@ -5,7 +5,7 @@ import { isWrapped, pathOf, type Route } from './route.js';
 import { ROUTES } from './routes.js';
 
 /** The OpenAPI 3.1 document, made from the table of routes. */
-export function openApiDocument(): object {
+export function openApiText(): string {
   const { version } = createRequire(import.meta.url)('coverlog/package.json') as {
     version: string;
   };
@@ -16,7 +16,7 @@ export function openApiDocument(): object {
     ]);
     return [pathOf(name), Object.fromEntries(operations)];
   });
-  return {
+  const document = {
     openapi: '3.1.0',
     info: { title: 'coverlog', version },
     paths: Object.fromEntries(paths),
@@ -26,6 +26,10 @@ export function openApiDocument(): object {
       schemas: { Problem: schemaOf(results.problem) },
     },
   };
+  // zod gives every integer the limits of a safe one, which would only clutter the document.
+  const isClutter = (value: unknown): boolean =>
+    Math.abs(Number(value)) === Number.MAX_SAFE_INTEGER;
+  return JSON.stringify(document, (_, value: unknown) => (isClutter(value) ? undefined : value));
 }
 
 function operationOf(name: string, route: Route, method: string): object {

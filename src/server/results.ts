@@ -72,14 +72,18 @@ export const verification = z.object({
   archives: z.array(archive.extend({ checked: flag })),
 });
 
-const search = z.object({
-  ...fields(z.int(), 'lowerBound steps'),
+const ending = z.object({
+  steps: z.int(),
   stopped: z.enum(['optimal', 'time', 'steps', 'aborted']),
 });
+const search = ending.extend({ lowerBound: z.int() });
 const partial = z.object({
-  covered: number,
-  curve: listOf({ set: text, cost: number, covered: number }),
+  covered: z.int(),
+  curve: listOf({ set: text, cost: number, covered: z.int(), weight: number.optional() }),
+  ...fields(number.optional(), 'weight totalWeight coverageBound bound'),
+  shortElements: ids.optional(),
 });
+const certificate = z.object({ scale: number, prices: numberById });
 
 export const optimized = write.extend({
   ...search.shape,
@@ -89,7 +93,11 @@ export const choice = partial.extend({ cover: ids, cost: number, elements: z.int
 export const proof = z.object({
   ...fields(number, 'seq cost bound'),
   optimal: flag,
-  certificate: z.object({ scale: number, prices: numberById }),
+  certificate: certificate.optional(),
+  // These come with `exact`, in place of the certificate.
+  proof: certificate.extend({ bound: number, parts: z.array(z.looseObject({})) }).optional(),
+  cheapest: number.optional(),
+  ...ending.partial().shape,
 });
 export const solution = stats.extend({
   ...partial.partial().shape,

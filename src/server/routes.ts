@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { planOffline, solve } from '../index.js';
+import { checkProof, planOffline, solve } from '../index.js';
 import {
   costs,
   count,
@@ -9,6 +9,7 @@ import {
   ids,
   limits,
   point,
+  proof,
   update,
   updates,
 } from './arguments.js';
@@ -98,7 +99,13 @@ export const ROUTES: Record<string, route.Route> = {
     options: limits,
     run: searching,
   }),
-  prove: search('Prove a bound on the cost of every cover', {}, results.proof, { options: limits }),
+  prove: search('Prove a bound on the cost of every cover', {}, results.proof, {
+    options: { ...limits, exact: z.boolean().optional() },
+  }),
+  checkProof: view('The bound that a proof shows', { proof }, results.number, {
+    methods: ['POST'],
+    run: viewing((state, { args }) => checkProof(state, args[0])),
+  }),
   choose: search('Choose sets for a budget or a share', {}, results.choice, { options: goal }),
   solve: pure('Cover an instance that is not stored', { elements }, results.solution, {
     options: {

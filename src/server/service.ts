@@ -8,7 +8,7 @@ import { type Feed, sendFeed } from './feed.js';
 import { Guard } from './guard.js';
 import type { Limits } from './limits.js';
 import type { Metrics } from './metrics.js';
-import { openApiDocument } from './openapi.js';
+import { openApiText } from './openapi.js';
 import { problemOf, Refusal, stoppingRefusal } from './problems.js';
 import { addHeaders, readQuery } from './request.js';
 import { type Call, checkInput, isWrapped, pathOf, type Route } from './route.js';
@@ -25,6 +25,8 @@ export interface ServiceOptions {
   /** Hears of each failure that is not the client's fault. */
   onFault(error: unknown): void;
 }
+
+const JSON_TYPE = { 'content-type': 'application/json' };
 
 type Exchange = Context<{ Bindings: HttpBindings }>;
 type Handler = (exchange: Exchange) => Response | Promise<Response>;
@@ -54,7 +56,7 @@ export class Service {
     for (const [name, route] of Object.entries(ROUTES))
       this.#add(pathOf(name), route.methods, (exchange) => this.#call(name, route, exchange));
     this.#add('/', ['GET'], () => this.#page());
-    this.#add('/openapi.json', ['GET'], () => json(openApiDocument()));
+    this.#add('/openapi.json', ['GET'], () => new Response(openApiText(), { headers: JSON_TYPE }));
     this.#add('/metrics', ['GET'], () => this.#metrics());
     this.#add('/healthz', ['GET'], () => this.#health());
     this.app.notFound(
@@ -93,7 +95,8 @@ export class Service {
         this.#stopping.signal.throwIfAborted();
         return await handler(exchange);
       } catch (error) {
-        return this.#failure(error);
+        const wasStopped = error instanceof Error && error.name === 'AbortError';
+        return this.#failure(wasStopped ? stoppingRefusal() : error);
       } finally {
         this.#options.metrics.noteRequest(path, (performance.now() - startMs) / 1000);
       }
@@ -177,10 +180,6 @@ export class Service {
   }
 }
 
-function json(
-  value: object,
-  headers: Record<string, string> = { 'content-type': 'application/json' },
-  status = 200,
-): Response {
+function json(value: object, headers: Record<string, string> = JSON_TYPE, status = 200): Response {
   return new Response(`${JSON.stringify(value)}\n`, { status, headers });
 }

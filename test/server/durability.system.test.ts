@@ -93,6 +93,17 @@ test('SIGTERM answers each write that it takes, and closes the store', async () 
   await expectLogged(server.db, acknowledged);
 });
 
+test('SIGTERM ends a report that is being made', async () => {
+  const server = await serve();
+  await server.post('sync', { elements: hardElements() });
+  const page = server.begin('GET', '/');
+  await new Promise((sent) => page.sent.end(sent));
+  for (const _ of range(3)) await server.get('/healthz');
+  server.child.kill('SIGTERM');
+  expect((await page.answer()).body.code).toBe('CLOSED');
+  expect(await server.done).toEqual({ code: 0, stderr: '' });
+});
+
 test('SIGTERM does not wait for ever for a client', async () => {
   const server = await serve({ limits: { graceMs: 100, stallMs: 250_000 } });
   server.begin('POST', '/v1/pin', JSON_BODY).sent.write('{');

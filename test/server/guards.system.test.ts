@@ -102,6 +102,8 @@ describe('limits', () => {
       );
     expect((await nested(16)).body.code).toBe('INVALID_UPDATE');
     for (const depth of [17, 1e6]) expect((await nested(depth)).body.code).toBe('LIMIT_EXCEEDED');
+    const manyLists = await post('sync', { elements: Array(2_500_000).fill([]) });
+    expect(manyLists.body.code).toBe('LIMIT_EXCEEDED');
     const manyBad = await post('add-to-set', { set: 's', elements: Array(3e6).fill(null) });
     expect(manyBad.body.detail).toContain('elements.0');
     expect(await metric('seq')).toBe(0);

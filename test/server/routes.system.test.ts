@@ -35,6 +35,8 @@ const AWKWARD = 'a/b?c=d&e #%+ü\n😀';
 const elements = { zod: ['paris', 'lima'], ms: ['lima', 'oslo'], [AWKWARD]: ['oslo', AWKWARD] };
 const updates = [insert('x', ['rome']), insert('y', ['rome', 'oslo']), remove('x')];
 const steps = 200;
+const weighted = { budget: 2, weights: { y: 5, zod: 0.5 } };
+const proof = { scale: 1, prices: { y: 1 } };
 
 /** A request's arguments, and the same call on a store of our own. Reads need no more than a name. */
 const CALLS: [name: string, args?: object, call?: (store) => unknown][] = [
@@ -84,6 +86,11 @@ const CALLS: [name: string, args?: object, call?: (store) => unknown][] = [
   ['changes', {}, (it) => collect(it.changes())],
   ['changes', { from: 1, set: 'lima' }, (it) => collect(it.changes({ from: 1, set: 'lima' }))],
   ['prove', { at: 'v1', steps }, (it) => it.prove({ at: 'v1', steps })],
+  ['prove', { exact: true, steps }, (it) => it.prove({ exact: true, steps })],
+  ['checkProof', { proof }, (it) => library.checkProof(it, proof)],
+  ['choose', weighted, (it) => it.choose(weighted)],
+  ['choose', { times: 2 }, (it) => it.choose({ times: 2 })],
+  ['solve', { elements, times: 3, steps }, () => library.solve(elements, { times: 3, steps })],
   ['choose', { budget: 2 }, (it) => it.choose({ budget: 2 })],
   ['solve', { elements, steps }, () => library.solve(elements, { steps })],
   ['solve', { elements, share: 0.5, steps }, () => library.solve(elements, { share: 0.5, steps })],
@@ -189,7 +196,8 @@ test('bad input gets a clear refusal, and changes nothing', async () => {
     [post('put', { element: '\ud800', sets: ['a'] }), 400, 'INVALID_UPDATE', /well-formed/],
     [post('insert', { element: 'e', sets: ['a'] }), 409, 'DUPLICATE_ELEMENT', /"e"/],
     [post('remove-set', { set: 'a' }), 409, 'UNCOVERABLE', /"e"/],
-    [post('choose'), 400, 'INVALID_OPTION', /budget/],
+    [post('choose', { budget: 1, share: 1 }), 400, 'INVALID_OPTION', /budget/],
+    [post('check-proof', { proof: { scale: 1, prices: { e: 2 } } }), 422, 'INVALID_PROOF', /hold/],
     [get('/v1/has'), 400, 'INVALID_OPTION', /element/],
     [get('/v1/has?element=a&element=b'), 400, 'INVALID_OPTION', /element/],
     [get('/v1/cover?at=9'), 404, 'UNKNOWN_POINT', /no seq 9/],

@@ -98,22 +98,6 @@ describe('in Chromium', () => {
   });
 });
 
-test('a search in the background keeps no process alive', async () => {
-  const program = scratch()('program.mjs');
-  writeFileSync(
-    program,
-    `import { openStore } from ${JSON.stringify(fileOf('dist/src/index.js'))};
-    const alive = setInterval(() => {}, 1000);
-    const onSearch = ({ resting }) => {
-      console.log(resting);
-      clearInterval(alive);
-    };
-    const store = await openStore(':memory:', { autoOptimize: { onSearch } });
-    await store.sync(${JSON.stringify(hardElements())});`,
-  );
-  expect(await run(process.execPath, [program])).toBe('false\n');
-});
-
 test('neither the library nor another command loads the server', async () => {
   const path = scratch();
   const hook = `export function load(url, context, next) {

@@ -77,13 +77,11 @@ test('it gains under writes that never stop, and moves only the sets that gain',
     return store.apply(all);
   };
   const deadline = Date.now() + WAIT.timeout;
-  for (let n = 0; !store.inCover('a-line0') && Date.now() < deadline; n++)
-    await Promise.all([write(n), sleep(2)]);
+  for (let n = 0; !store.inCover('a-line0') && Date.now() < deadline; n++) await write(n);
   auditor.checkCover(store.cover());
-  expect((await adoptionsOf(store)).map(({ added }) => added)).toEqual([
-    ['a', 'b'].flatMap(linesOf),
-  ]);
-  expect(reports[0].resting).toBe(false);
+  const adoptions = await adoptionsOf(store);
+  expect(adoptions).toMatchObject([{ added: ['a', 'b'].flatMap(linesOf) }]);
+  expect(adoptions[0].from).toBeGreaterThan(reports.at(-1)!.seq);
 });
 
 test('several processes adopt a saving once between them, and then all rest', async () => {
@@ -104,6 +102,14 @@ test('it keeps to the rules, and does nothing where it may not write', async () 
   await rested();
   expect(store.cover()).toEqual(blocksOf('a'));
   expect(onSearch).not.toHaveBeenCalled();
+});
+
+test('a failure is a warning, and the search goes on', async () => {
+  const { store, faults, warnings, rested } = await searching(await trapped('a'));
+  faults.arm('append');
+  await rested();
+  expect(warnings).toEqual([expect.stringContaining('The background search failed')]);
+  expect(store.cover()).toEqual(linesOf('a'));
 });
 
 test('a bad option is refused', async () => {

@@ -17,8 +17,8 @@ const NOTE = 'autoOptimize';
 const DEFAULT_TOLERANCE = 0.005;
 /** How often a resting search looks for a new commit. */
 const POLL_MS = 500;
-/** How long to wait after a failure, such as a lost database. */
-const BACK_OFF_MS = 10_000;
+/** Each failure in a row, as on a lost database, makes the wait 4 times as long, up to this. */
+const MAX_WAIT_MS = 600_000;
 /** The shortest search works for this long, or for a millisecond per `MEMBERSHIPS_PER_MS`. */
 const SHORTEST_MS = 250;
 const MEMBERSHIPS_PER_MS = 500;
@@ -75,12 +75,12 @@ class AutoOptimizer {
     for (let waitMs = POLL_MS; !closing.aborted;) {
       try {
         await this.#throttle.rest(waitMs);
-        waitMs = POLL_MS;
         if ((await log.head())?.seq !== this.#restingSeq) await this.#improve();
+        waitMs = POLL_MS;
       } catch (error) {
         if (closing.aborted || hasCode(error, 'BUSY')) continue;
         context.warnSafely(`The background search failed, and will retry. ${messageOf(error)}`);
-        waitMs = BACK_OFF_MS;
+        waitMs = Math.min(4 * waitMs, MAX_WAIT_MS);
       }
     }
   }

@@ -1,0 +1,47 @@
+import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { promisify } from 'node:util';
+import { expect, test, vi } from 'vitest';
+import { hardElements } from '../server/client.js';
+import { scratch } from '../support/scratch.js';
+import { open } from './helpers.js';
+
+const LIBRARY = new URL('../../dist/src/index.js', import.meta.url).href;
+
+test('a search with more to try keeps no process alive, and close does not wait for it', async () => {
+  for (const ending of ['', 'await sleep(700); await store.close(); console.log("closed");']) {
+    const program = scratch()('program.mjs');
+    writeFileSync(
+      program,
+      `import { setTimeout as sleep } from 'node:timers/promises';
+      import { openStore } from ${JSON.stringify(LIBRARY)};
+      const alive = setInterval(() => {}, 1000);
+      let onSearch;
+      const searched = new Promise((resolve) => (onSearch = resolve));
+      let searches = 0;
+      const autoOptimize = { onSearch: (report) => onSearch(report, searches++) };
+      const store = await openStore(':memory:', { autoOptimize });
+      await store.sync(${JSON.stringify(hardElements())});
+      const { resting } = await searched;
+      clearInterval(alive);
+      ${ending}
+      process.on('exit', () => console.log(resting, searches));`,
+    );
+    const output = await promisify(execFile)(process.execPath, [program]);
+    expect(output).toEqual({ stdout: `${ending && 'closed\n'}false 1\n`, stderr: '' });
+  }
+});
+
+test('with no proof it rests after its longest search, and a small change gets one short one', async () => {
+  const resting: boolean[] = [];
+  const onSearch = (report) => resting.push(report.resting);
+  // A search can neither save this share here, nor prove that none can.
+  const { store } = await open(':memory:', { autoOptimize: { tolerance: 0.12, onSearch } });
+  const rested = () => vi.waitUntil(() => resting.at(-1), { timeout: 170_000 });
+  await store.sync(hardElements());
+  await rested();
+  expect(resting.splice(0)).toEqual([false, false, false, false, true]);
+  await store.delete('e0');
+  await rested();
+  expect(resting).toEqual([true]);
+});
