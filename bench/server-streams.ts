@@ -4,6 +4,7 @@ import { type AutoOptimizeReport, openStore, solve } from '../src/index.js';
 import { DynamicCover } from '../src/policy/index.js';
 import { Auditor } from '../test/support/auditor.js';
 import { costsFor } from '../test/support/cover-workloads.js';
+import type { Options } from './main.js';
 import { applyTo, atMost, inScratch } from './measure.js';
 import { readAll, STREAMS } from './public-data.js';
 import { printTable } from './table.js';
@@ -14,7 +15,8 @@ const PAUSE_MS = 5000;
 const movesOf = ({ added, removed }): number => added.length + removed.length;
 
 /** How near `autoOptimize` brings the cover in a pause, and how many more sets move for it. */
-export async function streamsWithSearch(data: string): Promise<void> {
+export async function run({ data }: Options): Promise<void> {
+  if (data === undefined) return console.log('\nThe paused streams need --data, and were skipped.');
   const rows = [];
   for (const { file } of STREAMS) {
     const updates = await readAll(data, file);

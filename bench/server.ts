@@ -8,7 +8,6 @@ import { range } from '../test/support/workloads.js';
 import type { Options } from './main.js';
 import { atLeast, atMost, CLI, inScratch, medians } from './measure.js';
 import { getRequest, load, postRequest, withServer } from './server-load.js';
-import { streamsWithSearch } from './server-streams.js';
 import { printTable } from './table.js';
 
 const BARE = fileURLToPath(new URL('server-bare.js', import.meta.url));
@@ -21,15 +20,13 @@ const lookUp = (): string => getRequest(`/v1/in-cover?set=${someSet()}`);
 const put = (): string =>
   postRequest('/v1/put', { element: `e${random.between(1, ELEMENTS)}`, sets: someSets() });
 
-export async function run({ data, full }: Options): Promise<void> {
+export async function run({ full }: Options): Promise<void> {
   await inScratch(async (folder) => {
     const copy = await storesIn(folder);
-    await rates(copy(), join(folder, 'bare.db'), full ? 11 : 5);
-    await latencies(copy, full ? 10_000 : 4000);
-    await searchUnderWrites(copy(), full ? 30_000 : 10_000);
+    await rates(copy(), join(folder, 'bare.db'), full ? 21 : 9);
+    await latencies(copy, full ? 15_000 : 5000);
+    await searchUnderWrites(copy(), full ? 25_000 : 15_000);
   });
-  if (data === undefined) console.log('\nThe streams with pauses need --data, and were skipped.');
-  else await streamsWithSearch(data);
 }
 
 /** Makes a store that no search can prove, and gives a function that copies it. */
@@ -63,8 +60,8 @@ async function rates(db: string, bareDb: string, runs: number): Promise<void> {
   await withServer(serving(db, false), (port) =>
     withServer([BARE, bareDb], async (barePort) => {
       for (const [name, request, target] of kinds) {
-        const rateAt = (at: number) => async () => (await load(at, 1000, request)).perSecond;
-        const [ours, bare] = await medians(runs, [rateAt(port), rateAt(barePort)], 2);
+        const rateAt = (at: number) => async () => (await load(at, 500, request)).perSecond;
+        const [ours, bare] = await medians(runs, [rateAt(port), rateAt(barePort)], 4);
         rows.push([name, ours, bare, ours / bare, atLeast(ours / bare, target)]);
       }
     }),

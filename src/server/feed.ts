@@ -21,7 +21,7 @@ export async function sendFeed(
 ): Promise<void> {
   const { accept = '', 'last-event-id': lastSeen } = response.req.headers;
   const isEvents = accept.includes('text/event-stream');
-  if (isEvents && lastSeen) options = resumed(options, String(lastSeen));
+  if (isEvents && lastSeen) options = resumed(options, Number(lastSeen));
   // This first item is read ahead, so that a bad point is refused with a status of its own.
   const head = await store.seqAt();
   let first: { from?: number; seq: number } | undefined;
@@ -51,7 +51,7 @@ export async function sendFeed(
   clearInterval(heartbeat);
 }
 
-function resumed({ last: _last, ...options }: Feed['options'], from: Point): Feed['options'] {
+function resumed({ last: _last, ...options }: Feed['options'], from: number): Feed['options'] {
   return { ...options, from };
 }
 

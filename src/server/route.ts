@@ -14,7 +14,7 @@ export interface Route {
   /** The names of the call's arguments, in order. The rest of `input` is its options. */
   argumentNames: string[];
   input: z.ZodObject;
-  /** What the call gives; or for a feed, one item. An answer is an object, so see `isWrapped`. */
+  /** What the call gives; or for a feed, one item. `isWrapped` says how it is answered. */
   result: z.ZodType;
   run: Runner;
 }

@@ -83,7 +83,7 @@ export class Service {
     this.app.all(path, this.#guarded(path, checked));
   }
 
-  /** What is done for every request. Hono is much faster with one handler than with middleware. */
+  /** What is done for every request. It wraps the handler, since middleware would add to each look-up. */
   #guarded(path: string, handler: Handler): Handler {
     return async (exchange) => {
       const startMs = performance.now();

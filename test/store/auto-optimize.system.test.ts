@@ -27,7 +27,7 @@ test('a search with more to try keeps no process alive, and close does not wait 
       ${ending}
       process.on('exit', () => console.log(resting, searches));`,
     );
-    const output = await promisify(execFile)(process.execPath, [program]);
+    const output = await promisify(execFile)(process.execPath, [program], { timeout: 80_000 });
     expect(output).toEqual({ stdout: `${ending && 'closed\n'}false 1\n`, stderr: '' });
   }
 });
