@@ -35,6 +35,7 @@ const SECTIONS = [
   'network',
   'postgres',
   'server',
+  'server-streams',
 ];
 /** These take long or need a project, so they run only when named. */
 const EXTRA_SECTIONS = ['largest', 'testing', 'testing-overhead', 'testing-commits'];
