@@ -32,7 +32,7 @@ const PRICE_WEIGHT = 20;
 /** The search after a dive ends after this many moves for each element without a gain. */
 const DIVE_PATIENCE = 40;
 
-/** A larger part gets no branch and cut, unless it has `needs` and so no other bound. */
+/** A larger part gets no branch and cut. */
 const MAX_BRANCHING_SIZE = 500_000;
 /** The local search counts as idle after this many passes over the part without a gain. */
 const IDLE_PASSES = 1000;
@@ -104,7 +104,9 @@ export class PartSearch {
   ): Task<PartSearch> {
     const start = yield* Selection.of(part, pace, part.chosen);
     yield* dropRedundant(start);
-    return new PartSearch(part, start, random, prover);
+    const search = new PartSearch(part, start, random, prover);
+    if (part.needs) yield* search.#proveEstimate();
+    return search;
   }
 
   get best(): Find {
@@ -138,7 +140,6 @@ export class PartSearch {
     const work = (this.#walks.spent ?? 0) + (this.#dives.spent ?? 0);
     if (cost < this.#lastGain.cost) this.#lastGain = { cost, work };
     const { part, bound } = this;
-    if (part.needs && bound === 0) return 1;
     const idleness =
       (work - this.#lastGain.work) / (this.#lastGain.work + IDLE_PASSES * sizeOf(part));
     const isInReach = cost - bound <= (REACHABLE_GAP * cost) / size;
@@ -147,20 +148,28 @@ export class PartSearch {
   }
 
   *#close(): Task {
-    const [part, prover, pace] = [this.part, this.#prover, this.#pace];
-    if (prover === undefined || (sizeOf(part) > MAX_BRANCHING_SIZE && !part.needs)) return;
+    if (this.#prover === undefined || sizeOf(this.part) > MAX_BRANCHING_SIZE) return;
     // Most parts need no more than their relaxation, so that goes first.
-    while (!this.#hasLeader && !part.needs) {
-      pace.spend(TURN);
+    while (!this.#hasLeader) {
+      this.#pace.spend(TURN);
       yield;
     }
+    yield* this.#branchAndCut().run(this.part.relaxation.estimate);
+  }
+
+  /** With `needs`, the tree is the only proof, so it takes the relaxation's prices until it starts by itself. */
+  *#proveEstimate(): Task {
+    const hasStarted = this.#hasLeader && sizeOf(this.part) <= MAX_BRANCHING_SIZE;
+    if (!hasStarted) yield* this.#branchAndCut().prove(this.part.relaxation.estimate);
+  }
+
+  #branchAndCut(): BranchAndCut {
     const host = {
       bestCost: () => this.best.cover.cost,
-      offer: (cover: readonly number[]) => this.#adopt(marksOf(cover, part.costs.length)),
-      submit: (node: ProofNode) => prover.submit(node),
+      offer: (cover: readonly number[]) => this.#adopt(marksOf(cover, this.part.costs.length)),
+      submit: (node: ProofNode) => this.#prover!.submit(node),
     };
-    this.#tree = new BranchAndCut(part, host, this.#random, pace);
-    yield* this.#tree.run(part.relaxation.estimate);
+    return (this.#tree ??= new BranchAndCut(this.part, host, this.#random, this.#pace));
   }
 
   *#adopt(chosen: Uint8Array): Task {
@@ -182,9 +191,9 @@ export class PartSearch {
   *#dive(): Task {
     const [part, relaxation, pace] = [this.part, this.part.relaxation, this.#pace];
     for (let dives = 0; ; dives++, this.#hasLeader = true) {
-      yield* relaxation.tighten(ITERATIONS_BEFORE_DIVING + ITERATIONS_BETWEEN_DIVES * dives);
-      this.#hasLeader ||=
-        !part.needs && relaxation.bound < WEAK_BOUND * this.best.cover.cost && !isWide(part);
+      const iterations = ITERATIONS_BEFORE_DIVING + ITERATIONS_BETWEEN_DIVES * dives;
+      yield* relaxation.tighten(iterations, () => this.#proveEstimate());
+      this.#hasLeader ||= this.bound < WEAK_BOUND * this.best.cover.cost && !isWide(part);
       let [problem, sets, estimate] = [part as Problem, part.sets, relaxation.estimate];
       if (isWide(part) && !part.needs) {
         const core = yield* coreOf(part, estimate, CORE_SETS_PER_ELEMENT, pace);

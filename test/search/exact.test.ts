@@ -119,7 +119,7 @@ describe('an exact proof', () => {
   });
 
   it('is sound with costs of every kind, pins and bans', async () => {
-    for (const { rows, terms, auditor, kind } of range(IS_LONG ? 3000 : 100).map(smallCase)) {
+    for (const { rows, terms, auditor, kind } of range(IS_LONG ? 3000 : 1000).map(smallCase)) {
       const [{ bound, proof }, optimum] = [await proofOf(rows, terms, 3000), auditor.optimum()];
       expect(verdict(plainOf(rows, terms), proof), kind).toBe(bound);
       expect(isAtMost(bound, optimum), kind).toBe(true);
@@ -139,6 +139,13 @@ describe('an exact proof', () => {
       const optimum = bruteForce(hardCase(seed), times);
       expect([cost, bound], `${seed}`).toEqual([optimum, optimum]);
     }
+  });
+
+  it('settles for less where a cover costs too much to add up exactly', async () => {
+    const rows = steinerTriples(3);
+    const terms = { costs: range(27).map((set) => 1e15 - set) };
+    const { bound, cheapest, proof } = await proofOf(rows, terms, 20_000);
+    expect([verdict(plainOf(rows, terms), proof), bound < cheapest]).toEqual([bound, true]);
   });
 
   it('holds for what it claims wherever it is stopped, and is the same on every run', async () => {

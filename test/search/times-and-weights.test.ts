@@ -3,7 +3,7 @@ import { solve } from '../../src/search/solve.js';
 import { IS_LONG } from '../support/long.js';
 import { seeded } from '../support/random.js';
 import { range } from '../support/workloads.js';
-import { everySelection, isAtMost, smallCase } from './instances.js';
+import { everySelection, isAtMost, smallCase, steinerTriples } from './instances.js';
 
 const CASES = IS_LONG ? 600 : 16;
 
@@ -85,6 +85,11 @@ it('reaches a share of the weight at the least cost', async () => {
       true,
     );
   }
+});
+
+it('has a bound for covering twice though there is no time', async () => {
+  const { bound, cost } = await solve(steinerTriples(3).entries(), { times: 2, timeMs: 0 });
+  expect([bound, cost >= 18]).toEqual([18, true]);
 });
 
 it('counts an element that is not named as weighing nothing, and adds weights exactly', async () => {

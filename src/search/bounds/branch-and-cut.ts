@@ -29,6 +29,8 @@ const LEAST_CUT_GAIN = 0.05;
 const WORTHWHILE_CUT_GAIN = 0.2;
 /** The nodes that wait for their "out" side may hold this many memberships. A deeper tree is given up. */
 const MAX_WAITING_SIZE = 8_000_000;
+/** A tree whose sets cost more ticks than this is given up too, since its sums might not be exact. */
+const MAX_EXACT_COST = 2 ** 51;
 
 /** What branch and cut needs from the search around it. */
 export interface Host {
@@ -74,29 +76,43 @@ export class BranchAndCut {
     this.#choice = new BranchChoice(part.costs);
   }
 
-  /** Ends when the best cover is proved optimal, or the tree has grown too deep. */
+  /** Proves what an estimate's prices show, and fixes no set. This must come before `run`. */
+  *prove(estimate: Estimate): Task {
+    const root = this.#rootAt(estimate);
+    if (!this.#canHandle(root)) return;
+    const { prices, least } = yield* pricingOf(root, estimate.prices, this.#pace);
+    this.#bound = Math.max(this.#bound, least);
+    const target = Number.MAX_SAFE_INTEGER - (Number.MAX_SAFE_INTEGER % this.#unit);
+    yield* this.#host.submit({ target, prices: Array.from(prices) });
+  }
+
+  /** Ends when the best cover is proved optimal, or the tree is given up. */
   *run({ amounts, prices, balance }: Estimate): Task {
-    const part = this.#part;
-    const root = yield* this.#cutRoot({
-      ...part,
-      needs: part.needs ?? new Float64Array(prices.length).fill(1),
-      firstCut: prices.length,
-      sets: indexesWhere(amounts.length, () => true),
-      taken: [],
-      takenCost: 0,
-      estimate: { amounts: amounts.slice(), prices: prices.slice(), balance },
-      isImpossible: false,
-    });
+    const estimate = { amounts: amounts.slice(), prices: prices.slice(), balance };
+    const root = yield* this.#cutRoot(this.#rootAt(estimate));
     this.isBranching = true;
     if (root !== undefined) yield* this.#branch(root);
   }
 
-  /** The root after its rounds of cuts, or undefined if they closed it. */
+  #rootAt(estimate: Estimate): Node {
+    return {
+      ...this.#part,
+      needs: this.#part.needs ?? estimate.prices.map(() => 1),
+      firstCut: estimate.prices.length,
+      sets: indexesWhere(estimate.amounts.length, () => true),
+      taken: [],
+      takenCost: 0,
+      estimate,
+      isImpossible: false,
+    };
+  }
+
+  /** The root after its rounds of cuts, or undefined if there is nothing to branch on. */
   *#cutRoot(root: Node): Task<Node | undefined> {
     const bounds: number[] = [];
     const gainSince = (round: number): number =>
       (bounds.at(-1)! - bounds.at(round)!) / (this.#host.bestCost() - bounds.at(round)!);
-    for (let node = root; ;) {
+    for (let node = root; this.#canHandle(node);) {
       const isLast = bounds.length > CUT_ROUNDS && gainSince(-1 - CUT_ROUNDS) < LEAST_CUT_GAIN;
       let pricing = yield* this.#price(node, -Infinity);
       if (isLast && gainSince(0) < WORTHWHILE_CUT_GAIN) {
@@ -112,11 +128,12 @@ export class BranchAndCut {
       if (isLast) return node;
       bounds.push(this.#bound);
     }
+    return undefined;
   }
 
   *#branch(root: Node): Task {
     let side: Side | undefined;
-    for (let node = root; !this.#isTooDeep();) {
+    for (let node = root; this.#canHandle(node);) {
       const pricing = yield* this.#price(node, LEAST_RUN_GAIN);
       const { line, fixings } = this.#judge(node, pricing);
       if (side) this.#choice.learn(side, fixings ? pricing.least : line.target);
@@ -181,9 +198,13 @@ export class BranchAndCut {
     return { line, fixings };
   }
 
-  #isTooDeep(): boolean {
+  #canHandle({ takenCost }: Node): boolean {
     const size = (node: Node): number => sizeOf(node) + 4 * node.costs.length + node.taken.length;
-    return this.#waiting.reduce((sum, { parent }) => sum + size(parent), 0) > MAX_WAITING_SIZE;
+    const waitingSize = this.#waiting.reduce((sum, { parent }) => sum + size(parent), 0);
+    return (
+      waitingSize <= MAX_WAITING_SIZE &&
+      Math.max(takenCost, this.#host.bestCost()) <= MAX_EXACT_COST
+    );
   }
 }
 

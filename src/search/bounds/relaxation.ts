@@ -48,12 +48,15 @@ export class Relaxation {
     const estimate = yield* firstEstimate(problem, pace);
     const order = yield* loneliestFirst(problem, pace);
     const relaxation = new Relaxation(problem, unit, estimate, order, pace);
-    yield* relaxation.#tryPrices(relaxation.prices);
+    if (!problem.needs) yield* relaxation.#tryPrices(relaxation.prices);
     return relaxation;
   }
 
-  /** Raises the bound, until it can rise no more or has had `maxIterations` in all. */
-  *tighten(maxIterations = Infinity): Task {
+  /**
+   * Raises the bound, until it can rise no more or has had `maxIterations` in all. A certificate knows
+   * nothing of `needs`, so with those the bound stays 0, and `useEstimate` is called instead.
+   */
+  *tighten(maxIterations = Infinity, useEstimate?: () => Task): Task {
     while (!this.#isSettled && this.iterations < maxIterations) {
       // Making prices valid takes several passes over all the sets, so it is done less and less often.
       const runs = Math.min(Math.ceil(this.iterations / LONGEST_RUN / 2), MOST_RUNS_PER_CHECK);
@@ -63,7 +66,7 @@ export class Relaxation {
         yield* refine(this.#problem, this.estimate, count, this.#pace);
         this.iterations += count;
       }
-      yield* this.#check();
+      yield* this.#problem.needs ? useEstimate!() : this.#check();
     }
   }
 
@@ -79,8 +82,6 @@ export class Relaxation {
   }
 
   *#tryPrices(estimate: Float64Array): Task<{ sum: number; groups: number }> {
-    // A certificate knows nothing of needs. With them, only the estimate is of use.
-    if (this.#problem.needs) return { sum: 0, groups: 0 };
     const prices = yield* validPrices(this.#problem, estimate, this.#order, this.#pace);
     const { bound, groups } = yield* boundOf(this.#problem, prices, this.#unit, this.#pace);
     if (bound > this.bound) [this.bound, this.prices] = [bound, prices];

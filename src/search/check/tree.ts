@@ -74,13 +74,8 @@ export class TreeChecker {
     this.#bound = Math.max(this.#bound, least + toUnit);
     if (this.#bound >= target) return this.#close(node);
 
-    // With no fork to go back to, the fixed sets stay fixed, and can leave the constraints.
-    const isRoot = this.#forks.length === 0;
-    this.#constraints = unmet.map((one) => (isRoot ? this.#remainderOf(one) : one.constraint));
-    if (cuts !== undefined) {
-      if (!isRoot) refuse('a node has cuts while a branch is open');
-      yield* this.#cut(listOf(cuts, 'cuts'), priceList);
-    }
+    this.#constraints = unmet.map(({ constraint }) => constraint);
+    if (cuts !== undefined) yield* this.#cut(listOf(cuts, 'cuts'), unmet, priceList);
     this.#costs.forEach((cost, set) => {
       const reduced = cost - this.#paid[set];
       if (this.#fixings[set] === Fixing.Free && least + Math.abs(reduced) > target - this.#unit) {
@@ -146,6 +141,7 @@ export class TreeChecker {
   }
 
   #remainderOf({ constraint, need }: Unmet): Constraint {
+    this.#spend(10 * constraint.sets.length);
     const remainder: Constraint = { sets: [], coefficients: [], need, isCut: constraint.isCut };
     constraint.sets.forEach((set, at) => {
       if (this.#fixings[set] !== Fixing.Free) return;
@@ -155,9 +151,15 @@ export class TreeChecker {
     return remainder;
   }
 
-  *#cut(cuts: unknown[], prices: unknown[]): Checking {
-    const derive = cutsFrom(this.#constraints, this.#costs.length, this.#spend);
-    const kept = this.#constraints.filter(({ isCut }, place) => !isCut || prices[place] !== 0);
+  *#cut(cuts: unknown[], unmet: Unmet[], prices: unknown[]): Checking {
+    if (this.#forks.length > 0) refuse('a node has cuts while a branch is waiting');
+    // With no fork to go back to, the fixed sets stay fixed, and can leave the constraints.
+    const remainders: Constraint[] = [];
+    for (const one of unmet) {
+      if (remainders.push(this.#remainderOf(one)) % CONSTRAINTS_PER_PAUSE === 0) yield;
+    }
+    const derive = cutsFrom(remainders, this.#costs.length, this.#spend);
+    const kept = remainders.filter(({ isCut }, place) => !isCut || prices[place] !== 0);
     for (const cut of cuts) {
       const constraint = derive(cut);
       this.#spend(WORK_PER_NUMBER * (20 + constraint.sets.length));

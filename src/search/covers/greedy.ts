@@ -1,10 +1,7 @@
 import type { Pace, Task } from '../pace.js';
 import type { Problem } from '../model/problem.js';
 import { Selection } from './selection.js';
-import { NONE, SetHeap } from './set-heap.js';
-
-/** One change to a heap, in list entries visited. */
-const HEAP_WORK = 10;
+import { HEAP_WORK, NONE, SetHeap } from './set-heap.js';
 
 export interface GreedyOptions {
   /** Asked each time that a set is the best. A set that it refuses is passed over for good. */

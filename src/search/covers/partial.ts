@@ -1,5 +1,5 @@
 import { addGreedily } from './greedy.js';
-import { lengthOf } from '../model/lists.js';
+import { lengthOf, listAt } from '../model/lists.js';
 import type { Pace, Task } from '../pace.js';
 import type { Problem } from '../model/problem.js';
 import { Selection } from './selection.js';
@@ -24,8 +24,8 @@ const PATIENCE_PER_SET = 50;
 const IDLE_WORK = 15_000_000;
 
 /**
- * Local search for a selection that need not cover everything. A move takes a few sets out, forces
- * one in, and repairs greedily. It is undone if it made things worse, so the selection is the best yet.
+ * Local search for a selection that need not cover everything. A move takes a few sets out, covers
+ * some element by force, and repairs greedily. It is undone if it made things worse, so the selection is the best yet.
  */
 export class PartialSearch {
   readonly selection: Selection;
@@ -96,8 +96,9 @@ export class PartialSearch {
     for (let left = this.#below(MOST_REMOVED + 1); left > 0 && selection.size > 0; left--) {
       this.#flip(selection.chosenAt(this.#random()));
     }
-    const forced = this.#randomUsefulSet();
-    if (forced !== NONE) this.#flip(forced);
+    let forced = this.#forceElement();
+    // A score counts the first of an element's sets as fully as the last, so with `needs` it misleads.
+    while (selection.problem.needs && this.#below(2) === 0) forced = this.#forceElement();
     while (this.#removeExcess(forced));
     for (let set; this.missing > 0 && (set = this.#bestAffordable()) !== NONE;) {
       this.#flip(set);
@@ -117,13 +118,22 @@ export class PartialSearch {
     return true;
   }
 
-  #randomUsefulSet(): number {
+  /** Adds sets of a random uncovered element, as many as it needs. Gives the last one, or `NONE`. */
+  #forceElement(): number {
     const { selection } = this;
     if (selection.uncoveredCount === 0) return NONE;
     const { setsOf, costs } = selection.problem;
     const element = selection.uncoveredAt(this.#below(selection.uncoveredCount));
-    const set = setsOf.members[setsOf.offsets[element] + this.#below(lengthOf(setsOf, element))];
-    return costs[set] <= this.#target.budget && !selection.chosen[set] ? set : NONE;
+    const sets = listAt(setsOf, element);
+    let last = NONE;
+    for (let at = this.#below(sets.length); !selection.isCovered(element); at++) {
+      const set = sets[at % sets.length];
+      if (selection.chosen[set]) continue;
+      if (costs[set] > this.#target.budget) break;
+      this.#flip((last = set));
+      if (!selection.isCovered(element)) at = this.#below(sets.length);
+    }
+    return last;
   }
 
   #bestAffordable(): number {

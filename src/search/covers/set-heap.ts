@@ -1,4 +1,6 @@
 export const NONE = -1;
+/** One change to a heap, in list entries visited. */
+export const HEAP_WORK = 10;
 
 /** A binary heap of sets: least key first, and among equal keys the least tie-breaker. */
 export class SetHeap {
