@@ -13,7 +13,7 @@ export interface Bug extends Edit {
 }
 
 export interface PlantingOptions {
-  full: boolean;
+  bugs?: string;
   plant?: string[];
   quickFlags?: string;
 }
@@ -31,7 +31,7 @@ const MOST_TRIES_FOR_EACH_BUG = 4;
 /** A run is taken to hang after this many times the CPU time of a passing one. */
 const HANG_FACTOR = 4;
 
-/** Changes the first letter of any word. */
+/** Changes the first letter of a word. */
 function dataEdits(file: string, source: string): Edit[] {
   return [...source.matchAll(/(?<![\w\\])[a-y][a-z]{2}/g)].map(({ index }) => ({
     file,
@@ -59,8 +59,12 @@ async function shuffledEdits(project: Project, globs: string[]): Promise<Edit[]>
       ? JSON.parse((await project.succeed(['python3', script, ...python])).stdout)
       : [];
   const random = seedrandom('bugs');
+  const editsIn = new Map<string, number>();
+  for (const { file } of edits) editsIn.set(file, (editsIn.get(file) ?? 0) + 1);
+  // Each data file is as likely as the others, or one large file would get nearly every try.
+  const delay = ({ file, place }: Edit) => (place === 'data' ? editsIn.get(file)! : 1);
   return [...edits, ...pythonEdits]
-    .map((edit) => ({ edit, key: random() }))
+    .map((edit) => ({ edit, key: random() * delay(edit) }))
     .toSorted((one, other) => one.key - other.key)
     .map(({ edit }) => edit);
 }
@@ -94,7 +98,7 @@ export async function withEdit<Result>(
 
 /** Tries edits one at a time, each against the whole suite, until enough have made a test fail. */
 export async function findBugs(project: Project, options: PlantingOptions) {
-  const wanted = options.full ? 100 : 20;
+  const wanted = Number(options.bugs ?? 100);
   const flags = options.quickFlags?.split(' ') ?? [];
   const passingSeconds = await project.remembered(
     'passing run',

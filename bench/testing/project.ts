@@ -27,7 +27,9 @@ export interface Finished {
 /** The Python files are not compiled, so they stay in the source folder. */
 export const PYTHON_FOLDER = fileURLToPath(new URL('../../../bench/testing', import.meta.url));
 
-const LONGEST_RUN_MS = 600_000;
+const LONGEST_RUN_SECONDS = 900;
+/** A deadlock uses no CPU time, so a run also ends after this many times its CPU limit. */
+const LONGEST_WAIT_FACTOR = 10;
 /** A limit on CPU time stops a busy loop just as soon on a loaded machine as on an idle one. */
 const LIMIT_AND_TIME = 'ulimit -t "$0"; "$@"; status=$?; times >&3; exit $status';
 const FIRST_SIGNAL_STATUS = 128;
@@ -77,9 +79,11 @@ export class Project {
       cwd: this.folder,
       env: { ...process.env, NO_COLOR: '1', ...env },
       stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+      // Its own process group lets the timer end the runner's workers too.
       detached: true,
     });
-    const timer = setTimeout(() => process.kill(-child.pid!, 'SIGKILL'), LONGEST_RUN_MS);
+    const patience = Math.min(LONGEST_WAIT_FACTOR * cpuLimit, LONGEST_RUN_SECONDS);
+    const timer = setTimeout(() => process.kill(-child.pid!, 'SIGKILL'), 1000 * patience);
     const [[status], stdout, stderr, times] = await Promise.all([
       once(child, 'close'),
       ...child.stdio.slice(1).map((stream) => text(stream as Readable)),
