@@ -1,3 +1,4 @@
+import { writeFileSync } from 'node:fs';
 import type { Options } from './main.js';
 import { atLeast, atMost, median } from './measure.js';
 import { printTable } from './table.js';
@@ -108,6 +109,8 @@ async function measure(project: Project, options: Options): Promise<void> {
   forgetRecords(project);
   await coverlogTest(project);
   const ours = await ask({ name: 'coverlog test', choose: (bug) => staleTests(project, bug) });
+  // For looking into a bug that is missed, or found late.
+  writeFileSync(project.workFile('choices.json'), JSON.stringify({ bugs, choices: ours }));
 
   printTable(
     `${bugs.length} bugs in ${project.name}; the time to a failure is over the bugs that each finds`,
