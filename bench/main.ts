@@ -11,6 +11,7 @@ export interface Options {
   highs?: string;
   project?: string;
   testCommand?: string;
+  bugs?: string;
   plant?: string[];
   quickFlags?: string;
   testmon?: string;
@@ -57,6 +58,7 @@ const command = new Command('npm run bench --')
   .option('--highs <dir>', 'a folder in which the npm package highs is installed')
   .option('--project <dir>', 'a git checkout whose tests pass, with its code under src')
   .option('--test-command <words>', "the project's test command, such as 'python -m pytest'")
+  .option('--bugs <n>', 'how many bugs to plant that the suite finds; default: 100')
   .option('--plant <glob...>', "the files to plant bugs in; default: src, and the tests' data")
   .option('--quick-flags <words>', 'flags that speed up the runs that try each bug')
   .option('--testmon <dir>', "a checkout of pytest-testmon's repository")
