@@ -21,12 +21,13 @@ export async function reading<Result>(
     progress: Progress,
   ) => Promise<Result>,
 ): Promise<Result> {
-  refuseInputTwice([...files, ...(flags.costs ?? [])]);
+  refuseInputTwice([...files, ...(flags.costs ?? []), flags.sites]);
   const formats = await import('../formats/index.js');
   const progress = await startProgress();
   const sources = files.map(sourceOf);
   const options: ReadOptions = {
     ...readOptionsAmong(flags),
+    sites: flags.sites && sourceOf(flags.sites),
     onNote: tell,
     name: files.map(nameOf),
     onWarning: warn,
@@ -76,6 +77,18 @@ export async function openCosts(flags: CostFlags & { encoding?: string }): Promi
     warnOfMissingCosts(new Set(sets), own, warn);
     return own;
   };
+}
+
+/** Reads a table of element and weight, or a JSON object, and warns of names that do not match. */
+export async function readWeights(
+  file: string,
+  { encoding }: { encoding?: string },
+  elements?: Iterable<string>,
+): Promise<Map<string, number>> {
+  const { matchWeights, readCostFiles } = await import('../formats/read-costs.js');
+  const options = { name: nameOf(file), encoding, onWarning: warn };
+  const files = await readCostFiles(sourceOf(file), options, 'weight');
+  return matchWeights(files, new Set(elements ?? files.costs.keys()), warn);
 }
 
 /** A set with no cost counts as 1, which among measured costs can outweigh all the rest. */

@@ -26,6 +26,8 @@ export class Cursor {
   line = 0;
   /** Whether the text has shown an `INVISIBLE` character. Until then, ids are not tested for one. */
   mayHoldInvisibles = false;
+  /** Whether `1.234` may mean 1234, as it does in the countries whose tables have semicolons. */
+  pointMayGroup = false;
   readonly #listeners: Listeners;
   readonly #warned = new Set<string>();
 

@@ -17,6 +17,8 @@ export interface Instance {
   costs?: Map<string, number>;
   pinned?: string[];
   banned?: string[];
+  /** With `weightColumn`, the weight of each element. */
+  weights?: Map<string, number>;
 }
 
 /** Where the live elements are kept while a file is read. */
@@ -85,8 +87,13 @@ export async function readInto(
       index++;
     }
   }
-  const summary = reader.summary();
-  return isWeighted(options) ? { summary, costs: reader.costs(), ...reader.rules() } : { summary };
+  const { weights } = reader;
+  for (const element of weights.keys()) if (!live.has(element)) weights.delete(element);
+  return {
+    summary: reader.summary(),
+    ...(isWeighted(options) && { costs: reader.costs(), ...reader.rules() }),
+    ...(options?.weightColumn !== undefined && { weights }),
+  };
 }
 
 /** Deleting and re-adding a key of a large Map takes linear time, so dead keys stay until a sweep. */

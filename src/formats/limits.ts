@@ -7,6 +7,9 @@ export const MAX_HELD_ELEMENTS = 10_000_000;
 /** The most pairs of an element and a set that are held at once: 2 GB of integers. */
 export const MAX_HELD_MEMBERSHIPS = 250_000_000;
 
+/** The most pairs of a point and a site that reaches it. As lists of ids, they take 400 MB. */
+export const MAX_PAIRS_IN_REACH = 50_000_000;
+
 /** The most costs, or cases of JUnit reports, that are read at once. */
 export const MAX_COSTS = 10_000_000;
 

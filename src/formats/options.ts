@@ -33,6 +33,9 @@ export const FORMATS = [
 
 export type Format = (typeof FORMATS)[number];
 
+/** What a file turns out to hold when it is read with `within`. */
+export type PlacesFormat = 'points' | 'distances';
+
 /** The formats that can be written. */
 export const EXPORT_FORMATS = ['jsonl', 'csv', 'pace', 'pace-solution'] as const;
 
@@ -82,6 +85,15 @@ export interface ReadOptions {
   weighted?: boolean;
   /** CSV: the column of costs, by name or by position from 1. It implies `weighted`. */
   costColumn?: string | number;
+  /** CSV and GeoJSON: the column of the elements' weights, by name or by position from 1. */
+  weightColumn?: string | number;
+  /**
+   * Reads points, or distances between them: each site is the set of the points this near it.
+   * Latitude and longitude need a unit, as in `25km`. A plain number is in the file's own unit.
+   */
+  within?: string | number;
+  /** With `within`: the points that may be sites. Default: all the points that are read. */
+  sites?: Source;
   /**
    * What messages call the source, and the set of an LCOV file with no test name. With several
    * sources, one name for each. Default: the path.
@@ -107,6 +119,15 @@ const glob = text.max(MAX_ID_LENGTH);
 const globs = z.union([glob, z.array(glob)], 'expected a glob, or a list of them');
 const column = z.union([text, z.int().min(1)], 'expected a name, or a position from 1');
 
+const sourceSchema = z.custom<Source>(
+  (value) =>
+    (typeof value === 'string' && value !== '') ||
+    value instanceof Uint8Array ||
+    (typeof value === 'object' && value !== null && Symbol.asyncIterator in value),
+  'expected a path, a Uint8Array or an async iterable of them',
+);
+const sourcesSchema = z.array(sourceSchema).min(1, 'expected at least one');
+
 export const optionsSchema = z
   .strictObject({
     format: z.enum(FORMATS, `expected one of ${FORMATS.join(', ')}`),
@@ -121,6 +142,9 @@ export const optionsSchema = z
     setColumn: column,
     opColumn: column,
     costColumn: column,
+    weightColumn: column,
+    within: z.union([text, z.number()], 'expected a distance such as "25km"'),
+    sites: sourceSchema,
     weighted: z.boolean(),
     include: globs,
     exclude: globs,
@@ -137,18 +161,6 @@ export const optionsSchema = z
     onProgress: callbackSchema<ReadOptions['onProgress']>(),
   })
   .partial();
-
-const sourcesSchema = z
-  .array(
-    z.custom<Source>(
-      (value) =>
-        (typeof value === 'string' && value !== '') ||
-        value instanceof Uint8Array ||
-        (typeof value === 'object' && value !== null && Symbol.asyncIterator in value),
-      'expected a path, a Uint8Array or an async iterable of them',
-    ),
-  )
-  .min(1, 'expected at least one');
 
 /** Those of a command's flags that are options of reading. */
 export function readOptionsAmong(flags: object): ReadOptions {

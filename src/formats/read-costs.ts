@@ -5,7 +5,7 @@ import { counted, examples, grouped, quote } from '../model/text.js';
 import { checkOption, isIterable } from '../model/validate.js';
 import { showCost } from '../model/verdict.js';
 import type { TestCase } from './costs/junit.js';
-import { addCost, checkCostCount, CostReader } from './costs/numbers.js';
+import { checkCostCount, NumberReader } from './costs/numbers.js';
 import { timesOfSets } from './costs/test-times.js';
 import { Cursor } from './cursor.js';
 import { announcedFormat, firstContent, refuseFence } from './guess/detect.js';
@@ -31,6 +31,8 @@ const costOptionsSchema = optionsSchema
 
 /** Costs as files give them. They can be read before the sets are known, to fail early. */
 interface CostFiles {
+  /** Files of the weights of elements are read in the same way. */
+  noun: 'cost' | 'weight';
   costs: Map<string, number>;
   cases: TestCase[];
   /** Rows that were guessed to be headers. If one turns out to name a set, its error is thrown. */
@@ -58,8 +60,9 @@ export async function readCosts(
 export async function readCostFiles(
   source: Source | readonly Source[],
   { name, encoding, onWarning }: ReadCostsOptions,
+  noun: CostFiles['noun'] = 'cost',
 ): Promise<CostFiles> {
-  const files: CostFiles = { costs: new Map(), cases: [], guessedHeaders: new Map() };
+  const files: CostFiles = { noun, costs: new Map(), cases: [], guessedHeaders: new Map() };
   const sources = await expandFolders(nameSources(source, name), 'junit.xml');
   for (const named of sources) {
     const cursor = new Cursor(named.name, { onWarning });
@@ -78,18 +81,21 @@ async function readCostFile(
   setName: string,
   into: CostFiles,
 ): Promise<void> {
+  const { noun } = into;
   const first = await firstContent(input);
   refuseFence(cursor, first);
   if (/^(lcov|go|coverage-py|stryker)$/.test((await announcedFormat(input)) ?? ''))
-    throw cursor.error('it is coverage, which holds no costs. Give a JUnit report or a table.');
-  const numbers = new CostReader(cursor);
+    throw cursor.error(
+      `it is coverage, which holds no ${noun}s. Give ${noun === 'cost' ? 'a JUnit report or ' : ''}a table.`,
+    );
+  const numbers = new NumberReader(cursor, noun);
   let found = 0;
   const cost = (set: string, text: string): void => {
-    addCost(into.costs, cursor, set, numbers.read(text, set));
+    numbers.readInto(into.costs, text, set);
     found++;
   };
   let parser: Parser;
-  if (/^<[?!a-z]/i.test(first) && !/^<[^>]*>\s*[,;\t|]/.test(first)) {
+  if (noun === 'cost' && /^<[?!a-z]/i.test(first) && !/^<[^>]*>\s*[,;\t|]/.test(first)) {
     parser = (await import('./costs/junit.js')).junitParser(cursor, setName, (test) => {
       checkCostCount(cursor, into.cases.push(test));
       if (test.seconds !== undefined) found++;
@@ -98,17 +104,17 @@ async function readCostFile(
     parser = costObjectParser(cursor, cost);
   } else {
     const guessedHeader = (set: string, text: string): void => {
-      const reason = `the cost of ${quote(set)} is ${quote(text)}, which is not a number.`;
+      const reason = `the ${noun} of ${quote(set)} is ${quote(text)}, which is not a number.`;
       into.guessedHeaders.set(set, cursor.error(reason));
       cursor.warn('header', `the row ${quote(`${set} ${text}`.trim())} is read as a heading.`);
     };
     const { openCostTable } = await import('./guess/csv/cost-table.js');
-    parser = await openCostTable(input, cursor, { numbers, cost, guessedHeader });
+    parser = await openCostTable(input, cursor, { noun, cost, guessedHeader });
   }
   for await (const text of input.chunks()) await parser.write(text);
   await parser.end();
   numbers.end();
-  if (found === 0) cursor.warn('empty', 'the file holds no cost.', 0);
+  if (found === 0) cursor.warn('empty', `the file holds no ${noun}.`, 0);
 }
 
 /** The cost of each set. The files overrule those `known` already. Unmatched names draw a warning. */
@@ -138,6 +144,24 @@ export function matchCosts(
     );
   warnOfMissingCosts(sets, costs, warn);
   return costs;
+}
+
+/** The weight of each element. Unmatched names draw a warning. */
+export function matchWeights(
+  files: CostFiles,
+  elements: ReadonlySet<string>,
+  warn: (message: string) => void,
+): Map<string, number> {
+  for (const [element, error] of files.guessedHeaders) if (elements.has(element)) throw error;
+  const unknown = [...files.costs.keys()].filter((element) => !elements.has(element));
+  if (unknown.length > 0)
+    warn(`No element is named by ${counted(unknown.length, 'weight')}: ${examples(unknown)}.`);
+  const missing = [...elements].filter((element) => !files.costs.has(element));
+  if (missing.length > 0)
+    warn(
+      `No weight is given for ${counted(missing.length, 'element')}: ${examples(missing)}. Those weigh 0.`,
+    );
+  return files.costs;
 }
 
 export function warnOfMissingCosts(

@@ -1,5 +1,5 @@
 import type { CheckedUpdate } from '../model/update.js';
-import type { Format } from './options.js';
+import type { Format, PlacesFormat } from './options.js';
 
 // Counting distinct sets takes memory, which a stream of any length must not.
 const MAX_COUNTED_SETS = 250_000;
@@ -9,7 +9,7 @@ const EXAMPLES = 2;
 /** What has been read. */
 export interface ReadSummary {
   /** `mixed` for several files in different formats; `undefined` before reading starts. */
-  format: Format | 'mixed' | undefined;
+  format: Format | PlacesFormat | 'mixed' | undefined;
   inserts: number;
   deletes: number;
   /** The distinct sets that the inserts name. */
@@ -39,7 +39,7 @@ export class ReadCounts {
     this.#knownSetCount = knownSetCount;
   }
 
-  noteFormat(format: Format): void {
+  noteFormat(format: Format | PlacesFormat): void {
     this.#format = this.#format === undefined || this.#format === format ? format : 'mixed';
   }
 

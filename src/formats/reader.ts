@@ -4,11 +4,13 @@ import { counted, examples, sourceFileOf } from '../model/text.js';
 import type { CheckedUpdate } from '../model/update.js';
 import { checkOption } from '../model/validate.js';
 import { Collector, type Batch, type Entries } from './collector.js';
+import { NumberReader } from './costs/numbers.js';
 import { OwnCosts } from './costs/own-costs.js';
 import { CoverageChecks } from './coverage/checks.js';
 import { Cursor, place } from './cursor.js';
 import { SHORT_LOOK } from './guess/detect.js';
 import { openFile } from './guess/open.js';
+import type { Places } from './guess/places.js';
 import { refuseUnusedOptions } from './guess/unused-options.js';
 import { type Content, isDatabase, openContent, sizeOf } from './input/bytes.js';
 import { expandFolders } from './input/folders.js';
@@ -53,11 +55,13 @@ export function readUpdates(
 }
 
 export class FileReader implements UpdateReader {
+  readonly weights = new Map<string, number>();
   readonly #sources: NamedSource[];
   readonly #options: ReadOptions;
   readonly #costs: OwnCosts;
   readonly #coverage: CoverageChecks;
   readonly #counts: ReadCounts;
+  #places: Places | undefined;
   #started = false;
   #latest: Batch = { name: '', updates: [], lines: [] };
   #updatesBeforeLatest = 0;
@@ -68,6 +72,11 @@ export class FileReader implements UpdateReader {
     knownSetCount = (): number | undefined => undefined,
   ) {
     this.#options = checkOption('options', optionsSchema, options);
+    if (this.#options.sites !== undefined && this.#options.within === undefined)
+      throw new CoverError(
+        'INVALID_OPTION',
+        '--sites needs --within, to say how far a site reaches.',
+      );
     this.#sources = nameSources(source, this.#options.name);
     this.#coverage = new CoverageChecks(this.#options);
     this.#costs = new OwnCosts(isWeighted(this.#options));
@@ -131,21 +140,32 @@ export class FileReader implements UpdateReader {
       bytesRead += bytes;
       options.onProgress?.(Number.isNaN(total) ? { bytesRead } : { bytesRead, totalBytes: total });
     };
+    if (options.within !== undefined) {
+      this.#places = new (await import('./guess/places.js')).Places(options);
+      await this.#places.readSites(costs);
+    }
     for (const source of sources) {
       const cursor = new Cursor(source.name, options);
-      const context = { cursor, out, costs, coverage, options, setName: source.setName };
+      const weightNumbers = new NumberReader(cursor, 'weight');
+      const weights = {
+        add: (element: string, text: string): void =>
+          weightNumbers.readInto(this.weights, text, element),
+      };
+      const context = { cursor, out, costs, weights, coverage, options, setName: source.setName };
       out.cursor = cursor;
       costs.startFile(cursor);
       const content = await openContent(source, onRead);
       try {
         const isLastChance = source === sources.at(-1) && this.summary().format === undefined;
-        if (isDatabase(content)) await this.#readDatabase(content, context);
+        if (isDatabase(content) && !this.#places) await this.#readDatabase(content, context);
         else yield* this.#readText(content, context, isLastChance);
+        weightNumbers.end();
       } finally {
         await content.close();
       }
     }
     coverage.contexts.end(out);
+    if (this.#places) yield* out.insertAll(this.#places.entries(out));
     yield* out.release();
     for (const warning of this.#lastWarnings(out)) options.onWarning?.(warning);
   }
@@ -178,7 +198,8 @@ export class FileReader implements UpdateReader {
       if (out.settings.mergesFiles)
         return cursor.warn('empty', 'the file is empty, and is skipped.');
     }
-    const { format, kind, parser } = await openFile(input, context);
+    const { format, kind, parser } = await (this.#places?.open(input, context) ??
+      openFile(input, context));
     if (kind === 'coverage') this.#coverage.files.add(cursor);
     if (kind === 'numbered' && out.settings.mergesFiles) {
       const reason = `ids in the ${format} format are positions, which would collide with those of another file. Read this file by itself.`;

@@ -8,24 +8,24 @@ import {
   withCostFlags,
   withReadFlags,
 } from '../flags.js';
-import { print, showId, tell } from '../output.js';
+import { print, showId, tell, warn } from '../output.js';
 import { readNumbered, tellRead, warnOfMadeUpCost } from '../reading.js';
 import {
-  describeChoice,
+  describeSolution,
   type GoalFlags,
   type LimitFlags,
   searching,
-  whyStopped,
+  warnOfShort,
   withGoalFlags,
   withLimits,
 } from '../searching.js';
 import { warnOfUnknownSets } from '../unknown-sets.js';
-import { describeProved } from '../../model/verdict.js';
 import { warnOfUncovered } from '../verdict.js';
 
 interface SolveFlags extends ReadFlags, CostFlags, LimitFlags, GoalFlags {
   json?: boolean;
   seed?: string;
+  weightColumn?: string;
   pin?: string[];
   ban?: string[];
 }
@@ -34,21 +34,24 @@ export function addSolve(program: Command): void {
   const command = plainCommand(program, 'solve', 'print the cheapest cover found for the files')
     .option('--pin <set>', 'always choose this set; may be repeated', repeated)
     .option('--ban <set>', 'never choose this set; may be repeated', repeated);
-  withLimits(withGoalFlags(command)).option(
-    '--seed <text>',
-    'the seed of the search (default: "coverlog")',
+  withGoalFlags(command).option(
+    '--weight-column <column>',
+    'what each element counts for in --budget or --share',
   );
+  withLimits(command).option('--seed <text>', 'the seed of the search (default: "coverlog")');
   withReadFlags(withCostFlags(command)).action(runSolve);
 }
 
 async function runSolve(files: string[], flags: SolveFlags): Promise<void> {
-  const { seed, budget, share, pin = [], ban = [] } = flags;
+  const { seed, budget, share, times, pin = [], ban = [] } = flags;
   const read = await readNumbered(files, flags);
-  const { named, costs } = read;
+  const { named, costs, weights } = read;
+  if (weights && (budget ?? share) === undefined)
+    warn('Every element is covered, whatever it weighs. Weights count with --budget or --share.');
   // A flag overrules the file.
   const pinned = [...(read.pinned ?? []).filter((set) => !ban.includes(set)), ...pin];
   const banned = [...(read.banned ?? []).filter((set) => !pin.includes(set)), ...ban];
-  const { search, ...answer } = await searching(
+  const solution = await searching(
     flags,
     (limits) => {
       // Only now, so that whoever has seen this line can count on Ctrl-C giving the best cover.
@@ -56,16 +59,14 @@ async function runSolve(files: string[], flags: SolveFlags): Promise<void> {
       if (pin.length + ban.length > 0) {
         warnOfUnknownSets([...pin, ...ban], new Set(named.setIds));
       }
-      return solveNumbered(named, { ...limits, seed, costs, pinned, banned, budget, share });
+      const goal = { budget, share, times, weights };
+      return solveNumbered(named, { ...limits, ...goal, seed, costs, pinned, banned });
     },
     named.instance.members.length,
   );
-  const { covered } = answer;
-  tell(
-    covered === undefined
-      ? `${describeProved(answer, answer.bound)}.${whyStopped(search.stopped)}`
-      : describeChoice({ ...answer, covered }, flags),
-  );
+  const { search: _, ...answer } = solution;
+  tell(describeSolution(solution, flags));
+  warnOfShort(solution, flags);
   warnOfMadeUpCost(answer, costs);
   warnOfUncovered(answer.uncoveredElements);
   await print(flags, answer, () => answer.cover.map(showId));

@@ -5,7 +5,7 @@ import { escapeControls, quote } from '../../model/text.js';
 import type { Cursor } from '../cursor.js';
 import { MAX_LINE_LENGTH } from '../limits.js';
 import type { Parser } from '../parsers/parser.js';
-import { CostReader, EITHER_WAY } from './numbers.js';
+import { NumberReader, EITHER_WAY } from './numbers.js';
 
 const MAX_DEPTH = 1000;
 /** Only this many of the suites around a test are matched with sets, which bounds the work. */
@@ -127,7 +127,7 @@ interface TimeReader {
 }
 
 function timeReader(cursor: Cursor): TimeReader {
-  const numbers = new CostReader(cursor);
+  const numbers = new NumberReader(cursor);
   /** Those with a time such as `1,234`, whose meaning the rest of the file may not settle. */
   const doubtful: Timed[] = [];
   return {

@@ -1,7 +1,7 @@
 import type { Rule, Rules } from '../../model/cost.js';
 import { quote } from '../../model/text.js';
 import { Cursor } from '../cursor.js';
-import { addCost, checkCostCount, CostReader, isNumber } from './numbers.js';
+import { checkCostCount, NumberReader, isNumber } from './numbers.js';
 
 /** The costs and rules that instance files give their own sets. They count only if `wanted`. */
 export class OwnCosts {
@@ -10,7 +10,7 @@ export class OwnCosts {
   readonly #rules = new Map<string, Rule>();
   #cursor = new Cursor('');
   /** The reader of the current file's numbers. */
-  numbers = new CostReader(this.#cursor);
+  numbers = new NumberReader(this.#cursor);
   /** The file's first unwanted cost. Ignoring costs loses nothing while all are equal to it. */
   #firstIgnored: number | string | undefined;
 
@@ -19,7 +19,11 @@ export class OwnCosts {
   }
 
   startFile(cursor: Cursor): void {
-    [this.#cursor, this.numbers, this.#firstIgnored] = [cursor, new CostReader(cursor), undefined];
+    [this.#cursor, this.numbers, this.#firstIgnored] = [
+      cursor,
+      new NumberReader(cursor),
+      undefined,
+    ];
   }
 
   /** A cost where the format demands one, so that anything else is a fault even if unwanted. */
@@ -31,7 +35,7 @@ export class OwnCosts {
   /** A cell of a cost column. An empty one gives no cost. */
   optional(set: string, text: string): void {
     if (text === '') return;
-    if (this.wanted) return addCost(this.costs, this.#cursor, set, this.numbers.read(text, set));
+    if (this.wanted) return this.numbers.readInto(this.costs, text, set);
     const value = isNumber(text) ? Number(text.replace(',', '.')) || text : text;
     if (value !== (this.#firstIgnored ??= value))
       this.#cursor.warn(

@@ -23,6 +23,8 @@ export interface Layout {
   deleteAt?: number;
   cost?: number;
   rule?: number;
+  /** The column of the element's weight. */
+  weight?: number;
 }
 
 /** Gives the ids in a cell. `end`, if it has one, is called after the last cell. */

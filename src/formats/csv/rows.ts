@@ -18,12 +18,19 @@ export function rowReader(
   layout: Layout,
   split: Splitter,
 ): { read(cells: string[]): void; end(): void } {
-  const { cursor, out, costs } = context;
+  const { cursor, out, costs, weights } = context;
   const { format, header, keyIsSet, openEnded } = layout;
   const lastNamed = header?.cells.findLastIndex((name) => name !== '') ?? 0;
   /** The number of columns up to the last one that has a name or a role. */
   const width =
-    1 + Math.max(lastNamed, layout.key ?? 0, layout.members.at(-1) ?? 0, layout.cost ?? 0);
+    1 +
+    Math.max(
+      lastNamed,
+      layout.key ?? 0,
+      layout.members.at(-1) ?? 0,
+      layout.cost ?? 0,
+      layout.weight ?? 0,
+    );
   const matrix = format === 'csv-matrix' ? matrixRows(context, layout, idOf) : undefined;
   const firstKeys = new Set<string>();
   let [rowsRead, lastKey, lastLine] = [0, '', 0];
@@ -42,6 +49,9 @@ export function rowReader(
     const members = matrix ? matrix.marked(key, cells) : listed(cells);
     if (members === undefined) return;
     readCostAndRule(cells, keyIsSet ? [key] : members);
+    if (layout.weight !== undefined && opNamed(cellAt(cells, layout.op)) !== 'delete')
+      for (const element of keyIsSet ? members : [key])
+        weights.add(element, cellAt(cells, layout.weight));
 
     if (layout.op !== undefined) {
       readUpdate(cells, key, members);

@@ -40,7 +40,15 @@ export async function tryFormat<Tried extends TextFormat>(
   const [costs, coverage] = [new OwnCosts(false), new CoverageChecks({})];
   out.cursor = cursor;
   costs.startFile(cursor);
-  const context = { cursor, out, costs, coverage, options: {}, setName: name };
+  const context = {
+    cursor,
+    out,
+    costs,
+    weights: { add() {} },
+    coverage,
+    options: {},
+    setName: name,
+  };
   const parser = TEXT_FORMATS[format].createParser(context);
   let linesRead = 0;
   try {

@@ -33,6 +33,14 @@ const FOREIGN: [pattern: RegExp, advice: string][] = [
     `it is Istanbul's coverage JSON. Ask for LCOV, ${EACH_TEST}: the reporter is called lcovonly in Jest, Vitest, nyc and c8`,
   ],
   [
+    /^\s*[[{][^]*"(type"\s*:\s*"Feature(Collection)?"|lat(itude)?"\s*:\s*"?-?\d)/,
+    'it is a file of points. Say how far a site reaches, as with --within 25km',
+  ],
+  [
+    /^\s*\{[^]*"(durations|distances)"\s*:\s*\[\s*\[/,
+    'it is a matrix of distances or travel times. Say how far a site reaches, as with --within 25km or --within 15min',
+  ],
+  [
     /^\s*\{\s*"total"\s*:\s*\{\s*"lines"/,
     `it is Istanbul's summary of coverage. Ask for LCOV, ${EACH_TEST}: the reporter is called lcovonly`,
   ],

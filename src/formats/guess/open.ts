@@ -1,5 +1,5 @@
 import type { TextInput } from '../input/text.js';
-import type { Format } from '../options.js';
+import type { Format, PlacesFormat } from '../options.js';
 import { bitMatrixParser, looksLikeBits } from '../parsers/bit-matrix.js';
 import { isTextFormat, TEXT_FORMATS, type Kind, type TextFormat } from '../parsers/by-format.js';
 import { edgeDelimiter } from '../parsers/edges.js';
@@ -21,7 +21,7 @@ import { describesTable, refuseUnusedOptions } from './unused-options.js';
 
 /** A file whose format is settled. */
 export interface OpenFile {
-  format: Format;
+  format: Format | PlacesFormat;
   kind: Kind;
   parser: Parser;
 }

@@ -9,6 +9,7 @@ const TABLE_OPTIONS = [
   'setColumn',
   'opColumn',
   'costColumn',
+  'weightColumn',
   'listSeparator',
 ] as const;
 

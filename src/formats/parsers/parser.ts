@@ -11,6 +11,8 @@ export interface ParseContext {
   cursor: Cursor;
   out: Collector;
   costs: OwnCosts;
+  /** Takes the cells of `weightColumn`. */
+  weights: { add(element: string, text: string): void };
   coverage: CoverageChecks;
   /** The set that this file is, unless it names its own. */
   setName: string;

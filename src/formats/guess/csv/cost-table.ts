@@ -1,7 +1,7 @@
 import { quote } from '../../../model/text.js';
-import { type CostReader, isNumber } from '../../costs/numbers.js';
+import { isNumber } from '../../costs/numbers.js';
 import { readCell } from '../../csv/cell.js';
-import { isCostName, listNames, TOTAL } from '../../csv/names.js';
+import { isCostName, listNames, sole, TOTAL } from '../../csv/names.js';
 import {
   byRow,
   extraCell,
@@ -13,18 +13,30 @@ import {
 import type { Cursor } from '../../cursor.js';
 import type { TextInput } from '../../input/text.js';
 import { byLine, type Parser } from '../../parsers/parser.js';
-import { sole } from './header.js';
 import { lookAtTable } from './look.js';
 
 /** In order of preference: `a;1,5` has a decimal comma, and `test 1,5` a space in its id. */
 const DELIMITERS = ['\t', ';', '|', ',', ' '];
-const SET_NAME = /^(set|test)?[\s_-]*(id|name|file|case)?$/i;
+/** What such a table may give, with the usual names of its two columns. */
+const SUBJECTS = {
+  cost: {
+    owner: 'set',
+    ownerName: /^(set|test)?[\s_-]*(id|name|file|case)?$/i,
+    isValueName: isCostName,
+  },
+  weight: {
+    owner: 'element',
+    ownerName: /^(element|town|city|place)?[\s_-]*(id|name)?$/i,
+    isValueName: (name: string): boolean =>
+      /^(weights?|pop(ulation)?|people|demand|value)$/i.test(name),
+  },
+};
 /** What tools write for a missing number, such as NaN or #N/A. It is a bad cost, and no column's name. */
 const FAILED_NUMBER = /^([^\p{L}]*$|[^\p{L}]*\d|[+-]?(nan|inf|infinity|n\/?a|null|none)$|#)/iu;
 
 /** Takes each cost as written, and each row that was taken for a header on a guess. */
 export interface CostRows {
-  numbers: CostReader;
+  noun: keyof typeof SUBJECTS;
   cost(set: string, text: string): void;
   guessedHeader(set: string, text: string): void;
 }
@@ -41,7 +53,7 @@ interface CostColumns {
   header?: CsvRow;
 }
 
-/** A table of sets and costs, in either order, with or without a header. */
+/** A table of sets and costs, or of elements and weights, in either order, with or without a header. */
 export async function openCostTable(
   input: TextInput,
   cursor: Cursor,
@@ -55,7 +67,7 @@ export async function openCostTable(
       rows: delimiter === ' ' ? spacedRows(look.lines, preamble) : look.rows(delimiter),
     })),
   );
-  if (delimiter === ';') out.numbers.pointMayGroup = true;
+  cursor.pointMayGroup = delimiter === ';';
   const { set, cost, width, header } = findCostColumns(cursor, rows, out);
 
   const onRow = ({ cells, line }: CsvRow): void => {
@@ -67,7 +79,11 @@ export async function openCostTable(
       );
     }
     const id = cursor.id(readCell(cells[set] ?? ''));
-    if (TOTAL.test(id)) cursor.warn('total', `${quote(id)} is read as a set.`);
+    if (TOTAL.test(id))
+      cursor.warn(
+        'total',
+        `${quote(id)} is read as ${out.noun === 'cost' ? 'a set' : 'an element'}.`,
+      );
     out.cost(id, cells[cost] ?? '');
   };
   if (delimiter !== ' ') return byRow(cursor, delimiter, onRow);
@@ -108,8 +124,10 @@ function chooseDelimiter(samples: Sample[]): Sample {
 function findCostColumns(cursor: Cursor, rows: CsvRow[], out: CostRows): CostColumns {
   const firstData = rows.findIndex(({ cells }) => cells.some(isNumber));
   const top = firstData < 0 ? rows : rows.slice(0, firstData);
-  const named = top.findLast(({ cells }) => filledCount(cells) > 1 && cells.some(isCostName));
-  if (named) return namedColumns(cursor, named);
+  const named = top.findLast(
+    ({ cells }) => filledCount(cells) > 1 && cells.some(SUBJECTS[out.noun].isValueName),
+  );
+  if (named) return namedColumns(cursor, named, out);
 
   const body = rows.slice(Math.max(firstData, 0));
   const numbersIn = (at: number): number =>
@@ -123,7 +141,7 @@ function findCostColumns(cursor: Cursor, rows: CsvRow[], out: CostRows): CostCol
   const header = firstData > 0 ? top.at(-1) : undefined;
   const word = header?.cells[cost] ?? '';
   if (!header || (word !== '' && FAILED_NUMBER.test(word))) return columns;
-  if (filledCount(header.cells) > 2) return namedColumns(cursor, header);
+  if (filledCount(header.cells) > 2) return namedColumns(cursor, header, out);
   for (const { cells, line } of top) {
     cursor.line = line;
     out.guessedHeader(cells[set] ?? '', cells[cost] ?? '');
@@ -131,22 +149,23 @@ function findCostColumns(cursor: Cursor, rows: CsvRow[], out: CostRows): CostCol
   return { ...columns, header };
 }
 
-function namedColumns(cursor: Cursor, header: CsvRow): CostColumns {
+function namedColumns(cursor: Cursor, header: CsvRow, { noun }: CostRows): CostColumns {
+  const { owner, ownerName, isValueName } = SUBJECTS[noun];
   const names = header.cells;
   const used = [...names.keys()].filter((at) => names[at] !== '');
   const named = (columns: number[], test: (name: string) => boolean): number | undefined =>
     sole(columns.filter((at) => test(names[at])));
-  const cost = named(used, (name) => /^cost$/i.test(name)) ?? named(used, isCostName);
+  const cost = named(used, (name) => name.toLowerCase() === noun) ?? named(used, isValueName);
   const rest = used.filter((at) => at !== cost);
   const set =
-    named(rest, (name) => /^set$/i.test(name)) ??
-    named(rest, (name) => SET_NAME.test(name)) ??
+    named(rest, (name) => name.toLowerCase() === owner) ??
+    named(rest, (name) => ownerName.test(name)) ??
     sole(rest) ??
     // A data frame leaves its first column with no name.
     (names[0] === '' && rest.length === 0 ? 0 : undefined);
   if (cost !== undefined && set !== undefined) return { set, cost, width: names.length, header };
   cursor.line = header.line;
   throw cursor.error(
-    `cannot tell the sets and their costs in ${listNames(names)}. Name those columns "set" and "cost".`,
+    `cannot tell the ${owner}s and their ${noun}s in ${listNames(names)}. Name those columns "${owner}" and "${noun}".`,
   );
 }

@@ -1,9 +1,9 @@
-import { COST_NAME, foldName } from '../../csv/names.js';
+import { columnNamed, COST_NAME, foldName, sole } from '../../csv/names.js';
 import { filledCount, type CsvRow } from '../../csv/records.js';
 import type { ReadOptions } from '../../options.js';
 
 /** How far down a header may be, under titles and notes. */
-const HEADER_DEPTH = 30;
+export const HEADER_DEPTH = 30;
 
 /** The columns that a row would name if it were the header, as positions from 0. */
 export interface Columns {
@@ -12,6 +12,7 @@ export interface Columns {
   op?: number;
   deleteAt?: number;
   cost?: number;
+  weight?: number;
   /** The column in which an export says `pinned` or `banned`. */
   rule?: number;
   /** Columns named like `sets`, or `set 1` and `set 2`. */
@@ -29,39 +30,17 @@ export interface TableStart {
   used: number[];
 }
 
-/** The one item of a list that has exactly one. */
-export function sole(columns: readonly number[]): number | undefined {
-  return columns.length === 1 ? columns[0] : undefined;
-}
-
-/** The column that an option names: exactly, loosely, or by its position from 1. */
-export function columnNamed(
-  names: readonly string[],
-  wanted: string | number | undefined,
-  width = names.length,
-): number | undefined {
-  if (typeof wanted === 'string') {
-    const at = names.includes(wanted)
-      ? names.indexOf(wanted)
-      : names.map(foldName).indexOf(foldName(wanted));
-    if (at >= 0) return at;
-  }
-  return /^[1-9]\d*$/.test(String(wanted)) && Number(wanted) <= width
-    ? Number(wanted) - 1
-    : undefined;
-}
-
 /** Finds columns by the options, else by their usual names. `names` is empty with no header. */
 export function findColumns(
   names: readonly string[],
   options: ReadOptions,
   width?: number,
 ): Columns {
-  const { elementColumn, setColumn, opColumn, costColumn, weighted } = options;
-  const chosen = [elementColumn, setColumn, opColumn, costColumn].map((wanted) =>
+  const { elementColumn, setColumn, opColumn, costColumn, weightColumn, weighted } = options;
+  const chosen = [elementColumn, setColumn, opColumn, costColumn, weightColumn].map((wanted) =>
     columnNamed(names, wanted, width),
   );
-  const [element, set, op, cost] = chosen;
+  const [element, set, op, cost, weight] = chosen;
   const folded = names.map(foldName);
   const matching = (pattern: RegExp): number[] =>
     [...folded.keys()].filter((at) => pattern.test(folded[at]) && !chosen.includes(at));
@@ -81,6 +60,7 @@ export function findColumns(
     op: opColumn === undefined ? sole(matching(/^(op|operation)$/)) : op,
     deleteAt: sole(matching(/^deleteat$/)),
     cost: costColumn === undefined ? usualCost : cost,
+    weight,
     rule: sole(matching(/^setrule$/)),
     setList: isList(sets) ? sets : [],
     elementList: isList(elements) ? elements : [],

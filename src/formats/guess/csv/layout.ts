@@ -1,7 +1,7 @@
 import { quote } from '../../../model/text.js';
 import type { Layout, TableFormat } from '../../csv/layout.js';
 import { readMark } from '../../csv/matrix-rows.js';
-import { listNames } from '../../csv/names.js';
+import { listNames, noSuchColumn } from '../../csv/names.js';
 import { filledCount, type CsvRow } from '../../csv/records.js';
 import type { Cursor } from '../../cursor.js';
 import type { ReadOptions } from '../../options.js';
@@ -17,12 +17,7 @@ import {
   looksLikeMatrix,
   markColumns,
 } from './matrix.js';
-import {
-  askForColumns,
-  askForMatrixDirection,
-  askForMatrixHeader,
-  noSuchColumn,
-} from './questions.js';
+import { askForColumns, askForMatrixDirection, askForMatrixHeader } from './questions.js';
 
 const OP_WORD = /^(insert|delete|add|remove)$/i;
 /** Bounds the work of judging a very wide table. */
@@ -34,9 +29,9 @@ export function chooseLayout(cursor: Cursor, rows: CsvRow[], options: ReadOption
   const { header, columns, used, names } = table;
   const format = givenFormat(options) ?? detectLayout(cursor, table, options);
   const op = format === 'csv-log' ? (columns.op ?? used[0]) : undefined;
-  const { deleteAt, rule } = columns;
+  const { deleteAt, rule, weight } = columns;
   const cost = columns.cost ?? (format === 'csv-matrix' ? findCostColumn(table) : undefined);
-  const free = used.filter((at) => ![op, deleteAt, cost, rule].includes(at));
+  const free = used.filter((at) => ![op, deleteAt, cost, rule, weight].includes(at));
 
   // Whether the header says that a row is a set with its elements.
   const setLeads =
@@ -53,7 +48,14 @@ export function chooseLayout(cursor: Cursor, rows: CsvRow[], options: ReadOption
   const single = setLeads ? undefined : columns.set;
   const keyIsSet = setLeads || options.transpose === true;
   const namesColumns = single !== undefined;
-  const common = { format, header, key, keyIsSet, op, deleteAt, cost, rule, namesColumns };
+  const common = { format, header, key, keyIsSet, op, deleteAt, cost, rule, weight, namesColumns };
+
+  if (weight !== undefined && keyIsSet && format !== 'csv-pairs')
+    throw cursor.error(
+      '--weight-column weighs elements, but each row here is a set.',
+      'INVALID_OPTION',
+    );
+  if (cost !== undefined && !keyIsSet) warnOfWeights(cursor, table, cost, { ...options, format });
 
   if (format === 'csv-matrix') {
     const isNumbered = lacksRowNames(table);
@@ -81,6 +83,25 @@ export function chooseLayout(cursor: Cursor, rows: CsvRow[], options: ReadOption
     openEnded: format !== 'csv-pairs' && membersComeLast,
     mayHoldLists: members.length === 1 && isPlural,
   };
+}
+
+/** A column named `weight` may be the weight of the row's element, or the cost of its set. */
+function warnOfWeights(
+  cursor: Cursor,
+  { names, body }: TableStart,
+  column: number,
+  options: ReadOptions,
+): void {
+  const [name, { format, weighted, costColumn }] = [names[column] ?? '', options];
+  const areEqual = body.every(({ cells }) => cells[column] === body[0].cells[column]);
+  if (costColumn !== undefined || !/^weights?$/i.test(name) || areEqual) return;
+  const asWeights = `To weigh the elements by it, pass --weight-column ${name}.`;
+  const asCosts = format === 'csv-pairs' ? ' If it holds the costs of sets, pass --weighted.' : '';
+  // The kind is that of the warning about ignored costs, which this one replaces.
+  if (!weighted)
+    cursor.warn('costs', `the column ${quote(name)} is ignored. ${asWeights}${asCosts}`);
+  else if (format !== 'csv-pairs')
+    cursor.warn('costs', `the column ${quote(name)} is read as the costs of sets. ${asWeights}`);
 }
 
 function givenFormat({ format }: ReadOptions): TableFormat | undefined {
@@ -113,10 +134,10 @@ function describeTable(cursor: Cursor, rows: CsvRow[], options: ReadOptions): Ta
   const table = { header, names, body, columns, used };
 
   cursor.line = header?.line ?? 0;
-  for (const role of ['element', 'set', 'op', 'cost'] as const) {
+  for (const role of ['element', 'set', 'op', 'cost', 'weight'] as const) {
     const wanted = options[`${role}Column`];
     if (wanted === undefined || table.columns[role] !== undefined) continue;
-    throw noSuchColumn(cursor, role, wanted, header);
+    throw noSuchColumn(cursor, role, wanted, names);
   }
   const isMatrix =
     options.format === 'csv-matrix' || (!givenFormat(options) && looksLikeMatrix(table));
@@ -134,7 +155,7 @@ function describeTable(cursor: Cursor, rows: CsvRow[], options: ReadOptions): Ta
 function detectLayout(cursor: Cursor, table: TableStart, options: ReadOptions): TableFormat {
   const { header, columns, body, used } = table;
   const { element, set, setList, elementList } = columns;
-  const pairWidth = columns.cost === undefined ? 2 : 3;
+  const pairWidth = 2 + [columns.cost, columns.weight].filter((at) => at !== undefined).length;
   const isNarrow = body.every(({ cells }) => filledCount(cells) <= pairWidth);
   if (columns.op !== undefined) return 'csv-log';
   if (element !== undefined && set !== undefined) return 'csv-pairs';
@@ -163,7 +184,9 @@ function detectLayout(cursor: Cursor, table: TableStart, options: ReadOptions): 
   if (hasKey && list.length > 0) return 'csv-rows';
   const costIsAgreed = columns.cost === undefined || options.costColumn !== undefined;
   const isPair = used.length === pairWidth && isNarrow && costIsAgreed;
-  const hasMarks = used.some((at) => at !== columns.cost && isMarkColumn(body, at));
+  const hasMarks = used.some(
+    (at) => at !== columns.cost && at !== columns.weight && isMarkColumn(body, at),
+  );
   if (isPair && !hasMarks && (hasKey || options.header)) return 'csv-pairs';
   throw askForColumns(cursor, table);
 }

@@ -49,8 +49,11 @@ function holdsOtherNumbers(body: CsvRow[], at: number): boolean {
 }
 
 /** A column such as `duration` beside the marks, which must not pass for counts. */
-export function findCostColumn({ body, names, used }: TableStart): number | undefined {
-  return used.find((at) => at > 0 && isCostName(names[at] ?? '') && holdsOtherNumbers(body, at));
+export function findCostColumn({ body, columns, names, used }: TableStart): number | undefined {
+  return used.find(
+    (at) =>
+      at > 0 && at !== columns.weight && isCostName(names[at] ?? '') && holdsOtherNumbers(body, at),
+  );
 }
 
 /** Whether most cells are marks. The others are then refused as they are read, each with its line. */
@@ -60,7 +63,7 @@ export function isMarkColumn(body: CsvRow[], at: number): boolean {
 
 export function looksLikeMatrix({ body, columns, used, names }: TableStart): boolean {
   const key = columns.element ?? columns.set ?? 0;
-  const others = used.filter((at) => at !== key && at !== columns.cost);
+  const others = used.filter((at) => ![key, columns.cost, columns.weight].includes(at));
   const marks = others.filter((at) => isMarkColumn(body, at));
   const hasYes = body.some(({ cells }) => marks.some((at) => readMark(cells[at])));
   const hasNames = others.some((at) => !/^[01]?$/.test(names[at] ?? ''));

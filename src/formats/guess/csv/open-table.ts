@@ -22,7 +22,7 @@ export async function openTable(
   const delimiter = detectDelimiter(cursor, look, options, (rows) =>
     findNamedHeader(rows, options),
   );
-  context.costs.numbers.pointMayGroup = delimiter === ';';
+  cursor.pointMayGroup = delimiter === ';';
   const rows = look.rows(delimiter);
 
   const found = chooseLayout(cursor, rows, options);

@@ -1,23 +1,12 @@
-import { quote } from '../../../model/text.js';
 import { isNumber } from '../../costs/numbers.js';
 import { listNames } from '../../csv/names.js';
-import { filledCount, type CsvRow } from '../../csv/records.js';
+import { filledCount } from '../../csv/records.js';
 import type { Cursor } from '../../cursor.js';
 import { edgeColumns } from '../../parsers/edges.js';
+import { measureColumns } from '../../places/distances.js';
+import { coordinateColumns } from '../../places/points.js';
 import type { TableStart } from './header.js';
 import { holdsOnlyNumbers, isRowOfCounts } from './matrix.js';
-
-export function noSuchColumn(
-  cursor: Cursor,
-  role: string,
-  wanted: string | number,
-  header?: CsvRow,
-): Error {
-  const known = header
-    ? `The columns are ${listNames(header.cells)}.`
-    : 'With no header, give its position from 1.';
-  return cursor.error(`there is no column ${quote(String(wanted))} for --${role}-column. ${known}`);
-}
 
 export function askForMatrixDirection(cursor: Cursor, problem: string, flags = ''): Error {
   return cursor.ask(problem, [
@@ -33,6 +22,12 @@ export function askForMatrixHeader(cursor: Cursor): Error {
 /** Offers only the readings that could make sense of the table. */
 export function askForColumns(cursor: Cursor, table: TableStart): Error {
   const { names, used, body, columns } = table;
+  const axes = coordinateColumns(names);
+  if (axes) {
+    const example = axes.onSphere ? '25km' : '25';
+    const reason = `it is a table of points. Say how far a site reaches, as with --within ${example}.`;
+    return cursor.error(reason, 'UNKNOWN_FORMAT');
+  }
   const isNumeric = holdsOnlyNumbers(table);
   if (isNumeric && used.length > 2 && isRowOfCounts(names)) return askForMatrixHeader(cursor);
   const isGraph = edgeColumns(names) !== undefined;
@@ -53,6 +48,9 @@ export function askForColumns(cursor: Cursor, table: TableStart): Error {
   ].filter((choice) => choice !== false);
   const those = keyFirst.length > 1 ? `any of the last ${keyFirst.length}` : 'the last';
   const choices = [
+    used.length > 2 &&
+      measureColumns(names).length > 0 &&
+      '--within DISTANCE (a row is a place, a site and how far apart they are)',
     isGraph && '--format edges (a row is an element, in the sets of its two ends)',
     '--element-column NAME --set-column NAME (a row is an element and one set)',
     ...keyFirst,
