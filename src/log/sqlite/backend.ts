@@ -7,7 +7,7 @@ import { Connection } from './connection.js';
 import { translate } from './errors.js';
 import { enterWal, identify, upgrade } from './file-format.js';
 import { OpenFile, statOf } from './open-file.js';
-import { pathOf } from './path.js';
+import { pathOf, refuseSideFile } from './path.js';
 import { type Connect, probe } from './probe.js';
 import { type Handle, SqliteLog } from './sqlite-log.js';
 import { StagedFile } from './staged-file.js';
@@ -90,6 +90,7 @@ async function connectTo(
       connection.database.close();
     }
     if (version === 0 && options.create === undefined) throw notFound(label);
+    if (version === 0) refuseSideFile(path);
 
     const writer = connect({});
     await enterWal(writer, options.durability);

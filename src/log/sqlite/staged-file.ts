@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { messageOf } from '../../model/errors.js';
 import { escapeControls, quotePath } from '../../model/text.js';
 import { translate } from './errors.js';
-import { pathOf } from './path.js';
+import { pathOf, refuseSideFile } from './path.js';
 import { createAsPrivateAs } from './permissions.js';
 
 /** A database that is built beside its final name, and given that name only when it is whole. */
@@ -15,6 +15,7 @@ export class StagedFile {
 
   constructor(location: string) {
     this.#destination = pathOf(location);
+    refuseSideFile(this.#destination);
     this.#label = quotePath(location);
     this.path = `${this.#destination}.${randomBytes(4).toString('hex')}.partial`;
   }
