@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
 import { callCli } from '../support/call-cli.js';
@@ -20,6 +20,7 @@ async function archivedInFolder() {
 test.each([
   ['emptied', () => ''],
   ['zeroed at its first byte', (bytes) => bytes.fill(0, 0, 1)],
+  ['given an unknown schema format', (bytes) => bytes.fill(9, 47, 48)],
   ['cut short', (bytes) => bytes.subarray(0, 4096)],
 ])('verify fails for an archive that was %s', async (_, damage) => {
   const { path } = await archivedInFolder();
@@ -27,6 +28,55 @@ test.each([
   const { code, stderr } = await callCli(['verify', 'covers.db'], path());
   expect([code, stderr]).toEqual([1, expect.stringContaining('old.db')]);
 });
+
+test('verify fails if a copy of the store has replaced its archive', async () => {
+  const { store, path } = await archivedInFolder();
+  await store.close();
+  copyFileSync(path('covers.db'), path('old.db'));
+  await expect(verifyFile(path('covers.db'))).rejects.toThrow(/old.db" should be the archive/);
+});
+
+test('a damaged snapshot in an archive is said to be there, and not in the store', async () => {
+  const { store, path } = await archivedInFolder();
+  await store.archive(path('newer.db'), { before: 2 });
+  sql(path('newer.db'), `update snapshots set checksum = '' where kind = 'summary'`);
+  await expect(store.verify()).rejects.toMatchObject({
+    code: 'SNAPSHOT_DAMAGED',
+    message: expect.stringMatching(/^In ".*newer.db": /),
+  });
+});
+
+test('a backup that has the name of the archive is not taken for it', async () => {
+  const { store, path } = await archivedInFolder();
+  mkdirSync(path('backups'));
+  await store.backup(path('backups', 'old.db'));
+  const archivesOfBackup = async () => (await verifyFile(path('backups', 'old.db'))).archives;
+  expect(await archivesOfBackup()).toMatchObject([{ location: path('old.db'), checked: true }]);
+  rmSync(path('old.db'));
+  expect(await archivesOfBackup()).toMatchObject([{ location: path('old.db'), checked: false }]);
+});
+
+test('an archive file that cannot be read brings no advice about passwords', async () => {
+  const { store, path, warnings } = await archivedInFolder();
+  sql(path('old.db'), 'pragma user_version = 99');
+  await store.verify();
+  expect(warnings).toEqual([expect.stringMatching(/could not be read\. ".*Upgrade coverlog/)]);
+});
+
+test.each(['covers.db-journal', 'old.db-wal', 'old.db-shm'])(
+  'no store is made as %s, which SQLite would delete',
+  async (name) => {
+    const { store, path } = await archivedInFolder();
+    for (const make of [
+      () => store.archive(path(name), { before: 2 }),
+      () => store.backup(path(name)),
+      () => open(path(name)),
+    ])
+      await expect(make()).rejects.toMatchObject({ code: 'INVALID_OPTION' });
+    expect((await callCli(['insert', name, 'a', 'x'], path())).code).toBe(2);
+    expect(await store.archives()).toHaveLength(1);
+  },
+);
 
 test('a name that an earlier archive had is reused with a warning', async () => {
   const { store, path, warnings } = await archivedInFolder();

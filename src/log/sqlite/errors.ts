@@ -26,7 +26,8 @@ export function translate(cause: unknown, label: string): CoverError {
   const code = codeOf(cause);
   const reason = escapeControls(messageOf(cause));
   if (code === 'SQLITE_NOTADB') return notAStore(label, cause);
-  if (/^SQLITE_(CORRUPT|CONSTRAINT)/.test(code) || /^no such (table|column)/.test(reason))
+  const hasBadSchema = /^(no such (table|column)|unsupported file format)/.test(reason);
+  if (/^SQLITE_(CORRUPT|CONSTRAINT)/.test(code) || hasBadSchema)
     return damagedDatabase(label, reason, cause);
   const remedy = /FULL|IOERR|ENOSPC/.test(code)
     ? 'Check the disk and its free space, then try again.'

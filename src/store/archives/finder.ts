@@ -7,6 +7,7 @@ import type { Context } from '../context.js';
 import { DEFAULT_BUSY_TIMEOUT_MS } from '../options.js';
 import { Chain } from '../record/chain.js';
 import { lostStart, unlessDamaged } from '../record/damage.js';
+import { isArchive } from '../record/head-status.js';
 import {
   type Archive,
   readArchiveRecord,
@@ -15,6 +16,8 @@ import {
 import { type Place, placesOf } from './places.js';
 
 // Finds the archives of the store that `chain` reads, and opens them.
+
+const PASSWORD_ADVICE = 'If it needs a password, name it with --archive. ';
 
 /** Opens another store for reading. Errors say that they are about that one. */
 export async function withLog<Result>(
@@ -85,10 +88,8 @@ export async function findArchive(
       if (error.code === 'NOT_FOUND' && isPostgresUrl(place.location)) continue;
       // The file exists, so it is empty or is no store.
       if (error.code === 'NOT_FOUND' || error.code === 'NOT_A_STORE') throw notThere(place, events);
-      context.warn(
-        `The archive of ${events} could not be read. If it needs a password, name it with ` +
-          `--archive. ${error.message}`,
-      );
+      const advice = isPostgresUrl(place.location) ? PASSWORD_ADVICE : '';
+      context.warn(`The archive of ${events} could not be read. ${advice}${error.message}`);
     }
   }
   if (wrong !== undefined) throw notThere(wrong, events);
@@ -125,7 +126,7 @@ export async function withLastArchive<Result>(
   throw lostStart(start);
 }
 
-/** Whether a place holds an archive, a later part of the same history, or some other store. */
+/** Whether a place holds an archive, a later archive that has reused its name, or another store. */
 function contentOf(
   { settings }: Context,
   chain: Chain,
@@ -137,8 +138,9 @@ function contentOf(
     if (!isDeepStrictEqual({ ...log.settings }, ours)) return 'other';
     const found = new Chain(log, chain.genesis);
     const [start, head] = [await found.archivedSeq(), await found.head()];
-    if (start > from) return 'later';
-    if (start < from || head.seq < to) return 'other';
+    // An archive that coverlog 1.1 wrote to has lost its mark, but starts before the store does.
+    if (start > from && (isArchive(head) || start < (await chain.archivedSeq()))) return 'later';
+    if (start !== from || head.seq < to) return 'other';
     if (head.seq === to) return 'archive';
     // Coverlog 1.1 let archives be written to. The store still has the hash at `to`, or else the
     // next archive has, and `verify` compares them.

@@ -52,7 +52,10 @@ export function placesOf(log: LogReader, archive: StoredArchive): Place[] {
 
 function pathsOf({ file }: LogReader, { location, lastSeenAt }: StoredArchive): string[] {
   const beside = file === undefined ? (lastSeenAt ?? location) : resolve(dirname(file), location);
-  return [...new Set([beside, lastSeenAt ?? beside])];
+  // A copy of the store in another folder may itself have the archive's name.
+  const paths = new Set([beside, lastSeenAt ?? beside]);
+  if (paths.size > 1 && file !== undefined) paths.delete(file);
+  return [...paths];
 }
 
 // Whoever can write the store chooses this server, so it must not be sent the reader's PGPASSWORD.

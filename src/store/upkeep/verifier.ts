@@ -40,6 +40,8 @@ export class Verifier {
   goodSnapshots = 0;
   /** The first damaged cache. It is reported last, since damage to the log matters more. */
   badSnapshot: CoverError | undefined;
+  /** Starts the messages about damaged caches, while an archive is being read. */
+  where = '';
   readonly notReplayed: ForeignEvents[] = [];
   /** Runs of events that took their time from a clock that was ahead. */
   readonly spoiledTimes: { from: number; to: number; time: number }[] = [];
@@ -115,7 +117,7 @@ export class Verifier {
   }
 
   noteDamage(damage: string, seq: number): void {
-    const message = `${damage}. The log is sound and no data is lost; backup makes a clean copy.`;
+    const message = `${this.where}${damage}. The log is sound and no data is lost; backup makes a clean copy.`;
     this.badSnapshot ??= new CoverError('SNAPSHOT_DAMAGED', message, { seq });
   }
 

@@ -63,10 +63,15 @@ export async function verify(
   const archives: Verification['archives'] = [];
   for (const archive of known) {
     const place = places.get(archive) ?? (await findArchive(context, chain, archive));
-    if (place)
-      await withLog(place, (part) => verifyLog(context, part, verifier, listeners, archive.to));
+    if (place) {
+      await withLog(place, (part) => {
+        verifier.where = `In ${part.label}: `;
+        return verifyLog(context, part, verifier, listeners, archive.to);
+      });
+    }
     archives.push({ ...located(log, archive), checked: place !== undefined });
   }
+  verifier.where = '';
   const head = await verifyLog(context, log, verifier, listeners);
 
   if (expectedHash !== undefined && expectedHashSeq === undefined) {
