@@ -42,7 +42,9 @@ export function describeProved(figures: CoverFigures, bound: number): string {
 }
 
 export function showCost(cost: number): string {
-  return grouped(Number.isInteger(cost) ? cost : Number(cost.toPrecision(12)));
+  // Twelve digits hide the noise of adding decimals, but a huge cost must keep its units.
+  const isWhole = Number.isInteger(cost) || cost >= 1e11;
+  return grouped(isWhole ? Math.round(cost) : Number(cost.toPrecision(12)));
 }
 
 function showBound(bound: number): string {
