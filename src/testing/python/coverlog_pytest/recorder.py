@@ -7,7 +7,7 @@ import sys
 import sysconfig
 import time
 from collections import defaultdict
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.machinery import SourceFileLoader
 from multiprocessing.process import BaseProcess
 from types import FrameType, ModuleType
@@ -51,6 +51,15 @@ def caller() -> str:
             return file
         frame = frame.f_back
     return ""
+
+
+def drop_if_outdated(compiled: str) -> None:
+    """Python would run old code after an edit of the same size within the same second."""
+    folder, name = os.path.split(compiled)
+    source = os.path.join(folder, os.pardir, name.split(".")[0] + ".py")
+    with suppress(OSError):
+        if os.stat(source).st_mtime_ns > os.stat(compiled).st_mtime_ns:
+            os.remove(compiled)
 
 
 class Seen:
@@ -118,7 +127,11 @@ class Recorder:
                 path = os.path.abspath(os.fsdecode(args[0] or ".")) + READ_EVENTS[event]
             except (OSError, TypeError):
                 return  # The call itself will fail.
-            if path.startswith(self.top) and is_own(path) and not caller().startswith(TOOLS):
+            if not path.startswith(self.top) or not is_own(path):
+                return
+            if path.endswith(".pyc"):
+                drop_if_outdated(path)
+            elif not caller().startswith(TOOLS):
                 self.current.reads.add(path)
         elif event in PROCESS_EVENTS:
             # Libraries ask the system about itself as they load, and xdist starts its workers.

@@ -1,0 +1,69 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { changes, idsOf, shop } from './javascript.js';
+import { describeRunners, Project, project, testChanges } from './project.js';
+
+const HEADER = "import { test } from 'node:test';";
+const MANIFEST = { 'package.json': '{ "type": "module" }' };
+const SHOP = { ...shop(HEADER, 'js'), ...MANIFEST };
+const { total, count, all } = idsOf('js');
+
+describe('what a change makes stale', () =>
+  testChanges(() => new Project(SHOP, ['node', '--test']), all, [
+    ...changes('js', '--no-warnings'),
+    [
+      'an import of a name that is not there',
+      {
+        'src/cart.js': [
+          'const TAX',
+          "import { gone } from './quiet.js';\nconst unused = () => gone;\nconst TAX",
+        ],
+      },
+      [total, count],
+    ],
+    ['a file that an import could come to mean', { 'src/cart.ts': '' }, all],
+  ]));
+
+test('CommonJS, a reporter of the user, and a file that exits badly', async () => {
+  const files = {
+    'sum.js': 'exports.add = (a, b) => a + b;\nexports.other = () => 1;',
+    'test/add.js': "require('node:test')('add', () => require('../sum.js').add(1, 2));",
+    'test/exit.js': "require('node:test')('exit', () => void (process.exitCode = 3));",
+  };
+  const old = project(files, [
+    'node',
+    '--test',
+    '--test-reporter',
+    'tap',
+    '--test-reporter-destination=tap.log',
+    'test',
+  ]);
+  expect(await old.test()).toMatchObject({ code: 1, failed: ['test/exit.js'] });
+  expect(readFileSync(old.path('tap.log'), 'utf8')).toContain('ok 1 - add');
+  expect(await old.staleAfter({ 'sum.js': ['=> 1', '=> 2'] })).toEqual(['test/exit.js']);
+  expect(await old.staleAfter({ 'sum.js': ['a + b', 'a - b'] })).toEqual([
+    'test/add.js',
+    'test/exit.js',
+  ]);
+});
+
+describeRunners('TypeScript', () =>
+  test("through tsx, by the project's own script", async () => {
+    const manifest = {
+      type: 'module',
+      scripts: { test: 'node --import tsx --test "**/*.test.ts"' },
+    };
+    const typed = project({
+      ...shop(HEADER, 'ts'),
+      'package.json': JSON.stringify(manifest),
+    }).withRunners();
+    const ids = idsOf('ts');
+    expect(await typed.pass()).toEqual(ids.all);
+    expect(await typed.staleAfter({ 'src/cart.ts': ['n: number', 'n: any /* any */'] })).toEqual(
+      [],
+    );
+    expect(await typed.staleAfter({ 'src/cart.ts': ['amount - 1', 'amount - 2'] })).toEqual([
+      ids.total,
+    ]);
+  }),
+);

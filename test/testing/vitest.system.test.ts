@@ -1,0 +1,69 @@
+import { describe, expect, test } from 'vitest';
+import { changes, idsOf, shop } from './javascript.js';
+import { type Edits, Project, project, testChanges } from './project.js';
+
+const HEADER = "import { test, vi, expect } from 'vitest';";
+const SHOP = { ...shop(HEADER, 'ts'), 'package.json': '{ "type": "module" }' };
+const { total, count, all } = idsOf('ts');
+const config = (options: string) => ({
+  'vitest.config.js': `export default { test: ${options} };`,
+});
+const vitest = (files: Edits) => project({ ...SHOP, ...files }, ['vitest']).withRunners();
+const BUG: Edits = { 'src/cart.ts': ['amount + TAX', 'amount - TAX'] };
+
+describe('what a change makes stale', () =>
+  testChanges(() => new Project(SHOP, ['vitest', 'run']).withRunners(), all, [
+    ...changes('ts', '--globals'),
+    ['the configuration', config('{}'), all],
+  ]));
+
+test('projects that share a file have a record each, and one without isolation loses no imports', async () => {
+  const projects =
+    "[{ test: { name: 'a', isolate: false, maxWorkers: 1, pool: 'threads' } }, { test: { name: 'b', include: ['test/total*'], pool: 'vmThreads', sequence: { groupOrder: 1 } } }]";
+  const both = vitest(config(`{ projects: ${projects} }`));
+  expect(await both.pass()).toHaveLength(4);
+  expect(await both.staleAfter({ 'src/cart.ts': ['2 * n', '3 * n'] })).toEqual([
+    `${count}::a`,
+    `${total}::a`,
+    `${total}::b`,
+  ]);
+  both.edit(BUG);
+  const { code, failed } = await both.test();
+  expect([code, failed.sort()]).toEqual([1, [`${total}::a`, `${total}::b`]]);
+});
+
+test('set-up files and the global set-up count for all, and a process for its own test', async () => {
+  const set = vitest({
+    ...config("{ globalSetup: 'global.js', setupFiles: 'each.js' }"),
+    'global.js': "import { port } from './port.js';\nexport default () => void port();",
+    'port.js': 'export const port = () => 1;',
+    'each.js': 'const prepare = () => 1;\nprepare();',
+    'child.test.js': `${HEADER}\nimport { execSync } from 'node:child_process';\ntest('child', () => void execSync('true'));`,
+  });
+  const everything = await set.pass();
+  expect((await set.test(['--dry-run'])).stale).toEqual([
+    { test: 'child.test.js', why: 'it starts a process' },
+  ]);
+  expect(await set.staleAfter({ 'port.js': ['1', '2'] })).toEqual(everything);
+  expect(await set.staleAfter({ 'each.js': ['1', '2'] })).toEqual(everything);
+});
+
+test('an unhandled rejection, or a filter of names, leaves no file fresh', async () => {
+  const sloppy = vitest({
+    'late.test.js': `${HEADER}\ntest('late', async () => { Promise.reject(new Error('late')); await new Promise((go) => setTimeout(go, 20)); });`,
+  });
+  expect(await sloppy.test([], ['late'])).toMatchObject({ code: 1, failed: ['late.test.js'] });
+  expect(await sloppy.pass([], ['test/total', '-t', 'total'])).toEqual([total]);
+  expect(await sloppy.stale()).toHaveLength(4);
+});
+
+test('a snapshot belongs to its test', async () => {
+  const snapped = vitest({
+    'snap.test.js': `${HEADER}\ntest('snap', () => expect(1).toMatchSnapshot());`,
+    '__snapshots__/snap.test.js.snap': '// Vitest Snapshot v1\n\nexports[`snap 1`] = `1`;\n',
+  });
+  await snapped.pass();
+  expect(await snapped.staleAfter({ '__snapshots__/snap.test.js.snap': ['`1`', '`2`'] })).toEqual([
+    'snap.test.js',
+  ]);
+});
