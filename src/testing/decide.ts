@@ -1,6 +1,8 @@
 // Which tests are stale, in what order they should run, and which of them fit a budget.
 import type { CoverView } from '../index.js';
+import { append, sum } from './collections.js';
 import {
+  ALWAYS,
   describeChange,
   type Fingerprint,
   parseElement,
@@ -8,9 +10,6 @@ import {
   UNKNOWN,
 } from './fingerprints/element.js';
 import type { Listing } from './protocol.js';
-
-/** Held by a test that must always run. What follows it says why. */
-export const ALWAYS = 'always, as ';
 
 export type Budget = { seconds: number } | { share: number };
 
@@ -80,7 +79,7 @@ function keepGroupsTogether(order: string[], tests: Listing['tests']): string[] 
   const groups = new Map<string, string[]>();
   for (const test of order) {
     const key = groupOf.get(test) ? `group ${groupOf.get(test)}` : `test ${test}`;
-    if (groups.get(key)?.push(test) === undefined) groups.set(key, [test]);
+    append(groups, key, test);
   }
   return [...groups.values()].flat();
 }
@@ -99,8 +98,7 @@ export function decide(
   const usual = costs.size === 0 ? 1 : sum([...costs.values()]) / costs.size;
   const secondsOf = (test: string): number => costs.get(test) ?? usual;
   const whyOf = (test: string): string | undefined => {
-    if (!recorded.has(test))
-      return costs.has(test) ? 'it did not pass last time' : 'it has no record';
+    if (!recorded.has(test)) return costs.has(test) ? 'it failed last time' : 'it has no record';
     return (
       reasons.get(test) ?? (pinned.has(test) ? 'it is pinned' : all ? '--all was given' : undefined)
     );
@@ -141,8 +139,4 @@ export function decide(
     banned: ids.filter((test) => banned.has(test)),
     secondsOf,
   };
-}
-
-export function sum(numbers: number[]): number {
-  return numbers.reduce((total, one) => total + one, 0);
 }

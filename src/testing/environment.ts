@@ -1,4 +1,5 @@
 // All that any test may depend on, as the elements of one bundle.
+import { resolve } from 'node:path';
 import { digest } from './fingerprints/element.js';
 import type { WorkingTree } from './fingerprints/working-tree.js';
 import type { Project } from './project.js';
@@ -22,6 +23,10 @@ export function environmentOf(
   const files = [
     ...project.dataFiles(runner.code),
     ...[...project.files].filter((file) => runner.isSetUp(file, project)),
+    // An argument may name a file, such as a loader.
+    ...settings
+      .map((word) => project.nameOf(resolve(project.root, word.replace(/^.*?=/, ''))))
+      .filter((file) => project.files.has(file)),
     ...listing.files.map((path) => project.nameOf(path)).filter((file) => !project.isLitter(file)),
   ];
   return [

@@ -8,11 +8,13 @@ export interface Request {
   root: string;
   /** The top of the repository, or `root` if there is none. */
   top: string;
-  /** The files that records name, relative to `root`. */
-  recorded: string[];
+
   /** Where a plugin that parses code may keep what it parsed. */
-  cache: string | undefined;
+  cache: string;
 }
+
+/** From coverlog, for Python: the files that records name, relative to the root. */
+export type Recorded = string[];
 
 /** From the runner, once it has found the tests that the user asked for. */
 export interface Listing {
@@ -59,7 +61,6 @@ export interface Trace {
 }
 
 export interface ScriptRun {
-  file: string;
   /** The name under which its `Script` was published. */
   script: string;
   /** V8's counts, outer ones first. Each function has its own range, and then those of its blocks. */
@@ -68,8 +69,9 @@ export interface ScriptRun {
 
 /** A file as V8 compiled it, after the runner had transformed it. */
 export interface Script {
+  file: string;
   source: string;
-  sourceMapUrl: string;
+
   /** What the runner put before the first line, as far as it told V8. */
   prefixLength: number;
 }

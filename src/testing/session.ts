@@ -1,5 +1,6 @@
 // One run of the runner: coverlog's side of plugins/channel.cts.
 import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import {
   createReadStream,
   existsSync,
@@ -17,12 +18,20 @@ import { setTimeout } from 'node:timers/promises';
 import { CoverError } from '../index.js';
 import { quote } from '../model/text.js';
 import type { Project } from './project.js';
-import type { Listing, Plan, Report, Request, Script } from './protocol.js';
+import type { Listing, Plan, Recorded, Report, Request, Script } from './protocol.js';
 import type { Launch } from './runners/detect.js';
 
 const POLL_MS = 5;
+const SCRIPTS_POLL_MS = 100;
 /** Ctrl-C in a terminal reaches the runner too. It gets this long to stop before it is told again. */
 const GRACE_MS = 1000;
+
+interface StartOptions {
+  cache: string;
+  /** The descriptor that the runner's standard output goes to. */
+  output: number;
+  signal: AbortSignal;
+}
 
 function binFolders(folder: string): string[] {
   const above = dirname(folder) === folder ? [] : binFolders(dirname(folder));
@@ -35,17 +44,15 @@ export class Session {
   #exit: Promise<number> | undefined;
   #hasEnded = false;
 
-  /** `output` is the descriptor that the runner's standard output goes to. */
-  start(
+  async start(
     launch: Launch,
     project: Project,
-    request: Request,
-    output: number,
-    signal: AbortSignal,
-  ): void {
+    { cache, output, signal }: StartOptions,
+  ): Promise<void> {
     signal.throwIfAborted();
+    const request: Request = { pid: process.pid, root: project.root, top: project.top, cache };
     this.#publish('request.json', request);
-    const { command, env } = launch.runner.withPlugin(launch.command, project, this.#folder);
+    const { command, env } = launch.runner.withPlugin(launch, project, this.#folder);
     const child = spawn(command[0], command.slice(1), {
       cwd: project.root,
       stdio: ['inherit', output, 'inherit'],
@@ -56,10 +63,6 @@ export class Session {
         NODE_TEST_CONTEXT: undefined,
         ...launch.env,
         ...env,
-        ...(env?.PYTHONPATH &&
-          launch.env.PYTHONPATH && {
-            PYTHONPATH: launch.env.PYTHONPATH + delimiter + env.PYTHONPATH,
-          }),
         COVERLOG_RUN: this.#folder,
       },
     });
@@ -68,20 +71,19 @@ export class Session {
       'abort',
       () => void setTimeout(GRACE_MS, 0, { ref: false }).then(() => child.kill('SIGINT')),
     );
-    this.#exit = new Promise<number>((resolve, reject) => {
-      child.on('exit', (code, name) => resolve(code ?? 128 + constants.signals[name!]));
-      child.on('error', (cause) =>
-        reject(
-          new CoverError(
-            'INVALID_OPTION',
-            `${quote(command[0])} could not be started. Is it installed?`,
-            { cause },
-          ),
-        ),
+    this.#exit = new Promise((resolve) => {
+      child.on('exit', (code, name) => {
+        this.#hasEnded = true;
+        resolve(code ?? 128 + constants.signals[name!]);
+      });
+    });
+    await once(child, 'spawn').catch((cause: unknown) => {
+      throw new CoverError(
+        'INVALID_OPTION',
+        `${quote(command[0])} could not be started. Is it installed?`,
+        { cause },
       );
     });
-    const end = (): boolean => (this.#hasEnded = true);
-    this.#exit.then(end, end);
   }
 
   /** Undefined if the runner ends without having listed its tests. */
@@ -93,11 +95,25 @@ export class Session {
     return this.#read('listing.json');
   }
 
+  nameRecorded(files: Recorded): void {
+    this.#publish('recorded.json', files);
+  }
+
   answer(plan: Plan): void {
     this.#publish('plan.json', plan);
   }
 
-  exitCode(): Promise<number> {
+  /** Gives the exit code. Meanwhile `onScript` hears of each script, so that parsing need not wait. */
+  async finish(onScript?: (name: string, script: Script) => void): Promise<number> {
+    const heard = new Set<string>();
+    for (let isLast = false; !isLast;) {
+      await Promise.race([this.#exit, setTimeout(SCRIPTS_POLL_MS, 0, { ref: false })]);
+      isLast = this.#hasEnded;
+      for (const name of readdirSync(this.#folder)) {
+        if (name.endsWith('.script') && !heard.has(name)) onScript?.(name, this.#read(name));
+        heard.add(name);
+      }
+    }
     return this.#exit!;
   }
 
@@ -113,8 +129,6 @@ export class Session {
       }
     }
   }
-
-  readonly scriptOf = (name: string): Script => this.#read(name);
 
   close(): void {
     if (!this.#hasEnded) this.#child?.kill();

@@ -5,9 +5,13 @@
 //   src/cart.py::<module>@…                      another part of a file, named in angle brackets
 //   environment@…                                what belongs to no one file
 import { createHash } from 'node:crypto';
+import { MAX_ID_LENGTH } from '../../model/limits.js';
 
 /** The hash of what was not, or could not be, read. It matches nothing. */
 export const UNKNOWN = 'unknown';
+
+/** Starts the name of an element that makes its test always run. The rest says why. */
+export const ALWAYS = 'always, as ';
 
 export interface Fingerprint {
   name: string;
@@ -16,6 +20,15 @@ export interface Fingerprint {
 
 export function digest(data: string | Buffer): string {
   return createHash('sha256').update(data).digest('hex').slice(0, 12);
+}
+
+export function always(why: string): string {
+  return `${ALWAYS}${why}@${UNKNOWN}`;
+}
+
+/** Whether a store can hold this text as an id. */
+export function isId(text: string): boolean {
+  return text.length <= MAX_ID_LENGTH && text.isWellFormed();
 }
 
 export function parseElement(element: string): Fingerprint & { isBranch: boolean } {

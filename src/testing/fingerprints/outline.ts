@@ -9,8 +9,7 @@ import { type Body, isTypeOnly, Reader, type Span, unwrap } from './reader.js';
 export interface OutlinedFunction {
   name: string;
   hash: string;
-  /** The index of the function around it, or -1. */
-  parent: number;
+
   whole: Span;
   inside: Span;
   branches: Span[];
@@ -176,11 +175,10 @@ class Outliner {
       [top, ...functions].some((one) => one.mentions.has(name));
 
     const outlined = functions.map((one) => {
-      const { name, parent, whole, inside, branches } = one;
+      const { name, whole, inside, branches } = one;
       return {
         name,
         hash: hashOf(one),
-        parent,
         whole,
         inside,
         branches,

@@ -6,8 +6,7 @@ export type Span = [start: number, end: number];
 /** The code of the top level or of a function, without the functions inside it. */
 export interface Body {
   name: string;
-  /** Its index among the functions, or -1. */
-  index: number;
+
   tokens: string[];
   mentions: Set<string>;
   branches: Span[];
@@ -15,7 +14,6 @@ export interface Body {
 }
 
 interface FunctionBody extends Body {
-  parent: number;
   whole: Span;
   inside: Span;
 }
@@ -48,8 +46,8 @@ export function isTypeOnly(node: t.Node): boolean {
   return declaration ? isTypeOnly(declaration as t.Node) : declare === true && !decorators;
 }
 
-function newBody(name: string, index: number): Body {
-  return { name, index, tokens: [], mentions: new Set(), branches: [], hasEffects: false };
+function newBody(name: string): Body {
+  return { name, tokens: [], mentions: new Set(), branches: [], hasEffects: false };
 }
 
 function labelOf(node: t.Node | null | undefined): string | undefined {
@@ -58,7 +56,7 @@ function labelOf(node: t.Node | null | undefined): string | undefined {
 }
 
 export class Reader {
-  readonly top = newBody('', -1);
+  readonly top = newBody('');
   readonly functions: FunctionBody[] = [];
   /** The names that are used other than as `name.member`. */
   readonly wholeUses = new Set<string>();
@@ -77,7 +75,7 @@ export class Reader {
 
   /** Reads a function that is no part of the top level, and gives what shows of it from outside. */
   readApart(node: t.Node, name: string, context: string): string {
-    const outside = newBody('', -1);
+    const outside = newBody('');
     outside.tokens.push(context);
     this.#readFunction(unwrap(node) as t.Function, outside, name, context);
     return outside.tokens.join(' ');
@@ -157,8 +155,7 @@ export class Reader {
     this.#namesTaken.set(wanted, count);
     const [start, end] = spanOf(node.body);
     const body: FunctionBody = {
-      ...newBody(count === 1 ? wanted : `${wanted} ${count}`, this.functions.length),
-      parent: outer.index,
+      ...newBody(count === 1 ? wanted : `${wanted} ${count}`),
       whole: spanOf(node),
       inside: node.body.type === 'BlockStatement' ? [start + 1, end - 1] : [start, end],
     };

@@ -19,15 +19,18 @@ function lineStarts(text: string): number[] {
 }
 
 /** Undefined unless it is certain how the script came from this text. */
-function linksOf(file: string, text: string, script: Script): Link[] | undefined {
-  const { source, sourceMapUrl, prefixLength } = script;
+function linksOf(text: string, script: Script): Link[] | undefined {
+  const { file, source, prefixLength } = script;
   // Node strips types by putting spaces in their place.
   const isStripped = (): boolean =>
     text.split('').every((char, at) => source[at] === char || /[\s;]/.test(source[at] ?? 'x'));
   const offset = source.includes(text) ? source.indexOf(text) : isStripped() ? 0 : -1;
   if (offset >= 0) return [...text.matchAll(/\w+|\S/g)].map(({ index }) => [offset + index, index]);
 
-  const encoded = /^data:application\/json;(?:charset=utf-?8;)?base64,(.*)/.exec(sourceMapUrl)?.[1];
+  const comment = source.slice(source.lastIndexOf('//# sourceMappingURL='));
+  const encoded = /^\S+ \w+=data:application\/json;(?:charset=utf-?8;)?base64,(.*)/.exec(
+    comment,
+  )?.[1];
   if (encoded === undefined) return undefined;
   const map = new TraceMap(Buffer.from(encoded, 'base64').toString());
   const [origin, content] = [map.sources[0] ?? '', map.sourcesContent?.[0] ?? text];
@@ -49,12 +52,8 @@ function linksOf(file: string, text: string, script: Script): Link[] | undefined
   return links.some((link) => link.some(Number.isNaN)) ? undefined : links;
 }
 
-export function landmarksOf(
-  file: string,
-  { text, outline }: Module,
-  script: Script,
-): Landmarks | undefined {
-  const links = linksOf(file, text, script)?.sort((one, other) => one[1] - other[1]);
+export function landmarksOf({ text, outline }: Module, script: Script): Landmarks | undefined {
+  const links = linksOf(text, script)?.sort((one, other) => one[1] - other[1]);
   if (links === undefined) return undefined;
   // Outer functions come first. A signature belongs to none, since it may be compiled into either.
   const owners = new Int32Array(text.length).fill(-1);

@@ -2,24 +2,34 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
+import { memoized } from '../collections.js';
 import type { Project } from '../project.js';
-import type { Listing, Script, ScriptRun, Trace } from '../protocol.js';
+import type { Listing, Trace } from '../protocol.js';
 import type { Cache } from './cache.js';
-import { digest, type Fingerprint, parseElement, splitName, UNKNOWN } from './element.js';
+import {
+  always,
+  digest,
+  type Fingerprint,
+  isId,
+  parseElement,
+  splitName,
+  UNKNOWN,
+} from './element.js';
 import { Modules } from './modules.js';
-import { enteredBy, type Landmarks, landmarksOf } from './scripts.js';
+import { FILE_NAMES, Runs } from './runs.js';
 
 /** A file that was written this recently may be written again and keep its times. */
 const SETTLED_MS = 3000;
-/** A name for all of the project's files, and one for which files there are. */
-const [EVERYTHING, FILE_NAMES] = ['some file', 'the list of files'];
+/** The name for all of the project's files. */
+const EVERYTHING = 'some file';
 
 export class WorkingTree {
   readonly #project: Project;
   readonly #cache: Cache;
   readonly #modules: Modules;
   readonly #hashes: Map<string, string | undefined>;
-  readonly #landmarks = new Map<string, Landmarks | undefined>();
+  #settle = memoized((element) => this.#settleOnce(element));
+  readonly runs: Runs;
   /** The elements that every test holds. */
   readonly common: string[] = [];
 
@@ -27,6 +37,7 @@ export class WorkingTree {
     this.#project = project;
     this.#cache = cache;
     this.#modules = new Modules(project, cache);
+    this.runs = new Runs(project, this.#modules);
     this.#hashes = new Map(Object.entries(hashes));
   }
 
@@ -46,6 +57,8 @@ export class WorkingTree {
     const hash = digest(parts.join('\n'));
     this.#cache.get(`bundle ${hash}`, () => parts);
     this.#hashes.set(name, parts.some((part) => part.endsWith(`@${UNKNOWN}`)) ? undefined : hash);
+    // What has been written since is looked at again, when the tests have run.
+    this.#settle = memoized((element) => this.#settleOnce(element));
     this.common.push(`${name}@${hash}`);
   }
 
@@ -64,81 +77,38 @@ export class WorkingTree {
     return [...new Set(changed.map((element) => parseElement(element).name))];
   }
 
-  /** The elements of a trace. A process that all tests share may have seen any file. */
-  elementsOf(trace: Trace, test: string | undefined, scriptOf: (name: string) => Script): string[] {
-    const reads = trace.reads.flatMap((path) => {
-      const name = this.#project.nameOf(path);
-      return this.#project.isLitter(name)
-        ? []
-        : `${name}::${path.endsWith(sep) ? '<listing>' : '<file>'}`;
-    });
-    if (trace.startedProcess && test === undefined) reads.push(EVERYTHING);
-    const elements = reads.map((name) => this.elementOf(name));
-    return elements.concat(
-      trace.elements ?? [],
-      this.#elementsOfScripts(trace.scripts ?? [], test, scriptOf),
-    );
-  }
-
-  /** What to record for an element: itself, one that matches nothing, or none for a passing file. */
-  settle(element: string): string | undefined {
-    const { name } = parseElement(element);
-    const { file, part } = splitName(name);
-    if (part === undefined) return element;
-    const isWritten = this.#project.wasWrittenDuringRun(file);
-    const isOutside = !resolve(this.#project.root, file).startsWith(this.#project.top);
-    if (isOutside && (isWritten || this.#project.stat(file) === undefined)) return undefined;
-    return isWritten ? `${file}::<file>@${UNKNOWN}` : element;
-  }
-
-  #elementsOfScripts(
-    runs: ScriptRun[],
-    test: string | undefined,
-    scriptOf: (name: string) => Script,
+  /** What to record for a trace. With no `test`, it is shared, and its processes may have seen any file. */
+  elementsOf(
+    { elements = [], scripts = [], reads, startedProcess }: Trace,
+    test?: string,
   ): string[] {
-    const elements: string[] = [];
-    const mentioned = new Set<string>();
-    const loaded = new Map<string, NonNullable<ReturnType<Modules['get']>>['outline']>();
-    for (const run of runs) {
-      const file = this.#project.nameOf(run.file);
-      const module = this.#modules.get(file);
-      const key = `${file} ${run.script}`;
-      if (module && !this.#landmarks.has(key))
-        this.#landmarks.set(key, landmarksOf(file, module, scriptOf(run.script)));
-      const landmarks = this.#landmarks.get(key);
-      if (module === undefined) {
-        elements.push(this.elementOf(`${file}::<file>`));
-        continue;
-      }
-      const { functions, mentions } = module.outline;
-      loaded.set(file, module.outline);
-      const mention = (names: string[]): void => names.forEach((name) => mentioned.add(name));
-      mention(mentions);
-      if (landmarks === undefined || file === splitName(test ?? '').file) {
-        // A test depends on all of its own code, and on all the bytes of what could not be mapped.
-        elements.push(this.elementOf(`${file}::<code>`));
-        if (landmarks === undefined) elements.push(this.elementOf(`${file}::<file>`));
-        for (const one of functions) mention(one.mentions);
-        continue;
-      }
-      elements.push(this.elementOf(`${file}::<module>`));
-      for (const [index, branches] of enteredBy(run, landmarks)) {
-        const element = this.elementOf(`${file}::${functions[index].name}`);
-        elements.push(element, ...branches.map((branch) => `${element}:${branch}`));
-        mention(functions[index].mentions);
-      }
+    const found = [...elements];
+    for (const path of reads) {
+      const file = this.#project.nameOf(path);
+      const part = path.endsWith(sep) ? '<listing>' : '<file>';
+      if (!this.#project.isLitter(file)) found.push(this.elementOf(`${file}::${part}`));
     }
+    if (startedProcess && test === undefined) found.push(this.elementOf(EVERYTHING));
+    for (const { name, branches = [] } of this.runs.dependencies(
+      scripts,
+      splitName(test ?? '').file,
+    )) {
+      const element = this.elementOf(name);
+      found.push(element, ...branches.map((branch) => `${element}:${branch}`));
+    }
+    return found.flatMap(this.#settle);
+  }
 
-    const outlines = [...loaded.values()];
-    if (outlines.some(({ listsFiles }) => listsFiles)) elements.push(this.elementOf(FILE_NAMES));
-    const listsExports = outlines.some((outline) => outline.listsExports);
-    for (const [file, { declares, exports }] of loaded) {
-      if (listsExports && exports.length > 0) elements.push(this.elementOf(`${file}::<exports>`));
-      // Code can depend on a function that it names, and never calls.
-      for (const [name] of declares)
-        if (mentioned.has(name)) elements.push(this.elementOf(`${file}::<declares ${name}>`));
-    }
-    return elements;
+  /** An element is recorded as it is, unless its file may have changed since the run began. */
+  #settleOnce(element: string): string[] {
+    if (!isId(element)) return [always('a name in it is too long')];
+    const { file, part } = splitName(parseElement(element).name);
+    if (part === undefined) return [element];
+    const isWritten = this.#project.wasWrittenDuringRun(file);
+    // Code that a test writes to a temporary folder is no part of the project.
+    const isOutside = !resolve(this.#project.root, file).startsWith(this.#project.top);
+    if (isOutside && (isWritten || !this.#project.stat(file))) return [];
+    return [isWritten ? `${file}::<file>@${UNKNOWN}` : element];
   }
 
   #compute(name: string): string | undefined {

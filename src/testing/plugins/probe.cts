@@ -1,24 +1,32 @@
 // Records what a process runs, with V8's own counters. Every JavaScript runner uses it.
+import crypto = require('node:crypto');
+import fs = require('node:fs');
 import inspector = require('node:inspector');
+import vm = require('node:vm');
 import type { Script, ScriptRun, Trace } from '../protocol.js' with { 'resolution-mode': 'import' };
 import channel = require('./channel.cjs');
 import watch = require('./watch.cjs');
 
-type Parsed = inspector.Debugger.ScriptParsedEventDataType & { embedderName?: string };
+type Counts = inspector.Profiler.ScriptCoverage;
 
 /** V8 frees no code that it is counting, so a process that runs many files starts afresh. */
 const TRACES_PER_START = 20;
 
+// Tests may replace these.
+const { existsSync, readFileSync } = fs;
 const session = new inspector.Session();
-/** The user's scripts, by V8's id. */
-const scripts = new Map<string, Parsed & { file: string }>();
-/** The ids of those compiled since the last trace. */
-const recent = new Set<string>();
-/** Files that were loaded earlier and still are. What they did then is unknown, so all of them counts. */
+/** What the runner has compiled from each of the user's files since the last trace. */
+const compiled = new Map<string, (Script & { length: number })[]>();
+/** The name that each script was published under, by V8's id. */
+const published = new Map<string, string>();
+/** Files that stay loaded from one test file to the next. All of such a file counts for later ones. */
 const lasting = new Set<string>();
-let isConnected = false;
+/** The files that will join them after this trace. */
+const arriving = new Set<string>();
 let isCounting = false;
 let traces = 0;
+
+session.connect();
 
 /** A session with its own thread is answered at once. */
 function ask<Answer>(method: string, params?: object): Answer {
@@ -28,28 +36,48 @@ function ask<Answer>(method: string, params?: object): Answer {
   return reply.answer as Answer;
 }
 
-/** The user's files that this process has loaded, outside any test's own context. */
+/** The user's file that a script is named after, if any. */
+function fileOf(name: string): string | undefined {
+  if (!/^(file:\/\/\/|\/|\w:)/.test(name)) return undefined;
+  const file = watch.pathOf(name).replace(/\?[^/]*$/, '');
+  return watch.isOwn(file) ? file : undefined;
+}
+
+/** The debugger knows every script, but while it is on, V8 compiles everything afresh. */
+function withDebugger<Result>(use: () => Result): Result {
+  ask('Debugger.enable');
+  try {
+    return use();
+  } finally {
+    ask('Debugger.disable');
+  }
+}
+
+/** The user's files that this process has loaded. */
 function loadedFiles(): string[] {
-  if (!isConnected) {
-    isConnected = true;
-    session.connect();
-    session.on('Debugger.scriptParsed', ({ params }: { params: Parsed }) => {
-      const name = params.embedderName || params.url;
-      if (!/^(file:\/\/\/|\/|\w:)/.test(name)) return;
-      const file = watch.pathOf(name).replace(/\?[^/]*$/, '');
-      if (!watch.isOwn(file)) return;
-      scripts.set(params.scriptId, { ...params, file });
-      recent.add(params.scriptId);
-    });
-    ask('Debugger.enable');
-    ask('Debugger.setSkipAllPauses', { skip: true });
-  }
-  for (const id of recent) {
-    const { file, executionContextAuxData: context } = scripts.get(id)!;
-    if ((context as { isDefault?: boolean } | undefined)?.isDefault !== false) lasting.add(file);
-  }
-  recent.clear();
-  return [...lasting];
+  const names: string[] = [];
+  session.on('Debugger.scriptParsed', ({ params }) => names.push(params.url));
+  withDebugger(() => session.removeAllListeners('Debugger.scriptParsed'));
+  return names.flatMap((name) => fileOf(name) ?? []);
+}
+
+/** Notes a call of `node:vm`, whose first argument is the code and whose last is the options. */
+function noteCompiling(args: unknown[]): string | undefined {
+  const options = args.at(-1) as { filename?: string; identifier?: string; columnOffset?: number };
+  const file = fileOf(options.filename ?? options.identifier ?? '');
+  if (file === undefined) return undefined;
+  const source = args[0] as string;
+  // V8 would reuse code from before the last start, whose counters are gone.
+  const marked = `${source}\n// ${Math.floor(traces / TRACES_PER_START)}`;
+  args[0] = marked;
+  const script = {
+    file,
+    source,
+    prefixLength: -(options.columnOffset ?? 0),
+    length: marked.length,
+  };
+  compiled.set(file, [...(compiled.get(file) ?? []), script]);
+  return file;
 }
 
 function startCounting(): void {
@@ -60,50 +88,76 @@ function startCounting(): void {
 function start(): void {
   if (isCounting) return;
   isCounting = true;
+  for (const file of Object.keys(require.cache).filter(watch.isOwn)) lasting.add(file);
   watch.start();
-  loadedFiles();
+  watch.spy(vm, ['Script', 'SourceTextModule', 'compileFunction', 'runInContext'], noteCompiling);
+  watch.spy(vm, ['runInThisContext'], (args) => {
+    const file = noteCompiling(args);
+    if (file !== undefined) arriving.add(file);
+  });
   ask('Profiler.enable');
   startCounting();
 }
 
-function runOf({ scriptId, functions }: inspector.Profiler.ScriptCoverage): ScriptRun {
-  const { file, hash, sourceMapURL = '', startColumn } = scripts.get(scriptId)!;
-  const script = `${hash}.script`;
-  channel.publish(script, (): Script => {
-    const { scriptSource } = ask<{ scriptSource: string }>('Debugger.getScriptSource', {
-      scriptId,
-    });
-    return { source: scriptSource, sourceMapUrl: sourceMapURL, prefixLength: -startColumn };
+/** The code that V8 counted, if it can be had without the debugger. */
+function scriptOf(file: string, { functions }: Counts): Script | undefined {
+  const length = functions[0].ranges[0].endOffset;
+  const found = compiled.get(file)?.filter((script) => script.length === length) ?? [];
+  if (found.length > 0)
+    return found.every(({ source }) => source === found[0].source) ? found[0] : undefined;
+  const source = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  return source.length === length ? { file, source, prefixLength: 0 } : undefined;
+}
+
+function publish(id: string, script: Script): void {
+  const name = `${crypto.createHash('sha1').update(script.file).update(script.source).digest('hex')}.script`;
+  channel.publish(name, () => script);
+  published.set(id, name);
+}
+
+/** What ran since the last call. `loaded` may name files that were loaded before the start. */
+function take(loaded: Iterable<string> = []): Trace {
+  // This comes first, so that the probe's own reads are left out.
+  const { reads, startedProcess } = watch.take();
+  const ran = ask<{ result: Counts[] }>('Profiler.takePreciseCoverage').result.flatMap((counts) => {
+    const file = fileOf(counts.url);
+    return file === undefined ? [] : { ...counts, file };
   });
-  return {
-    file,
-    script,
+  const unknown = ran.filter((counts) => {
+    if (!compiled.has(counts.file)) arriving.add(counts.file);
+    if (published.has(counts.scriptId) || lasting.has(counts.file)) return false;
+    const script = scriptOf(counts.file, counts);
+    if (script !== undefined) publish(counts.scriptId, script);
+    return script === undefined;
+  });
+  if (unknown.length > 0) {
+    withDebugger(() => {
+      for (const { file, scriptId } of unknown) {
+        const answer = ask<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId });
+        publish(scriptId, { file, source: answer.scriptSource, prefixLength: 0 });
+      }
+    });
+  }
+
+  const mapped = ran.filter(({ scriptId }) => published.has(scriptId));
+  const scripts = mapped.map(({ scriptId, functions }): ScriptRun => ({
+    script: published.get(scriptId)!,
     functions: functions.map(({ ranges }) =>
       ranges.map(({ startOffset, endOffset, count }) => [startOffset, endOffset, count]),
     ),
-  };
-}
+  }));
+  const counted = new Set(mapped.map(({ file }) => file));
+  const known = [...compiled.keys(), ...[...loaded].flatMap((name) => fileOf(name) ?? [])];
+  reads.push(...lasting, ...known.filter((file) => !counted.has(file)));
 
-/** What ran since the last call. */
-function take(): Trace {
-  const { result } = ask<inspector.Profiler.TakePreciseCoverageReturnType>(
-    'Profiler.takePreciseCoverage',
-  );
-  const ran = result.filter(({ scriptId }) => scripts.has(scriptId));
-  const counted = new Set(ran.map(({ scriptId }) => scriptId));
-  const uncounted = [...recent].filter((id) => !counted.has(id)).map((id) => scripts.get(id)!.file);
-  const { reads, startedProcess } = watch.take();
-  const trace = {
-    scripts: ran.map(runOf),
-    reads: [...reads, ...lasting, ...uncounted],
-    startedProcess,
-  };
-  loadedFiles();
+  for (const file of arriving) lasting.add(file);
+  compiled.clear();
+  watch.take();
   if (++traces % TRACES_PER_START === 0) {
     ask('Profiler.stopPreciseCoverage');
     startCounting();
   }
-  return trace;
+  return { scripts, reads, startedProcess };
 }
 
 /** Reports what the runner's main process has done and loaded, such as its global set-up. */

@@ -129,5 +129,6 @@ class Provider {
 export default {
   getProvider: (): Provider => new Provider(),
   startCoverage: probe.start,
-  takeCoverage: probe.take,
+  takeCoverage: (options?: { moduleExecutionInfo?: Map<string, unknown> }): Trace =>
+    probe.take(options?.moduleExecutionInfo?.keys()),
 };

@@ -83,6 +83,11 @@ function start(): void {
   spy(processes, ['spawnSync', 'execSync', 'execFileSync'], noteProcess);
   spy(processes.ChildProcess.prototype, ['spawn'], noteProcess);
   spy(threads, ['Worker'], noteProcess);
+  // Hooks of Node's loader run in a thread that is not recorded.
+  spy(modules, ['register'], ([name, parent]) => {
+    const base = (parent as { parentURL?: string }).parentURL ?? (parent as string);
+    if (/^(\.|file:)/.test(String(name))) noteRead(new URL(String(name), base));
+  });
   modules.syncBuiltinESMExports();
 }
 
@@ -94,4 +99,4 @@ function take(): { reads: string[]; startedProcess: boolean } {
   return taken;
 }
 
-export = { start, take, isOwn, pathOf };
+export = { start, spy, take, isOwn, pathOf };

@@ -5,17 +5,14 @@ import { manifestOf } from './javascript.js';
 import { jest } from './jest.js';
 import { node } from './node.js';
 import { pytest } from './pytest.js';
-import type { Runner, RunnerName } from './runner.js';
+import type { Invocation, Runner, RunnerName } from './runner.js';
 import { vitest } from './vitest.js';
 
 const RUNNERS = [pytest, vitest, jest, node];
 const ASSIGNMENT = /^(\w+)=(.*)$/s;
 
-export interface Launch {
+export interface Launch extends Invocation {
   runner: Runner;
-  command: string[];
-  /** The variables that a script sets before its command. */
-  env: Record<string, string>;
   /** The words of the command that may change a result. */
   settings: string[];
   /** Whether only a part of each file will run, so that passing proves too little to record. */

@@ -18,7 +18,7 @@ export const jest: Runner = {
       /^(-[tw]|--(testNamePattern|testPathPatterns?|maxWorkers|reporters|outputFile|selectProjects|shard))$/,
   },
   narrowing: /^(-t|--test-?[nN]ame-?[pP]attern)/,
-  withPlugin: (command) => ({
+  withPlugin: ({ command }) => ({
     command: withFlags(
       command.filter((word) => word !== '--coverage'),
       [`--testSequencer=${pluginPath('jest-sequencer.cjs')}`, '--coverage=false'],

@@ -53,7 +53,7 @@ export const node: Runner = {
     valued: /^--test-(reporter(-destination)?|concurrency|(name|skip)-pattern)$/,
   },
   narrowing: /^--test-(only|(name|skip)-pattern)/,
-  withPlugin(command, project, folder) {
+  withPlugin({ command }, project, folder) {
     if (!command.includes('--test'))
       throw new CoverError(
         'INVALID_OPTION',

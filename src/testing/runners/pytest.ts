@@ -26,10 +26,10 @@ export const pytest: Runner = {
     valued:
       /^(-[kmnr]|--(maxfail|deselect|ignore|ignore-glob|tb|color|durations|junit-?xml|numprocesses|dist|basetemp))$/,
   },
-  withPlugin: (command) => ({
+  withPlugin: ({ command, env }) => ({
     command: withFlags(command, ['-p', 'coverlog_pytest']),
     env: {
-      PYTHONPATH: [process.env.PYTHONPATH, packagePath('src/testing/python')]
+      PYTHONPATH: [env?.PYTHONPATH ?? process.env.PYTHONPATH, packagePath('src/testing/python')]
         .filter(Boolean)
         .join(delimiter),
     },

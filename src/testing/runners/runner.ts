@@ -4,6 +4,12 @@ import type { Project } from '../project.js';
 
 export type RunnerName = 'pytest' | 'vitest' | 'jest' | 'node';
 
+export interface Invocation {
+  command: string[];
+  /** Variables to set for it. */
+  env?: NodeJS.ProcessEnv;
+}
+
 /** All that is particular to one test runner, but for its plugin. */
 export interface Runner {
   name: RunnerName;
@@ -22,11 +28,7 @@ export interface Runner {
   /** Arguments that make a run leave out a part of a test file. */
   narrowing?: RegExp;
   /** The command with the plugin added. `folder` is for this run's files. */
-  withPlugin(
-    command: string[],
-    project: Project,
-    folder: string,
-  ): { command: string[]; env?: NodeJS.ProcessEnv };
+  withPlugin(invocation: Invocation, project: Project, folder: string): Invocation;
 }
 
 /** A file of the installed package. The command line is bundled, so its own path does not tell. */

@@ -17,7 +17,7 @@ export const vitest: Runner = {
       /^(-t|--(testNamePattern|reporter|outputFile\S*|bail|project|exclude|shard|m(ax|in)-?[wW]orkers))$/,
   },
   narrowing: /^(-t|--test-?[nN]ame-?[pP]attern)(=|$)|:\d+$/,
-  withPlugin(command, _, folder) {
+  withPlugin({ command }, _, folder) {
     // Vite refuses to transform a file outside the project, and leaves one in node_modules to Node.
     const provider = join(folder, 'node_modules', 'provider.mjs');
     const url = pathToFileURL(pluginPath('vitest-provider.js')).href;

@@ -36,15 +36,18 @@ class Channel:
     def report(self, kind: str, **fields: object) -> None:
         self.reports.write(json.dumps({"kind": kind, **fields}).encode() + b"\n")
 
+    def wait_for(self, name: str) -> Any:
+        while not self.has(name):
+            if os.name == "posix":
+                os.kill(self.request["pid"], 0)  # This raises once coverlog has died.
+            time.sleep(POLL_SECONDS)
+        return self.read(name)
+
     def choose(self, listing: dict[str, object]) -> list[str]:
         """The ids of the tests to run, in order. Each xdist worker gets the same answer."""
         if not self.has("listing.json"):
             write_whole(os.path.join(self.folder, "listing.json"), listing)
-        while not self.has("plan.json"):
-            if os.name == "posix":
-                os.kill(self.request["pid"], 0)  # This raises once coverlog has died.
-            time.sleep(POLL_SECONDS)
-        return [test for test, _ in self.read("plan.json")]
+        return [test for test, _ in self.wait_for("plan.json")]
 
     def left_nothing_to_run(self) -> bool:
         if not self.has("plan.json"):

@@ -15,7 +15,6 @@ BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
 # These decorators register nothing, and keep nothing from one call to the next.
 INERT = {"property", "staticmethod", "classmethod", "setter", "deleter", "overload"}
 CACHING = re.compile(r"cache(?!d_property)|memoi")
-MENTION = re.compile(r"\b(?:id|attr)='(\w+)'")
 
 
 class Function(TypedDict):
@@ -41,6 +40,25 @@ class Outline(TypedDict):
 def digest(text: str | bytes) -> str:
     data = text.encode("utf-8", "backslashreplace") if isinstance(text, str) else text
     return hashlib.sha256(data).hexdigest()[:12]
+
+
+def flatten(tree: ast.AST) -> tuple[str, list[ast.AST]]:
+    """A hash of a tree, and its nodes. `ast.dump` and `ast.walk` take several times as long."""
+    nodes = [tree]
+    tokens: list[object] = []
+    for node in nodes:
+        tokens.append(type(node).__name__)
+        for field in node._fields:
+            value = getattr(node, field, None)
+            if type(value) is list:
+                tokens.append([None if isinstance(one, ast.AST) else repr(one) for one in value])
+                nodes += [one for one in value if isinstance(one, ast.AST)]
+            elif isinstance(value, ast.AST):
+                tokens.append(())
+                nodes.append(value)
+            else:
+                tokens.append(value)
+    return digest(repr(tokens)), nodes
 
 
 def last_name(node: ast.AST) -> str:
@@ -74,19 +92,12 @@ def borrowed_by(node: ast.AST) -> Iterator[str]:
             yield from (alias.name, f"{module}.{alias.name}")
 
 
-def bindings(body: list[ast.stmt]) -> Counter[str]:
+def bindings(scope: ast.AST) -> Counter[str]:
     """How often each name is bound or used by a scope whose functions have been emptied."""
-    found: Counter[str] = Counter()
-    pending: list[ast.AST] = list(body)
-    while pending:
-        node = pending.pop()
-        if isinstance(node, ast.alias):
-            found[bound_by(node)] += 1
-        elif isinstance(node, ast.Name):
-            found[node.id] += 1
-        elif isinstance(node, (*DEFS, ast.ClassDef)):
-            found[node.name] += 1
-        pending.extend(ast.iter_child_nodes(node))
+    nodes = flatten(scope)[1][1:]
+    found = Counter(node.id for node in nodes if isinstance(node, ast.Name))
+    found.update(bound_by(node) for node in nodes if isinstance(node, ast.alias))
+    found.update(node.name for node in nodes if isinstance(node, (*DEFS, ast.ClassDef)))
     return found
 
 
@@ -101,15 +112,16 @@ class Outliner:
         self.names: list[str] = []
         self.imports: dict[str, str] = {}
         self.classes: list[str] = []
+        self.borrows: set[str] = set()
 
     def outline(self) -> Outline:
-        borrows = {name for node in ast.walk(self.tree) for name in borrowed_by(node)}
         self.drop_docstring(self.tree)
         self.visit(self.tree, "", "")
-        shape = digest(ast.dump(self.tree))
+        shape, nodes = flatten(self.tree)
+        self.note_borrows(nodes)
         self.drop_plain(self.tree, "")
         return {
-            "top": digest(ast.dump(self.tree)),
+            "top": flatten(self.tree)[0],
             "names": digest(repr(sorted(self.names) + sorted(self.imports.items()))),
             "shape": shape,
             "docstrings": digest(repr(sorted(self.docstrings))),
@@ -117,8 +129,13 @@ class Outliner:
             "statements": self.statements,
             "imports": self.imports,
             "classes": self.classes,
-            "borrows": sorted(borrows),
+            "borrows": sorted(self.borrows),
         }
+
+    def note_borrows(self, nodes: list[ast.AST]) -> None:
+        for node in nodes:
+            if isinstance(node, (ast.Attribute, ast.ClassDef, ast.Import, ast.ImportFrom)):
+                self.borrows.update(borrowed_by(node))
 
     def drop_docstring(self, node: ast.Module | ast.ClassDef | Def) -> None:
         """A decorator may use a docstring, as for a command's help, and so that one stays."""
@@ -150,26 +167,27 @@ class Outliner:
         name = prefix + node.name
         while name in self.functions:
             name += "'"
-        signature = digest(ast.dump(node.args))
+        signature = flatten(node.args)[0]
         function = self.functions[name] = {"hash": "", "signature": signature, "mentions": []}
         self.drop_docstring(node)
         self.visit(node, f"{name}.", name)
-        text = ast.dump(node)
-        function["hash"] = digest(text)
-        function["mentions"] = sorted(set(MENTION.findall(text)))
+        function["hash"], nodes = flatten(node)
+        self.note_borrows(nodes)
+        named = (one for one in nodes if isinstance(one, (ast.Name, ast.Attribute)))
+        function["mentions"] = sorted(set(map(last_name, named)))
         # No test is seen to enter an empty function, only the first enters a cached one, and pytest
         # may call its hooks in another process. So their bodies count where they are defined.
         is_cached = any(CACHING.search(last_name(one)) for one in node.decorator_list)
         if not node.body or node.name.startswith("pytest_") or is_cached:
             return
         # A generator is not entered when it is called, so being one counts where it is defined.
-        kept = [bool(re.search(r"\bYield(From)?\(", text))]
+        yields = any(isinstance(one, (ast.Yield, ast.YieldFrom)) for one in nodes)
         doc = ast.get_docstring(node, clean=False)
-        node.body = [ast.Expr(ast.Constant(repr((kept, doc))))]
+        node.body = [ast.Expr(ast.Constant(repr((yields, doc))))]
 
     def drop_plain(self, scope: ast.Module | ast.ClassDef, prefix: str) -> None:
         """Take out the definitions that have no effect, and can shadow or override nothing."""
-        uses = bindings(scope.body)
+        uses = bindings(scope)
         if isinstance(scope, ast.Module):
             is_open = "*" in uses
             uses.update(dir(builtins))
@@ -187,7 +205,7 @@ class Outliner:
                 node.args = ast.arguments([], [], None, [], [], None, [])
                 node.returns = None
                 if is_plain(node.name):
-                    self.names.append(prefix + ast.dump(node))
+                    self.names.append(prefix + flatten(node)[0])
                     continue
             elif isinstance(node, (ast.Import, ast.ImportFrom)) and not prefix:
                 origin = (getattr(node, "module", None), getattr(node, "level", None))

@@ -23,7 +23,7 @@ class Plugin:
     def __init__(self, channel: Channel, recorder: Recorder) -> None:
         self.channel = channel
         self.recorder = recorder
-        self.sources = Sources(channel.request["root"], channel.request.get("cache"))
+        self.sources = Sources(channel.request["root"], channel.request["cache"])
         self.collected: list[pytest.Item] = []
         self.test_files: set[str] = set()
         self.files_with_traces: set[str] = set()
@@ -60,7 +60,7 @@ class Plugin:
         yield
         ids = {item: self.id_of(item.nodeid) for item in self.collected + items}
         imports = self.describe_imports()
-        for name in self.channel.request["recorded"]:
+        for name in self.channel.wait_for("recorded.json"):
             self.sources.get(os.path.normpath(os.path.join(self.sources.root, name)))
         hashes = dict(self.hashes)
         for source in filter(None, self.sources.by_path.values()):

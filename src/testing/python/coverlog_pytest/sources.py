@@ -92,6 +92,8 @@ class Sources:
         return self.by_path[path]
 
     def load(self, path: str) -> Source | None:
+        tracer = sys.gettrace()
+        sys.settrace(None)  # Parsing is much quicker unwatched.
         try:
             with open(path, "rb") as file:
                 source = file.read()
@@ -101,6 +103,8 @@ class Sources:
                 self.used[key] = self.cached.get(key) or Outliner(source).outline()
         except (OSError, SyntaxError, ValueError, RecursionError):
             return None
+        finally:
+            sys.settrace(tracer)
         return Source(self.name_of(os.path.realpath(path)), self.used[key])
 
     def save(self) -> None:
