@@ -1,6 +1,6 @@
 // Which tests are stale, in what order they should run, and which of them fit a budget.
 import type { CoverView } from '../index.js';
-import { append, sum } from './collections.js';
+import { append, sum } from './helpers.js';
 import {
   ALWAYS,
   describeChange,

@@ -47,7 +47,7 @@ interface Run {
 }
 
 export async function runTests(options: TestOptions): Promise<TestResult> {
-  const { db = DEFAULT_STORE, output, signal } = options;
+  const { db = DEFAULT_STORE, dryRun = false, output, signal } = options;
   // The caches are kept beside the store, or where it would be.
   const file = db.includes('://') || db === ':memory:' ? DEFAULT_STORE : db;
   const cacheFile = resolve(`${file}-cache`);
@@ -56,7 +56,12 @@ export async function runTests(options: TestOptions): Promise<TestResult> {
   const session = new Session();
   try {
     // The runner finds its tests while the store opens.
-    await session.start(launch, project, { cache: `${cacheFile}-python`, output, signal });
+    await session.start(launch, project, {
+      cache: `${cacheFile}-python`,
+      isDryRun: dryRun,
+      output,
+      signal,
+    });
     const store = await openRecords(db, file === DEFAULT_STORE, options);
     const run = { project, launch, session, store, cacheFile };
     return await chooseAndRecord(run, options).finally(() => store.close());

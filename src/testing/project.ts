@@ -2,13 +2,22 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { posix, relative, resolve, sep } from 'node:path';
+import { attempt } from './helpers.js';
 
 /** What tools keep in a project, and no test is about. */
 const LITTER =
   /(^|\/)(node_modules|__pycache__|\.(git|hg|coverlog|venv|tox|nox|hypothesis|\w+_cache|DS_Store|coverage(\.[^/]*)?)|[^/]*\.(egg-info|pyc))(\/|$)/;
-/** Files that matter only to the tests that are seen to read them: prose, settings of other tools, and reports. */
-const ASIDE =
-  /\.(md|mdx|rst|adoc|snap|log|tsbuildinfo)$|(^|\/)(README|LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGES|CHANGELOG|CODEOWNERS)(\.txt)?$|(^|\/)(\.(github|vscode|idea)\/|\.(git|editorconfig|prettier|eslint)[^/]*$|junit[^/]*\.xml$)|^(coverage|htmlcov)\//;
+/** Files that matter only to the tests that are seen to read them. */
+const ASIDE = [
+  // Prose
+  /\.(md|mdx|rst|adoc)$|^docs?\//,
+  /(^|\/)(README|LICEN[CS]E|COPYING|NOTICE|AUTHORS|CHANGES|CHANGELOG|CODEOWNERS)(\.txt)?$/,
+  // The settings of other tools
+  /(^|\/)\.(github|vscode|idea)\//,
+  /(^|\/)(\.(git|editorconfig|prettier|eslint|readthedocs|pre-commit)|renovate\.|\.?codecov\.)[^/]*$/,
+  // What runs write
+  /\.(snap|log|tsbuildinfo)$|(^|\/)junit[^/]*\.xml$|^(coverage|htmlcov)\/|^coverage\.xml$/,
+];
 /** Files that git ignores, but that say what is installed or set. */
 const SETTINGS = [
   ...['.package-lock.json', '.pnpm/lock.yaml', '.yarn-state.yml'].map(
@@ -17,12 +26,8 @@ const SETTINGS = [
   ...['', '.local', '.test', '.test.local'].map((ending) => `.env${ending}`),
 ];
 
-function attempt<Value>(action: () => Value): Value | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
+export function isManifest(name: string): boolean {
+  return posix.basename(name) === 'package.json';
 }
 
 export class Project {
@@ -70,7 +75,9 @@ export class Project {
       SETTINGS.map((name) => this.nameOf(resolve(folder, name))),
     );
     return [...this.files]
-      .filter((name) => isNear(name) && !code.test(name) && !ASIDE.test(name))
+      .filter(
+        (name) => isNear(name) && !code.test(name) && !ASIDE.some((pattern) => pattern.test(name)),
+      )
       .concat(settings.filter((name) => this.stat(name)?.isFile()));
   }
 

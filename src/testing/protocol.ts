@@ -11,6 +11,7 @@ export interface Request {
 
   /** Where a plugin that parses code may keep what it parsed. */
   cache: string;
+  isDryRun: boolean;
 }
 
 /** From coverlog, for Python: the files that records name, relative to the root. */

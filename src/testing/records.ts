@@ -1,6 +1,6 @@
 // Turns the results of a run into the tests' new records, and stores them.
 import type { CoverView, Store } from '../index.js';
-import { append, memoized } from './collections.js';
+import { append, memoized } from './helpers.js';
 import { always, isId, splitName } from './fingerprints/element.js';
 import type { WorkingTree } from './fingerprints/working-tree.js';
 import type { Project } from './project.js';

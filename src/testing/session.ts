@@ -26,8 +26,7 @@ const SCRIPTS_POLL_MS = 100;
 /** Ctrl-C in a terminal reaches the runner too. It gets this long to stop before it is told again. */
 const GRACE_MS = 1000;
 
-interface StartOptions {
-  cache: string;
+interface StartOptions extends Pick<Request, 'cache' | 'isDryRun'> {
   /** The descriptor that the runner's standard output goes to. */
   output: number;
   signal: AbortSignal;
@@ -47,10 +46,10 @@ export class Session {
   async start(
     launch: Launch,
     project: Project,
-    { cache, output, signal }: StartOptions,
+    { output, signal, ...rest }: StartOptions,
   ): Promise<void> {
     signal.throwIfAborted();
-    const request: Request = { pid: process.pid, root: project.root, top: project.top, cache };
+    const request: Request = { pid: process.pid, root: project.root, top: project.top, ...rest };
     this.#publish('request.json', request);
     const { command, env } = launch.runner.withPlugin(launch, project, this.#folder);
     const child = spawn(command[0], command.slice(1), {

@@ -47,6 +47,33 @@ test('CommonJS, a reporter of the user, and a file that exits badly', async () =
   ]);
 });
 
+test('a test depends on what it looks at without running it', async () => {
+  const check = (imports: string, body: string) =>
+    `import { existsSync } from 'node:fs';\nimport ${imports};\n${body};`;
+  const looking = project(
+    {
+      ...MANIFEST,
+      'a.js': 'export const v = () => 1;\nexport function f(a, b) { return a; }',
+      'index.js': "export * from './a.js';",
+      'test/star.js': check("{ v } from '../index.js'", 'v()'),
+      'test/length.js': check("{ f } from '../a.js'", 'f.length'),
+      'test/version.cjs': "require('../package.json').version;",
+      'test/exists.js': check("'node:os'", "existsSync('plugin.js')"),
+    },
+    ['node', '--test'],
+  );
+
+  await looking.pass();
+  expect(await looking.staleAfter({ 'index.js': [';', ';\nexport function v() {}'] })).toEqual([
+    'test/star.js',
+  ]);
+  expect(await looking.staleAfter({ 'a.js': ['a, b', 'a'] })).toEqual(['test/length.js']);
+  expect(await looking.staleAfter({ 'package.json': ['{', '{ "version": "2.0.0",'] })).toEqual([
+    'test/version.cjs',
+  ]);
+  expect(await looking.staleAfter({ 'plugin.js': '' })).toEqual(['test/exists.js']);
+});
+
 describeRunners('TypeScript', () =>
   test("through tsx, by the project's own script", async () => {
     const manifest = {

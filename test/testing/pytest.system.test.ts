@@ -166,6 +166,7 @@ describePytest('pytest', () => {
         { 'shop/__init__.py': 'from .labels import shout as label\n' },
         ALL,
       ],
+      ['an import for its effect', inCart('from shop', 'import pluggy\nfrom shop'), ALL],
       ['a constant', { 'shop/rates.py': 'TAX = 3\n' }, ALL],
       [
         'a constant of a file that only the first test to need it imports',
@@ -217,7 +218,7 @@ describePytest('pytest', () => {
     const odd = project(
       {
         'a b/pytest.ini': '[pytest]\naddopts = --cov=. --cov-fail-under=100\n',
-        'a b/-test_odd.py': '',
+
         'a b/test_odd.py': `
 import subprocess, sys, pytest
 
@@ -236,7 +237,9 @@ def test_known():
     assert False
 
 def test_tracer():
+    tracer = sys.gettrace()
     sys.settrace(None)
+    sys.settrace(tracer)
 `,
       },
       [...PYTEST, 'a b'],
@@ -264,6 +267,74 @@ def test_tracer():
       ran: cart('count'),
       failed: cart('count'),
     });
+  });
+
+  test('a value that is made once counts for every test that is given it', async () => {
+    const keepers = ['by_global', 'by_table', 'by_cache'];
+    const kept = project(
+      {
+        'kept.py': `
+import functools
+value, table = None, {}
+
+def make_by_global():
+    return 1
+def make_by_table():
+    return 2
+def make_by_cache():
+    return 3
+
+def by_global():
+    global value
+    if value is None:
+        value = make_by_global()
+    return value
+
+def by_table():
+    if not table:
+        table[0] = make_by_table()
+    return table[0]
+
+@functools.lru_cache()
+def by_cache():
+    return make_by_cache()
+`,
+        'test_kept.py': [
+          'import kept',
+          ...keepers.flatMap((name) =>
+            [1, 2].map((turn) => `def test_${name}_${turn}():\n    assert kept.${name}()`),
+          ),
+        ].join('\n'),
+      },
+      PYTEST,
+    );
+    await kept.pass();
+    for (const [at, name] of keepers.entries()) {
+      const stale = await kept.staleAfter({ 'kept.py': [`return ${at + 1}`, 'return 9'] });
+      expect(stale).toEqual([1, 2].map((turn) => `test_kept.py::test_${name}_${turn}`));
+    }
+  });
+
+  test('a test depends on what it looks at without running it', async () => {
+    const looking = project(
+      {
+        'quiet.py': 'def hook():\n    """Does nothing, unlike __doc__."""\n',
+        'words.py': 'def word():\n    """One."""\n    return 1\n',
+        'test_look.py':
+          'import quiet, words\ndef test_doc():\n    assert words.word.__doc__\ndef test_hook():\n    quiet.hook()\ndef test_names():\n    assert dir(words)\n',
+      },
+      PYTEST,
+    );
+    await looking.pass();
+    expect(await looking.staleAfter({ 'words.py': ['One', 'Two'] })).toEqual([
+      'test_look.py::test_doc',
+    ]);
+    expect(await looking.staleAfter({ 'words.py': ['def', 'def more():\n    pass\ndef'] })).toEqual(
+      ['test_look.py::test_names'],
+    );
+    expect(await looking.staleAfter({ 'quiet.py': ['."""', '."""\n    raise'] })).toContain(
+      'test_look.py::test_hook',
+    );
   });
 
   test('a doctest depends on its own text', async () => {

@@ -50,7 +50,12 @@ export function splitName(name: string): { file: string; part: string | undefine
 export function describeChange(name: string): string {
   const { file, part } = splitName(name);
   if (part === undefined) return `${name} changed`;
-  if (!part.startsWith('<')) return `${part} changed in ${file}`;
+  // Functions that share a name are told apart by a number, or by primes, which say nothing here.
+  const label = part
+    .replace(/(\.\(anonymous\)| \d+|')+(?=\.|$)/g, '')
+    .replace('(anonymous)', 'a function');
+  if (!part.startsWith('<')) return `${label} changed in ${file}`;
+  if (part === '<presence>') return `${file} came or went`;
   if (part === '<listing>') return `the files in ${file} changed`;
   if (part === '<module>') return `the top level of ${file} changed`;
   if (part === '<names>') return `the functions or imports of ${file} changed`;

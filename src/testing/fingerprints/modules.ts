@@ -50,7 +50,13 @@ export class Modules {
     if (outline === undefined) return hashes;
     for (const { name, hash } of outline.functions) hashes.set(name, hash);
     for (const [name, hash] of outline.declares) hashes.set(`<declares ${name}>`, hash);
-    const imports = JSON.stringify(outline.imports.flatMap((one) => this.#effectsOf(file, one)));
+    // A new export may shadow one that `export *` passes on.
+    const exported = outline.stars.length > 0 ? this.#exportsOf(file, new Set()).sort() : [];
+    const clashes = exported.filter((name, at) => name === exported[at - 1]);
+    const imports = JSON.stringify([
+      clashes,
+      outline.imports.flatMap((one) => this.#effectsOf(file, one)),
+    ]);
     hashes.set('<module>', digest(outline.top + imports));
     hashes.set('<code>', digest(outline.whole + imports));
     return hashes.set('<exports>', digest(outline.exports.join()));

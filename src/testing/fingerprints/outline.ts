@@ -36,8 +36,11 @@ export interface Outline {
   listsExports: boolean;
   /** Whether it imports by a pattern, and so depends on which files there are. */
   listsFiles: boolean;
+  /** Whether it may import a package.json, which would look like a loader's own reading. */
+  namesManifest: boolean;
 }
 
+const NAMES_MANIFEST = /\bpackage\.json$|\/package$|^"npm_package_/;
 /** Comments that tools obey. */
 const PRAGMA = /@(vitest|jest|jsx|module-tag)/;
 /** Methods that the language, or a common library, calls if they are there. */
@@ -204,6 +207,9 @@ class Outliner {
       listsExports:
         importsLate || [...originals].some(([local, name]) => name === '*' && wholeUses.has(local)),
       listsFiles,
+      namesManifest: [top, ...functions].some(({ tokens }) =>
+        tokens.some((one) => NAMES_MANIFEST.test(one)),
+      ),
     };
   }
 }

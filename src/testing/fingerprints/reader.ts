@@ -162,6 +162,11 @@ export class Reader {
     this.functions.push(body);
     const before = outer.tokens.length;
     this.#readFields(node, outer, '', (field) => !INSIDE.has(field));
+    // This is the function's `length`.
+    const optional = node.params.findIndex(({ type }) =>
+      /^(AssignmentPattern|RestElement)$/.test(type),
+    );
+    outer.tokens.push(String(optional < 0 ? node.params.length : optional));
     // With decorators, a parameter's own, and its type, are evaluated where the function is defined.
     if (this.#keepsTypes) this.read(node.params, outer);
     body.tokens.push(context, ...outer.tokens.slice(before));

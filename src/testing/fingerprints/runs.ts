@@ -8,6 +8,9 @@ import { enteredBy, type Landmarks, landmarksOf } from './scripts.js';
 /** The name for which files the project has. */
 export const FILE_NAMES = 'the list of files';
 
+/** The name for every byte of each package.json. The environment leaves out versions and blurbs. */
+export const MANIFESTS = 'a package.json';
+
 export interface Dependency {
   name: string;
   /** Those that were taken, of a function. */
@@ -43,6 +46,7 @@ export class Runs {
       // Of what could not be parsed or mapped, every byte counts.
       if (landmarks === undefined) yield { name: `${file}::<file>` };
       if (outline === undefined) continue;
+      if (outline.namesManifest) yield { name: MANIFESTS };
       loaded.set(file, outline);
       mentions.push(outline.mentions);
       if (landmarks === undefined || file === testFile) {

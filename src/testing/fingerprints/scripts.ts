@@ -1,6 +1,7 @@
 // Works out which functions of the source a test entered, from V8's counts for the compiled code.
 import { basename } from 'node:path';
 import { eachMapping, TraceMap } from '@jridgewell/trace-mapping';
+import { attempt } from '../helpers.js';
 import type { Script, ScriptRun } from '../protocol.js';
 import type { Module } from './modules.js';
 
@@ -32,7 +33,8 @@ function linksOf(text: string, script: Script): Link[] | undefined {
     comment,
   )?.[1];
   if (encoded === undefined) return undefined;
-  const map = new TraceMap(Buffer.from(encoded, 'base64').toString());
+  const map = attempt(() => new TraceMap(Buffer.from(encoded, 'base64').toString()));
+  if (map === undefined) return undefined;
   const [origin, content] = [map.sources[0] ?? '', map.sourcesContent?.[0] ?? text];
   const isOfFile = [basename(file), encodeURI(basename(file))].includes(basename(origin));
   if (map.sources.length !== 1 || !isOfFile || content !== text) return undefined;

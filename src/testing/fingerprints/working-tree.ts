@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
-import { memoized } from '../collections.js';
-import type { Project } from '../project.js';
+import { memoized } from '../helpers.js';
+import { isManifest, type Project } from '../project.js';
 import type { Listing, Trace } from '../protocol.js';
 import type { Cache } from './cache.js';
 import {
@@ -16,7 +16,7 @@ import {
   UNKNOWN,
 } from './element.js';
 import { Modules } from './modules.js';
-import { FILE_NAMES, Runs } from './runs.js';
+import { FILE_NAMES, MANIFESTS, Runs } from './runs.js';
 
 /** A file that was written this recently may be written again and keep its times. */
 const SETTLED_MS = 3000;
@@ -114,8 +114,10 @@ export class WorkingTree {
   #compute(name: string): string | undefined {
     const { files } = this.#project;
     if (name === FILE_NAMES) return digest([...files].join('\n'));
-    if (name === EVERYTHING)
-      return digest([...files].map((file) => this.elementOf(`${file}::<file>`)).join('\n'));
+    const ofBytes = (some: string[]): string =>
+      digest(some.map((file) => this.elementOf(`${file}::<file>`)).join('\n'));
+    if (name === EVERYTHING) return ofBytes([...files]);
+    if (name === MANIFESTS) return ofBytes([...files].filter(isManifest));
     const { file, part } = splitName(name);
     if (part === undefined) return undefined;
     if (part === '<listing>') return digest(this.#project.list(file).join('\n'));

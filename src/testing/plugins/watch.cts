@@ -46,6 +46,13 @@ function noteRead(target: unknown, ending = ''): void {
   if (!(LOADED.test(file) && isCalledByTool())) seen.reads.add(file);
 }
 
+/** A tool looks for many files, to resolve imports. */
+function noteLookFor([target]: unknown[]): void {
+  const file = path.resolve(pathOf(String(target)));
+  if (file.startsWith(channel.request.top) && isOwn(file) && !isCalledByTool())
+    seen.reads.add(file);
+}
+
 function noteProcess(): void {
   seen.startedProcess ||= !isCalledByTool();
 }
@@ -78,6 +85,7 @@ function start(): void {
       noteRead(file),
     );
     spy(owner, andSync('open'), ([file, flags]) => /^[wa]/.test(String(flags)) || noteRead(file));
+    spy(owner, andSync('exists', 'access', 'stat'), noteLookFor);
     spy(owner, andSync('readdir', 'opendir', 'cp'), ([folder]) => noteRead(folder, path.sep));
   }
   spy(processes, ['spawnSync', 'execSync', 'execFileSync'], noteProcess);

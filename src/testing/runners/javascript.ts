@@ -1,4 +1,5 @@
 // What the runners of JavaScript have in common.
+import { attempt } from '../helpers.js';
 import { SCRIPT } from '../fingerprints/modules.js';
 import type { Project } from '../project.js';
 import { packagePath, type Runner } from './runner.js';
@@ -14,11 +15,7 @@ const CONFIGURATION =
   /(^|\/)((vite|vitest|jest|babel|postcss|svelte)\.(config|workspace|projects)|\.babelrc)[^/]*$/;
 
 export function manifestOf(project: Project): Manifest {
-  try {
-    return JSON.parse(String(project.read('package.json'))) as Manifest;
-  } catch {
-    return {};
-  }
+  return attempt(() => JSON.parse(String(project.read('package.json'))) as Manifest) ?? {};
 }
 
 export function pluginPath(name: string): string {
@@ -45,5 +42,6 @@ function rivals({ files }: Project): string[] {
 export const javascript = {
   code: /\.([cm]?[jt]sx?|vue|svelte)$/,
   isSetUp: (file) => CONFIGURATION.test(file),
-  facts: (project) => ({ 'the mocks, or files that share a name,': rivals(project).join() }),
+  facts: (project) =>
+    Object.fromEntries(rivals(project).map((file) => [`${file}::<presence>`, ''])),
 } satisfies Partial<Runner>;

@@ -6,6 +6,7 @@ import ast
 import builtins
 import hashlib
 import re
+import sys
 from collections import Counter
 from typing import Iterator, TypedDict, Union
 
@@ -21,6 +22,7 @@ class Function(TypedDict):
     hash: str
     signature: str
     mentions: list[str]
+    keeps: list[int]  # The lines that store a value for later calls.
 
 
 class Outline(TypedDict):
@@ -92,6 +94,24 @@ def borrowed_by(node: ast.AST) -> Iterator[str]:
             yield from (alias.name, f"{module}.{alias.name}")
 
 
+def keeping_lines(nodes: list[ast.AST]) -> list[int]:
+    """The lines of a function that assign to a global, or into something that is not local."""
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    stores = [node for node in names if isinstance(node.ctx, ast.Store)]
+    declared = {name for node in nodes if isinstance(node, ast.Global) for name in node.names}
+    local = {node.id for node in stores} - declared
+    local.update(node.arg for node in nodes if isinstance(node, ast.arg) and node.arg != "cls")
+    lines = [node.lineno for node in stores if node.id in declared]
+    for node in nodes:
+        if isinstance(node, (ast.Subscript, ast.Attribute)) and isinstance(node.ctx, ast.Store):
+            root = node.value
+            while isinstance(root, (ast.Subscript, ast.Attribute)):
+                root = root.value
+            if isinstance(root, ast.Name) and root.id not in local:
+                lines.append(node.lineno)
+    return lines
+
+
 def bindings(scope: ast.AST) -> Counter[str]:
     """How often each name is bound or used by a scope whose functions have been emptied."""
     nodes = flatten(scope)[1][1:]
@@ -113,6 +133,7 @@ class Outliner:
         self.imports: dict[str, str] = {}
         self.classes: list[str] = []
         self.borrows: set[str] = set()
+        self.whole: set[Def] = set()  # The functions whose bodies stay in the tree.
 
     def outline(self) -> Outline:
         self.drop_docstring(self.tree)
@@ -155,7 +176,7 @@ class Outliner:
                 last = node.end_lineno or node.lineno
                 self.statements.append((node.lineno, last, owner, self.counts[owner], branches))
             if isinstance(node, DEFS):
-                self.visit_function(node, prefix)
+                self.visit_function(node, prefix, is_nested=bool(owner))
             elif isinstance(node, ast.ClassDef):
                 self.classes.append(node.name)
                 self.drop_docstring(node)
@@ -163,27 +184,38 @@ class Outliner:
             else:
                 self.visit(node, prefix, owner)
 
-    def visit_function(self, node: Def, prefix: str) -> None:
+    def visit_function(self, node: Def, prefix: str, is_nested: bool) -> None:
         name = prefix + node.name
         while name in self.functions:
             name += "'"
-        signature = flatten(node.args)[0]
-        function = self.functions[name] = {"hash": "", "signature": signature, "mentions": []}
         self.drop_docstring(node)
         self.visit(node, f"{name}.", name)
-        function["hash"], nodes = flatten(node)
+        whole, nodes = flatten(node)
         self.note_borrows(nodes)
+        is_cached = any(CACHING.search(last_name(one)) for one in node.decorator_list)
+        keeps = [] if is_nested else keeping_lines(nodes)
         named = (one for one in nodes if isinstance(one, (ast.Name, ast.Attribute)))
-        function["mentions"] = sorted(set(map(last_name, named)))
+        self.functions[name] = {
+            "hash": whole,
+            "signature": flatten(node.args)[0],
+            "mentions": sorted(set(map(last_name, named))),
+            "keeps": list(range(node.lineno, (node.end_lineno or 0) + 1)) if is_cached else keeps,
+        }
         # No test is seen to enter an empty function, only the first enters a cached one, and pytest
         # may call its hooks in another process. So their bodies count where they are defined.
-        is_cached = any(CACHING.search(last_name(one)) for one in node.decorator_list)
-        if not node.body or node.name.startswith("pytest_") or is_cached:
+        doc = ast.get_docstring(node, clean=False)
+        if len(node.body) == (doc is not None) or is_cached or node.name.startswith("pytest_"):
+            self.whole.add(node)
             return
         # A generator is not entered when it is called, so being one counts where it is defined.
         yields = any(isinstance(one, (ast.Yield, ast.YieldFrom)) for one in nodes)
-        doc = ast.get_docstring(node, clean=False)
         node.body = [ast.Expr(ast.Constant(repr((yields, doc))))]
+
+    def is_for_effect(self, node: ast.Import | ast.ImportFrom, alias: ast.alias) -> bool:
+        if isinstance(node, ast.ImportFrom):
+            return node.module == "__future__"
+        is_used = any(bound_by(alias) in one["mentions"] for one in self.functions.values())
+        return not is_used and alias.name not in getattr(sys, "stdlib_module_names", ())
 
     def drop_plain(self, scope: ast.Module | ast.ClassDef, prefix: str) -> None:
         """Take out the definitions that have no effect, and can shadow or override nothing."""
@@ -201,7 +233,7 @@ class Outliner:
         for node in scope.body:
             if isinstance(node, ast.ClassDef):
                 self.drop_plain(node, f"{prefix}{node.name}.")
-            elif isinstance(node, DEFS) and is_inert(node):
+            elif isinstance(node, DEFS) and node not in self.whole and is_inert(node):
                 node.args = ast.arguments([], [], None, [], [], None, [])
                 node.returns = None
                 if is_plain(node.name):
@@ -210,7 +242,7 @@ class Outliner:
             elif isinstance(node, (ast.Import, ast.ImportFrom)) and not prefix:
                 origin = (getattr(node, "module", None), getattr(node, "level", None))
                 for alias in list(node.names):
-                    if is_plain(bound_by(alias)) and origin[0] != "__future__":
+                    if is_plain(bound_by(alias)) and not self.is_for_effect(node, alias):
                         self.imports[bound_by(alias)] = repr((origin, alias.name))
                         node.names.remove(alias)
                 if not node.names:
@@ -220,7 +252,7 @@ class Outliner:
 
 
 def is_inert(node: Def) -> bool:
-    """Whether defining a function runs nothing, and its body has been moved out."""
+    """Whether defining a function runs nothing."""
     signature = [node.args, *filter(None, [node.returns])]
     calls = any(isinstance(one, ast.Call) for part in signature for one in ast.walk(part))
-    return bool(node.body) and not calls and not is_decorated(node)
+    return not calls and not is_decorated(node)

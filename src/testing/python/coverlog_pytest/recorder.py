@@ -67,6 +67,7 @@ class Seen:
         self.arcs: dict[str, set[Arc]] = defaultdict(set)
         self.reads: set[str] = set()
         self.started_process = False
+        self.changed_tracer = False
 
 
 class Recorder:
@@ -133,6 +134,9 @@ class Recorder:
                 drop_if_outdated(path)
             elif not caller().startswith(TOOLS):
                 self.current.reads.add(path)
+        elif event == "sys.settrace":
+            # A new thread sets one with no caller but Python's own library.
+            self.current.changed_tracer |= not (caller() or TOOLS[0]).startswith(TOOLS)
         elif event in PROCESS_EVENTS:
             # Libraries ask the system about itself as they load, and xdist starts its workers.
             self.current.started_process |= self.current is not self.common or is_own(caller())

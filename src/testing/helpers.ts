@@ -16,3 +16,12 @@ export function memoized<Value>(compute: (key: string) => Value): (key: string) 
     return values.get(key)!;
   };
 }
+
+/** Undefined if it throws. */
+export function attempt<Value>(action: () => Value): Value | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
