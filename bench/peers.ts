@@ -4,27 +4,24 @@ import { basename, join, resolve } from 'node:path';
 import { type CoverOptions, DynamicCover } from '../src/policy/index.js';
 import { entryPoint, NO_BASELINE, releases } from './baseline.js';
 import type { Options } from './main.js';
-import { applyTo, inChild, inScratch, medians, timeMs } from './measure.js';
+import { applyTo, inScratch, medians } from './measure.js';
 import { DIGG, readAll, STREAMS } from './public-data.js';
 import { printTable } from './table.js';
 
 // Both sides leave out reading the file. The peers get integers; we get strings, and check them.
 
-export async function ourMicros(
-  data: string,
-  file: string,
-  options: CoverOptions,
-  baseline?: string,
-): Promise<number> {
+/** Gives a way to time one release on a file, warmed up. It is CPU time, which other work disturbs less. */
+async function timerOf(updates, options: CoverOptions, baseline?: string) {
   const { DynamicCover } = await entryPoint('./engine', baseline);
-  const updates = await readAll(data, file);
-  const once = (): Promise<number> =>
-    timeMs(() => {
-      const cover = new DynamicCover({ seed: 'bench', ...options });
-      for (const update of updates) applyTo(cover, update);
-    });
-  const [ms] = await medians(5, [once], 5);
-  return (ms * 1000) / updates.length;
+  const micros = (): number => {
+    const start = process.cpuUsage();
+    const cover = new DynamicCover({ seed: 'bench', ...options });
+    for (const update of updates) applyTo(cover, update);
+    const { user, system } = process.cpuUsage(start);
+    return (user + system) / updates.length;
+  };
+  await medians(1, [micros], 8);
+  return micros;
 }
 
 function runDynsc(binary: string, file: string, algorithm: number, folder: string) {
@@ -89,11 +86,9 @@ export async function run(flags: Options): Promise<void> {
     options: CoverOptions,
     peer?: () => number,
   ) => {
-    const measures = releases(baseline).map(
-      (release) => (): number =>
-        inChild(import.meta.url, 'ourMicros', from, file, options, release),
-    );
-    const [their, our, earlier] = await medians(full ? 5 : 3, [peer ?? (() => 0), ...measures], 0);
+    const [updates, timers] = [await readAll(from, file), []];
+    for (const release of releases(baseline)) timers.push(await timerOf(updates, options, release));
+    const [their, our, earlier] = await medians(full ? 21 : 5, [peer ?? (() => 0), ...timers], 0);
     return [
       basename(file),
       our,

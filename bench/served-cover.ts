@@ -6,13 +6,13 @@ import {
   costsFor,
   idle,
   outsideRoom,
-  repriced,
   room,
   sensors,
   unpinned,
 } from '../test/support/cover-workloads.js';
+import { bundle, contracts, hike, strays } from '../test/support/hard-covers.js';
 import { stepsPerUpdate } from '../test/support/steps.js';
-import { fifo, hubs, pinned, unroll, roundsFor } from '../test/support/workloads.js';
+import { fifo, hubs, pinned, range, unroll, roundsFor } from '../test/support/workloads.js';
 import type { Options } from './main.js';
 import { applyTo, atMost, medians, timeMs } from './measure.js';
 import { readAll, STREAMS } from './public-data.js';
@@ -24,6 +24,8 @@ export async function run({ data, full }: Options): Promise<void> {
   if (data === undefined) console.log('\nThe streams with costs need --data, and were skipped.');
   else await streamsWithCosts(data);
   stuckCovers();
+  hardCovers(full ? [4000, 100_000, 400_000] : [4000, 40_000]);
+  await uncountedTime(full ? [5000, 500_000] : [5000, 100_000]);
   flatSteps(full ? 100_000 : 10_000);
 }
 
@@ -135,11 +137,89 @@ function stuckCovers(): void {
   );
 }
 
+function hardCovers(sizes: number[]): void {
+  const create = () => new DynamicCover({ seed: 'bench' });
+  const [hikes, straying] = [
+    sizes.map((n) => hike(create, n)),
+    sizes.map((n) => strays(create, n / 10)),
+  ];
+  const contracted = (customers: number, perRegion: number) =>
+    sizes.map((base) => contracts(create, { base, customers, perRegion }));
+  const row = (name: string, values: number[], most: number) => [
+    name,
+    ...values,
+    atMost(Math.max(...values), most),
+  ];
+  printTable(
+    'Workloads that are hard for the served cover',
+    ['Workload', ...sizes.map((n) => `n = ${n}`), 'Target'],
+    [
+      row(
+        'hike: still served',
+        hikes.map(({ isServed }) => +isServed),
+        0,
+      ),
+      row(
+        "hike: cost over a ban's",
+        hikes.map(({ overBan }) => overBan),
+        1.05,
+      ),
+      row(
+        'strays: sets that a delete moves',
+        straying.map((one) => one.movedByDelete),
+        16,
+      ),
+      row(
+        'strays: steps of a put',
+        straying.map((one) => one.stepsPerPut),
+        1.5 * straying[0].stepsPerPut,
+      ),
+      row('contracts: cost over the best', contracted(2000, 2000), 1.3),
+      row('contracts by region', contracted(6000, 30), 1.3),
+      row(
+        'bundle: most sets moved',
+        sizes.map((n) => bundle(create, n / 10)),
+        16,
+      ),
+    ],
+  );
+}
+
+/** The microseconds of a write, which is made over and over with 0 and 1 in turn. */
+const microsOf = (write: (turn: number) => unknown) => () =>
+  timeMs(() => range(1000).forEach((n) => write(n % 2)));
+
+async function uncountedTime(sizes: number[]): Promise<void> {
+  const rows = [];
+  for (const size of sizes) {
+    const priced = coverWith(range(size).map((n) => ({ set: `s${n}`, cost: 2 })));
+    for (const n of range(20)) priced.insert(n, ['all', `s${n}`]);
+    const filled = coverWith([]);
+    for (const n of range(size)) filled.insert(n, [`s${n % 5000}`]);
+    filled.insert('e', ['A']);
+    const [setCosts, put, pair] = await medians(
+      9,
+      [
+        microsOf((turn) => priced.setCosts({ all: 1 + turn })),
+        microsOf((turn) => filled.put('e', [turn ? 'A' : 'B'])),
+        microsOf((turn) => [filled.delete('e'), filled.insert('e', [turn ? 'A' : 'B'])]),
+      ],
+      5,
+    );
+    rows.push([size, setCosts, put, pair, put / pair, atMost(put / pair, 3)]);
+  }
+  printTable(
+    'Microseconds of `setCosts` beside n priced empty sets, and of a `put` that moves a set, beside n elements',
+    ['n', '`setCosts`', '`put`', 'Delete and insert', '`put` over those', 'Target'],
+    rows,
+  );
+}
+
 function flatSteps(largest: number): void {
   const sizes = [largest / 100, largest / 10, largest];
   const rows = [];
-  for (const make of [pinned, hubs, fifo, repriced]) {
-    for (const hasCosts of make === repriced ? [true] : [false, true]) {
+  for (const make of [pinned, hubs, fifo]) {
+    for (const hasCosts of [false, true]) {
       const steps = sizes.map((d) => {
         const workload = make(d);
         const rounds = roundsFor(make, d);

@@ -3,6 +3,7 @@ import { lids, type Shape } from '../test/support/lids.js';
 import { type Meter, messagesOf, stepsOf, sustainedCost } from '../test/support/sustained-cost.js';
 import { entryPoint } from './baseline.js';
 import { climb } from './climb.js';
+import { LID_SHAPES } from './lid-shapes.js';
 import type { Options } from './main.js';
 import { printTable } from './table.js';
 
@@ -20,7 +21,7 @@ const SHOWN = 3;
 function search({ name, create, trials, frequencies }: Subject): void {
   const costAt = (f: number, shape: Shape) =>
     sustainedCost(create(f), lids(f, shape), f).work / f ** 2;
-  const found = climb('climb', trials, (shape) => costAt(frequencies[0], shape));
+  const found = climb(LID_SHAPES, trials, (shape) => costAt(frequencies[0], shape));
   printTable(
     `${name} per update, over f²: the dearest of ${trials} shapes`,
     [...frequencies.map((f) => `f = ${f}`), 'Growth', 'Shape'],

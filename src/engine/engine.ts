@@ -20,14 +20,12 @@ import { type GeneratorState, Sampler } from './matching/sampler.js';
 import { MatchedSets, type ServedCover } from './cover/served-cover.js';
 
 /** Raise this with any change to the engine's choices, its step counts or its memory layout. */
-export const ENGINE_VERSION = 2;
+export const ENGINE_VERSION = 3;
 
 /** The state that is not in the graph. */
 interface Meta {
   seq: number;
   matchingSteps: number;
-  coverSteps: number;
-  credit: number;
   draws: number;
   generator: GeneratorState | null;
   cases: CaseCounts;
@@ -38,7 +36,7 @@ interface Meta {
  * function of its settings and the calls that succeeded: a refused call and a read change nothing.
  */
 export class Engine extends EngineReads implements CoverState {
-  seq = 0;
+  seq: number;
   /** Whether to list what each event does to the matching, as it does for the cover. */
   reportsMatching = true;
   /** While this is set, an insert ends no match. It is for taking over another engine's matching. */
@@ -56,6 +54,7 @@ export class Engine extends EngineReads implements CoverState {
     const graph = new Graph(settings.seed);
     super(graph);
     if (settings.offline) graph.elements.enableFloats();
+    if (saved) loadGraph(graph, { ...saved, own: saved.own.slice(1) });
     const incidence = new Incidence(graph);
     const matching = new Matching(graph, incidence);
     const forecasts = settings.offline ? graph.elements : undefined;
@@ -65,11 +64,16 @@ export class Engine extends EngineReads implements CoverState {
     this.#repair = new (settings.algorithm === 'cubic' ? CubicRepair : QuadraticRepair)(this.parts);
     this.served =
       settings.cover === 'compact'
-        ? new CompactCover(graph, matching, (element) => this.#withdraw(element))
+        ? new CompactCover(graph, matching, {
+            place: (element) => this.#place(element),
+            withdraw: (element) => this.#withdraw(element),
+          })
         : new MatchedSets(graph, matching);
     this.#graph = graph;
     this.#matching = matching;
-    if (saved && meta) this.#load(meta, { ...saved, own: saved.own.slice(1) });
+    this.seq = meta?.seq ?? 0;
+    matching.steps = meta?.matchingSteps ?? 0;
+    sampler.draws = meta?.draws ?? 0;
   }
 
   /** Returns the number of distinct sets. */
@@ -83,8 +87,7 @@ export class Engine extends EngineReads implements CoverState {
       // Adding 0 turns -0 into 0, as the log's JSON will.
       graph.elements.deleteAt[graph.elements.indexOf(element)] = (deleteAt ?? Infinity) + 0;
     }
-    if (!isUncoverable(graph, element))
-      this.#matching.insert(element, this.keepsMatches ? undefined : this.#repair);
+    if (!isUncoverable(graph, element)) this.#place(element);
     this.served.inserted(element);
     this.#closeEvent();
     return graph.widthOf(element);
@@ -104,12 +107,12 @@ export class Engine extends EngineReads implements CoverState {
 
   /** One event. `null` gives back the default. */
   setCost(id: string, cost: number | null): void {
-    this.#setTerms(id, (set) => this.served.setCost(set, cost));
+    this.#setTerms(id, (cover, set) => cover.setCost(set, cost));
   }
 
   /** One event. A rule takes the place of any earlier one. */
   setRule(id: string, rule: Rule | null): void {
-    this.#setTerms(id, (set) => this.served.setRule(set, rule));
+    this.#setTerms(id, (cover, set) => cover.setRule(set, rule));
   }
 
   /**
@@ -148,6 +151,11 @@ export class Engine extends EngineReads implements CoverState {
     return this.#matching.journal.left;
   }
 
+  /** The cover's cost. */
+  get cost(): number {
+    return this.served.cost;
+  }
+
   stats(): Stats {
     const { totals, elements, occupiedSets, frequencies } = this.#graph;
     return {
@@ -158,7 +166,7 @@ export class Engine extends EngineReads implements CoverState {
       coverSize: totals.coverSize,
       lowerBound: totals.matchedElements,
       matchedSets: totals.matchedSets,
-      cost: this.served.cost,
+      cost: this.cost,
       uncovered: totals.uncovered,
     };
   }
@@ -168,7 +176,7 @@ export class Engine extends EngineReads implements CoverState {
       levels: levelsOf(this.#graph.totals),
       frozenLists: frozenListsOf(this.#graph.totals),
       matchingSteps: this.#matching.steps,
-      coverSteps: this.served.steps,
+      coverSteps: this.#graph.totals.coverSteps,
       costedSets: this.#graph.totals.costedSets,
       queuedSets: this.#graph.totals.queuedSets,
       memberships: this.#graph.memberships,
@@ -187,24 +195,12 @@ export class Engine extends EngineReads implements CoverState {
     const meta: Meta = {
       seq: this.seq,
       matchingSteps: this.#matching.steps,
-      coverSteps: this.served.steps,
-      credit: this.served.credit,
       draws: this.parts.sampler.draws,
       generator: this.parts.sampler.state(),
       cases: this.parts.cases,
     };
     const { contents, own } = saveGraph(this.#graph);
     return { contents, own: [new TextEncoder().encode(JSON.stringify(meta)), ...own] };
-  }
-
-  #load(meta: Meta, graph: SavedEngine): void {
-    loadGraph(this.#graph, graph);
-    this.served.loaded();
-    this.seq = meta.seq;
-    this.#matching.steps = meta.matchingSteps;
-    this.served.steps = meta.coverSteps;
-    this.served.credit = meta.credit;
-    this.parts.sampler.draws = meta.draws;
   }
 
   #find(id: string): number {
@@ -223,17 +219,21 @@ export class Engine extends EngineReads implements CoverState {
     if (isWorthRepacking(graph)) repack(graph);
   }
 
+  #place(element: number): void {
+    this.#matching.insert(element, this.keepsMatches ? undefined : this.#repair);
+  }
+
   /** Takes an element out of the matching, since it was deleted or all its sets are banned. */
   #withdraw(element: number): void {
     if (this.#matching.keepsFrozen(element)) this.parts.sampler.distrustForecasts();
     this.#matching.remove(element, this.#repair);
   }
 
-  #setTerms(id: string, write: (set: number) => void): void {
-    if (this.settings.cover === 'matching') throw servesMatching();
+  #setTerms(id: string, write: (cover: CompactCover, set: number) => void): void {
+    if (!(this.served instanceof CompactCover)) throw servesMatching();
     const graph = this.#graph;
     const set = graph.findOrAddSet(id);
-    write(set);
+    write(this.served, set);
     this.#closeEvent();
     graph.dropSetIfUnused(set);
     if (isWorthRepacking(graph)) repack(graph);
@@ -241,6 +241,8 @@ export class Engine extends EngineReads implements CoverState {
 
   // The sets go in order of age, so that the order in which they were named steers nothing.
   #shift(shift: CoverShift): boolean {
+    if (!(this.served instanceof CompactCover))
+      return shift.added.length + shift.removed.length === 0;
     const { sets } = this.#graph;
     const [added, removed] = [shift.added, shift.removed].map(
       (ids) => new Set(ids.map((id) => sets.find(id)).sort((one, other) => one - other)),

@@ -3,16 +3,21 @@ import type { EngineReport } from '../model/reader.js';
 import type { Graph } from './memory/graph.js';
 import { unpackId } from './memory/ids.js';
 import { Limit, Role, Ruling, type Totals } from './memory/layout.js';
+import { Stack } from './memory/lists.js';
 import { repackSets } from './memory/repack.js';
 import { copyMemberships } from './memory/saving.js';
 
 /** Oldest first. */
-export function coverSets({ sets }: Graph): number[] {
-  const { role, stride, end } = sets;
-  const cover: number[] = [];
-  // A dead set is never in the cover.
-  for (let set = stride; set < end; set += stride) if (role[set] !== Role.Out) cover.push(set);
-  return cover;
+export function coverSets({ sets, totals }: Graph): number[] {
+  // Only the compact cover lists its sets. That saves time where most sets are outside it.
+  if (totals.newestServed === 0 && totals.coverSize > 0)
+    return sets.rows((set) => sets.role[set] !== Role.Out);
+  const cover = new Stack();
+  for (let set = totals.newestServed; cover.length < totals.coverSize; set = sets.nextServed[set]) {
+    cover.push(set);
+  }
+  cover.sort();
+  return cover.toArray();
 }
 
 /** It goes through the sets, which are usually far fewer than the elements. */

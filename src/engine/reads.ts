@@ -119,7 +119,13 @@ export class EngineReads {
 
   /** A greedy cover that keeps the rules. It takes time linear in the memberships. */
   greedyCover(): string[] {
-    return [...this.rules().pinned, ...this.#setIds(new Greedy(this.#graph, Infinity).sets)];
+    const { rule } = this.#graph.sets;
+    const [served, greedy] = [coverSets(this.#graph), new Greedy(this.#graph)];
+    greedy.takeElementsOf(served.filter((set) => rule[set] === Ruling.None));
+    return this.#setIds([
+      ...served.filter((set) => rule[set] === Ruling.Pinned),
+      ...greedy.cover(),
+    ]);
   }
 
   /** Throws unless such an element would fit, so that a caller can ask before it deletes the old one. */

@@ -5,6 +5,7 @@ import {
   CheckedEngine,
   copyOf,
   fingerprint,
+  setCredit,
   settings,
 } from '../support/checked-engine.js';
 import { insert, pinned, randomHistory, range, remove, unroll } from '../support/workloads.js';
@@ -12,27 +13,6 @@ import { insert, pinned, randomHistory, range, remove, unroll } from '../support
 const coverOf = (updates) => new CheckedEngine().run(updates).engine.cover().toSorted();
 
 describe('the compact cover', () => {
-  test('tries a set again only when it loses one of two elements that nothing else holds both of', () => {
-    const own = range(12).map((n) => insert(`e${n}`, ['wide', `leaf${n}`]));
-    // The triangle keeps the cover from being known optimal, and the wide element leaves it room.
-    const triangle = ['xy', 'yz', 'zx'].map((pair) => insert(pair, pair.split('')));
-    const others = [
-      ...triangle,
-      insert('room', 'abcdefgh'.split('')),
-      insert('p', ['rival', 'both']),
-    ];
-    const shared = ['q', 'r'].map((element) => insert(element, ['wide', 'both']));
-    const run = new CheckedEngine();
-    run.run([...others, insert('first', ['wide']), ...shared, ...own, remove('first')]);
-    const stepsOf = (element) => {
-      const before = run.engine.inspect().coverSteps;
-      return run.run([remove(element)]).engine.inspect().coverSteps - before;
-    };
-    expect(run.engine.cover()).toContain('wide');
-    expect(range(12).map((n) => stepsOf(`e${n}`) > 0)).toEqual(range(12).map((n) => n >= 10));
-    expect(run.engine.cover()).not.toContain('wide');
-  });
-
   test('keeps lower bound ≤ optimum ≤ cover ≤ matched sets ≤ f · lower bound after every update', () => {
     for (const seed of range(24)) {
       const run = new CheckedEngine({
@@ -103,7 +83,7 @@ describe('the compact cover', () => {
 
   test('queues what it cannot pay for, stays valid, and catches up', () => {
     const run = new CheckedEngine().run(pinned(300).setup, Infinity);
-    run.engine.served.credit = 0;
+    setCredit(run.engine, 0);
     run.run([insert('pin', ['h'])]);
     expect(run.engine.inspect().queuedSets).toBe(1);
     run.run(
@@ -155,12 +135,12 @@ describe('the compact cover', () => {
       ],
       Infinity,
     );
-    spread.engine.served.credit = -Infinity;
+    setCredit(spread.engine, -Infinity);
     spread.run(
       leaves.map((leaf) => remove(`own-${leaf}`)),
       Infinity,
     );
-    spread.engine.served.credit = 10_000;
+    setCredit(spread.engine, 10_000);
     for (const n of range(10)) {
       const { journal } = spread.run([insert(`later${n}`, ['s0'])]).engine.served;
       expect(journal.joined.length + journal.left.length).toBeLessThanOrEqual(18);

@@ -8,6 +8,7 @@ import {
   CheckedEngine,
   copyOf,
   fingerprint,
+  setCredit,
   settings,
 } from '../support/checked-engine.js';
 import { cost, costsFor, repriced, rule, ruledHistory } from '../support/cover-workloads.js';
@@ -25,7 +26,7 @@ describe('with costs, pins and bans', () => {
       const run = new CheckedEngine({ seed: `${seed}` });
       const isPoor = Number(seed) % 2 === 1;
       for (const update of ruledHistory(seed, { length: 80, live: 14, sets: 10, skew: 1 })) {
-        if (isPoor) run.engine.served.credit = run.engine.seq % 7 === 0 ? 260 : -100;
+        if (isPoor) setCredit(run.engine, run.engine.seq % 7 === 0 ? 260 : -100);
         const { cost: served, lowerBound, coverSize } = run.run([update]).engine.stats();
         const optimum = run.auditor.optimum();
         expect(served).toBeGreaterThanOrEqual(optimum - 1e-9);
@@ -56,15 +57,25 @@ describe('with costs, pins and bans', () => {
       setup: pinned(d).setup,
       round: () => [rule('h', value), rule('h', null)],
     });
-    for (const make of [pinned, hubs, fifo, repriced, ruling('pinned'), ruling('banned')]) {
+    const nudged = (d) => ({
+      ...repriced(d),
+      round: () => [cost('h', 1.2 * d), cost('h', 0.8 * d)],
+    });
+    for (const make of [pinned, hubs, fifo, nudged, ruling('pinned'), ruling('banned')]) {
       const [small, large] = [200, 1600].map((d) => {
         const workload: any = make(d);
-        const setup = [...costsFor(unroll(workload, d)), ...workload.setup];
+        const costs = make === nudged ? [] : costsFor(unroll(workload, d));
+        const setup = [...costs, ...workload.setup];
         return stepsPerUpdate({ ...workload, setup }, d);
       });
       expect(large / small, make.name).toBeLessThan(1.5);
     }
   });
+});
+
+test('a sharp change of cost takes steps in proportion to the set', () => {
+  const [small, large] = [100, 800].map((d) => stepsPerUpdate(repriced(d), 10) / d);
+  expect(large / small).toBeLessThan(1.1);
 });
 
 describe('costs', () => {
@@ -76,7 +87,7 @@ describe('costs', () => {
   });
 
   test('are acted on by the event that raises one, with no review', () => {
-    const run = new CheckedEngine().run([cost('other', 2), ...pair]);
+    const run = new CheckedEngine().run([cost('both', 1.5), ...pair]);
     expect(run.engine.cover()).toEqual(['both']);
     const { engine } = run.run([cost('both', 2.5)]);
     expect([engine.added, engine.removed]).toEqual([['a', 'b'], ['both']]);
@@ -99,8 +110,14 @@ describe('costs', () => {
     const star = range(5).map((n) => insert(`e${n}`, ['hub', `leaf${n}`]));
     const run = new CheckedEngine().run([cost('hub', 9), ...star]);
     expect(run.engine.stats()).toMatchObject({ coverSize: 5, matchedSets: 2, cost: 5 });
-    run.engine.served.credit = -1000;
-    expect(run.run([cost('hub', null)]).engine.stats().coverSize).toBe(2);
+    // Too small a fall to bring the hub in by itself, with no credit to look for a gain.
+    run.run([...range(5).map((n) => cost(`leaf${n}`, 0.2)), cost('hub', 1.5), cost('other', 2)]);
+    for (const set of [...range(5).map((n) => `leaf${n}`), 'hub']) {
+      setCredit(run.engine, -1e5);
+      run.run([cost(set, null)]);
+    }
+    expect(run.engine.stats().coverSize).toBe(5);
+    expect(run.run([cost('other', null)]).engine.stats().coverSize).toBe(2);
   });
 
   test('outlive their set, and add up exactly', () => {

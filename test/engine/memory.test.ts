@@ -1,13 +1,14 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
-import { Elements, Sets } from '../../src/engine/memory/layout.js';
+import { Elements, Lane, Sets } from '../../src/engine/memory/layout.js';
 import { declarationOf } from '../../src/engine/memory/fields.js';
-import { HashIndex, MAX_ROWS } from '../../src/engine/memory/hash-index.js';
+import { HashIndex } from '../../src/engine/memory/hash-index.js';
 import { IdBytes } from '../../src/engine/memory/ids.js';
 import { Stack } from '../../src/engine/memory/lists.js';
 import { IdCache } from '../../src/engine/memory/id-cache.js';
 import { repack } from '../../src/engine/memory/repack.js';
-import { applyTo, copyOf, fingerprint, settings } from '../support/checked-engine.js';
+import { MAX_INSTANCE_IDS } from '../../src/model/limits.js';
+import { applyTo, copyOf, fingerprint, setCredit, settings } from '../support/checked-engine.js';
 import { checkInvariants } from '../support/invariants.js';
 import { seeded } from '../support/random.js';
 import { hostileHistory, insert, range, remove } from '../support/workloads.js';
@@ -70,7 +71,7 @@ describe('a table', () => {
 
   test('refuses a row that its index could not number', () => {
     const table = new Sets('seed').open();
-    table.deadRows = MAX_ROWS;
+    table.deadRows = MAX_INSTANCE_IDS;
     table.find('one more');
     expect(() => table.add()).toThrow(/at most 67,108,863 elements/);
   });
@@ -111,8 +112,8 @@ test("a walk over a set's elements resumes rightly after deletes, inserts and re
   const walked: string[] = [];
   let cursor = 0;
   for (let round = 0; round === 0 || found.length > 0; round++) {
-    graph.members.gatherAfter(graph.sets.find('all'), cursor, 10, found);
-    for (const element of found.toArray()) {
+    graph.members.gatherAfter(graph.sets.find('all'), cursor, found);
+    for (const element of found.toArray().slice(0, 10)) {
       walked.push(graph.elements.idOf((cursor = element)));
     }
     if (round > 2) continue;
@@ -131,7 +132,7 @@ test("a walk over a set's elements resumes rightly after deletes, inserts and re
 test('repacking forgets no field', () => {
   const [packed, plain] = [new Engine(settings()), new Engine(settings())];
   const both = (update, credit = 1000) => {
-    plain.served.credit = packed.served.credit = credit;
+    for (const engine of [packed, plain]) setCredit(engine, credit);
     for (const engine of [packed, plain]) applyTo(engine, update);
   };
   // These are the oldest elements and sets. One goes before each repacking, so all numbers change.
@@ -143,11 +144,13 @@ test('repacking forgets no field', () => {
     Object.keys(fresh)
       .filter((field) => ['elements', 'sets'].includes(declarationOf(fresh[field])?.holding ?? ''))
       .map((field) => [field, () => graph[name][field].some((row) => row !== 0)]);
-  const heldIn = (held) => Object.keys(held).map((field) => [field, () => held[field] !== 0]);
   const neverUsed = new Map<any, any>([
     ...referencesOf('elements', new Elements('')),
     ...referencesOf('sets', new Sets('')),
-    ...heldIn(graph.heldSets),
+    ...[Lane.Free, Lane.Quick, Lane.Slow].map((lane) => [
+      `lane ${lane}`,
+      () => graph.totals.firstInLane[lane] !== 0,
+    ]),
   ] as any);
 
   const step = (update, credit) => {
@@ -177,7 +180,8 @@ test('repacking forgets no field', () => {
     both(insert(`shared${n}`, [`leaf${n}`, 'hub']));
   }
   for (const n of range(400)) both(remove(`own${n}`), -Infinity);
-  step(insert('needs the hub', ['hub']), 300);
+  both(insert('needs the hub', ['hub']), 0);
+  step(insert('waits for it', ['hub']), 0);
   for (const n of range(30)) step(insert(`idle${n}`, ['hub']), 300);
   checkInvariants(packed);
   expect(plain.parts.graph.elements.deadRows).toBeGreaterThan(400);

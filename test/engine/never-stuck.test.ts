@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../src/engine/engine.js';
 import { Auditor } from '../support/auditor.js';
-import { applyTo, copyOf, fingerprint, settings } from '../support/checked-engine.js';
+import { applyTo, copyOf, fingerprint, setCredit, settings } from '../support/checked-engine.js';
 import {
   cores,
   cost,
@@ -37,12 +37,12 @@ describe('in a large store, greedy', () => {
     const [engine, random] = [largeEngine(), seeded('dense')];
     let runs = 0;
     for (const n of range(100_000)) {
-      const before = engine.served.steps;
+      const before = engine.inspect().coverSteps;
       engine.insert(
         `e${n}`,
         range(4).map(() => `s${Math.floor(300 * random.next() ** 3)}`),
       );
-      if (n > 10_000 && engine.served.steps - before > 6 * n) runs++;
+      if (n > 10_000 && engine.inspect().coverSteps - before > 6 * n) runs++;
     }
     expect(runs).toBeLessThanOrEqual(1);
   });
@@ -76,7 +76,7 @@ describe('the cover does not stay stuck', () => {
     expect(sizeOf(engineAfter([...room(), ...unpinned(100, 50), ...idle(5000)]))).toBe(1);
   });
 
-  test('where no move gains: it goes over to greedy by stages, each cheaper, across restarts', () => {
+  test('where no move gains: it goes over to greedy by moves, each cheaper, across restarts', () => {
     const crossings = range(2000).map((n) => insert(`e${n}`, [`s${n % 400}`, `c${n % 19}`]));
     const engine = engineAfter([...room(), ...crossings]);
     const small = range(400).map((n) => `s${n}`);
@@ -96,10 +96,10 @@ describe('the cover does not stay stuck', () => {
 
   test('a move that cannot be afforded waits, and is made without greedy', () => {
     const elements = range(2000).map((n) => insert(`e${n}`, ['old', 'new']));
-    const engine = engineAfter([cost('new', 2), ...elements]);
-    engine.served.credit = 0;
-    engine.parts.graph.totals.eventsUntilReview = 1e9;
-    applyTo(engine, cost('new', 0.5));
+    const engine = engineAfter([cost('new', 1.2), ...elements]);
+    setCredit(engine, 0);
+    engine.parts.graph.totals.reviewCredit = -1e9;
+    applyTo(engine, cost('new', 0.8));
     for (const update of idle(20)) applyTo(engine, update);
     expect([engine.cover(), engine.inspect().queuedSets]).toEqual([['old'], 1]);
     for (const update of idle(400)) applyTo(engine, update);

@@ -4,7 +4,7 @@ import { DynamicCover } from '../../src/policy/index.js';
 import { steadyChange } from '../../src/policy/steady/steady.js';
 import { NetChange } from '../../src/model/net-change.js';
 import { Auditor } from '../support/auditor.js';
-import { applyTo, settings } from '../support/checked-engine.js';
+import { applyTo, isCover, settings } from '../support/checked-engine.js';
 import { cost, idle, room, ruledHistory } from '../support/cover-workloads.js';
 import { checkInvariants } from '../support/invariants.js';
 import { seedsToRun } from '../support/long.js';
@@ -129,12 +129,3 @@ describe('a write of several events', () => {
     expect(Math.min(kept, moved)).toBeGreaterThan(10);
   });
 });
-
-function isCover(auditor, cover) {
-  try {
-    auditor.checkCover(cover);
-    return true;
-  } catch {
-    return false;
-  }
-}

@@ -1,20 +1,20 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { firstRelease, hasFirstRelease } from '../support/first-release.js';
+import { hasReleases, importRelease } from '../support/releases.js';
 import { fifo, insert, range, unroll } from '../support/workloads.js';
 import { answerOf, collect, contentsOf, history, inserts, newPath, open, sql } from './helpers.js';
 import { oldStoreTests, writeOldStore } from './old-stores.js';
 
 const openOld = async (path: string, options = {}) =>
-  (await firstRelease()).openStore(path, { seed: 'test', durability: 'normal', ...options });
+  (await importRelease('1.0')).openStore(path, { seed: 'test', durability: 'normal', ...options });
 
 oldStoreTests(async () => {
   const location = newPath();
   return { location, fingerprint: () => contentsOf(dirname(location)) };
 }, [{}, { algorithm: 'cubic', offline: true }, { cover: 'matching' }]);
 
-describe.skipIf(!hasFirstRelease())('a store of the first release', () => {
+describe.skipIf(!hasReleases())('a store of the first release', () => {
   test('has its past covers read from summaries once it is upgraded', async () => {
     const path = newPath();
     const old = await openOld(path);

@@ -1,9 +1,10 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { openHistory, openStore, planOffline } from '../../src/index.js';
-import { firstRelease, hasFirstRelease } from '../support/first-release.js';
+import { hasReleases, importRelease } from '../support/releases.js';
 import { seeded } from '../support/random.js';
 import { insert, randomHistory, range } from '../support/workloads.js';
 import { answerOf, collect } from './helpers.js';
+import { engine2Tests } from './old-stores-of-engine-2.js';
 
 const AWKWARD = ['\0', 'é\\u0000', '😀"', 'x'.repeat(4096)];
 const SYNCED = [
@@ -14,7 +15,7 @@ const SYNCED = [
 /** A closed store that the first release wrote, with all that it answered. */
 export async function writeOldStore(location: string, options: any = {}) {
   const store = await (
-    await firstRelease()
+    await importRelease('1.0')
   ).openStore(location, {
     seed: 'old',
     durability: 'normal',
@@ -77,7 +78,8 @@ export function oldStoreTests(
   newPlace: () => Promise<{ location: string; fingerprint: () => unknown }>,
   kinds: object[],
 ) {
-  test.skipIf(!hasFirstRelease()).each(kinds)(
+  engine2Tests(newPlace);
+  test.skipIf(!hasReleases()).each(kinds)(
     'a store of the first release is read untouched, and upgraded by a write: %o',
     async (options) => {
       const { location, fingerprint } = await newPlace();
@@ -92,7 +94,7 @@ export function oldStoreTests(
       expect(await fingerprint()).toEqual(before);
       // Opening for writing is not yet a write.
       await (await openStore(location)).close();
-      await (await (await firstRelease()).openStore(location)).close();
+      await (await (await importRelease('1.0')).openStore(location)).close();
 
       const store = await openStore(location, { onWarning, durability: 'normal' });
       onTestFinished(() => store.close());
@@ -109,7 +111,7 @@ export function oldStoreTests(
       await store.close();
 
       const upgraded = await fingerprint();
-      const opening = (await firstRelease()).openStore(location);
+      const opening = (await importRelease('1.0')).openStore(location);
       await expect(opening).rejects.toMatchObject({ code: 'NEWER_FORMAT' });
       expect(await fingerprint()).toEqual(upgraded);
     },

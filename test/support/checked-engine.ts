@@ -29,6 +29,21 @@ export function fingerprint(engine) {
     .digest('hex');
 }
 
+/** Sets the compact cover's credit. With none, its slow lane is in debt too, so nothing optional is done. */
+export function setCredit(engine, credit: number) {
+  const debt = credit > 0 ? 0 : 1000;
+  Object.assign(engine.parts.graph.totals, { credit, debt, reviewCredit: -debt });
+}
+
+export function isCover(auditor: Auditor, cover: string[]): boolean {
+  try {
+    auditor.checkCover(cover);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 export const copyOf = (engine) => new Engine(engine.settings, engine.save());
 
 /** An engine that is audited, and has its invariants and its reported changes checked, as it goes. */

@@ -1,25 +1,17 @@
 import { Lane, Role, Ruling } from '../../src/engine/memory/layout.js';
 
-/** Checks the compact cover's books against the set lists. `checkInvariants` gives it its tools. */
+/** Checks the compact cover's records against the set lists. `checkInvariants` gives it its tools. */
 export function checkCoverage(memory) {
   const { graph, elements, sets, expect, expectOfSet, walk } = memory;
   checkLanes(memory);
-  const strays = new Set(walk(sets.previousStray, sets.nextStray, graph.heldSets.firstStray));
+  const served = ringOf(memory, sets.previousServed, sets.nextServed, graph.totals.newestServed);
   const privateTo = new Map();
   for (const set of sets.rows()) {
     const role = sets.role[set];
     const privates = walk(elements.previousPrivate, elements.nextPrivate, sets.firstPrivate[set]);
     for (const element of privates) privateTo.set(element, set);
     expectOfSet(privates.length === sets.privateCount[set], 'the count of private elements', set);
-    const witnesses = [sets.witness[set], sets.otherWitness[set]];
-    if (witnesses.some((one) => one !== 0)) {
-      const [one, other] = witnesses.map((element) => graph.setsOf(element));
-      const isPrivate = (element) => privates.includes(element);
-      expectOfSet(witnesses.every(isPrivate), 'its witnesses are private', set);
-      const shared = one.filter((its) => other.includes(its));
-      expectOfSet(shared.length === 1, 'its witnesses share no other set', set);
-    }
-    expectOfSet(strays.has(set) === (role !== Role.Out && sets.mate[set] === 0), 'stray', set);
+    expectOfSet(served.has(set) === (role !== Role.Out), 'the ring of served sets', set);
     const hasTerms = sets.hasCost[set] === 1 || sets.rule[set] !== Ruling.None;
     expectOfSet(sets.degree[set] > 0 || hasTerms, 'an unused set is dropped', set);
     if (role === Role.Out) expectOfSet(privates.length === 0, 'out of the cover', set);
@@ -42,18 +34,25 @@ export function checkCoverage(memory) {
   }
 }
 
-function checkLanes({ graph, sets, expect, expectOfSet }) {
-  const { firstFree, firstQuick, firstSlow } = graph.heldSets;
-  const firsts = { [Lane.Free]: firstFree, [Lane.Quick]: firstQuick, [Lane.Slow]: firstSlow };
+function checkLanes(memory) {
+  const { graph, sets, expect, expectOfSet } = memory;
   let queued = 0;
-  for (const [lane, first] of Object.entries(firsts)) {
-    for (let set = first; set !== 0; queued++) {
-      const next = sets.nextQueued[set];
-      expectOfSet(sets.live.has(set) && sets.lane[set] === Number(lane), 'its lane', set);
-      expectOfSet(sets.previousQueued[next] === set, 'a back link', set);
-      set = next === first ? 0 : next;
+  for (const lane of [Lane.Free, Lane.Quick, Lane.Slow]) {
+    const first = graph.totals.firstInLane[lane];
+    for (const set of ringOf(memory, sets.previousQueued, sets.nextQueued, first)) {
+      expectOfSet(sets.lane[set] === lane, 'its lane', set);
+      queued++;
     }
   }
   const marked = sets.rows((set) => sets.lane[set] !== Lane.None).length;
   expect(graph.totals.queuedSets === queued && marked === queued, "the queue's length");
+}
+
+function ringOf({ sets, expectOfSet }, previous, next, first): Set<number> {
+  const ring = new Set<number>();
+  for (let set = first; set !== 0 && !ring.has(set); set = next[set]) {
+    expectOfSet(sets.live.has(set) && previous[next[set]] === set, 'a back link', set);
+    ring.add(set);
+  }
+  return ring;
 }

@@ -4,7 +4,16 @@ import { insert, padded, pinned, randomHistory, range, remove } from './workload
 // Workloads on which a cover gets stuck far from the optimum, and ones with costs and rules.
 
 export const cost = (set: string, value: number | null) => ({ op: 'cost', set, cost: value });
+export const put = (element: string, sets: string[]) => ({ op: 'put', element, sets });
 export const rule = (set: string, value: string | null) => ({ op: 'rule', set, rule: value });
+
+/** Makes an update of any kind as one write of a `DynamicCover`, and gives the change. */
+export function write(cover, update) {
+  if (update.op === 'cost') return cover.setCosts([[update.set, update.cost]]);
+  if (update.op !== 'rule') return cover[update.op](update.element, update.sets);
+  if (update.rule === null) return cover.release(update.set);
+  return update.rule === 'pinned' ? cover.pin(update.set) : cover.ban(update.set);
+}
 
 /**
  * Unrelated elements, which leave room under the matched sets so that the upper bound cannot do the

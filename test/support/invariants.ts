@@ -3,7 +3,7 @@ import { Ruling, State } from '../../src/engine/memory/layout.js';
 import { Stack } from '../../src/engine/memory/lists.js';
 import { checkCoverage } from './cover-invariants.js';
 
-/** Reads an engine's memory and checks the paper's invariants, and the compact cover's books. */
+/** Reads an engine's memory and checks the paper's invariants, and the compact cover's records. */
 export function checkInvariants(engine) {
   const { graph, matching, incidence } = engine.parts;
   const expectOf =
@@ -41,12 +41,17 @@ function checkLevels({ graph, elements, sets, expect, expectOfSet, walk }) {
     expectOfSet((sets.level[set] === -1) === (mate === 0), 'level -1 iff unmatched', set);
     expectOfSet(mate === 0 || elements.state[mate] === State.Matched, 'a mate is matched', set);
     expectOfSet(mate !== 0 || sets.announced[set] === 0, 'a free set is unannounced', set);
-    expectOfSet(sets.group[set] === 0 && sets.mark[set] === 0, 'scratch', set);
+    expectOfSet(
+      sets.group[set] === 0 && sets.mark[set] === 0 && !sets.marked.has(set),
+      'scratch',
+      set,
+    );
   }
   let [frozen, kept] = [0, 0];
   for (const element of elements.rows()) {
     const [state, level] = [elements.state[element], elements.level[element]];
     const owner = elements.owner[element];
+    expect(!elements.marked.has(element), 'scratch', element);
     const members = graph.setsOf(element);
     const levels = members.map((set) => sets.level[set]);
     const isUncoverable = members.every((set) => sets.rule[set] === Ruling.Banned);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { hasFirstRelease } from './first-release.js';
+import { hasReleases } from './releases.js';
 import { IS_LONG } from './long.js';
 import { ACTIONS, searchInTrap } from './simulation/actions.js';
 import { World } from './simulation/world.js';
@@ -34,7 +34,7 @@ export async function simulate({
   const world = new World(chosenSeed, location, name);
   let doing = 'opening';
   try {
-    if (startsOld && hasFirstRelease()) await world.startOld();
+    if (startsOld && hasReleases()) await world.startOld();
     await world.open();
     if (location !== ':memory:') await world.open();
     await world.checkStores();

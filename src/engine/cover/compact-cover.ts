@@ -3,9 +3,11 @@ import type { Journal } from '../journal.js';
 import type { Matching } from '../matching/matching.js';
 import type { Graph } from '../memory/graph.js';
 import { Lane, Role, Ruling } from '../memory/layout.js';
+import { coverSets } from '../queries.js';
 import { Coverage } from './coverage.js';
+import { gradeOf, GRADES_PER_DOUBLING, Greedy } from './greedy.js';
 import { Improver } from './improver.js';
-import { Mender } from './mender.js';
+import { Mender, type Placement } from './mender.js';
 import type { ServedCover } from './served-cover.js';
 import { isPlain, writeCost, writeRule } from './terms.js';
 
@@ -24,40 +26,19 @@ export class CompactCover implements ServedCover {
   readonly #mender: Mender;
   readonly #improver: Improver;
 
-  constructor(graph: Graph, matching: Matching, withdraw: (element: number) => void) {
+  constructor(graph: Graph, matching: Matching, placement: Placement) {
     this.#graph = graph;
     this.#matching = matching;
     this.#coverage = new Coverage(graph);
-    this.#mender = new Mender(graph, this.#coverage, matching, withdraw);
-    this.#improver = new Improver(graph, this.#coverage);
+    const greedy = new Greedy(graph, graph.totals);
+    this.#mender = new Mender(graph, this.#coverage, greedy, placement);
+    this.#improver = new Improver(graph, this.#coverage, greedy, this.#mender);
     this.journal = this.#coverage.journal;
-  }
-
-  get steps(): number {
-    return this.#coverage.steps;
-  }
-
-  set steps(steps: number) {
-    this.#coverage.steps = steps;
-  }
-
-  get credit(): number {
-    return this.#improver.credit;
-  }
-
-  set credit(credit: number) {
-    this.#improver.credit = credit;
+    for (const set of coverSets(graph)) this.#coverage.total.add(graph.sets.cost(set));
   }
 
   get cost(): number {
     return this.#coverage.total.value;
-  }
-
-  loaded(): void {
-    const { sets } = this.#graph;
-    for (const set of sets.rows((one) => sets.role[one] !== Role.Out)) {
-      this.#coverage.total.add(sets.cost(set));
-    }
   }
 
   inserted(element: number): void {
@@ -65,7 +46,8 @@ export class CompactCover implements ServedCover {
     if (!this.#coverage.addElement(element)) {
       this.#mender.cover(element);
       this.#improver.earnForNewSet(width);
-    }
+    } else if (this.#hasBetterSet(element))
+      this.#coverage.queue.add(this.#graph.elements.holder[element]);
     this.#finishEvent(width, MAX_FLIPS);
   }
 
@@ -82,17 +64,18 @@ export class CompactCover implements ServedCover {
 
   setCost(set: number, cost: number | null): void {
     const { sets } = this.#graph;
-    const { total, queue } = this.#coverage;
     const before = sets.cost(set);
     writeCost(this.#graph, set, cost);
     const after = sets.cost(set);
-    if (sets.role[set] !== Role.Out) {
-      total.subtract(before);
-      total.add(after);
-      if (after > before) queue.add(set);
-    } else if (after < before && sets.degree[set] > 0) {
-      queue.add(set);
+    const isServed = sets.role[set] !== Role.Out;
+    if (isServed) {
+      this.#coverage.total.subtract(before);
+      this.#coverage.total.add(after);
     }
+    const grades = gradeOf(after) - gradeOf(before);
+    sets.drift[set] = Math.max(0, sets.drift[set] + (isServed ? grades : -grades));
+    const mayMove = isServed ? after > before : after < before;
+    if (mayMove && sets.degree[set] > 0 && sets.rule[set] === Ruling.None) this.#reconsider(set);
     this.#finishEvent(0, Infinity);
   }
 
@@ -111,6 +94,7 @@ export class CompactCover implements ServedCover {
     this.#finishEvent(0, Infinity);
   }
 
+  /** Whether such a change keeps the cover valid, within the rules and within the cap. */
   allows(added: ReadonlySet<number>, removed: ReadonlySet<number>): boolean {
     const { sets, totals } = this.#graph;
     const size = totals.coverSize + added.size - removed.size;
@@ -126,9 +110,32 @@ export class CompactCover implements ServedCover {
     );
   }
 
+  /** Makes a change that it allows, and no other. */
   shift(added: ReadonlySet<number>, removed: ReadonlySet<number>): void {
     for (const set of added) this.#coverage.join(set);
     this.#mender.evict(removed);
+  }
+
+  /** Whether the element is private, and has another set that costs under half as much for its size. */
+  #hasBetterSet(element: number): boolean {
+    const { elements, sets, setLists } = this.#graph;
+    if (elements.covers[element] > 1) return false;
+    const half = sets.cost(elements.holder[element]) / sets.degree[elements.holder[element]] / 2;
+    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+      if (sets.cost(setLists[entry]) < half * sets.degree[setLists[entry]]) return true;
+    }
+    return false;
+  }
+
+  /** Queues a set whose cost has moved. Once that has doubled or halved, it waits for no credit. */
+  #reconsider(set: number): void {
+    const { drift, role } = this.#graph.sets;
+    this.#coverage.queue.add(set);
+    if (role[set] !== Role.Out) this.#coverage.makeNewest(set);
+    if (drift[set] < GRADES_PER_DOUBLING) return;
+    drift[set] = 0;
+    if (role[set] === Role.Out) this.#improver.offer(set, Infinity);
+    else this.#mender.evictIfDear(set);
   }
 
   /** An empty set leaves the cover and the queue, unless it is pinned. */
@@ -139,15 +146,14 @@ export class CompactCover implements ServedCover {
   }
 
   #finishEvent(width: number, maxFlips: number): void {
-    const { sets, totals } = this.#graph;
+    const { role, mate } = this.#graph.sets;
     const changed = this.#matching.changedSets;
     for (let at = 0; at < changed.length; at++) {
-      if (sets.role[changed.items[at]] !== Role.Out) this.#coverage.noteMate(changed.items[at]);
+      const set = changed.items[at];
+      // If the cover must shrink to the cap, these are the likeliest to go.
+      if (role[set] !== Role.Out && mate[set] === 0) this.#coverage.makeNewest(set);
     }
     changed.length = 0;
     this.#improver.work(width, maxFlips);
-    while (totals.coverSize > totals.matchedSets && isPlain(this.#graph)) {
-      this.#mender.replaceStray();
-    }
   }
 }

@@ -2,16 +2,13 @@ import { CostTotal } from '../../model/cost.js';
 import type { Journal } from '../journal.js';
 import type { Graph } from '../memory/graph.js';
 import { Lane, Role, Ruling } from '../memory/layout.js';
-import { isListed, pushFront, Stack, unlink } from '../memory/lists.js';
+import { joinRing, leaveRing, pushFront, Stack, unlink } from '../memory/lists.js';
 import type { Renumbering } from '../memory/renumbering.js';
 import { SetQueue } from './queue.js';
 import { coverJournal } from './served-cover.js';
 
-/** A set with more private elements than this seldom becomes replaceable by losing one. */
-const MANY_PRIVATES = 16;
-
 /**
- * The compact cover's books: which sets cover each element, and which elements each set covers
+ * Records which sets of the compact cover hold each element, and which elements each set covers
  * alone, its private ones. It makes no choices, but queues each set that may have become replaceable.
  *
  * Every element is held by a counted set, or is private to a provisional one, or has only banned
@@ -24,7 +21,6 @@ export class Coverage {
   readonly members = new Stack();
   /** The cover's cost. It is derived, so it is not saved. */
   readonly total = new CostTotal();
-  steps = 0;
   readonly #graph: Graph;
 
   constructor(graph: Graph) {
@@ -34,9 +30,9 @@ export class Coverage {
     graph.onRepack.push((ofSets) => ofSets && this.#renumberHolders(ofSets));
   }
 
-  /** Enters an element that is new, or was taken back. Returns false if no set of the cover has it. */
+  /** Enters an element that is new, or has lost its holder. Returns false if no set of the cover has it. */
   addElement(element: number): boolean {
-    const { elements, sets, setLists } = this.#graph;
+    const { elements, sets, setLists, totals } = this.#graph;
     const { role } = sets;
     const start = elements.listStart[element];
     const end = elements.listEnd[element];
@@ -52,7 +48,7 @@ export class Coverage {
         holder ^= set;
       }
     }
-    this.steps += end - start;
+    totals.coverSteps += end - start;
     elements.covers[element] = covers;
     elements.holder[element] = holder;
     if (covers === 1 || (covers === 0 && provisional !== 0)) {
@@ -85,28 +81,23 @@ export class Coverage {
 
   /** Takes a private element from its holder, which may now be replaceable, or redundant. */
   takeBack(element: number): void {
-    const { elements, sets, totals } = this.#graph;
+    const { elements, sets } = this.#graph;
     const { previousPrivate, nextPrivate } = elements;
     const set = elements.holder[element];
     sets.firstPrivate[set] = unlink(previousPrivate, nextPrivate, sets.firstPrivate[set], element);
-    const left = --sets.privateCount[set];
-    if (element === sets.witness[set] || element === sets.otherWitness[set]) {
-      sets.witness[set] = sets.otherWitness[set] = 0;
-    }
-    if (left === 0) this.queue.moveToFront(set, Lane.Free);
-    else if (sets.witness[set] === 0 || totals.unevenSets > 0) {
-      this.queue.add(set, left > MANY_PRIVATES ? Lane.Slow : Lane.Quick);
-    }
+    if (--sets.privateCount[set] === 0) this.queue.moveToFront(set, Lane.Free);
+    else this.queue.add(set);
   }
 
   /** Adds a provisional set, in constant time. */
   join(set: number): void {
     const { sets, totals } = this.#graph;
     sets.role[set] = Role.Provisional;
+    sets.drift[set] = 0;
     totals.coverSize++;
     this.total.add(sets.cost(set));
     this.journal.flip(set);
-    this.noteMate(set);
+    this.makeNewest(set);
     this.queue.moveToFront(set, Lane.Free);
   }
 
@@ -115,6 +106,11 @@ export class Coverage {
     const { elements, sets } = this.#graph;
     const { covers, holder } = elements;
     sets.role[set] = Role.Counted;
+    // Most sets that an insert brings in are new, and their one element is known.
+    if (sets.degree[set] === 1 && sets.privateCount[set] === 1) {
+      covers[sets.firstPrivate[set]] = 1;
+      return;
+    }
     this.gather(set);
     const { items, length } = this.members;
     for (let at = 0; at < length; at++) {
@@ -133,17 +129,18 @@ export class Coverage {
   /** Removes a set. If it had private elements, `orphans` gets them, and they need new holders. */
   leave(set: number, orphans?: Stack): void {
     const { elements, sets, totals } = this.#graph;
-    if (sets.role[set] === Role.Counted) this.#uncount(set);
-    for (let element; (element = sets.firstPrivate[set]) !== 0; this.steps++) {
+    if (sets.role[set] === Role.Counted && sets.degree[set] > 0) this.#uncount(set);
+    for (let element; (element = sets.firstPrivate[set]) !== 0; totals.coverSteps++) {
       this.takeBack(element);
       elements.holder[element] = 0;
       orphans?.push(element);
     }
     sets.role[set] = Role.Out;
+    sets.drift[set] = 0;
     totals.coverSize--;
     this.total.subtract(sets.cost(set));
     this.journal.flip(set);
-    this.noteMate(set);
+    this.#leaveServed(set);
     this.queue.remove(set);
   }
 
@@ -152,22 +149,26 @@ export class Coverage {
     return privateCount[set] === 0 && role[set] !== Role.Out && rule[set] !== Ruling.Pinned;
   }
 
-  /** Keeps the list of strays right, after a set's mate or role has changed. */
-  noteMate(set: number): void {
-    const { sets, heldSets } = this.#graph;
-    const isStray = sets.role[set] !== Role.Out && sets.mate[set] === 0;
-    if (isStray === isListed(sets.previousStray, heldSets.firstStray, set)) return;
-    const change = isStray ? pushFront : unlink;
-    heldSets.firstStray = change(sets.previousStray, sets.nextStray, heldSets.firstStray, set);
+  /** Puts a set of the cover at the front of their ring, where reviews start. */
+  makeNewest(set: number): void {
+    const { sets, totals } = this.#graph;
+    if (sets.nextServed[set] !== 0) this.#leaveServed(set);
+    joinRing(sets.previousServed, sets.nextServed, totals.newestServed, set);
+    totals.newestServed = set;
   }
 
   /** Puts all the elements of a set in `members`. */
   gather(set: number): void {
     this.#graph.members.gather(set, this.members);
-    this.steps += this.members.length;
+    this.#graph.totals.coverSteps += this.members.length;
   }
 
-  // This work was paid for when the set was counted.
+  #leaveServed(set: number): void {
+    const { sets, totals } = this.#graph;
+    totals.newestServed = leaveRing(sets.previousServed, sets.nextServed, totals.newestServed, set);
+  }
+
+  // This needs no credit, since counting the set took as many steps.
   #uncount(set: number): void {
     const { covers, holder } = this.#graph.elements;
     this.gather(set);
@@ -185,8 +186,8 @@ export class Coverage {
   #renumberHolders(ofSets: Renumbering): void {
     const { elements, sets, setLists } = this.#graph;
     const { covers, holder, listStart, listEnd, stride, end } = elements;
-    const counted = sets.newRowSet();
-    for (const set of sets.rows((one) => sets.role[one] === Role.Counted)) counted.toggle(set);
+    const counted = sets.rows((set) => sets.role[set] === Role.Counted);
+    for (const set of counted) sets.marked.toggle(set);
     for (let element = stride; element < end; element += stride) {
       if (covers[element] < 2) {
         holder[element] = ofSets.newNumberOf(holder[element]);
@@ -194,9 +195,10 @@ export class Coverage {
       }
       let xor = 0;
       for (let entry = listStart[element], last = listEnd[element]; entry < last; entry++) {
-        xor ^= setLists[entry] & -counted.count(setLists[entry]);
+        xor ^= setLists[entry] & -sets.marked.count(setLists[entry]);
       }
       holder[element] = xor;
     }
+    for (const set of counted) sets.marked.toggle(set);
   }
 }

@@ -1,175 +1,170 @@
 import type { Graph } from '../memory/graph.js';
-import { Ruling } from '../memory/layout.js';
+import { Role, Ruling } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
-import type { RowSet } from '../memory/row-set.js';
 
 /** Prices that agree in their exponent and this many more bits count as equal: within 1.6%. */
 const PRICE_BITS = 6;
-const RANKS = 256 << PRICE_BITS;
+export const GRADES_PER_DOUBLING = 1 << PRICE_BITS;
+/** The first set that is filed under each grade. All -1 between uses. */
+const firstOfGrade = new Int32Array(256 * GRADES_PER_DOUBLING).fill(-1);
 const asFloat = new Float32Array(1);
 const asBits = new Int32Array(asFloat.buffer);
 
-/** In `#holder`: several chosen sets hold the element, or none needs to. */
-const SETTLED = -1;
+/** A whole number that rises with a price. Unlike a logarithm, it is the same on every machine. */
+export function gradeOf(price: number): number {
+  asFloat[0] = price;
+  return asBits[0] >> (23 - PRICE_BITS);
+}
 
 /**
- * A greedy cover of the live instance, with no redundant set. It takes time linear in the instance,
- * since it files sets by price instead of sorting them. It changes nothing in the graph.
+ * The greedy algorithm, on a part of the instance. It takes time linear in that part, since it files
+ * sets by the grade of their price instead of sorting them. It changes nothing in the graph.
  */
 export class Greedy {
-  /** The chosen sets, without the pinned ones. */
-  readonly sets: number[];
-  steps = 0;
+  /** The elements to cover. The caller fills this, and `cover` empties it. */
+  readonly elements = new Stack();
+  /** The sets that `cover` last chose from. */
+  readonly usable = new Stack();
   readonly #graph: Graph;
+  readonly #meter: { coverSteps: number };
   readonly #members = new Stack();
-  // These two go by `indexOf`.
-  /** For each element: 0 while it is open, then the one chosen set that holds it, or `SETTLED`. */
-  readonly #holder: Int32Array;
-  /** For each set: its open elements. Once it is chosen: those that no other chosen set holds. */
-  readonly #count: Int32Array;
-  readonly #chosen: RowSet;
-  #open = 0;
 
-  /** It passes over elements of more than `maxWidth` sets, and so may leave them uncovered. */
-  constructor(graph: Graph, maxWidth: number) {
+  /** The steps that it takes are added to `meter`. */
+  constructor(graph: Graph, meter = { coverSteps: 0 }) {
+    this.#meter = meter;
     this.#graph = graph;
-    this.#holder = new Int32Array(graph.elements.indexOf(graph.elements.end));
-    this.#count = new Int32Array(graph.sets.indexOf(graph.sets.end));
-    this.#chosen = graph.sets.newRowSet();
-    const chosen = this.#choose(this.#tally(maxWidth));
-    this.sets = this.#withoutRedundant(chosen, maxWidth);
   }
 
-  /** Counts each set's open elements, and gives the usable sets that have any. */
-  #tally(maxWidth: number): Stack {
-    const { elements, sets, setLists, totals } = this.#graph;
-    const { listStart, listEnd, live, stride } = elements;
-    const count = this.#count;
-    const useful = new Stack();
-    for (let element = stride; element < elements.end; element += stride) {
-      if (!live.has(element)) continue;
-      const start = listStart[element];
-      const end = listEnd[element];
-      if (end - start > maxWidth || (totals.ruledSets > 0 && this.#isRuledOut(element))) {
-        this.#holder[elements.indexOf(element)] = SETTLED;
-        continue;
-      }
-      this.#open++;
-      this.steps += end - start;
-      for (let entry = start; entry < end; entry++) {
-        const set = setLists[entry];
-        if (count[sets.indexOf(set)]++ === 0 && sets.rule[set] === Ruling.None) useful.push(set);
-      }
-    }
-    return useful;
-  }
-
-  #isRuledOut(element: number): boolean {
-    const { elements, sets, setLists } = this.#graph;
-    let isUsable = false;
-    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
-      this.steps++;
-      if (sets.rule[setLists[entry]] === Ruling.Pinned) return true;
-      isUsable ||= sets.rule[setLists[entry]] === Ruling.None;
-    }
-    return !isUsable;
-  }
-
-  // A set's price only rises, so one that is found under too low a rank is just filed again.
-  #choose(useful: Stack): number[] {
-    const { sets } = this.#graph;
-    const count = this.#count;
-    const firstOfRank = new Int32Array(RANKS);
-    const next = new Int32Array(count.length);
-    const chosen: number[] = [];
-    let rank = RANKS;
-    for (let at = useful.length - 1; at >= 0; at--) {
-      const set = useful.items[at];
-      const index = sets.indexOf(set);
-      const own = rankOf(sets.cost(set) / count[index]);
-      next[index] = firstOfRank[own];
-      firstOfRank[own] = set;
-      rank = Math.min(rank, own);
-    }
-    while (this.#open > 0) {
-      while (firstOfRank[rank] === 0) rank++;
-      const set = firstOfRank[rank];
-      const index = sets.indexOf(set);
-      firstOfRank[rank] = next[index];
-      this.steps++;
-      if (count[index] === 0) continue;
-      const own = rankOf(sets.cost(set) / count[index]);
-      if (own === rank) {
-        this.#take(set);
-        chosen.push(set);
-      } else {
-        next[index] = firstOfRank[own];
-        firstOfRank[own] = set;
-      }
-    }
-    return chosen;
-  }
-
-  #take(set: number): void {
+  /**
+   * Takes the elements that would be uncovered if these sets left the cover. Of a set larger than
+   * `sample`, it takes only so many private ones. It passes over those wider than `maxWidth`.
+   */
+  takeElementsOf(leaving: readonly number[], sample = Infinity, maxWidth = Infinity): void {
     const { elements, sets, setLists, members } = this.#graph;
-    const { listStart, listEnd } = elements;
-    const [holder, count] = [this.#holder, this.#count];
-    const newlyCovered = count[sets.indexOf(set)];
-    members.gather(set, this.#members);
-    const { items, length } = this.#members;
-    this.steps += length;
-    for (let at = 0; at < length; at++) {
-      const element = items[at];
-      const index = elements.indexOf(element);
-      const other = holder[index];
-      holder[index] = other === 0 ? set : SETTLED;
-      if (other > 0) count[sets.indexOf(other)]--;
-      if (other !== 0) continue;
-      const start = listStart[element];
-      const end = listEnd[element];
-      for (let entry = start; entry < end; entry++) count[sets.indexOf(setLists[entry])]--;
-      this.steps += end - start;
+    const stays = (set: number): boolean => sets.role[set] !== Role.Out && !sets.marked.has(set);
+    const seen = new Stack();
+    for (const set of leaving) sets.marked.toggle(set);
+    for (const set of leaving) {
+      this.#members.length = 0;
+      if (sets.degree[set] > sample) this.#graph.listPrivate(set, sample, this.#members);
+      else members.gather(set, this.#members);
+      this.#meter.coverSteps += this.#members.length;
+      for (let at = 0; at < this.#members.length; at++) {
+        const element = this.#members.items[at];
+        if (elements.marked.has(element) || this.#graph.widthOf(element) > maxWidth) continue;
+        elements.marked.toggle(element);
+        seen.push(element);
+        let entry = elements.listStart[element];
+        while (entry < elements.listEnd[element] && !stays(setLists[entry])) entry++;
+        this.#meter.coverSteps += entry - elements.listStart[element];
+        if (entry === elements.listEnd[element]) this.elements.push(element);
+      }
     }
-    this.#open -= newlyCovered;
-    count[sets.indexOf(set)] = newlyCovered;
-    this.#chosen.toggle(set);
+    for (const set of leaving) sets.marked.toggle(set);
+    for (const element of seen.view()) elements.marked.toggle(element);
   }
 
-  #withoutRedundant(chosen: number[], maxWidth: number): number[] {
-    const { elements, sets } = this.#graph;
-    const suspects = chosen.filter((set) => this.#count[sets.indexOf(set)] === 0);
-    suspects.reverse().sort((one, other) => sets.cost(other) - sets.cost(one));
-    // How many chosen sets hold each element of a suspect. It is worked out when first needed.
-    const covers = this.#holder.fill(0);
-    const isHeldOnce = (element: number): boolean =>
-      (covers[elements.indexOf(element)] ||= this.#coversOf(element, maxWidth)) === 1;
-    for (const set of suspects) {
-      this.#graph.members.gather(set, this.#members);
-      const members = this.#members.items.subarray(0, this.#members.length);
-      this.steps += members.length;
-      if (members.some(isHeldOnce)) continue;
-      this.#chosen.toggle(set);
-      for (const element of members) covers[elements.indexOf(element)]--;
-    }
-    return chosen.filter((set) => this.#chosen.has(set));
+  /** A cover of `elements`, but for those whose sets are all banned. It has no redundant set. */
+  cover(): number[] {
+    const { sets } = this.#graph;
+    const setsOf = this.#numberSets();
+    const usable = this.usable.view();
+    const elementsOf = transposed(setsOf, usable.length);
+    const costs = new Float64Array(usable.length).map((_, at) => sets.cost(usable[at]));
+    const covers = new Int32Array(this.elements.length);
+    const chosen = choose(setsOf, elementsOf, costs, covers);
+    this.elements.length = 0;
+    // Redundant sets go, the dearest first.
+    chosen.reverse().sort((one, other) => costs[other] - costs[one]);
+    const { starts, items } = elementsOf;
+    const needed = chosen.filter((set) => {
+      for (let at = starts[set]; at < starts[set + 1]; at++)
+        if (covers[items[at]] === 1) return true;
+      for (let at = starts[set]; at < starts[set + 1]; at++) covers[items[at]]--;
+      return false;
+    });
+    return needed.map((set) => usable[set]);
   }
 
-  /** An element that is passed over, or in a pinned set, is never in need of a chosen one. */
-  #coversOf(element: number, maxWidth: number): number {
+  /** Fills `usable`, and lists each element's sets by their places there, which keeps them in the cache. */
+  #numberSets(): Lists {
     const { elements, sets, setLists } = this.#graph;
-    if (this.#graph.widthOf(element) > maxWidth) return sets.end + 1;
-    let covers = 0;
-    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
-      covers +=
-        sets.rule[setLists[entry]] === Ruling.Pinned ? 1 : this.#chosen.count(setLists[entry]);
+    const { mark, rule } = sets;
+    const { usable } = this;
+    const starts = new Int32Array(this.elements.length + 1);
+    const items = new Stack();
+    usable.length = 0;
+    for (let at = 0; at < this.elements.length; at++) {
+      const element = this.elements.items[at];
+      for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+        const set = setLists[entry];
+        if (rule[set] === Ruling.Banned) continue;
+        if (mark[set] === 0) usable.push(set);
+        items.push((mark[set] ||= usable.length) - 1);
+      }
+      starts[at + 1] = items.length;
     }
-    this.steps += this.#graph.widthOf(element);
-    return covers;
+    for (let at = 0; at < usable.length; at++) mark[usable.items[at]] = 0;
+    this.#meter.coverSteps += 3 * items.length;
+    return { starts, items: items.view() };
   }
 }
 
-// The bits of a float rise with its value, and are the same on every machine, unlike a logarithm.
-function rankOf(price: number): number {
-  asFloat[0] = price;
-  return asBits[0] >> (23 - PRICE_BITS);
+/** Lists end to end. Each goes from its start to the next one's. */
+interface Lists {
+  starts: Int32Array;
+  items: Int32Array;
+}
+
+/** For each of `count` items, the lists that it is in. */
+function transposed(lists: Lists, count: number): Lists {
+  const [starts, items] = [new Int32Array(count + 1), new Int32Array(lists.items.length)];
+  for (let at = 0; at < items.length; at++) starts[lists.items[at]]++;
+  for (let item = 0; item < count; item++) starts[item + 1] += starts[item];
+  for (let at = items.length - 1, list = lists.starts.length - 1; at >= 0; at--) {
+    while (lists.starts[list] > at) list--;
+    items[--starts[lists.items[at]]] = list;
+  }
+  return { starts, items };
+}
+
+/** Takes the set of the lowest price until all is covered, and counts each element's `covers`. */
+function choose(
+  setsOf: Lists,
+  elementsOf: Lists,
+  costs: Float64Array,
+  covers: Int32Array,
+): number[] {
+  const { starts, items } = elementsOf;
+  const open = starts.slice(1).map((end, set) => end - starts[set]);
+  const next = new Int32Array(open.length);
+  const chosen: number[] = [];
+  let [lowest, highest] = [firstOfGrade.length, 0];
+  const file = (set: number, grade: number): void => {
+    next[set] = firstOfGrade[grade];
+    firstOfGrade[grade] = set;
+    lowest = Math.min(lowest, grade);
+    highest = Math.max(highest, grade);
+  };
+  for (let set = open.length - 1; set >= 0; set--) file(set, gradeOf(costs[set] / open[set]));
+  for (let grade = lowest; grade <= highest; grade++) {
+    for (let set; (set = firstOfGrade[grade]) >= 0;) {
+      firstOfGrade[grade] = next[set];
+      if (open[set] === 0) continue;
+      // A set's price only rises, so one that is found under too low a grade is just filed again.
+      const own = gradeOf(costs[set] / open[set]);
+      if (own > grade) {
+        file(set, own);
+        continue;
+      }
+      chosen.push(set);
+      for (let at = starts[set]; at < starts[set + 1]; at++) {
+        if (covers[items[at]]++ > 0) continue;
+        const end = setsOf.starts[items[at] + 1];
+        for (let entry = setsOf.starts[items[at]]; entry < end; entry++)
+          open[setsOf.items[entry]]--;
+      }
+    }
+  }
+  return chosen;
 }

@@ -1,142 +1,134 @@
 import type { Graph } from '../memory/graph.js';
-import { Lane, Role, Ruling } from '../memory/layout.js';
+import { Lane, Limit, Role, Ruling } from '../memory/layout.js';
 import type { Coverage } from './coverage.js';
+import type { Greedy } from './greedy.js';
+import type { Mender } from './mender.js';
 import { Mover } from './moves.js';
-import { Plan } from './plan.js';
+import { Reviewer } from './review.js';
 import { isPlain } from './terms.js';
-import { Trial } from './trial.js';
+import { type Goal, Trial } from './trial.js';
 
-/** An event earns this many steps, one more for each set of its element, and two for the first few. */
+/** Every event earns this many steps of credit. */
 const CREDIT_PER_EVENT = 48;
-const SETS_PAID_TWICE = 32;
-/** An element that comes uncovered earns up to this many more for each of its sets. */
-const MOST_PER_UNCOVERED_SET = 64;
-/** Towards the next review, an event counts once more for each so many sets of its element. */
-const SETS_PER_EVENT = 64;
-/** Credit stops at this, plus a step for each membership. */
-const BASE_CREDIT = 1 << 14;
-/** The quick lane waits for this much credit, so that only work of some size goes to the slow one. */
-const QUICK_CREDIT = 256;
-/** A move that would take more than this many times the most credit is left to the greedy plan. */
-const LONGEST_MOVE = 4;
+/** An insert or delete earns this many more for each set of its element. */
+const CREDIT_PER_SET = 2;
+/** An element that comes uncovered earns the square of its width, counting at most this many sets. */
+const MOST_SETS_COMPARED = 64;
 
-/** The optional work on the compact cover, and the budget that pays for it. */
+/** Makes the compact cover cheaper as far as the credit goes, and keeps it within the cap. */
 export class Improver {
-  /** Steps earned and not yet spent. It is below 0 only by the cost of making one move that gained. */
-  credit = BASE_CREDIT;
   readonly #graph: Graph;
   readonly #coverage: Coverage;
+  readonly #mender: Mender;
+  readonly #trial: Trial;
   readonly #mover: Mover;
-  readonly #plan: Plan;
+  readonly #reviewer: Reviewer;
+  readonly #matchedSets: Goal;
 
-  constructor(graph: Graph, coverage: Coverage) {
-    const trial = new Trial(graph, coverage);
+  constructor(graph: Graph, coverage: Coverage, greedy: Greedy, mender: Mender) {
     this.#graph = graph;
     this.#coverage = coverage;
-    this.#mover = new Mover(graph, coverage, trial);
-    this.#plan = new Plan(graph, coverage, trial);
+    this.#mender = mender;
+    this.#trial = new Trial(graph, coverage);
+    this.#mover = new Mover(graph, coverage, this.#trial);
+    this.#reviewer = new Reviewer(graph, coverage, greedy, this.#trial);
+    this.#matchedSets = {
+      rejects: (set) => graph.sets.mate[set] === 0,
+      setFor: (element) => graph.elements.owner[element],
+      isMet: () => this.#trial.gain > 0,
+    };
   }
 
-  /** An element that came uncovered pays towards weighing its sets against each other. */
+  /** An element that came uncovered pays towards comparing its sets with each other. */
   earnForNewSet(width: number): void {
-    this.credit += width * Math.min(width, MOST_PER_UNCOVERED_SET);
+    this.#graph.totals.credit += width * Math.min(width, MOST_SETS_COMPARED);
   }
 
-  /** Does what an event can pay for. It starts nothing once the event has changed `maxFlips` sets. */
+  /** Ends an event. It starts nothing optional once the event has changed `maxFlips` sets. */
   work(width: number, maxFlips: number): void {
-    const { totals, heldSets } = this.#graph;
-    const earned = CREDIT_PER_EVENT + width + Math.min(width, SETS_PAID_TWICE);
-    // Half goes to the slow lane, so that cheap work cannot starve it.
-    const putBy = heldSets.firstSlow === 0 ? -totals.saved : earned >> 1;
-    totals.saved += putBy;
-    this.credit = Math.min(this.credit + earned - putBy, this.#mostCredit());
+    const { totals, memberships } = this.#graph;
+    const { journal, queue } = this.#coverage;
+    const earned = CREDIT_PER_EVENT + CREDIT_PER_SET * width;
+    const mostCredit = Limit.BaseCredit + memberships;
+    totals.credit = Math.min(totals.credit + earned, mostCredit);
+    // Half of the earnings repay the slow lane's debt, so that small jobs cannot starve large ones.
+    const repaid = Math.min(totals.debt, Math.max(earned >> 1, totals.credit - (mostCredit >> 1)));
+    totals.debt -= repaid;
+    totals.credit -= repaid;
+    this.#reviewer.reviewIfDue(width);
 
-    totals.eventsUntilReview -= 1 + Math.floor(width / SETS_PER_EVENT);
-    if (totals.eventsUntilReview <= 0 && !this.#isOptimal()) this.#plan.review();
-    const { journal } = this.#coverage;
-    while (totals.queuedSets > 0 && journal.netFlips < maxFlips) {
-      if (heldSets.firstFree !== 0) this.#serveFree(heldSets.firstFree, maxFlips);
-      else if (heldSets.firstQuick !== 0 && this.credit >= QUICK_CREDIT) {
-        this.#serveQuick(heldSets.firstQuick, maxFlips);
-      } else if (heldSets.firstSlow !== 0 && this.#savings() > totals.savingsGoal) {
-        this.#serveSlow(heldSets.firstSlow, maxFlips);
-      } else return;
+    while (totals.queuedSets > 0 && (journal.netFlips < maxFlips || this.#isOverCap())) {
+      const stepsBefore = totals.coverSteps;
+      let set: number;
+      if ((set = queue.first(Lane.Free)) !== 0) this.#serveFree(set, mostCredit, maxFlips);
+      else if ((set = queue.first(Lane.Quick)) !== 0 && totals.credit > 0) {
+        if (!this.#attend(set, totals.credit, maxFlips)) queue.add(set, Lane.Slow);
+        totals.credit -= totals.coverSteps - stepsBefore;
+      } else if ((set = queue.first(Lane.Slow)) !== 0 && totals.debt === 0) {
+        this.#attend(set, mostCredit, maxFlips);
+        totals.debt = totals.coverSteps - stepsBefore;
+      } else break;
     }
+    while (this.#isOverCap()) this.#approachCap();
   }
 
-  #serveFree(set: number, maxFlips: number): void {
+  /** Brings in a set if what it makes redundant costs enough more. It queues the sets that it overlaps. */
+  offer(set: number, maxFlips: number): void {
+    const trial = this.#trial;
+    trial.add(set);
+    for (const other of trial.weakened.view()) this.#coverage.queue.add(other);
+    trial.end(trial.isWorthKeeping, maxFlips);
+  }
+
+  #serveFree(set: number, allowance: number, maxFlips: number): void {
     const coverage = this.#coverage;
-    if (coverage.isRedundant(set)) coverage.leave(set);
-    else if (this.#plan.isUnwanted(set)) this.#plan.advance(set, maxFlips);
-    else coverage.queue.moveToFront(set, Lane.Quick);
+    if (coverage.isRedundant(set)) return coverage.leave(set);
+    coverage.queue.moveToFront(set, Lane.Quick);
+    if (this.#reviewer.rejects(set)) this.#reviewer.replace(set, allowance, maxFlips);
   }
 
-  #serveQuick(set: number, maxFlips: number): void {
+  /** Does the next job of a queued set. Returns false, with the set unqueued, if the steps are too few. */
+  #attend(set: number, allowance: number, maxFlips: number): boolean {
+    const { role, rule, degree } = this.#graph.sets;
     const coverage = this.#coverage;
-    const stepsBefore = coverage.steps;
-    if (this.#attend(set, this.credit, maxFlips) > 0) coverage.queue.moveToBack(set, Lane.Slow);
-    this.credit -= coverage.steps - stepsBefore;
-  }
-
-  #serveSlow(set: number, maxFlips: number): void {
-    const { totals } = this.#graph;
-    const coverage = this.#coverage;
-    const stepsBefore = coverage.steps;
-    const needed = this.#attend(set, this.#savings(), maxFlips);
-    const spent = coverage.steps - stepsBefore;
-    const fromSavings = Math.min(spent, totals.saved);
-    totals.saved -= fromSavings;
-    this.credit -= spent - fromSavings;
-    // A try that ran out is repeated with twice the steps, so early tries cost less than the last.
-    if (needed > LONGEST_MOVE * this.#mostCredit()) coverage.queue.remove(set);
-    else if (needed > 0) totals.savingsGoal = needed + spent;
-  }
-
-  /** What the slow lane may spend: its savings, and credit that the quick lane can well spare. */
-  #savings(): number {
-    const { totals, heldSets } = this.#graph;
-    const spare = heldSets.firstQuick === 0 ? this.credit - (this.#mostCredit() >> 1) : 0;
-    return totals.saved + Math.max(0, spare);
-  }
-
-  /** Does the next thing that a queued set needs. Returns 0, or the steps that it had too few for. */
-  #attend(set: number, allowance: number, maxFlips: number): number {
-    const { sets } = this.#graph;
-    const coverage = this.#coverage;
-    const role = sets.role[set];
-    coverage.steps++;
-    if (role !== Role.Counted && sets.degree[set] > allowance) return sets.degree[set];
-    if (role === Role.Provisional) {
+    this.#graph.totals.coverSteps++;
+    if (role[set] === Role.Provisional && degree[set] <= allowance) {
       coverage.queue.moveToFront(set, Lane.Quick);
       coverage.count(set);
-      return 0;
-    }
-    if (role === Role.Out) this.#queueRivalsOf(set);
-    else if (sets.rule[set] !== Ruling.Pinned && !this.#isOptimal()) {
-      if (!this.#mover.move(set, allowance, maxFlips)) return this.#mover.stepsNeeded;
+      return true;
     }
     coverage.queue.remove(set);
-    return 0;
+    if (role[set] !== Role.Counted && degree[set] > allowance) return false;
+    if (rule[set] !== Ruling.None) return true;
+    if (role[set] === Role.Counted) return this.#mover.move(set, allowance, maxFlips);
+    this.offer(set, maxFlips);
+    return true;
   }
 
-  /** Queues the sets that one outside the cover could take elements from. */
-  #queueRivalsOf(set: number): void {
-    const { covers, holder } = this.#graph.elements;
-    const coverage = this.#coverage;
-    coverage.gather(set);
-    const { items, length } = coverage.members;
-    for (let at = 0; at < length; at++) {
-      const element = items[at];
-      if (covers[element] < 2 && holder[element] !== 0) coverage.queue.add(holder[element]);
-    }
-  }
-
-  #isOptimal(): boolean {
+  #isOverCap(): boolean {
     const { totals } = this.#graph;
-    return totals.coverSize === totals.matchedElements && isPlain(this.#graph);
+    return totals.coverSize > totals.matchedSets && isPlain(this.#graph);
   }
 
-  #mostCredit(): number {
-    return BASE_CREDIT + this.#graph.memberships;
+  /**
+   * Looks at the next set of the cover, newest first. If it is unmatched, it is replaced by matched
+   * sets: only if that gains, while there is credit to find out, and otherwise in any case.
+   */
+  #approachCap(): void {
+    const { sets, totals } = this.#graph;
+    const set = totals.newestServed;
+    // The cap may overdraw the credit, so that a busy store also looks for a gain first.
+    const allowance = totals.credit + Limit.BaseCredit;
+    const stepsBefore = totals.coverSteps++;
+    totals.newestServed = sets.nextServed[set];
+    if (sets.degree[set] > allowance) {
+      if (sets.mate[set] === 0) this.#mender.handToOwners(set);
+      return;
+    }
+    if (sets.mate[set] === 0) {
+      this.#trial.approach(this.#matchedSets, set, allowance);
+      this.#trial.end(this.#matchedSets.isMet(), Infinity);
+    }
+    totals.credit -= totals.coverSteps - stepsBefore;
   }
 }

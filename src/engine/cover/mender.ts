@@ -1,37 +1,35 @@
-import type { Matching } from '../matching/matching.js';
 import type { Graph } from '../memory/graph.js';
 import { Role, Ruling, State } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { Coverage } from './coverage.js';
+import type { Greedy } from './greedy.js';
+import { isWorthMoving } from './trial.js';
 
-const STRAYS_COMPARED = 8;
+/** The matching leaves out the elements whose sets are all banned, so that it still bounds the cover. */
+export interface Placement {
+  /** Gives the matching an element, as an insert does. */
+  place(element: number): void;
+  /** Takes it out, as a delete does. */
+  withdraw(element: number): void;
+}
 
-/** The work that keeps the compact cover valid and within its bound. It cannot wait for credit. */
+/** The work that keeps the compact cover valid. It cannot wait for credit. */
 export class Mender {
   readonly #graph: Graph;
   readonly #coverage: Coverage;
-  readonly #matching: Matching;
-  readonly #withdraw: (element: number) => void;
+  readonly #greedy: Greedy;
+  readonly #placement: Placement;
   /** Elements that have lost their last set of the cover. */
   readonly #orphans = new Stack();
 
-  /** `withdraw` takes an element out of the matching, and repairs that. */
-  constructor(
-    graph: Graph,
-    coverage: Coverage,
-    matching: Matching,
-    withdraw: (element: number) => void,
-  ) {
-    this.#matching = matching;
-    this.#withdraw = withdraw;
+  constructor(graph: Graph, coverage: Coverage, greedy: Greedy, placement: Placement) {
     this.#graph = graph;
     this.#coverage = coverage;
+    this.#greedy = greedy;
+    this.#placement = placement;
   }
 
-  /**
-   * Gives an element that no set of the cover holds its cheapest set, and of equals the largest. That
-   * set is queued first, so the move can look for a lower net price within the same event.
-   */
+  /** Gives an uncovered element its cheapest set, and of equals the largest. */
   cover(element: number): void {
     const { elements, sets, setLists, totals } = this.#graph;
     let best = 0;
@@ -39,79 +37,65 @@ export class Mender {
     for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
       const set = setLists[entry];
       if (sets.rule[set] === Ruling.Banned) continue;
-      // `evict` marks each set with the number of orphans that it would cover.
-      const price = sets.cost(set) / (sets.mark[set] || 1);
-      if (price < lowest || (price === lowest && sets.degree[set] > sets.degree[best])) {
+      const cost = sets.cost(set);
+      if (cost < lowest || (cost === lowest && sets.degree[set] > sets.degree[best])) {
         best = set;
-        lowest = price;
+        lowest = cost;
       }
     }
     if (best === 0) totals.uncovered++;
     else this.#coverage.give(element, best);
   }
 
-  /** Takes sets out of the cover, and covers again what only they held. */
+  /** Takes sets out of the cover, and covers greedily what only they held. */
   evict(sets: Iterable<number>): void {
-    const orphans = this.#orphans;
-    for (const set of sets) this.#coverage.leave(set, orphans);
-    const { items, length } = orphans;
-    for (let at = 0; at < length; at++) this.#markSetsOf(items[at], 1);
-    for (let at = 0; at < length; at++) {
-      if (!this.#coverage.addElement(items[at])) this.cover(items[at]);
-      this.#markSetsOf(items[at], -1);
-    }
-    this.#unmatchUncovered();
-    orphans.length = 0;
-  }
-
-  /**
-   * The matching loses the orphans that found no set, as if they were deleted, so that it still bounds
-   * the cover. They share the banned set, so one at most is matched. It goes last, or the repair might
-   * match another of them.
-   */
-  #unmatchUncovered(): void {
-    const { holder, state } = this.#graph.elements;
-    const { items, length } = this.#orphans;
-    let matched = 0;
-    for (let at = 0; at < length; at++) {
-      const element = items[at];
-      if (holder[element] !== 0) continue;
-      if (state[element] === State.Matched) matched = element;
-      else this.#withdraw(element);
-    }
-    if (matched !== 0) this.#withdraw(matched);
-  }
-
-  /** Gives a set whose ban was lifted those of its elements that have no other, and places them. */
-  coverUncoveredOf(set: number): void {
     const { elements, totals } = this.#graph;
     const coverage = this.#coverage;
+    this.#orphans.length = 0;
+    for (const set of sets) coverage.leave(set, this.#orphans);
+    const open = this.#orphans.toArray().filter((element) => !coverage.addElement(element));
+    if (open.length === 0) return;
+    for (const element of open) this.#greedy.elements.push(element);
+    for (const set of this.#greedy.cover()) coverage.join(set);
+
+    // These share the banned set, so one at most is matched. It goes last, or another might be matched.
+    const uncovered = open.filter((element) => !coverage.addElement(element));
+    const isMatched = (element: number): number => +(elements.state[element] === State.Matched);
+    uncovered.sort((one, other) => isMatched(one) - isMatched(other));
+    for (const element of uncovered) this.#placement.withdraw(element);
+    totals.uncovered += uncovered.length;
+  }
+
+  /** Evicts a set if greedy covers its private elements for enough less. */
+  evictIfDear(set: number): void {
+    const { sets } = this.#graph;
+    this.#graph.listPrivate(set, Infinity, this.#greedy.elements);
+    const others = this.#greedy.cover();
+    if (isWorthMoving(sets.cost(set), sets.totalCost(others), others.length + 1)) this.evict([set]);
+  }
+
+  /** Gives a set whose ban was lifted those of its elements that have no other. */
+  coverUncoveredOf(set: number): void {
+    const { elements, totals } = this.#graph;
     if (totals.uncovered === 0) return;
-    coverage.gather(set);
-    const { items, length } = coverage.members;
-    for (let at = 0; at < length; at++) {
-      const element = items[at];
+    this.#coverage.gather(set);
+    for (const element of this.#coverage.members.view()) {
       if (elements.covers[element] > 0 || elements.holder[element] !== 0) continue;
-      coverage.give(element, set);
-      this.#matching.place(element);
+      this.#coverage.give(element, set);
+      this.#placement.place(element);
       totals.uncovered--;
     }
   }
 
   /**
-   * Replaces an unmatched set of the cover. Each private element goes to its owner, which is matched.
-   * That set cannot become a stray without the matching visiting the element too, which pays for
-   * moving it again.
+   * Takes an unmatched set out of the cover, and gives each private element to its owner, which is
+   * matched. The matching visits the element when that owner becomes unmatched, which pays for this.
    */
-  replaceStray(): void {
+  handToOwners(set: number): void {
     const { owner } = this.#graph.elements;
-    const orphans = this.#orphans;
-    this.#coverage.leave(this.#cheapestStray(), orphans);
-    for (let at = 0; at < orphans.length; at++) {
-      const element = orphans.items[at];
-      this.#coverage.give(element, owner[element]);
-    }
-    orphans.length = 0;
+    this.#orphans.length = 0;
+    this.#coverage.leave(set, this.#orphans);
+    for (const element of this.#orphans.view()) this.#coverage.give(element, owner[element]);
   }
 
   /** Whether every covered element would stay so. It changes nothing, not even the count of steps. */
@@ -126,30 +110,9 @@ export class Mender {
     for (const set of removed) {
       members.length = 0;
       if (sets.role[set] === Role.Counted) graph.members.gather(set, members);
-      else
-        for (let one = sets.firstPrivate[set]; one !== 0; one = elements.nextPrivate[one])
-          members.push(one);
-      if (!members.items.subarray(0, members.length).every(isSafe)) return false;
+      else graph.listPrivate(set, Infinity, members);
+      if (!members.view().every(isSafe)) return false;
     }
     return true;
-  }
-
-  #markSetsOf(element: number, change: number): void {
-    const { elements, sets, setLists } = this.#graph;
-    this.#coverage.steps += this.#graph.widthOf(element);
-    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
-      sets.mark[setLists[entry]] += change;
-    }
-  }
-
-  // A stray with many private elements may need as many sets in its place.
-  #cheapestStray(): number {
-    const { sets, heldSets } = this.#graph;
-    let cheapest = heldSets.firstStray;
-    for (let set = cheapest, seen = 0; set !== 0 && seen < STRAYS_COMPARED; seen++) {
-      if (sets.privateCount[set] < sets.privateCount[cheapest]) cheapest = set;
-      set = sets.nextStray[set];
-    }
-    return cheapest;
   }
 }

@@ -4,23 +4,26 @@ import { Stack } from '../memory/lists.js';
 import type { Coverage } from './coverage.js';
 import type { Trial } from './trial.js';
 
-/** Two elements are compared set by set only if that makes no more pairs than this. */
-const MOST_PAIRS = 32;
+/**
+ * Where all sets cost the same, a move looks only for one set that can stand in for two, which is much
+ * quicker. It looks further only if the candidates are, on average, this many times the set's size.
+ */
+const FAR_LARGER = 3;
 
 /**
  * The local move. It takes a set out, gives each element that is then uncovered the set of the lowest
- * net price, and drops what is redundant. It keeps the result only if the cost fell.
+ * net price, and drops what is redundant. It keeps the result only if it saves enough.
  */
 export class Mover {
-  /** After a move that could not be afforded: the steps that it would take at least. */
-  stepsNeeded = 0;
   readonly #graph: Graph;
   readonly #coverage: Coverage;
   readonly #trial: Trial;
   readonly #candidates = new Stack();
+  /** The sum of the candidates' sizes. */
+  #toRead = 0;
   readonly #holders = new Stack();
-  #firstStep = 0;
-  #allowance = 0;
+  /** The count of steps that this move may not pass, or -1 once it has run out. */
+  #lastStep = 0;
   /** How many open elements the set last given to `#freedBy` holds. */
   #opensHeld = 0;
 
@@ -33,52 +36,36 @@ export class Mover {
   /** Tries to replace a counted set. Returns false, with no change, if that takes too many steps. */
   move(set: number, allowance: number, maxFlips: number): boolean {
     const { sets, totals } = this.#graph;
-    this.#firstStep = this.#coverage.steps;
-    this.#allowance = allowance;
-    this.stepsNeeded = 0;
-    // Where all sets cost the same, a move that needs several seldom gains, and is dear to look for.
-    const wantsOneSet = totals.unevenSets === 0;
-    if (wantsOneSet) {
-      if (this.#findWitnesses(set)) return true;
-      this.#listStandIns(set);
+    const [trial, candidates] = [this.#trial, this.#candidates];
+    this.#lastStep = totals.coverSteps + allowance;
+    this.#listCandidates(sets.firstPrivate[set], set);
+    const areFarLarger = this.#toRead >= FAR_LARGER * sets.degree[set] * candidates.length;
+    const wantsOneSet = totals.unevenSets === 0 && !areFarLarger;
+    if (wantsOneSet) this.#keepStandIns(set);
+    if (candidates.length === 0 || !this.#affords(sets.degree[set])) return this.#lastStep >= 0;
+
+    trial.takeOut(set);
+    let isCovered = true;
+    for (let at = 0; at < trial.opened.length && isCovered; at++) {
+      if (!trial.isOpen(trial.opened.items[at])) continue;
+      if (!wantsOneSet) this.#listCandidates(trial.opened.items[at], set);
+      isCovered = candidates.length > 0 && this.#affords(this.#toRead);
+      if (isCovered) trial.add(this.#lowestNetPrice());
     }
-    const hasHope = !wantsOneSet || this.#candidates.length > 0;
-    if (hasHope && this.#affords(sets.degree[set])) {
-      this.#trial.takeOut(set);
-      const isCovered = this.#coverOpened(set, wantsOneSet);
-      this.#trial.end(isCovered && this.#trial.isGain, maxFlips);
-    }
-    return this.stepsNeeded === 0;
+    trial.end(isCovered && trial.isWorthKeeping, maxFlips);
+    return this.#lastStep >= 0;
   }
 
-  #coverOpened(removed: number, hasCandidates: boolean): boolean {
-    const trial = this.#trial;
-    const { sets } = this.#graph;
-    const worstGain = -sets.cost(removed);
-    for (let at = 0; at < trial.opened.length; at++) {
-      const element = trial.opened.items[at];
-      if (!trial.isOpen(element)) continue;
-      if (trial.gain < worstGain) return false;
-      if (!hasCandidates) this.#listSetsOf(element, removed);
-      const best = this.#lowestNetPrice();
-      if (best === 0) return false;
-      trial.add(best);
-    }
-    return true;
-  }
-
-  /** Of the candidates, the one with the least net cost for each open element that it covers; or 0. */
+  /** The candidate with the least net cost for each open element that it covers. */
   #lowestNetPrice(): number {
     const { sets } = this.#graph;
     const { items, length } = this.#candidates;
-    if (!this.#affords(this.#candidateElements())) return 0;
     if (length === 1) return items[0];
     let best = 0;
     let lowest = Infinity;
     for (let at = 0; at < length; at++) {
       const set = items[at];
-      const net = sets.cost(set) - this.#freedBy(set, 0);
-      const price = net / this.#opensHeld;
+      const price = (sets.cost(set) - this.#freedBy(set, 0)) / this.#opensHeld;
       if (price < lowest || (price === lowest && sets.degree[set] > sets.degree[best])) {
         best = set;
         lowest = price;
@@ -87,87 +74,70 @@ export class Mover {
     return best;
   }
 
-  /** The sets that could cover an element, but for those that cost as much as the whole cover. */
-  #listSetsOf(element: number, except: number): void {
+  /** Lists the sets that could cover an element, but for those that cost as much as the whole cover. */
+  #listCandidates(element: number, except: number): void {
     const { elements, sets, setLists } = this.#graph;
-    const candidates = this.#candidates;
     const tooDear = this.#coverage.total.value;
-    candidates.length = 0;
-    if (!this.#affords(this.#graph.widthOf(element))) return;
-    this.#coverage.steps += this.#graph.widthOf(element);
-    for (let entry = elements.listStart[element]; entry < elements.listEnd[element]; entry++) {
+    this.#candidates.length = this.#toRead = 0;
+    if (!this.#spends(this.#graph.widthOf(element))) return;
+    for (
+      let entry = elements.listStart[element], end = elements.listEnd[element];
+      entry < end;
+      entry++
+    ) {
       const set = setLists[entry];
-      if (set !== except && this.#mayJoin(set) && sets.cost(set) < tooDear) candidates.push(set);
+      if (sets.role[set] !== Role.Out || set === except) continue;
+      if (sets.rule[set] === Ruling.Banned || sets.cost(set) >= tooDear) continue;
+      this.#candidates.push(set);
+      this.#toRead += sets.degree[set];
     }
   }
 
-  /** Whether two private elements of a set share no other. It reads no set, which is what takes time. */
-  #findWitnesses(set: number): boolean {
-    const { elements, sets, setLists } = this.#graph;
-    const { listStart, listEnd } = elements;
-    if (sets.witness[set] !== 0) return true;
-    const one = sets.firstPrivate[set];
-    const other = elements.nextPrivate[one];
-    if (other === 0) return false;
-    const width = listEnd[one] - listStart[one];
-    const otherWidth = listEnd[other] - listStart[other];
-    if (width * otherWidth > MOST_PAIRS || !this.#affords(width + otherWidth)) return false;
-    this.#coverage.steps += width + otherWidth;
-    const start = listStart[other];
-    for (let entry = listStart[one], end = listEnd[one]; entry < end; entry++) {
-      const shared = setLists[entry];
-      if (shared === set) continue;
-      for (let at = start; at < start + otherWidth; at++) if (setLists[at] === shared) return false;
-    }
-    sets.witness[set] = one;
-    sets.otherWitness[set] = other;
-    return true;
-  }
-
-  /** The sets that hold all the private elements of `set`, and all those of some other set. */
-  #listStandIns(set: number): void {
+  /** Keeps the candidates that hold all the private elements of `set`, and all those of another set. */
+  #keepStandIns(set: number): void {
     const { elements, sets, setLists } = this.#graph;
     const { mark, degree } = sets;
-    const { listStart, listEnd } = elements;
-    const candidates = this.#candidates;
     const privates = sets.privateCount[set];
-    candidates.length = 0;
-    let element = sets.firstPrivate[set];
-    if (!this.#affords(this.#graph.widthOf(element))) return;
-    this.#coverage.steps += this.#graph.widthOf(element);
-    for (let entry = listStart[element], end = listEnd[element]; entry < end; entry++) {
-      if (degree[setLists[entry]] > privates && this.#mayJoin(setLists[entry]))
-        candidates.push(setLists[entry]);
-    }
+    const candidates = this.#candidates;
+    const { items } = candidates;
+    for (let at = 0; at < candidates.length; at++)
+      mark[items[at]] = +(degree[items[at]] <= privates);
+    this.#dropMarked();
 
-    // Each further private element strikes some off, for as long as that is cheaper than reading them.
-    let toRead = this.#candidateElements();
-    for (let spent = 0; (element = elements.nextPrivate[element]) !== 0;) {
+    // Each further private element rules some out, for as long as that is cheaper than reading them.
+    for (
+      let element = sets.firstPrivate[set], spent = 0;
+      (element = elements.nextPrivate[element]) !== 0;
+    ) {
       const width = this.#graph.widthOf(element);
-      if ((spent += width) >= toRead) break;
-      if (!this.#affords(width)) break;
-      this.#coverage.steps += width;
-      const { items, length } = candidates;
-      for (let at = 0; at < length; at++) mark[items[at]] = 1;
-      for (let entry = listStart[element], end = listEnd[element]; entry < end; entry++) {
+      if ((spent += width) >= this.#toRead || !this.#spends(width)) break;
+      for (let at = 0; at < candidates.length; at++) mark[items[at]] = 1;
+      for (let entry = elements.listStart[element], end = entry + width; entry < end; entry++) {
         mark[setLists[entry]] = 0;
       }
-      candidates.length = 0;
-      for (let at = 0; at < length; at++) {
-        const other = items[at];
-        if (mark[other] === 0) items[candidates.length++] = other;
-        else toRead -= degree[other];
-        mark[other] = 0;
-      }
+      this.#dropMarked();
     }
 
-    const { items } = candidates;
-    const length = this.#affords(toRead) ? candidates.length : 0;
+    const length = this.#affords(this.#toRead) ? candidates.length : 0;
     candidates.length = 0;
     for (let at = 0; at < length; at++) {
       const freesAnother = this.#freedBy(items[at], set) > 0;
-      if (freesAnother && this.#opensHeld === privates) items[candidates.length++] = items[at];
+      if (freesAnother && this.#opensHeld === privates) candidates.push(items[at]);
+      else this.#toRead -= degree[items[at]];
     }
+  }
+
+  #dropMarked(): void {
+    const { mark, degree } = this.#graph.sets;
+    const { items, length } = this.#candidates;
+    let kept = 0;
+    for (let at = 0; at < length; at++) {
+      const set = items[at];
+      if (mark[set] === 0) items[kept++] = set;
+      else this.#toRead -= degree[set];
+      mark[set] = 0;
+    }
+    this.#candidates.length = kept;
   }
 
   /**
@@ -201,23 +171,15 @@ export class Mover {
     return freed;
   }
 
-  #candidateElements(): number {
-    const { degree } = this.#graph.sets;
-    const { items, length } = this.#candidates;
-    let count = 0;
-    for (let at = 0; at < length; at++) count += degree[items[at]];
-    return count;
-  }
-
-  #mayJoin(set: number): boolean {
-    const { role, rule } = this.#graph.sets;
-    return role[set] === Role.Out && rule[set] !== Ruling.Banned;
+  #spends(steps: number): boolean {
+    if (!this.#affords(steps)) return false;
+    this.#graph.totals.coverSteps += steps;
+    return true;
   }
 
   /** Once it has said no, it goes on saying so until the next move. */
   #affords(steps: number): boolean {
-    const total = this.#coverage.steps - this.#firstStep + steps;
-    if (total > this.#allowance) this.stepsNeeded ||= total;
-    return this.stepsNeeded === 0;
+    if (this.#graph.totals.coverSteps + steps > this.#lastStep) this.#lastStep = -1;
+    return this.#lastStep >= 0;
   }
 }

@@ -1,7 +1,8 @@
 import type { Graph } from '../memory/graph.js';
-import { Lane } from '../memory/layout.js';
+import { Lane, Role } from '../memory/layout.js';
+import { joinRing, leaveRing } from '../memory/lists.js';
 
-/** The sets that need a look, each in one `Lane`. A lane is a ring, held by its first set. */
+/** The sets that need a look, each in one `Lane`. */
 export class SetQueue {
   readonly #graph: Graph;
 
@@ -9,57 +10,52 @@ export class SetQueue {
     this.#graph = graph;
   }
 
-  /** Puts a set at the back of a lane, unless it has a place in some lane already. */
-  add(set: number, lane = Lane.Quick): void {
-    if (this.#graph.sets.lane[set] === Lane.None) this.moveToBack(set, lane);
+  /** The set at the front of a lane, or 0. */
+  first(lane: Lane): number {
+    return this.#graph.totals.firstInLane[lane];
   }
 
-  moveToFront(set: number, lane: Lane.Free | Lane.Quick): void {
-    if (this.#firstOf(lane) === set) return;
+  /**
+   * Queues a set, unless it has a lane already. It goes to the front of its lane if it is outside the
+   * cover, or costs more for each element than the cover does. So it does not wait behind cheap ones.
+   */
+  add(set: number, lane = Lane.Quick): void {
+    const { sets, totals } = this.#graph;
+    const isDear = sets.cost(set) > totals.lowestPrice * sets.degree[set];
+    if (isDear || sets.role[set] === Role.Out) this.moveToFront(set, sets.lane[set] || lane);
+    else if (sets.lane[set] === Lane.None) this.moveToBack(set, lane);
+  }
+
+  moveToFront(set: number, lane: Lane): void {
+    if (this.first(lane) === set) return;
     this.moveToBack(set, lane);
-    this.#setFirst(lane, set);
+    this.#graph.totals.firstInLane[lane] = set;
   }
 
   moveToBack(set: number, lane: Lane): void {
     const { sets, totals } = this.#graph;
     this.remove(set);
-    const first = this.#firstOf(lane) || set;
-    const last = first === set ? set : sets.previousQueued[first];
-    sets.nextQueued[last] = sets.previousQueued[first] = set;
-    sets.previousQueued[set] = last;
-    sets.nextQueued[set] = first;
+    totals.firstInLane[lane] = joinRing(
+      sets.previousQueued,
+      sets.nextQueued,
+      this.first(lane),
+      set,
+    );
     sets.lane[set] = lane;
     totals.queuedSets++;
-    if (first === set) this.#setFirst(lane, set);
   }
 
   remove(set: number): void {
     const { sets, totals } = this.#graph;
     const lane = sets.lane[set];
     if (lane === Lane.None) return;
-    const before = sets.previousQueued[set];
-    const after = sets.nextQueued[set];
-    sets.nextQueued[before] = after;
-    sets.previousQueued[after] = before;
-    sets.previousQueued[set] = sets.nextQueued[set] = 0;
+    totals.firstInLane[lane] = leaveRing(
+      sets.previousQueued,
+      sets.nextQueued,
+      this.first(lane),
+      set,
+    );
     sets.lane[set] = Lane.None;
     totals.queuedSets--;
-    if (this.#firstOf(lane) === set) this.#setFirst(lane, after === set ? 0 : after);
-  }
-
-  #firstOf(lane: Lane): number {
-    const { heldSets } = this.#graph;
-    if (lane === Lane.Free) return heldSets.firstFree;
-    return lane === Lane.Quick ? heldSets.firstQuick : heldSets.firstSlow;
-  }
-
-  #setFirst(lane: Lane, set: number): void {
-    const { heldSets, totals } = this.#graph;
-    if (lane === Lane.Free) heldSets.firstFree = set;
-    else if (lane === Lane.Quick) heldSets.firstQuick = set;
-    else {
-      heldSets.firstSlow = set;
-      totals.savingsGoal = 0;
-    }
   }
 }

@@ -1,29 +1,16 @@
-import type { Rule } from '../../model/cost.js';
-import { servesMatching } from '../../model/refusals.js';
-import type { Graph } from '../memory/graph.js';
 import { Journal } from '../journal.js';
-import { Role } from '../memory/layout.js';
 import type { Matching } from '../matching/matching.js';
+import type { Graph } from '../memory/graph.js';
+import { Role } from '../memory/layout.js';
 
 /** The cover that the engine serves. It is told of each update once the matching is repaired. */
 export interface ServedCover {
   readonly journal: Journal;
-  steps: number;
-  /** Steps earned and not yet spent. */
-  credit: number;
   /** The total of its sets' costs. */
   readonly cost: number;
-  /** Works out what is not saved, after the graph was loaded. */
-  loaded(): void;
   inserted(element: number): void;
   /** Afterwards no emptied set is in the cover. */
   deleted(element: number): void;
-  setCost(set: number, cost: number | null): void;
-  setRule(set: number, rule: Rule | null): void;
-  /** Whether such a change keeps the cover valid, within the rules and within its bound. */
-  allows(added: ReadonlySet<number>, removed: ReadonlySet<number>): boolean;
-  /** Makes a change that it allows, and no other. */
-  shift(added: ReadonlySet<number>, removed: ReadonlySet<number>): void;
 }
 
 export function coverJournal({ sets }: Graph): Journal {
@@ -33,8 +20,6 @@ export function coverJournal({ sets }: Graph): Journal {
 /** `cover: 'matching'`: exactly the matched sets, as in the paper. */
 export class MatchedSets implements ServedCover {
   readonly journal: Journal;
-  steps = 0;
-  credit = 0;
   readonly #graph: Graph;
   readonly #matching: Matching;
 
@@ -48,8 +33,6 @@ export class MatchedSets implements ServedCover {
     return this.#graph.totals.coverSize;
   }
 
-  loaded(): void {}
-
   inserted(): void {
     this.#follow();
   }
@@ -57,20 +40,6 @@ export class MatchedSets implements ServedCover {
   deleted(): void {
     this.#follow();
   }
-
-  setCost(): void {
-    throw servesMatching();
-  }
-
-  setRule(): void {
-    throw servesMatching();
-  }
-
-  allows(added: ReadonlySet<number>, removed: ReadonlySet<number>): boolean {
-    return added.size + removed.size === 0;
-  }
-
-  shift(): void {}
 
   #follow(): void {
     const { sets, totals } = this.#graph;

@@ -1,14 +1,31 @@
 import type { Graph } from '../memory/graph.js';
-import { Role } from '../memory/layout.js';
+import { Fate, Role } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
 import type { Coverage } from './coverage.js';
 
-/** A gain below this share of the costs that it is made of may be rounding, and does not count. */
-const ROUNDING = 1e-12;
+/** For each set that it changes, a move must save this share of the cost that it removes. */
+const SAVING_PER_SET = 0.005;
+/** A move that saves this share may change any number of sets. */
+const LARGE_SAVING = 0.1;
+
+/** Whether paying `added` in place of `removed` is worth changing so many sets. */
+export function isWorthMoving(removed: number, added: number, sets: number): boolean {
+  return removed - added > removed * Math.min(sets * SAVING_PER_SET, LARGE_SAVING);
+}
+
+/** Another cover, which the served one can go over to piece by piece. */
+export interface Goal {
+  /** Whether it does without this set of the served cover. */
+  rejects(set: number): boolean;
+  /** Its set for an open element, or 0. */
+  setFor(element: number): number;
+  /** Whether the trial has gained enough to stop. */
+  isMet(): boolean;
+}
 
 /**
  * A change of the cover that is being tried. It alters only the roles and the counts, and `end` puts
- * them all back before it makes the change in the books, if that is a gain.
+ * them all back before it makes the change in `Coverage`, if that is to be kept.
  */
 export class Trial {
   /** The elements that lost their last set. Those that have one again stay listed. */
@@ -35,13 +52,8 @@ export class Trial {
     return this.#saved - this.#spent;
   }
 
-  get isGain(): boolean {
-    return this.gain > this.#saved * ROUNDING;
-  }
-
-  /** How many times a set was added or taken out. */
-  get flips(): number {
-    return this.#setLog.length / 2;
+  get isWorthKeeping(): boolean {
+    return isWorthMoving(this.#saved, this.#spent, this.#setLog.length / 2);
   }
 
   isOpen(element: number): boolean {
@@ -66,7 +78,7 @@ export class Trial {
     }
   }
 
-  /** Adds a set that is out, then drops what that makes redundant, the dearest first. */
+  /** Adds a set that is not counted, then drops what that makes redundant, the dearest first. */
   add(set: number): void {
     const { elements, sets } = this.#graph;
     const { covers, holder } = elements;
@@ -91,8 +103,33 @@ export class Trial {
   }
 
   /**
+   * Replaces a set with those of the goal, then the rejected sets that those overlap, and so on, until
+   * the goal is met or the steps run out.
+   */
+  approach(goal: Goal, first: number, allowance: number): void {
+    const { sets, totals } = this.#graph;
+    const { opened, weakened } = this;
+    const lastStep = totals.coverSteps + allowance;
+    if (sets.role[first] === Role.Provisional) this.#coverage.count(first);
+    weakened.push(first);
+    for (let next = 0; next < weakened.length && !goal.isMet(); next++) {
+      if (totals.coverSteps > lastStep) return;
+      const set = weakened.items[next];
+      if (!goal.rejects(set)) continue;
+      // A review gives each set one try, which bounds the work.
+      sets.fate[set] = Fate.None;
+      if (sets.role[set] !== Role.Counted) continue;
+      opened.length = 0;
+      this.takeOut(set);
+      for (let at = 0; at < opened.length; at++) {
+        if (this.isOpen(opened.items[at])) this.add(goal.setFor(opened.items[at]) || set);
+      }
+    }
+  }
+
+  /**
    * Undoes the trial. If it is to be kept, its sets then join the cover, and the others leave until
-   * the cost has fallen and the update has changed `maxFlips` sets. The rest stay queued, redundant.
+   * the cost has fallen and the event has changed `maxFlips` sets. The rest stay queued, redundant.
    */
   end(keep: boolean, maxFlips: number): void {
     const { sets } = this.#graph;
@@ -108,7 +145,8 @@ export class Trial {
       coverage.count(set);
     }
     for (const set of leaving) {
-      if (this.isGain && coverage.journal.netFlips >= maxFlips) break;
+      const hasGained = isWorthMoving(this.#saved, this.#spent, 1);
+      if (hasGained && coverage.journal.netFlips >= maxFlips) break;
       if (!coverage.isRedundant(set)) continue;
       coverage.leave(set);
       this.#saved += sets.cost(set);

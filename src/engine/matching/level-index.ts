@@ -1,7 +1,6 @@
 import type { Graph } from '../memory/graph.js';
 import { State } from '../memory/layout.js';
 import { Stack } from '../memory/lists.js';
-import type { RowSet } from '../memory/row-set.js';
 
 /** A set with no more elements than this is simply read whole. */
 const SMALL_SET = 64;
@@ -27,11 +26,9 @@ export class LevelIndex {
   readonly #bucketsOf = new Map<number, Buckets>();
   /** No bucket holds an element younger than this. */
   #youngest = 0;
-  #found: RowSet;
 
   constructor(graph: Graph) {
     this.#graph = graph;
-    this.#found = graph.elements.newRowSet();
     graph.onRepack.push(() => {
       this.#bucketsOf.clear();
       this.#youngest = 0;
@@ -82,8 +79,7 @@ export class LevelIndex {
   #search(set: number, level: number, limit: number, into: Stack): void {
     const { elements } = this.#graph;
     const buckets = this.#bucketsUpToDate(set, into);
-    if (this.#found.words.length !== elements.live.words.length) this.#found = elements.newRowSet();
-    const found = this.#found;
+    const found = elements.marked;
     into.length = 0;
     for (const bucket of buckets.byLevel.slice(0, level)) {
       while (bucket.length > 0 && into.length < limit) {
@@ -109,7 +105,7 @@ export class LevelIndex {
     if (buckets === undefined) {
       this.#bucketsOf.set(set, (buckets = { byLevel: [], youngest: 0, falls: 0 }));
     }
-    members.gatherAfter(set, buckets.youngest, Infinity, scratch);
+    members.gatherAfter(set, buckets.youngest, scratch);
     for (let at = 0; at < scratch.length; at++) {
       if (elements.state[scratch.items[at]] === State.Owned) this.#file(buckets, scratch.items[at]);
     }

@@ -1,3 +1,4 @@
+import { grown } from '../../model/grown.js';
 import { capacityFor, resized } from './arrays.js';
 import { Stack } from './lists.js';
 import type { Renumbering } from './renumbering.js';
@@ -85,7 +86,7 @@ export class Candidates {
         pairs.push(ofSets?.newNumberOf(set) ?? set);
       }
     }
-    return pairs.items.subarray(0, pairs.length);
+    return pairs.view();
   }
 
   /** Replaces all the stacks with those that `save` gave. */
@@ -111,7 +112,7 @@ export class Candidates {
     }
     const entry = this.#poolEnd;
     this.#poolEnd += Entry.Words;
-    if (this.#poolEnd > this.#pool.length) this.#pool = resized(this.#pool, 2 * this.#poolEnd);
+    this.#pool = grown(this.#pool, this.#poolEnd);
     return entry;
   }
 }

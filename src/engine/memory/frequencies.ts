@@ -1,4 +1,4 @@
-import { resized } from './arrays.js';
+import { grown } from '../../model/grown.js';
 
 /** The frequencies of the live elements, in constant amortized time an update. */
 export class Frequencies {
@@ -14,7 +14,7 @@ export class Frequencies {
   #countOf = new Int32Array(64);
 
   add(frequency: number): void {
-    if (frequency >= this.#countOf.length) this.#countOf = resized(this.#countOf, 2 * frequency);
+    this.#countOf = grown(this.#countOf, frequency + 1);
     this.#countOf[frequency]++;
     if (frequency > this.max) this.max = frequency;
     if (frequency > this.typical && ++this.#widerThanTypical > this.typical) {

@@ -4,7 +4,7 @@ import { capacityFor, resized, WORD_BYTES } from './arrays.js';
 import { Candidates } from './candidates.js';
 import { Frequencies } from './frequencies.js';
 import { MAX_BYTES_PER_UNIT } from './ids.js';
-import { Elements, HeldSets, type Hypergraph, Ruling, Sets, Totals } from './layout.js';
+import { Elements, type Hypergraph, Ruling, Sets, Totals } from './layout.js';
 import { Stack } from './lists.js';
 import { IdCache } from './id-cache.js';
 import { Members } from './members.js';
@@ -25,7 +25,6 @@ export class Graph implements Hypergraph {
   readonly candidates: Candidates;
   readonly frequencies = new Frequencies();
   readonly totals = new Totals();
-  readonly heldSets = new HeldSets();
   /** Called after each repacking, by whatever holds numbers that the layout does not declare. */
   readonly onRepack: ((ofSets: Renumbering | undefined) => void)[] = [];
   maxLiveBytes = MAX_LIVE_BYTES;
@@ -126,6 +125,19 @@ export class Graph implements Hypergraph {
     for (let entry = listStart[element]; entry < listEnd[element]; entry++)
       sets.push(this.setLists[entry]);
     return sets;
+  }
+
+  /** Appends at most `limit` of the elements that only this set covers, the latest to become so first. */
+  listPrivate(set: number, limit: number, into: Stack): void {
+    const { nextPrivate } = this.elements;
+    const end = into.length + limit;
+    for (
+      let one = this.sets.firstPrivate[set];
+      one !== 0 && into.length < end;
+      one = nextPrivate[one]
+    ) {
+      into.push(one);
+    }
   }
 
   setIdsOf(element: number): string[] {

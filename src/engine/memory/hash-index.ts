@@ -11,11 +11,11 @@ interface KeyedRows extends Rows {
 
 /** A slot holds a row's index, and below it a few bits of the row's hash. An empty slot is 0. */
 const enum Check {
+  /** This leaves room for an index of up to `MAX_INSTANCE_IDS`. */
   Bits = 6,
   Mask = (1 << Bits) - 1,
 }
 
-export const MAX_ROWS = 2 ** (32 - Check.Bits) - 1;
 /** The most ids that are prefetched, or filed, together. */
 export const IDS_AT_ONCE = 32;
 const MIN_SLOTS = 64;

@@ -34,14 +34,15 @@ export const enum Ruling {
 /** Where a set waits for the compact cover's attention. */
 export const enum Lane {
   None,
-  /** It may be redundant, or unwanted by the plan. Dealing with either needs no credit. */
+  /** It is new, may be redundant, or was rejected by a review. Dealing with that needs no credit. */
   Free,
+  /** Its job is done as soon as there is credit. */
   Quick,
-  /** Its work could not be afforded, or is unlikely to gain. Credit is saved for each in turn. */
+  /** Its job takes more than the credit at hand. Such jobs run one at a time, and are paid off after. */
   Slow,
 }
 
-/** What the greedy plan has in store for a set. */
+/** Whether greedy chose a set, in the last review that found a cheaper cover. */
 export const enum Fate {
   None,
   Wanted,
@@ -53,6 +54,9 @@ export const enum Limit {
   Levels = 16,
   /** D(e) sizes are tallied by bit length. */
   SizeBits = 32,
+  /** The compact cover's credit starts at this, and stops at this plus a step for each membership. */
+  BaseCredit = 1 << 14,
+  Lanes = Lane.Slow + 1,
 }
 
 /** The paper's hyperedges. */
@@ -111,23 +115,22 @@ export class Sets extends Table {
   /** The elements that only it covers. */
   firstPrivate = elementNumbers();
   privateCount = integers();
-  /** Two of those that share no other set, or 0. While both stay private, no one set can stand in for it. */
-  witness = elementNumbers();
-  otherWitness = elementNumbers();
 
   // The rest of the served cover.
   /** Scratch. 0 between uses. */
   mark = unsaved(integers());
   rule = choices<Ruling>();
   hasCost = integers();
+  /** By how many grades its cost has risen in the cover, or fallen outside it, since that was acted on. */
+  drift = integers();
   fate = choices<Fate>();
   /** Its place in the compact cover's queue. */
   lane = choices<Lane>();
   previousQueued = setNumbers();
   nextQueued = setNumbers();
-  /** Its place among the strays: sets that are in the compact cover but unmatched. */
-  previousStray = setNumbers();
-  nextStray = setNumbers();
+  /** Its place in the ring of the compact cover's sets, which starts at `newestServed`. */
+  previousServed = setNumbers();
+  nextServed = setNumbers();
 
   // The rest of the matching.
   /** M(v): the matched element that holds it. */
@@ -144,6 +147,10 @@ export class Sets extends Table {
 
   cost(set: number): number {
     return this.hasCost[set] === 0 ? DEFAULT_COST : this.floats[this.indexOf(set)];
+  }
+
+  totalCost(sets: readonly number[]): number {
+    return sets.reduce((sum, set) => sum + this.cost(set), 0);
   }
 
   protected override added(set: number): void {
@@ -180,31 +187,31 @@ export class Totals {
   queuedSets = 0;
   /** Live elements whose sets are all banned. */
   uncovered = 0;
-  /** Sets that were given a cost; those whose cost is not 1; and those that have a rule. */
+  /** Sets that were given a cost, even if that is 1. */
   costedSets = 0;
+  /** Sets whose cost is not 1. */
   unevenSets = 0;
+  /** Sets that are pinned or banned. */
   ruledSets = 0;
-  /** The credit put by for the first set of the slow lane, and how much it waits for. */
-  saved = 0;
-  savingsGoal = 0;
-  /** When the cover is next reviewed, and how many reviews in a row have not run greedy. */
-  eventsUntilReview = 0;
-  reviewsWithoutGreedy = 0;
-  /** The mean bargain when greedy last ran (in a large store: the least since), and whether it won. */
-  lastBargain = 0;
-  wasStuck = false;
-  /** How many more steps may go on following that cover, and how many sets one stage may change. */
-  planSteps = 0;
-  longestStage = 0;
-}
+  /** The compact cover's steps since the first event. */
+  coverSteps = 0;
+  /** Steps that it has earned and not yet spent. */
+  credit: number = Limit.BaseCredit;
+  /** Steps that its slow lane has spent and not yet paid for. */
+  debt = 0;
+  /** Steps that reviews have earned since the last one. */
+  reviewCredit = 0;
+  /** How many more they must earn before the next regular one. */
+  reviewWait = 0;
+  /** The size of the store at the last regular review. */
+  reviewedMemberships = 0;
+  /** The least that the cover has cost for each element, since the last review. */
+  lowestPrice = 0;
 
-/** Store-wide references to sets, or 0. Repacking renumbers them all. */
-export class HeldSets {
-  /** The first set of each `Lane`. */
-  firstFree = 0;
-  firstQuick = 0;
-  firstSlow = 0;
-  firstStray = 0;
+  // These hold sets, or 0, so `repackSets` renumbers them.
+  firstInLane = zeros(Limit.Lanes);
+  /** The set of the cover that last joined it, became dearer, or lost its mate. */
+  newestServed = 0;
 }
 
 function zeros(length: number): number[] {

@@ -1,5 +1,5 @@
 // Doubly linked lists of rows. Two fields hold the links, and the caller keeps the first row.
-import { resized } from './arrays.js';
+import { grown } from '../../model/grown.js';
 import type { Rows } from './rows.js';
 
 /** Puts `row` in front of `first`, and returns it as the new first. */
@@ -31,9 +31,34 @@ export function linkBack(previous: Int32Array, next: Int32Array, { stride, end }
   previous[0] = 0;
 }
 
-/** For links that only this list uses. */
-export function isListed(previous: Int32Array, first: number, row: number): boolean {
-  return previous[row] !== 0 || first === row;
+/** Puts `row` last in the ring that starts at `first`, or starts a ring if that is 0. Returns the first. */
+export function joinRing(
+  previous: Int32Array,
+  next: Int32Array,
+  first: number,
+  row: number,
+): number {
+  const last = first === 0 ? row : previous[first];
+  const after = first || row;
+  next[last] = previous[after] = row;
+  previous[row] = last;
+  return (next[row] = after);
+}
+
+/** Takes `row` out of a ring, zeroes its links, and returns the new first. */
+export function leaveRing(
+  previous: Int32Array,
+  next: Int32Array,
+  first: number,
+  row: number,
+): number {
+  const before = previous[row];
+  const after = next[row];
+  next[before] = after;
+  previous[after] = before;
+  previous[row] = next[row] = 0;
+  if (first !== row) return first;
+  return after === row ? 0 : after;
 }
 
 const RADIX = 256;
@@ -50,14 +75,13 @@ export class Stack {
 
   /** Makes room for `count` more. */
   reserve(count: number): void {
-    if (this.length + count <= this.items.length) return;
-    this.items = resized(this.items, 2 * (this.length + count));
+    this.items = grown(this.items, this.length + count);
   }
 
   /** Puts the oldest first, in linear time. */
   sort(): void {
     const { length } = this;
-    let from = this.items.subarray(0, length);
+    let from = this.view();
     if (length <= RADIX) return void from.sort();
     let to = new Int32Array(length);
     // An even number of passes, so the last one writes to `items`.
@@ -67,6 +91,11 @@ export class Stack {
       for (let digit = 1; digit < RADIX; digit++) starts[digit] += starts[digit - 1];
       for (let at = 0; at < length; at++) to[starts[(from[at] >> shift) & 255]++] = from[at];
     }
+  }
+
+  /** Its content, until it is next changed. */
+  view(): Int32Array<ArrayBuffer> {
+    return this.items.subarray(0, this.length);
   }
 
   toArray(): number[] {

@@ -42,8 +42,8 @@ export class Members {
     into.length = length;
   }
 
-  /** Replaces the content of `into` with at most `limit` of the set's elements that came after `after`. */
-  gatherAfter(set: number, after: number, limit: number, into: Stack): void {
+  /** Replaces the content of `into` with the set's elements that came after `after`. */
+  gatherAfter(set: number, after: number, into: Stack): void {
     this.#catchUp();
     const { elements, sets } = this.#graph;
     const pool = this.#pool;
@@ -56,7 +56,7 @@ export class Members {
       else high = middle;
     }
     into.length = 0;
-    for (; at < end && into.length < limit; at++) {
+    for (; at < end; at++) {
       if (elements.live.has(pool[at])) into.push(pool[at]);
     }
   }

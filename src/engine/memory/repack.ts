@@ -35,15 +35,14 @@ function repackElements(graph: Graph): void {
 }
 
 export function repackSets(graph: Graph): void {
-  const { elements, sets, candidates, heldSets } = graph;
+  const { elements, sets, candidates, totals } = graph;
   if (sets.deadRows === 0) return;
   const ofSets = sets.planRenumbering();
   sets.closeGaps(ofSets);
   ofSets.apply(graph.setLists, 0, elements.listStart[elements.end]);
   for (const table of [elements, sets]) table.follow('sets', ofSets);
-  for (const [name, set] of Object.entries(heldSets)) {
-    Reflect.set(heldSets, name, ofSets.newNumberOf(set as number));
-  }
+  totals.firstInLane = totals.firstInLane.map((set) => ofSets.newNumberOf(set));
+  totals.newestServed = ofSets.newNumberOf(totals.newestServed);
   candidates.load(candidates.save(undefined, ofSets));
   for (const listener of graph.onRepack) listener(ofSets);
 }

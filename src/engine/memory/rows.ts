@@ -26,6 +26,8 @@ export class Rows {
   live = new RowSet(1);
   /** The rows that have joined or left the cover, or the matching, in this event. See `Journal`. */
   flipped = new RowSet(1);
+  /** Scratch. Empty between uses. */
+  marked = new RowSet(1);
   /** What prefetching read. It is kept only so that the reads are not optimised away. */
   prefetched = 0;
   /** One float a row, by `indexOf`. It has no entries until `enableFloats` is called. */
@@ -43,6 +45,7 @@ export class Rows {
     this.rowBytes = this.stride * WORD_BYTES;
     this.live = new RowSet(this.stride);
     this.flipped = new RowSet(this.stride);
+    this.marked = new RowSet(this.stride);
     this.#resize(2);
     return this;
   }
@@ -50,13 +53,6 @@ export class Rows {
   /** A row's place among the rows, for arrays that have an entry for each. The first is 1. */
   indexOf(row: number): number {
     return (row / this.stride) | 0;
-  }
-
-  /** An empty `RowSet`, with room for as many rows as the table has room for now. */
-  newRowSet(): RowSet {
-    const rows = new RowSet(this.stride);
-    rows.resize(this.#words.length);
-    return rows;
   }
 
   rowAt(index: number): number {
@@ -192,6 +188,7 @@ export class Rows {
     const words = resized(this.#words, length);
     this.live.resize(length);
     this.flipped.resize(length);
+    this.marked.resize(length);
     if (this.hasFloats) this.floats = resized(this.floats, count);
     this.#fields.forEach(({ name }, offset) => Reflect.set(this, name, words.subarray(offset)));
     this.#words = words;

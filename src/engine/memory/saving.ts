@@ -9,7 +9,7 @@ import { repackSets } from './repack.js';
 /** Fields are saved as the machine holds them. */
 const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
-type Preamble = Pick<Graph, 'totals' | 'heldSets'> & { hasCosts: boolean; isLittleEndian: boolean };
+type Preamble = Pick<Graph, 'totals'> & { hasCosts: boolean; isLittleEndian: boolean };
 
 /**
  * A copy of the graph's state, oldest element and set first, as repacking would leave it: so the
@@ -17,11 +17,10 @@ type Preamble = Pick<Graph, 'totals' | 'heldSets'> & { hasCosts: boolean; isLitt
  */
 export function saveGraph(graph: Graph): SavedEngine {
   repackSets(graph);
-  const { elements, sets, totals, heldSets } = graph;
+  const { elements, sets, totals } = graph;
   const [ofElements, ofSets] = [elements.planRenumbering(), sets.planRenumbering()];
   const preamble: Preamble = {
     totals,
-    heldSets,
     hasCosts: sets.hasFloats,
     isLittleEndian: IS_LITTLE_ENDIAN,
   };
@@ -41,7 +40,6 @@ export function loadGraph(graph: Graph, { contents, own }: SavedEngine): void {
   const preamble = JSON.parse(new TextDecoder().decode(json)) as Preamble;
   if (preamble.isLittleEndian !== IS_LITTLE_ENDIAN) throw new Error('it is in another byte order');
   Object.assign(graph.totals, preamble.totals);
-  Object.assign(graph.heldSets, preamble.heldSets);
   graph.candidates.load(viewLike(graph.setLists, candidates));
   elements.loadIds(contents.elementIds);
   elements.loadColumns(columns);

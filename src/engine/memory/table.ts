@@ -1,8 +1,8 @@
 import type { PackedIds } from '../../model/contents.js';
-import { CoverError } from '../../model/errors.js';
-import { grouped } from '../../model/text.js';
+import { MAX_INSTANCE_IDS } from '../../model/limits.js';
+import { tooManyIds } from '../../model/refusals.js';
 import { integers, unsaved } from './fields.js';
-import { HashIndex, IDS_AT_ONCE, MAX_ROWS } from './hash-index.js';
+import { HashIndex, IDS_AT_ONCE } from './hash-index.js';
 import {
   digestIfShort,
   hashOf,
@@ -20,7 +20,7 @@ import type { Renumbering } from './renumbering.js';
 import { Rows } from './rows.js';
 
 /** A table of fewer rows is likely to be in the processor's cache. */
-const CACHED_SIZE = 1 << 12;
+const CACHED_SIZE = 1 << 14;
 
 /** Rows that are found by an id. A short id is kept in its row. */
 export class Table extends Rows {
@@ -140,16 +140,11 @@ export class Table extends Rows {
   }
 
   #add(low: number, high: number, hash: number): number {
-    if (this.size + this.deadRows >= MAX_ROWS) throw tooManyRows();
+    if (this.size + this.deadRows >= MAX_INSTANCE_IDS) throw tooManyIds();
     const row = super.add();
     this.idLow[row] = low;
     this.idHigh[row] = high;
     this.#index.put(this, hash);
     return row;
   }
-}
-
-function tooManyRows(): CoverError {
-  const message = `An instance can have at most ${grouped(MAX_ROWS)} elements, and as many sets. Deleted ones may count. Split it.`;
-  return new CoverError('LIMIT_EXCEEDED', message);
 }

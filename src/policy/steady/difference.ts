@@ -62,16 +62,19 @@ export class Difference {
   /** Reads every element of the disputed sets. Only then may old sets be dropped or traded. */
   readAll(): void {
     for (const set of this.sets) set.needs.length = 0;
-    const [read, members] = [this.#graph.elements.newRowSet(), new Stack()];
+    const { marked } = this.#graph.elements;
+    const [read, members] = [new Stack(), new Stack()];
     for (const number of this.#byNumber.keys()) {
       this.#graph.members.gather(number, members);
-      for (const element of members.items.subarray(0, members.length)) {
-        if (read.has(element)) continue;
-        read.toggle(element);
+      for (const element of members.view()) {
+        if (marked.has(element)) continue;
+        marked.toggle(element);
+        read.push(element);
         const need = this.#needOf(element);
         for (const set of need) set.needs.push(need);
       }
     }
+    for (const element of read.view()) marked.toggle(element);
   }
 
   /** Drops what the blend can do without: the dearest first, and of equals a new set. */

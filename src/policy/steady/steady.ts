@@ -1,6 +1,7 @@
 import { CostTotal, totalCost } from '../../model/cost.js';
 import type { CoverChange, CoverShift } from '../../model/update.js';
 import type { Engine } from '../../engine/engine.js';
+import { isWorthMoving } from '../../engine/cover/trial.js';
 import { Difference, type Disputed, gainOf } from './difference.js';
 
 /** To blend two covers, any write may read this many elements of the sets on which they differ. */
@@ -18,7 +19,7 @@ export interface SteadyOptions {
   inserted: readonly string[];
   /** The share of its cost that a cover must save to replace a valid one. The default is 0. */
   tolerance?: number;
-  /** How many costs the write changed. If they are many, greedy's cover is the `rival`. */
+  /** How many costs the write changed. If they are many, greedy is asked for a `rival`. */
   changedCosts?: number;
   /** Another valid cover to compare with. The result is no dearer, but for the tolerance. */
   rival?: readonly string[];
@@ -35,14 +36,15 @@ export interface SteadyOptions {
 export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOptions): CoverChange {
   const { inserted, tolerance = 0, changedCosts = 0 } = options;
   if (engine.settings.cover === 'matching') return { added: [], removed: [] };
-  const affordsGreedy = changedCosts * MEMBERSHIPS_PER_COST > engine.memberships;
-  const rival = options.rival ?? (affordsGreedy ? engine.greedyCover() : undefined);
+  const toRival = options.rival
+    ? engine.shiftTo(options.rival)
+    : towardsGreedy(engine, changedCosts);
   const former = {
     added: net.removed.filter((set) => engine.sizeOf(set) > 0),
     removed: net.added,
   };
-  const toRival = rival ? engine.shiftTo(rival) : NO_SHIFT;
-  const cheapest = costAfter(engine, toRival) < engine.stats().cost ? toRival : NO_SHIFT;
+  if (!toRival && isForced(engine, former, inserted)) return { added: [], removed: [] };
+  const cheapest = toRival && costAfter(engine, toRival) < engine.cost ? toRival : NO_SHIFT;
   const difference = new Difference(engine, former, cheapest);
   if (difference.sets.length === 0) return difference.blend();
 
@@ -53,7 +55,7 @@ export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOpt
   if (wasValid && isGoodEnough) return mended;
 
   const reads = difference.sets.reduce((sum, set) => sum + engine.sizeOf(set.id), 0);
-  if (!rival && reads > READS_PER_WRITE + READS_PER_INSERT * inserted.length) {
+  if (!toRival && reads > READS_PER_WRITE + READS_PER_INSERT * inserted.length) {
     if (!isGoodEnough) chooseNew(difference.sets);
     return difference.blend();
   }
@@ -63,11 +65,38 @@ export function steadyChange(engine: Engine, net: CoverShift, options: SteadyOpt
   // A cover that has to change anyway takes the largest gains only, until it is cheap enough.
   const goal = Math.min(
     wasValid ? 0 : costAfter(engine, cheapest) * (1 + tolerance),
-    rival ? costAfter(engine, toRival) : Infinity,
+    toRival ? costAfter(engine, toRival) : Infinity,
     engine.sizeLimit,
   );
   takeGains(difference, costAfter(engine, difference.blend()), goal);
   return difference.blend();
+}
+
+/** The parts of greedy's cover that are worth moving to, if the write is large enough to ask it. */
+function towardsGreedy(engine: Engine, changedCosts: number): CoverShift | undefined {
+  if (changedCosts === 0) return undefined;
+  if (changedCosts * MEMBERSHIPS_PER_COST <= engine.memberships + engine.stats().coverSize)
+    return undefined;
+  const difference = new Difference(engine, NO_SHIFT, engine.shiftTo(engine.greedyCover()));
+  difference.readAll();
+  for (const sets of difference.trades()) {
+    const removed = totalCost(sets.map((set) => (set.isNew ? 0 : set.cost)));
+    // Each changed cost justifies as much movement as one event does.
+    if (isWorthMoving(removed, removed - gainOf(sets), sets.length / changedCosts)) chooseNew(sets);
+  }
+  return difference.blend();
+}
+
+/** Whether the write moved nothing that could go back, or added just one set, which an element needs. */
+function isForced(engine: Engine, former: CoverShift, inserted: readonly string[]): boolean {
+  if (former.removed.length !== 1) return former.removed.length + former.added.length === 0;
+  const left = new Set(former.added);
+  const wasServed = (set: string): boolean =>
+    set !== former.removed[0] && (left.has(set) || engine.inCover(set));
+  return inserted.some((element) => {
+    const sets = engine.setsOf(element);
+    return sets.includes(former.removed[0]) && !sets.some(wasServed);
+  });
 }
 
 function takeGains(difference: Difference, cost: number, goal: number): void {
@@ -87,7 +116,7 @@ function chooseNew(sets: readonly Disputed[]): void {
 
 function costAfter(engine: Engine, { added, removed }: CoverShift): number {
   return totalCost([
-    engine.stats().cost,
+    engine.cost,
     ...added.map((set) => engine.costOf(set)),
     ...removed.map((set) => -engine.costOf(set)),
   ]);
