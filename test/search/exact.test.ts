@@ -219,6 +219,46 @@ describe('an untrusted proof', () => {
     for (const other of cheaper) expect(verdict(other, proof)).toBeUndefined();
   });
 
+  // The middle set alone covers both elements, for a cost of 2.
+  const path = plainOf(
+    [
+      [0, 1],
+      [1, 2],
+    ],
+    { costs: [2, 2, 2] },
+  );
+  const part = { elements: ['0', '1'], sets: ['0', '1', '2'], costs: [2, 2, 2], replaced: [] };
+  const node = (target, prices, more = {}) => ({ target, prices, ...more });
+  it.each([
+    ['a target between two multiples of the unit', { nodes: [node(3, [2, 0])] }],
+    ['a target that rises', { nodes: [node(4, [0, 0]), node(6, [0, 0])] }],
+    ['a set paid above its cost for nothing', { nodes: [node(4, [2, 2])] }],
+    [
+      'a clique of sets that are not joined',
+      { nodes: [node(4, [0, 0], { cuts: [{ clique: [0, 1, 2] }] }), node(4, [0, 0, 2])] },
+    ],
+    [
+      'cuts under a branch',
+      { nodes: [node(6, [0, 0], { branch: 0 }), node(6, [0], { cuts: [] })] },
+    ],
+    [
+      'a branch on a fixed set',
+      { nodes: [node(6, [0, 0], { branch: 0 }), node(6, [0], { branch: 0 })] },
+    ],
+    [
+      'a replacement that lacks an element',
+      { sets: ['0', '2'], costs: [2, 2], replaced: [['1', 0]], nodes: [] },
+    ],
+    ['a set left out', { sets: ['0', '2'], costs: [2, 2], elements: ['0'], nodes: [] }],
+    ['a cost that is too high', { costs: [2, 4, 2], nodes: [] }],
+  ])('is refused by both checkers for %s', (name, change) => {
+    const bound = name.includes('paid above') ? 4 : 0;
+    const other = { scale: 1, prices: {}, bound, parts: [{ ...part, ...change }] };
+    expect([verdict(path, other), secondVerdict(path, other)]).toEqual([undefined, undefined]);
+    const sound = { ...other, bound: 2, parts: [{ ...part, nodes: [node(2, [2, 0])] }] };
+    expect([verdict(path, sound), secondVerdict(path, sound)]).toEqual([2, 2]);
+  });
+
   it('cannot count a part twice, or be cut off', () => {
     const [part, ...rest] = proof.parts.toSorted((a, b) => b.nodes.length - a.nodes.length);
     expect(verdict(plain, { ...proof, parts: [part, part, ...rest] })).toBeUndefined();

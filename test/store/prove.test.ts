@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { checkProof } from '../../src/index.js';
 import { copyOfPoint } from '../../src/store/read/extract.js';
 import { Auditor } from '../support/auditor.js';
 import { seeded } from '../support/random.js';
@@ -56,6 +57,26 @@ test("a certificate holds for the store's own ids, and bounds the true optimum",
     expect(bound).toBeGreaterThanOrEqual(priceOf(store.elements()) / certificate.scale);
     expect(bound).toBeLessThanOrEqual(auditor.optimum());
   }
+});
+
+test('an exact proof holds for the view at its point, and no longer once a set is cheaper', async () => {
+  const { store, path } = await open();
+  const pairs = range(5).flatMap((a) => range(a).map((b) => [`${a}${b}`, [a, b]] as const));
+  const { seq } = await store.sync(pairs);
+  await store.setCosts({ 0: 0.5 });
+  const options = { exact: true, at: seq, steps: 100_000 } as const;
+  const result = await store.prove(options);
+  expect(result).toMatchObject({ seq, cost: 4, bound: 4, optimal: true, stopped: 'optimal' });
+  expect(await (await history(path)).prove(options)).toEqual(result);
+  const view = await store.at(seq);
+  expect([
+    checkProof(view, result.proof),
+    checkProof(view, await store.prove({ at: seq })),
+  ]).toEqual([4, 3]);
+  expect(() => checkProof(store, result.proof)).toThrow(/costs less than the proof says/);
+
+  const stopped = await store.prove({ exact: true, signal: AbortSignal.abort() });
+  expect([stopped.stopped, checkProof(store, stopped)]).toEqual(['aborted', stopped.bound]);
 });
 
 test('choose answers at any point, best first', async () => {
