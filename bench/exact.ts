@@ -61,9 +61,8 @@ async function besideHighs(data: string, highs?: string): Promise<void> {
         : highs
           ? 'none'
           : 'not given',
-      MUST_PROVE.includes(basename(path))
-        ? `proved: ${cheapest === bound ? 'met' : 'MISSED'}; checking ${atMost(checkingMs / provingMs, 0.33)}`
-        : '',
+      atMost(checkingMs / provingMs, 0.33),
+      MUST_PROVE.includes(basename(path)) ? `proved: ${cheapest === bound ? 'met' : 'MISSED'}` : '',
     ]);
   }
   printTable(
@@ -76,6 +75,7 @@ async function besideHighs(data: string, highs?: string): Promise<void> {
       'Proof, kB',
       'Checking over proving',
       'HiGHS',
+      'Checking',
       'Target',
     ],
     rows,

@@ -9,9 +9,10 @@ import { nameOf, sourceOf } from './reading.js';
 
 const MAX_CHARACTERS = 300_000_000;
 const MAX_DEPTH = 10;
-/** In commas. A list, an object or a string takes far more memory, and counts as several. */
+/** In commas. A string, a list or an object takes far more memory, and counts as several. */
 const MAX_VALUES = 60_000_000;
-const VALUES_PER_CONTAINER = 5;
+const VALUES_PER_STRING = 3;
+const VALUES_PER_CONTAINER = 25;
 
 export async function readProof(file: string): Promise<unknown> {
   const name = nameOf(file);
@@ -58,10 +59,12 @@ class JsonShape {
         this.#isEscaped = !this.#isEscaped && character === '\\';
       } else if (character === ',') {
         this.values++;
-      } else if (character === '"' || character === '[' || character === '{') {
+      } else if (character === '"') {
+        this.values += VALUES_PER_STRING;
+        this.#isInString = true;
+      } else if (character === '[' || character === '{') {
         this.values += VALUES_PER_CONTAINER;
-        this.#isInString = character === '"';
-        if (!this.#isInString) this.deepest = Math.max(this.deepest, ++this.#depth);
+        this.deepest = Math.max(this.deepest, ++this.#depth);
       } else if (character === ']' || character === '}') {
         this.#depth--;
       }

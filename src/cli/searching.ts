@@ -1,11 +1,5 @@
 import { type Command, Option } from 'commander';
-import {
-  type Choice,
-  CoverError,
-  type OptimizeOptions,
-  type OptimizeResult,
-  type Solution,
-} from '../index.js';
+import { type Choice, CoverError, type OptimizeOptions, type Solution } from '../index.js';
 import { counted, examples, grouped } from '../model/text.js';
 import { describeGap, describeProved, showCost } from '../model/verdict.js';
 import { limitsOf, type SearchReport } from '../search/options.js';
@@ -102,21 +96,6 @@ export async function searching<Result>(
   return interruptibly((signal) =>
     search(searchOptions(flags, progress, signal, memberships)),
   ).finally(() => progress.stop());
-}
-
-/** A sentence to add when a search might have done better, with its space in front. */
-export function whyStopped(stopped: OptimizeResult['stopped'] | undefined): string {
-  switch (stopped) {
-    case 'time':
-      return ' More --time may improve it.';
-    case 'steps':
-      return ' More --steps may improve it.';
-    case 'aborted':
-      return ' The search was interrupted.';
-    case 'optimal':
-    case undefined:
-      return '';
-  }
 }
 
 /** A sentence to add only if the search might have done better, with its space in front. */

@@ -39,9 +39,9 @@ const IDLE_PASSES = 1000;
 /** A gap is within reach if it is at most the cost of this many average sets of the cover. */
 const REACHABLE_GAP = 6;
 /** Branch and cut gets at most this many times the local search's work while the gap is within reach. */
-const MOST_FOR_CLOSING = 8;
-/** It gets this much while the gap is out of reach. */
-const LEAST_FOR_CLOSING = 0.3;
+const CLOSING_IN_REACH = 8;
+/** While the gap is out of reach, cutting gets at most as much as the local search, and branching this share of it. */
+const CLOSING_OUT_OF_REACH = 0.3;
 
 /** The checker, as one part sees it. */
 export interface PartProver {
@@ -140,10 +140,11 @@ export class PartSearch {
     const work = (this.#walks.spent ?? 0) + (this.#dives.spent ?? 0);
     if (cost < this.#lastGain.cost) this.#lastGain = { cost, work };
     const { part, bound } = this;
+    // This reaches 1 once the search has gone without a gain for as long as it took to get here.
     const idleness =
       (work - this.#lastGain.work) / (this.#lastGain.work + IDLE_PASSES * sizeOf(part));
     const isInReach = cost - bound <= (REACHABLE_GAP * cost) / size;
-    const most = isInReach ? MOST_FOR_CLOSING : this.#tree?.isBranching ? LEAST_FOR_CLOSING : 1;
+    const most = isInReach ? CLOSING_IN_REACH : this.#tree?.isBranching ? CLOSING_OUT_OF_REACH : 1;
     return Math.min(idleness, most);
   }
 

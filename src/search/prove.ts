@@ -9,8 +9,6 @@ import { Pace, takeTurns, type Task, until } from './pace.js';
 import { openProblem, ticksOf } from './model/problem.js';
 import { type RelaxedPart, relaxedKernel, turnOf } from './bounds/relaxed-kernel.js';
 
-export type { Certificate };
-
 /** How good a cover is. */
 export interface Bound {
   cost: number;

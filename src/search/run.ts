@@ -7,7 +7,7 @@ import { Pace, type Task, until } from './pace.js';
 import { type OpenProblem, sizeOf, ticksOf } from './model/problem.js';
 import { type NumberedProof, Prover } from './prover.js';
 import { Search } from './search.js';
-import { inTiers, type Tier } from './tiers.js';
+import { inTiers } from './tiers.js';
 
 /** Up to this many memberships, a few more passes over the problem take only milliseconds. */
 const SMALL = 300_000;
@@ -75,8 +75,14 @@ export async function runSearch(
       const inCosts = (ticks: number): number => pinnedCost + ticks / problem.scale;
       return standing(pinned.length + size, inCosts(cost), proof?.bound ?? inCosts(bound));
     };
-    if (clock.standing().cost > knownBound)
-      ending = await searchInTime(search, prover, tier, clock);
+    if (clock.standing().cost > knownBound) {
+      // A small problem always gets time for its first bound.
+      const prepareMs = sizeOf(problem) <= SMALL ? Infinity : clock.limitMs;
+      let end = await clock.run(search.prepare(prover), prepareMs);
+      const improving = until(() => prover.isFull, search.improve());
+      if (end === 'done') end = await clock.run(improving, tier.untilMs);
+      if (end !== 'done') ending = end;
+    }
 
     let found = search.cover();
     if (found.some((mark, set) => mark && problem.costs[set] === 0)) {
@@ -99,26 +105,6 @@ export async function runSearch(
   const limit = ending === 'done' ? 'steps' : ending;
   const stopped = cost <= bound ? 'optimal' : limit;
   return { cover, cost, bound, lowerBound, steps, stopped, ...(limits.keepsProof && { proof }) };
-}
-
-/** Stops at the limits, except that a small problem always gets time for its first bound. */
-async function searchInTime(
-  search: Search,
-  prover: Prover,
-  tier: Tier,
-  clock: Clock,
-): Promise<Ending> {
-  const { problem, untilMs } = tier;
-  const ending = await clock.run(
-    search.prepare(prover),
-    sizeOf(problem) <= SMALL ? Infinity : untilMs,
-  );
-  return ending === 'done'
-    ? clock.run(
-        until(() => prover.isFull, search.improve()),
-        untilMs,
-      )
-    : ending;
 }
 
 /** The cheapest of what greedy makes of `home` and of nothing; and whether `home` is a cover. */

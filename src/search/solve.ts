@@ -140,8 +140,7 @@ async function answer(plain: NamedInstance, request: Request): Promise<Solution>
     const { cover, cost, bound, ...search } = await runSearch(instance, [], lowerBound, limits);
     return finish(cover.map((set) => setIds[set]).sort(), cost, bound, search);
   }
-  const { choice, bound, steps, stopped } = await searchForGoal(named, goal, limits);
-  const search = { lowerBound: instance.pinned?.length ?? 0, steps, stopped };
+  const { choice, bound, ...search } = await searchForGoal(named, goal, limits);
   const cover = (goal.budget ?? goal.share) === undefined ? choice.cover.toSorted() : choice.cover;
   return { ...choice, ...finish(cover, choice.cost, bound, search) };
 }

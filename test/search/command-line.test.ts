@@ -6,6 +6,7 @@ import { session } from '../cli/session.js';
 const FILES = {
   'pairs.json':
     '{"ab":["a","b"],"ac":["a","c"],"ad":["a","d"],"bc":["b","c"],"bd":["b","d"],"cd":["c","d"]}',
+  'people.csv': 'town,people\nac,10\nad,20\ne,70.5\nab,4\n',
   'other.json': '{"x":["a"]}',
   'deep.json': '['.repeat(100_000),
   'cut.json': '{"seq":6,"proof":{"scale":1',
@@ -32,6 +33,8 @@ test('prove --exact and --check, and choose with --times', async () => {
     'prove s.db --check exact.json --exact',
     'choose s.db --times 2',
     'choose s.db --times 2 --budget 3',
+    'choose s.db --budget 1 --weights people.csv',
+    'choose s.db --share 60% --weights people.csv --json',
   );
   const result = JSON.parse(readFileSync(path('exact.json'), 'utf8'));
   write('boast.json', JSON.stringify({ ...result, bound: 4 }));

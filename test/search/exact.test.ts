@@ -30,8 +30,7 @@ function plainOf(rows: Rows, { costs = [], pinned = [], banned = [] }: Terms = {
 }
 
 const viewOf = ({ setsOf, costs, pinned, banned }: Plain): any => ({
-  elements: () => [...setsOf.keys()],
-  sets: () => [...new Set([...setsOf.values()].flat())],
+  has: (element) => setsOf.has(element),
   setsOf: (element) => setsOf.get(element),
   costOf: (set) => costs.get(set) ?? 1,
   rules: () => ({ pinned, banned }),

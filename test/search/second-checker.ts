@@ -84,7 +84,11 @@ export function secondCheck(plain: Plain, proof): number {
     });
     total += (treeBound(costs.map(whole), constraints, nodes) * ONE) / scale;
   }
-  const known = new Set([...plain.setsOf.values()].flat());
+  const named = [
+    ...Object.keys(proof.prices),
+    ...(proof.parts ?? []).flatMap((part) => part.elements),
+  ];
+  const known = new Set(named.flatMap(usable));
   must(areDifferent(listed) && listed.every((set) => known.has(set)));
   must(!listed.some((set) => pinned.includes(set) || banned.includes(set) || paid.has(set)));
   const bound = Number(`${total}e-${PLACES}`);

@@ -74,6 +74,12 @@ test('an exact proof holds for the view at its point, and no longer once a set i
     checkProof(view, await store.prove({ at: seq })),
   ]).toEqual([4, 3]);
   expect(() => checkProof(store, result.proof)).toThrow(/costs less than the proof says/);
+  for (const id of ['', 'x'.repeat(5000), 'gone']) {
+    const foreign = { scale: 1, prices: { [id]: 1 } };
+    expect(() => checkProof(store, foreign)).toThrow(
+      expect.objectContaining({ code: 'INVALID_PROOF' }),
+    );
+  }
 
   const stopped = await store.prove({ exact: true, signal: AbortSignal.abort() });
   expect([stopped.stopped, checkProof(store, stopped)]).toEqual(['aborted', stopped.bound]);

@@ -4,6 +4,7 @@ import { counted } from '../../model/text.js';
 import { describeProved, showCost } from '../../model/verdict.js';
 import { atOption, type PointFlags, storeCommand, type StoreFlags } from '../flags.js';
 import { changeLines, print, showId, tell } from '../output.js';
+import { readWeights } from '../reading.js';
 import {
   describeChoice,
   describeEnding,
@@ -18,6 +19,11 @@ import { summaryAt, withHistory, withStore } from '../stores.js';
 import { warnOfUncovered } from '../verdict.js';
 import { addProve } from './prove.js';
 
+interface ChooseFlags extends PointFlags, GoalFlags {
+  weights?: string;
+  encoding?: string;
+}
+
 export function addSearch(program: Command): void {
   withLimits(storeCommand(program, 'optimize', 'search for a cheaper cover, and adopt it')).action(
     runOptimize,
@@ -26,6 +32,8 @@ export function addSearch(program: Command): void {
   addProve(program);
 
   withGoalFlags(storeCommand(program, 'choose', 'print the best sets for a budget, or for a share'))
+    .option('--weights <file>', 'count weight, not elements: a table of element and weight')
+    .option('--encoding <name>', 'for weights with no byte-order mark (default: UTF-8)')
     .addOption(atOption())
     .action(runChoose);
 }
@@ -50,7 +58,7 @@ function runOptimize(location: string, flags: StoreFlags & LimitFlags): Promise<
   });
 }
 
-async function runChoose(location: string, flags: PointFlags & GoalFlags): Promise<void> {
+async function runChoose(location: string, flags: ChooseFlags): Promise<void> {
   const { budget, share, times } = flags;
   const goal = { budget, share, times };
   if ((budget ?? share ?? times) === undefined) {
@@ -59,7 +67,11 @@ async function runChoose(location: string, flags: PointFlags & GoalFlags): Promi
   const choice = await withHistory(location, flags, async (history) => {
     const { stats } = await summaryAt(history, flags.at);
     warnOfUncovered(stats.uncovered);
-    return history.choose({ ...goal, at: stats.seq });
+    const weights =
+      flags.weights === undefined
+        ? undefined
+        : await readWeights(flags.weights, flags, (await history.at(stats.seq)).elements());
+    return history.choose({ ...goal, weights, at: stats.seq });
   });
   tell(describeChoice(choice, goal));
   warnOfShort(choice, goal);

@@ -1,4 +1,4 @@
-import { CoverError } from '../../model/errors.js';
+import { CoverError, hasCode } from '../../model/errors.js';
 import type { CoverView } from '../../model/reader.js';
 import { describe } from '../../model/validate.js';
 import type { Checking } from './decimal.js';
@@ -35,24 +35,27 @@ function* boundOf(view: CoverView, proof: Record<string, unknown>): Checking<num
   if (typeof scale !== 'number' || !Number.isInteger(scale) || scale < 1) {
     refuse('its "scale" is not a whole number above 0');
   }
-  const { instance, elementNumbers, setNumbers } = numbered(view);
-  const elementOf = (id: unknown): number =>
-    elementNumbers.get(id) ?? refuse(`${describe(id)} is not an element here`);
-  const setOf = (id: unknown): number =>
-    setNumbers.get(id) ?? refuse(`${describe(id)} is not a set here`);
-
-  const byElement = new Float64Array(elementNumbers.size);
-  for (const id of Object.keys(prices)) {
-    const price = fieldsOf(prices)[id];
-    byElement[elementOf(id)] = typeof price === 'number' ? price : NaN;
+  const partList = listOf(parts, 'parts');
+  const named = new Set(Object.keys(prices));
+  for (const part of partList) {
+    const elements = listOf(fieldsOf(part).elements, 'elements');
+    if (elements.length === 0) refuse('a part has no elements');
+    for (const id of elements) named.add(typeof id === 'string' ? id : notAnElement(id));
   }
+  const { instance, elementNumbers, setNumbers } = numbered(view, [...named]);
+  const setOf = (id: unknown): number =>
+    setNumbers.get(id) ?? refuse(`${describe(id)} is not a set of its elements`);
+
+  const byElement = new Float64Array(named.size);
+  Object.values(prices).forEach(
+    (price, at) => (byElement[at] = typeof price === 'number' ? price : NaN),
+  );
   const checker = new ProofChecker(instance, scale, MAX_PROOF_WORK);
   const trees = [];
-  for (const part of listOf(parts, 'parts')) {
+  for (const part of partList) {
     const { elements, sets, costs, replaced, nodes } = fieldsOf(part);
-    if (listOf(elements, 'elements').length === 0) refuse('a part has no elements');
     const tree = yield* checker.open({
-      elements: Array.from(listOf(elements, 'elements'), elementOf),
+      elements: (elements as string[]).map((id) => elementNumbers.get(id)!),
       sets: Array.from(listOf(sets, 'sets'), setOf),
       costs: listOf(costs, 'costs') as number[],
       replaced: Array.from(listOf(replaced, 'replaced'), (pair) => {
@@ -66,28 +69,42 @@ function* boundOf(view: CoverView, proof: Record<string, unknown>): Checking<num
   return yield* checker.conclude(byElement, trees);
 }
 
-/** The instance that a view shows, read through its public calls alone. */
-function numbered(view: CoverView): {
-  instance: Instance;
-  elementNumbers: Map<unknown, number>;
-  setNumbers: Map<unknown, number>;
-} {
-  const { pinned, banned } = view.rules();
-  const [elements, sets] = [view.elements(), [...new Set([...view.sets(), ...pinned, ...banned])]];
-  const setNumbers = new Map(sets.map((id, set) => [id, set]));
-  const numbersOf = (ids: string[]): number[] => ids.map((id) => setNumbers.get(id)!);
+/** The instance that a view shows, with only these elements. Leaving out the others can only lower its optimum. */
+function numbered(
+  view: CoverView,
+  elements: string[],
+): { instance: Instance; elementNumbers: Map<string, number>; setNumbers: Map<unknown, number> } {
+  const setNumbers = new Map<string, number>();
+  const numberOf = (id: string): number =>
+    setNumbers.get(id) ?? setNumbers.set(id, setNumbers.size).size - 1;
+  const rules = view.rules();
+  const [pinned, banned] = [rules.pinned.map(numberOf), rules.banned.map(numberOf)];
   const [offsets, members] = [[0], [] as number[]];
   for (const element of elements) {
-    for (const set of new Set(numbersOf(view.setsOf(element)))) members.push(set);
+    for (const set of setsOf(view, element)) members.push(numberOf(set));
     offsets.push(members.length);
   }
   const instance = {
-    setCount: sets.length,
+    setCount: setNumbers.size,
     offsets: Int32Array.from(offsets),
     members: Int32Array.from(members),
-    costs: Float64Array.from(sets, (id) => view.costOf(id)),
-    pinned: numbersOf(pinned),
-    banned: numbersOf(banned),
+    costs: Float64Array.from(setNumbers.keys(), (id) => view.costOf(id)),
+    pinned,
+    banned,
   };
   return { instance, elementNumbers: new Map(elements.map((id, at) => [id, at])), setNumbers };
+}
+
+function setsOf(view: CoverView, element: string): Set<string> {
+  try {
+    if (view.has(element)) return new Set(view.setsOf(element));
+  } catch (error) {
+    // A view refuses text that could not be an id.
+    if (!hasCode(error, 'INVALID_UPDATE')) throw error;
+  }
+  return notAnElement(element);
+}
+
+function notAnElement(id: unknown): never {
+  refuse(`${describe(id)} is not an element here`);
 }

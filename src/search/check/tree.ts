@@ -4,6 +4,8 @@ import { fieldsOf, listOf, refuse } from './format.js';
 
 /** Work is counted in coefficients visited. A number that has to be stored counts as this many. */
 const WORK_PER_NUMBER = 100;
+/** What storing a node or a cut counts as, before its numbers. */
+const WORK_PER_OBJECT = 3000;
 const CONSTRAINTS_PER_PAUSE = 500;
 
 const enum Fixing {
@@ -65,7 +67,7 @@ export class TreeChecker {
       refuse('a target has risen, or is not a multiple of the unit');
     }
     this.#target = target;
-    this.#spend(20 * WORK_PER_NUMBER + 2 * this.#costs.length);
+    this.#spend(WORK_PER_OBJECT + 2 * this.#costs.length);
     const unmet = yield* this.#unmet();
     if (unmet === undefined) return this.#close(node);
     const priceList = listOf(prices, 'prices');
@@ -162,7 +164,7 @@ export class TreeChecker {
     const kept = remainders.filter(({ isCut }, place) => !isCut || prices[place] !== 0);
     for (const cut of cuts) {
       const constraint = derive(cut);
-      this.#spend(WORK_PER_NUMBER * (20 + constraint.sets.length));
+      this.#spend(WORK_PER_OBJECT + WORK_PER_NUMBER * constraint.sets.length);
       if (kept.push(constraint) % 20 === 0) yield;
     }
     this.#constraints = kept;

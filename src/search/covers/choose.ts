@@ -57,7 +57,7 @@ export async function searchForGoal(
   named: Start,
   goal: CheckedGoal,
   limits: SearchLimits,
-): Promise<{ choice: Choice } & Pick<PartialOutcome, 'bound' | 'steps' | 'stopped'>> {
+): Promise<{ choice: Choice } & Omit<PartialOutcome, 'cover'>> {
   const { budget = Infinity, times = 1 } = goal;
   const pinnedCost = costOfSets(named.instance, named.instance.pinned ?? []);
   if (pinnedCost > budget) {
@@ -83,7 +83,7 @@ export async function searchForGoal(
   const outcome: PartialOutcome = isPartial
     ? await searchPartially({ instance, weights, goal, full }, limits, clock)
     : full;
-  const { cover, coverageBound } = outcome;
+  const { cover, coverageBound, bound, lowerBound, steps: used, stopped } = outcome;
 
   const curve = (await clock.finish(curveOf({ ...instance, needs }, cover, weights)))
     .map((point) => ({ ...point, set: named.setIds[point.set] }))
@@ -99,8 +99,8 @@ export async function searchForGoal(
     ...(weights && { weight, totalWeight: totalCost(weights) }),
     ...(coverageBound !== undefined && { coverageBound }),
     ...(goal.times && { shortElements: short!.map(named.elementId).sort() }),
-    ...(!isPartial && { bound: full.bound }),
+    ...(!isPartial && { bound }),
   };
   clock.report();
-  return { choice, bound: outcome.bound, steps: outcome.steps, stopped: outcome.stopped };
+  return { choice, bound, lowerBound, steps: used, stopped };
 }

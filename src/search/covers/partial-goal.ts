@@ -23,10 +23,7 @@ export interface PartialGoal {
   full: SearchOutcome;
 }
 
-export interface PartialOutcome extends Pick<
-  SearchOutcome,
-  'cover' | 'bound' | 'steps' | 'stopped'
-> {
+export interface PartialOutcome extends Omit<SearchOutcome, 'cost'> {
   coverageBound?: number;
 }
 
@@ -95,11 +92,11 @@ export async function searchPartially(
       }
     }
 
-    outcome.bound = costOfSets(instance, pinned);
+    [outcome.bound, outcome.lowerBound] = [costOfSets(instance, pinned), pinned.length];
     const tierCost = costOfSets(tier, tier.pinned ?? []);
     clock.standing = () => ({
       coverSize: (tier.pinned?.length ?? 0) + best().selection.size,
-      lowerBound: pinned.length,
+      lowerBound: outcome.lowerBound,
       cost: tierCost + best().selection.cost / open.scale,
       bound: outcome.bound,
       steps: full.steps + pace.steps,
