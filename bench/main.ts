@@ -21,6 +21,7 @@ export interface Options {
 const SECTIONS = [
   'bounds',
   'worst-case',
+  'worst-cover',
   'quality',
   'search',
   'exact',

@@ -37,6 +37,7 @@ test('the examples of the README and the guide run as written, in order, twice',
   const files = [
     'README.md',
     'docs/guide.md',
+    'docs/cover.md',
     'docs/proofs.md',
     'docs/report.md',
     'docs/network.md',
