@@ -1,9 +1,7 @@
 // Kept in the declarations, so that they compile for users whose own settings lack `await using`.
 /// <reference lib="esnext.disposable" preserve="true" />
-import { setMaxListeners } from 'node:events';
 import * as z from 'zod';
 import type { Log } from '../log/log.js';
-import { CoverError } from '../model/errors.js';
 import type { CoverView } from '../model/reader.js';
 import type { Settings } from '../model/settings.js';
 import type { Id } from '../model/update.js';
@@ -12,7 +10,7 @@ import { View } from '../policy/view.js';
 import type { Choice } from '../search/covers/choose.js';
 import { located } from './archives/places.js';
 import { chooseAt, type ChooseOptions } from './read/choose.js';
-import { copyOfPoint, type CopySource } from './read/extract.js';
+import { copyOfPoint, type CopySource, type PointCopy } from './read/extract.js';
 import {
   type ExactProveOptions,
   type ExactResult,
@@ -20,7 +18,7 @@ import {
   proveAt,
   type ProveOptions,
 } from './read/prove.js';
-import type { Context } from './context.js';
+import type { OpenLog } from './open-log.js';
 import { connectOptionsSchema, locationSchema } from './options.js';
 import type { Commit } from './read/commits.js';
 import { type Diff, diff } from './read/diff.js';
@@ -34,12 +32,10 @@ import {
 } from './read/subscription.js';
 import { type Summary, summarize } from './read/summary.js';
 import { explain, type Explanation } from './read/why.js';
-import { Chain } from './record/chain.js';
 import { damagedRecord } from './record/damage.js';
 import type { CoverEvent } from './record/events.js';
 import { type Archive, readArchiveRecord } from './snapshots/archive-record.js';
 import { stateAt } from './state/replay.js';
-import { archive } from './upkeep/archive.js';
 import { backUp } from './upkeep/backup.js';
 import { type Verification, verify, type VerifyOptions } from './upkeep/verify.js';
 
@@ -148,186 +144,99 @@ const verifySchema = z.strictObject({
     .optional(),
 });
 
-const nameSchema = connectOptionsSchema.pick({ name: true });
-const archiveSchema = nameSchema.extend({ before: pointSchema });
-const backupSchema = nameSchema.extend({ archives: verifySchema.shape.archives });
+const backupSchema = connectOptionsSchema
+  .pick({ name: true })
+  .extend({ archives: verifySchema.shape.archives });
 
-export function closedError(): CoverError {
-  return new CoverError('CLOSED', 'The store is closed. Open it again.');
+/** @internal A store that has its head in memory gives `copyHead`, so that no search loads it again. */
+export function historyOf(open: OpenLog, copyHead?: () => Promise<PointCopy>): History {
+  const { context, log, chain, closing } = open;
+  const read = <Result>(work: () => Promise<Result>): Promise<Result> =>
+    open.whileOpen(() => chain.despiteArchiving(work));
+  const seqOf = (point: Point | undefined): Promise<number> => resolvePoint(context, chain, point);
+  const seqOfGiven = (point: Point): Promise<number> =>
+    seqOf(checkOption('point', pointSchema, point));
+  const copyAt: CopySource = (point) => {
+    if (point === undefined && copyHead) return copyHead();
+    return chain.despiteArchiving(async () =>
+      copyOfPoint((await stateAt(context, chain, await seqOf(point))).state),
+    );
+  };
+
+  function prove(options: ExactProveOptions): Promise<ExactResult>;
+  function prove(options?: ProveOptions): Promise<Proof>;
+  function prove(options: ProveOptions | ExactProveOptions = {}): Promise<unknown> {
+    return open.whileOpen(() => proveAt(copyAt, options, closing));
+  }
+
+  return {
+    options: context.settings,
+    at: (point) =>
+      read(async () => {
+        const { state } = await stateAt(context, chain, await seqOfGiven(point));
+        return new View(() => state);
+      }),
+    seqAt: (point) => read(() => seqOf(point)),
+    summary: (point) =>
+      read(async () => summarize(context, chain, point === undefined ? point : await seqOf(point))),
+    diff: (from, to) => read(async () => diff(chain, await seqOfGiven(from), await seqOf(to))),
+    async *changes(options = {}) {
+      yield* iterate(open, subscribeToChanges(options));
+    },
+    async *commits(options = {}) {
+      yield* iterate(open, subscribeToCommits(options));
+    },
+    why: (set, point) =>
+      read(async () => explain(context, chain, checkId(set), await seqOf(point))),
+    prove,
+    choose: (options) => open.whileOpen(() => chooseAt(copyAt, options, closing)),
+    tags: () => read(() => tagsOf(log)),
+    archives: () =>
+      read(async () => {
+        const archives = (await readArchiveRecord(chain))?.archives ?? [];
+        return archives.map((archive) => located(log, archive));
+      }),
+    verify: (options = {}) =>
+      read(() => verify(context, log, checkOption('options', verifySchema, options))),
+    backup: (location, options = {}) =>
+      read(() => {
+        const { name, archives } = checkOption('options', backupSchema, options);
+        checkOption('location', locationSchema, location);
+        return backUp(context, log, { location, name }, archives);
+      }),
+    close: () => open.close(),
+    [Symbol.asyncDispose]: () => open.close(),
+  };
 }
 
-export class LogHistory implements History {
-  readonly options: Settings;
-  readonly #context: Context;
-  readonly #log: Log;
-  readonly #chain: Chain;
-  readonly #closing = new AbortController();
-  readonly #underWay = new Set<Promise<unknown>>();
-  #closed: Promise<void> | undefined;
+async function tagsOf(log: Log): Promise<Tag[]> {
+  const tags = z.array(tagSchema).safeParse(await log.tags());
+  if (!tags.success) throw damagedRecord('a tag is malformed', tags.error);
+  return tags.data.sort((one, other) => one.seq - other.seq || (one.name < other.name ? -1 : 1));
+}
 
-  constructor(context: Context, log: Log) {
-    this.options = context.settings;
-    this.#context = context;
-    this.#log = log;
-    this.#chain = new Chain(log, context.genesis);
-    // Every follower listens to this signal, so Node's limit on listeners must be lifted.
-    setMaxListeners(0, this.#closing.signal);
-  }
-
-  at(point: Point): Promise<CoverView> {
-    return this.#read(async (chain) => {
-      const seq = await this.#resolve(checkOption('point', pointSchema, point));
-      const { state } = await stateAt(this.#context, chain, seq);
-      return new View(() => state);
-    });
-  }
-
-  seqAt(point?: Point): Promise<number> {
-    return this.#read(() => this.#resolve(point));
-  }
-
-  summary(point?: Point): Promise<Summary> {
-    return this.#read(async (chain) =>
-      summarize(this.#context, chain, point === undefined ? undefined : await this.#resolve(point)),
-    );
-  }
-
-  diff(from: Point, to?: Point): Promise<Diff> {
-    return this.#read(async (chain) => {
-      const first = await this.#resolve(checkOption('point', pointSchema, from));
-      return diff(chain, first, await this.#resolve(to));
-    });
-  }
-
-  async *changes(options: ChangesOptions = {}): AsyncGenerator<CoverEvent> {
-    yield* this.#iterate(subscribeToChanges(options));
-  }
-
-  async *commits(options: CommitsOptions = {}): AsyncGenerator<Commit> {
-    yield* this.#iterate(subscribeToCommits(options));
-  }
-
-  why(set: Id, point?: Point): Promise<Explanation> {
-    return this.#read(async (chain) =>
-      explain(this.#context, chain, checkId(set), await this.#resolve(point)),
-    );
-  }
-
-  prove(options: ExactProveOptions, copyAt?: CopySource): Promise<ExactResult>;
-  prove(options?: ProveOptions, copyAt?: CopySource): Promise<Proof>;
-  prove(options: ProveOptions | ExactProveOptions = {}, copyAt = this.copyAt): Promise<unknown> {
-    return this.#whileOpen(() => proveAt(copyAt, options, this.#closing.signal));
-  }
-
-  choose(options: ChooseOptions, copyAt = this.copyAt): Promise<Choice> {
-    return this.#whileOpen(() => chooseAt(copyAt, options, this.#closing.signal));
-  }
-
-  readonly copyAt: CopySource = (point) =>
-    this.#chain.despiteArchiving(async () => {
-      const seq = await this.#resolve(point);
-      return copyOfPoint((await stateAt(this.#context, this.#chain, seq)).state);
-    });
-
-  tags(): Promise<Tag[]> {
-    return this.#read(async ({ log }) => {
-      const tags = z.array(tagSchema).safeParse(await log.tags());
-      if (!tags.success) throw damagedRecord('a tag is malformed', tags.error);
-      return tags.data.sort(
-        (one, other) => one.seq - other.seq || (one.name < other.name ? -1 : 1),
-      );
-    });
-  }
-
-  verify(options: VerifyOptions = {}): Promise<Verification> {
-    return this.#read(async () =>
-      verify(this.#context, this.#log, checkOption('options', verifySchema, options)),
-    );
-  }
-
-  backup(
-    location: string,
-    options: BackupOptions = {},
-  ): Promise<{ seq: number; headHash: string }> {
-    return this.#read(async () => {
-      const { name, archives } = checkOption('options', backupSchema, options);
-      checkOption('location', locationSchema, location);
-      return backUp(this.#context, this.#log, { location, name }, archives);
-    });
-  }
-
-  archives(): Promise<Archive[]> {
-    return this.#read(async (chain) => {
-      const archives = (await readArchiveRecord(chain))?.archives ?? [];
-      return archives.map((archive) => located(this.#log, archive));
-    });
-  }
-
-  /** Backs `Store.archive`. `inTurn` queues its final transaction with the store's other writes. */
-  archive(
-    location: string,
-    options: ArchiveOptions,
-    inTurn: (work: () => Promise<void>) => Promise<void>,
-  ): Promise<Archive> {
-    return this.#whileOpen(async () => {
-      const { before, name } = checkOption('options', archiveSchema, options);
-      checkOption('location', locationSchema, location);
-      const seq = await this.#resolve(before);
-      return archive(this.#context, this.#log, seq, { location, name }, inTurn);
-    });
-  }
-
-  /** Refuses new reads, and waits for those under way and for `writes`. */
-  close(writes?: Promise<unknown>): Promise<void> {
-    this.#closing.abort();
-    this.#closed ??= Promise.allSettled([...this.#underWay, writes]).then(() => this.#log.close());
-    return this.#closed;
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
-  }
-
-  #resolve(point: Point | undefined): Promise<number> {
-    return resolvePoint(this.#context, this.#chain, point);
-  }
-
-  async *#iterate<Item>(subscription: Subscription<Item>): AsyncGenerator<Item> {
-    const { follow, signal } = subscription;
-    if (this.#closing.signal.aborted) throw closedError();
-    const stop = new AbortController();
-    const sources = [this.#closing.signal, ...(signal ? [signal] : [])];
-    const end = (): void => stop.abort();
-    for (const source of sources) source.addEventListener('abort', end);
-    // Only a follower expects to be cut short by closing; anyone else must hear of it.
-    const isOver = (): boolean =>
-      signal?.aborted === true || (follow === true && this.#closing.signal.aborted);
-    try {
-      const batches = subscription.batches(this.#context, this.#chain, this.#log, stop.signal);
-      for (let batch; !isOver() && !(batch = await this.#whileOpen(() => batches.next())).done;) {
-        for (const item of batch.value) {
-          if (isOver()) return;
-          yield item;
-        }
+async function* iterate<Item>(
+  open: OpenLog,
+  subscription: Subscription<Item>,
+): AsyncGenerator<Item> {
+  const { follow, signal } = subscription;
+  open.expectOpen();
+  const stop = new AbortController();
+  const sources = [open.closing, ...(signal ? [signal] : [])];
+  const end = (): void => stop.abort();
+  for (const source of sources) source.addEventListener('abort', end);
+  // Only a follower expects to be cut short by closing; anyone else must hear of it.
+  const isOver = (): boolean =>
+    signal?.aborted === true || (follow === true && open.closing.aborted);
+  try {
+    const batches = subscription.batches(open.context, open.chain, open.log, stop.signal);
+    for (let batch; !isOver() && !(batch = await open.whileOpen(() => batches.next())).done;) {
+      for (const item of batch.value) {
+        if (isOver()) return;
+        yield item;
       }
-    } finally {
-      for (const source of sources) source.removeEventListener('abort', end);
     }
-  }
-
-  #read<Result>(read: (chain: Chain) => Promise<Result>): Promise<Result> {
-    return this.#whileOpen(() => this.#chain.despiteArchiving(() => read(this.#chain)));
-  }
-
-  /** Closing waits for `work`. */
-  async #whileOpen<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.#closing.signal.aborted) throw closedError();
-    const reading = work();
-    this.#underWay.add(reading);
-    try {
-      return await reading;
-    } finally {
-      this.#underWay.delete(reading);
-    }
+  } finally {
+    for (const source of sources) source.removeEventListener('abort', end);
   }
 }

@@ -13,7 +13,8 @@ import { checkOption } from '../model/validate.js';
 import { genesisHash } from './record/hash.js';
 import { type Context, currentEngine, type EngineVersion } from './context.js';
 import { damagedRecord } from './record/damage.js';
-import { type History, LogHistory } from './history.js';
+import { type History, historyOf } from './history.js';
+import { OpenLog } from './open-log.js';
 import { HeadState } from './state/head-state.js';
 import {
   type ConnectOptions,
@@ -25,7 +26,7 @@ import {
 } from './options.js';
 import { headRecord, statusOfState } from './record/head-status.js';
 import type { Store } from './store-api.js';
-import { LogStore } from './store.js';
+import { storeOf } from './store.js';
 
 /**
  * Opens a store, creating it if need be, and loads its state.
@@ -55,7 +56,7 @@ export async function openHistory(
 ): Promise<History> {
   const checked = checkOption('options', connectOptionsSchema, options);
   return connect(location, { ...checked, readOnly: true }, currentEngine, (context, log) =>
-    Promise.resolve(new LogHistory(context, log)),
+    Promise.resolve(historyOf(new OpenLog(context, log))),
   );
 }
 
@@ -75,7 +76,7 @@ export async function openStoreWith(
   return connect(location, options, seams.engine ?? currentEngine, async (context, plainLog) => {
     const log = seams.wrapLog?.(plainLog) ?? plainLog;
     const head = await HeadState.load(context, log);
-    return new LogStore(context, log, head, options);
+    return storeOf(new OpenLog(context, log), head, options);
   });
 }
 

@@ -1,8 +1,5 @@
-import type { Log } from '../log/log.js';
 import type { Elements } from '../model/elements.js';
 import { CoverError } from '../model/errors.js';
-import type { CoverView } from '../model/reader.js';
-import type { Settings } from '../model/settings.js';
 import type { CheckedUpdate, Id, Ids, UpdateInput } from '../model/update.js';
 import {
   checkId,
@@ -16,24 +13,11 @@ import {
 import { View } from '../policy/view.js';
 import type { Finding } from '../policy/steady/rivals.js';
 import type { OptimizeOptions } from '../search/options.js';
-import type { Choice } from '../search/covers/choose.js';
-import type { ChooseOptions } from './read/choose.js';
-import { copyOfPoint, type PointCopy } from './read/extract.js';
-import type { ExactProveOptions, ExactResult, Proof, ProveOptions } from './read/prove.js';
-import type { Commit } from './read/commits.js';
-import type { Diff } from './read/diff.js';
-import type { ChangesOptions, CommitsOptions } from './read/subscription.js';
-import type { Explanation } from './read/why.js';
+import type { PointCopy } from './read/extract.js';
 import type { Archive } from './snapshots/archive-record.js';
-import type { Context } from './context.js';
-import type { CoverEvent, RuleOp } from './record/events.js';
-import {
-  type ArchiveOptions,
-  type BackupOptions,
-  closedError,
-  LogHistory,
-  type Tag,
-} from './history.js';
+import type { RuleOp } from './record/events.js';
+import { type ArchiveOptions, type History, historyOf, type Tag } from './history.js';
+import type { OpenLog } from './open-log.js';
 import type { HeadState } from './state/head-state.js';
 import { autoOptimize } from './write/auto-optimize.js';
 import { Import, type ImportExtras } from './write/import.js';
@@ -45,7 +29,9 @@ import { checkCosts, type Costs } from '../model/cost.js';
 import { servesMatching } from '../model/refusals.js';
 import {
   checkWriteOptions,
+  connectOptionsSchema,
   DEFAULT_BUSY_TIMEOUT_MS,
+  locationSchema,
   type StoreOptions,
   type WriteOptions,
 } from './options.js';
@@ -61,43 +47,42 @@ import {
   type Steps,
   type Term,
 } from './write/plans.js';
-import { type Point, tagNameSchema } from './read/points.js';
-import type { Summary } from './read/summary.js';
-import type { Verification, VerifyOptions } from './upkeep/verify.js';
+import { type Point, pointSchema, resolvePoint, tagNameSchema } from './read/points.js';
+import { archive } from './upkeep/archive.js';
 import { WriteQueue } from './write/queue.js';
 import type { Write, WriteResult } from './write/write.js';
 
-/** @internal */
-export class LogStore extends View implements Store {
-  readonly options: Settings;
-  readonly #context: Context;
+const archiveSchema = connectOptionsSchema.pick({ name: true }).extend({ before: pointSchema });
+
+/** @internal A store is its history, with the head in memory and the calls that write. */
+export function storeOf(open: OpenLog, head: HeadState, options: StoreOptions): Store {
+  const { busyTimeoutMs = DEFAULT_BUSY_TIMEOUT_MS } = options;
+  const queue = new WriteQueue(open.context, open.log, head, busyTimeoutMs);
+  const history = historyOf(open, () => queue.copyHead());
+  return Object.assign(new LogStore(open, head, queue, options), history);
+}
+
+class LogStore extends View implements Omit<Store, keyof History> {
+  readonly #open: OpenLog;
   readonly #head: HeadState;
-  readonly #log: Log;
-  readonly #history: LogHistory;
   readonly #queue: WriteQueue;
   readonly #optimizer: Optimizer;
-  readonly #open: StoreOptions;
-  readonly #closing = new AbortController();
-  readonly #searches = new Set<Promise<unknown>>();
-  #closed: Promise<void> | undefined;
+  readonly #isReadOnly: boolean;
   #hasWritten = false;
 
-  constructor(context: Context, log: Log, head: HeadState, options: StoreOptions) {
+  constructor(open: OpenLog, head: HeadState, queue: WriteQueue, options: StoreOptions) {
     super(() => {
-      if (this.#closing.signal.aborted) throw closedError();
+      open.expectOpen();
       return head.view;
     });
-    const { busyTimeoutMs = DEFAULT_BUSY_TIMEOUT_MS } = options;
-    this.options = context.settings;
-    this.#context = context;
+    const { context, log, closing } = open;
+    this.#open = open;
     this.#head = head;
-    this.#log = log;
-    this.#history = new LogHistory(context, log);
-    this.#queue = new WriteQueue(context, log, head, busyTimeoutMs);
-    this.#optimizer = new Optimizer(context, this.#closing.signal);
-    this.#open = options;
-    const parts = { context, log, head, queue: this.#queue, closing: this.#closing.signal };
-    this.#searches.add(autoOptimize(parts, options));
+    this.#queue = queue;
+    this.#optimizer = new Optimizer(context, closing);
+    this.#isReadOnly = options.readOnly === true;
+    open.lastJob = () => queue.drain(this.#hasWritten);
+    void open.whileOpen(() => autoOptimize({ context, log, head, queue, closing }, options));
   }
 
   async insert(
@@ -206,18 +191,15 @@ export class LogStore extends View implements Store {
 
   async optimize(options: OptimizeOptions = {}): Promise<OptimizeResult> {
     const queue = this.#writable();
-    const search = this.#optimizer.optimize(
-      options,
-      () => this.#copyAt(undefined),
-      (write) => queue.write(write),
+    const copyHead = (): Promise<PointCopy> => queue.copyHead();
+    return this.#open.whileOpen(() =>
+      this.#optimizer.optimize(options, copyHead, (write) => queue.write(write)),
     );
-    this.#searches.add(search);
-    return search.finally(() => this.#searches.delete(search));
   }
 
   async tag(name: string, point?: Point): Promise<Tag> {
     checkOption('tag', tagNameSchema, name);
-    return this.#writable().commit((draft) => addTag(this.#context, draft, name, point));
+    return this.#writable().commit((draft) => addTag(this.#open.context, draft, name, point));
   }
 
   async snapshot(): Promise<{ seq: number }> {
@@ -226,92 +208,23 @@ export class LogStore extends View implements Store {
 
   async archive(location: string, options: ArchiveOptions): Promise<Archive> {
     const queue = this.#writable();
-    return this.#history.archive(location, options, (work) => queue.patiently(work));
+    const { context, log, chain } = this.#open;
+    const { before, name } = checkOption('options', archiveSchema, options);
+    checkOption('location', locationSchema, location);
+    return this.#open.whileOpen(async () => {
+      const seq = await resolvePoint(context, chain, before);
+      return archive(context, log, seq, { location, name }, (work) => queue.patiently(work));
+    });
   }
 
   async seqBeforeKey(key: string): Promise<number | undefined> {
-    const last = await this.#log.rowWithKey(checkOption('key', labelSchema, key));
+    const last = await this.#open.log.rowWithKey(checkOption('key', labelSchema, key));
     return last && (last.requestSeq ?? last.seq) - 1;
   }
 
   async refresh(): Promise<void> {
-    if (this.#closing.signal.aborted) throw closedError();
+    this.#open.expectOpen();
     return this.#queue.alone(() => this.#head.catchUp());
-  }
-
-  close(): Promise<void> {
-    this.#closing.abort();
-    this.#closed ??= this.#history.close(
-      Promise.allSettled(this.#searches).then(() => this.#queue.drain(this.#hasWritten)),
-    );
-    return this.#closed;
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close();
-  }
-
-  at(point: Point): Promise<CoverView> {
-    return this.#history.at(point);
-  }
-
-  seqAt(point?: Point): Promise<number> {
-    return this.#history.seqAt(point);
-  }
-
-  summary(point?: Point): Promise<Summary> {
-    return this.#history.summary(point);
-  }
-
-  diff(from: Point, to?: Point): Promise<Diff> {
-    return this.#history.diff(from, to);
-  }
-
-  changes(options?: ChangesOptions): AsyncIterable<CoverEvent> {
-    return this.#history.changes(options);
-  }
-
-  commits(options?: CommitsOptions): AsyncIterable<Commit> {
-    return this.#history.commits(options);
-  }
-
-  archives(): Promise<Archive[]> {
-    return this.#history.archives();
-  }
-
-  why(set: Id, point?: Point): Promise<Explanation> {
-    return this.#history.why(set, point);
-  }
-
-  prove(options: ExactProveOptions): Promise<ExactResult>;
-  prove(options?: ProveOptions): Promise<Proof>;
-  prove(options?: object): Promise<unknown> {
-    return this.#history.prove(options, (point) => this.#copyAt(point));
-  }
-
-  choose(options: ChooseOptions): Promise<Choice> {
-    return this.#history.choose(options, (point) => this.#copyAt(point));
-  }
-
-  tags(): Promise<Tag[]> {
-    return this.#history.tags();
-  }
-
-  verify(options?: VerifyOptions): Promise<Verification> {
-    return this.#history.verify(options);
-  }
-
-  backup(location: string, options?: BackupOptions): Promise<{ seq: number; headHash: string }> {
-    return this.#history.backup(location, options);
-  }
-
-  /** The head is in memory already. It is copied in its turn, after the writes already made. */
-  #copyAt(point: Point | undefined): Promise<PointCopy> {
-    if (point !== undefined) return this.#history.copyAt(point);
-    return this.#queue.alone(async () => {
-      await this.#head.catchUp();
-      return copyOfPoint(this.#head.view);
-    });
   }
 
   #update(updates: readonly CheckedUpdate[], options: unknown): Promise<WriteResult> {
@@ -319,7 +232,7 @@ export class LogStore extends View implements Store {
   }
 
   #writeTerms(terms: Term[], steps: Steps, options: unknown): Promise<WriteResult> {
-    if (this.options.cover === 'matching') throw servesMatching();
+    if (this.#open.context.settings.cover === 'matching') throw servesMatching();
     return this.#write(sortedBySet(terms), steps, options);
   }
 
@@ -332,13 +245,13 @@ export class LogStore extends View implements Store {
   }
 
   #run(sync: Sync): Promise<WriteResult> {
-    if (this.#closing.signal.aborted) throw closedError();
+    this.#open.expectOpen();
     return sync.isDryRun ? this.#queue.rehearse(sync) : this.#writable().write(sync);
   }
 
   #writable(): WriteQueue {
-    if (this.#closing.signal.aborted) throw closedError();
-    if (this.#open.readOnly) {
+    this.#open.expectOpen();
+    if (this.#isReadOnly) {
       throw new CoverError(
         'READ_ONLY',
         'The store is open for reading only. Open it without readOnly.',

@@ -4,6 +4,7 @@ import { TransientError } from '../../log/transient.js';
 import { CoverError, type CoverErrorCode } from '../../model/errors.js';
 import { retry } from '../../model/retry.js';
 import type { Context } from '../context.js';
+import { copyOfPoint, type PointCopy } from '../read/extract.js';
 import { SnapshotKeeper } from '../snapshots/keeper.js';
 import type { HeadState } from '../state/head-state.js';
 import { addWrite, rehearseWrite } from './apply.js';
@@ -68,6 +69,14 @@ export class WriteQueue {
   /** Gives what a write would do in its turn, and writes nothing. Its key and note play no part. */
   rehearse(write: Write): Promise<WriteResult> {
     return this.alone(async () => rehearseWrite(await this.#head.spareEngine(), write));
+  }
+
+  /** Copies the head for a search, after the writes already made. */
+  copyHead(): Promise<PointCopy> {
+    return this.alone(async () => {
+      await this.#head.catchUp();
+      return copyOfPoint(this.#head.view);
+    });
   }
 
   /** Runs `job` when all before it is done, and nothing else meanwhile. */
