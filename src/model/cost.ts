@@ -8,7 +8,7 @@ import { checkId, describe, isIterable, isPlainObject } from './validate.js';
 export const DEFAULT_COST = 1;
 
 /** The highest cost. Every whole number up to it is exact, and no total can overflow. */
-export const MAX_COST = 1e15;
+const MAX_COST = 1e15;
 
 /** What a cost must be, in words for a message. */
 export const COST_RULE = 'a cost is a number from 0 to 1e15';
@@ -28,7 +28,7 @@ export function isCost(value: unknown): value is number {
 }
 
 /** Checks the cost of a set. It is kept as given, except that -0 becomes 0. */
-export function checkCost(set: string, value: unknown): number {
+function checkCost(set: string, value: unknown): number {
   if (isCost(value)) return Math.abs(value);
   throw new CoverError(
     'INVALID_UPDATE',

@@ -3,9 +3,8 @@ import { access, constants, open, realpath, rename, rm, stat } from 'node:fs/pro
 import { basename, dirname, join } from 'node:path';
 import { CoverError, messageOf } from '../model/errors.js';
 import { quotePath } from '../model/text.js';
-import { createAsPrivateAs, pathOf } from '../store/locations.js';
+import { createAsPrivateAs, pathOf, readHeader } from '../store/locations.js';
 
-const SQLITE_MAGIC = 'SQLite format 3\0';
 const STORE_SUFFIXES = ['', '-wal', '-shm', '-journal'];
 
 /** The real path that a report or a proof may be written to. `storeFile` is the store's, if it has one. */
@@ -27,7 +26,7 @@ export async function checkDestination(
   }
   const existing = await stat(real).catch(() => undefined);
   if (existing?.isFile() === false || /[/\\]$/.test(path)) throw refusal('it is not a plain file');
-  if (existing && (await isDatabase(real))) throw refusal('that would overwrite a database');
+  if (existing && readHeader(real)) throw refusal('that would overwrite a database');
   await access(dirname(real), constants.W_OK).catch((error: unknown) => {
     throw refusal('its folder is not writable', error);
   });
@@ -63,10 +62,4 @@ export async function writeAtomically(
 
 function resolveLinks(path: string): Promise<string> {
   return realpath(path).catch(async () => join(await realpath(dirname(path)), basename(path)));
-}
-
-async function isDatabase(path: string): Promise<boolean> {
-  const file = await open(path);
-  const { buffer } = await file.read(Buffer.alloc(SQLITE_MAGIC.length)).finally(() => file.close());
-  return buffer.toString('latin1') === SQLITE_MAGIC;
 }

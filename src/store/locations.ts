@@ -3,3 +3,4 @@ export { isPostgresUrl, isUrl } from '../log/backend.js';
 export { StagedFile } from '../log/sqlite/staged-file.js';
 export { pathOf } from '../log/sqlite/path.js';
 export { createAsPrivateAs } from '../log/sqlite/permissions.js';
+export { readHeader } from '../log/sqlite/header.js';

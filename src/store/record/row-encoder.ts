@@ -8,7 +8,7 @@ import type { StoredDetails, StoredEvent } from './rows.js';
 const MAX_ROW_EVENTS = 2048;
 const MAX_ROW_CHARACTERS = 1 << 19;
 /** The drivers read a row as one string, and count its bytes. The rest is room for its header. */
-export const MAX_ROW_BYTES = constants.MAX_STRING_LENGTH - 2 ** 20;
+const MAX_ROW_BYTES = constants.MAX_STRING_LENGTH - 2 ** 20;
 /** A list of sets with fewer characters than this is written out: sharing it would save little. */
 const SHARED_LIST_CHARACTERS = 48;
 /** Events become text this many at a time, which needs few calls, while their ids are still cached. */
