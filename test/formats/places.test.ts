@@ -123,6 +123,13 @@ describe('points', () => {
     ]);
   });
 
+  it('warns of a row of totals', async () => {
+    const text = 'id;x;y\na;-1.000,5;2\nTotal;-1.000,5;2\n';
+    expect(await warningsOf(text, { within: 1 })).toEqual([
+      expect.stringContaining('line 3: "Total"'),
+    ]);
+  });
+
   it('have weights, and costs if they are sites', async () => {
     const options = { within, weightColumn: 'population', weighted: true };
     const own = await readInstance(Buffer.from(TOWNS), options);
@@ -232,6 +239,7 @@ describe('distances', () => {
     ['from,to,distance\na,s,1\n', { within: '5km' }, /does not give the unit of "distance"/],
     ['from,to,distance,duration\na,s,1,1\n', {}, /any of "distance", "duration"/],
     ['p,q,r,distance\na,s,x,1\n', {}, /--element-column and --set-column/],
+    ['from,to,km\na,,1\n', {}, /line 2: .*no value for "to"/],
     ['from,to,km\na,s,-1\n', {}, /line 2: the distance of "a" is "-1"/],
     ['from,to,km\na,s,1\nb,s,6\n', {}, /no site is within 5 of 1 place: "b"/],
     [',s,t\na,1,2\nb,1\n', {}, /line 3: the row ends early/],

@@ -5,7 +5,7 @@ import { MAX_COSTS } from '../limits.js';
 
 const NUMBER = /^[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** `1,234.5` or `1.234,5`: with both marks, the last is the decimal one. */
-const GROUPED_NUMBER = /^[1-9]\d{0,2}((,\d{3})+\.\d+|(\.\d{3})+,\d+)$/;
+const GROUPED_NUMBER = /^-?[1-9]\d{0,2}((,\d{3})+\.\d+|(\.\d{3})+,\d+)$/;
 /** `1,234` is about one in much of the world, and over a thousand in the rest. */
 export const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 

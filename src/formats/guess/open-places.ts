@@ -1,6 +1,6 @@
 import { quote } from '../../model/text.js';
 import { isNumber } from '../costs/numbers.js';
-import { listNames } from '../csv/names.js';
+import { listNames, TOTAL } from '../csv/names.js';
 import { byRow, extraCell, filledCount, isComment, repeats, type CsvRow } from '../csv/records.js';
 import type { TextInput } from '../input/text.js';
 import { andThen } from '../parsers/parser.js';
@@ -67,6 +67,11 @@ export async function openPlaces(
     if (extra !== undefined)
       throw cursor.error(
         `the cell ${quote(extra)} is beyond the last column. Put quotes around a name, or a decimal comma, that holds the delimiter.`,
+      );
+    if (TOTAL.test(cells[0]))
+      cursor.warn(
+        'total row',
+        `${quote(cells[0])} is read as a place. If the row holds totals, remove it.`,
       );
     sink.read(cells);
   });

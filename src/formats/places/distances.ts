@@ -105,6 +105,8 @@ export function distanceRows(context: DistanceContext, names: string[]): RowSink
   const sites = new Set<string>();
   let hasRowToItself = false;
   const read = (cells: string[]): void => {
+    const empty = ends.find((at) => cellAt(cells, at) === '');
+    if (empty !== undefined) throw cursor.error(`the row has no value for ${quote(names[empty])}.`);
     const [element, site] = ends.map((at) => cursor.id(readCell(cellAt(cells, at))));
     sink.add(element, site, cellAt(cells, measure));
     checkHeld(cursor, sites.add(site).size);
