@@ -80,6 +80,7 @@ it("matches Java's nested classes, and methods with or without their arguments",
   ];
   await expectCosts(report, { 'shop.CartTest': 9.1, 'shop.PayTest': 2 });
   await expectCosts(report, { 'shop.CartTest': 0.1, 'shop.CartTest$WhenFull': 9 });
+  await expectCosts(report, { 'shop.CartTest': 0.1, 'shop.CartTest.WhenFull': 9 });
   await expectCosts(report, {
     'shop.CartTest#empty': 0.1,
     'CartTest$WhenFull#total': 9,

@@ -68,9 +68,14 @@ export class SetIndex {
   }
 
   #byName({ classname, file, suites }: TestCase, name: string): string | undefined {
-    const owners = endsOf(classname, '.');
+    const owners = endsOf(asDotted(classname), '.');
     const outer = suites.map((suite) => suite.name);
-    const leads = [file, ...owners, ...outer.map((_, at) => outer.slice(at).join(' ')), ''];
+    const leads = [
+      file,
+      ...new Set([...endsOf(classname, '.'), ...owners]),
+      ...outer.map((_, at) => outer.slice(at).join(' ')),
+      '',
+    ];
     return (
       this.#dotted.first(owners.map((owner) => `${owner}.${name}`)) ??
       this.#titles.first(leads.map((lead) => asTitle(`${lead} ${name}`)))
@@ -90,9 +95,10 @@ export class SetIndex {
         this.#fileNames.first([...ends, ends.at(-1)!.replace(TEST_ENDING, '')].map(flattened));
       if (set !== undefined) return set;
     }
-    // `shop.CartTest$WhenFull` is nested in `shop.CartTest`, which is in `shop`.
-    const cuts = [...classname.matchAll(/[.$]|$/g)].reverse();
-    const classOrModule = cuts.map(({ index }) => classname.slice(0, index));
+    const parts = asDotted(classname).split('.');
+    const classOrModule = parts.map((_, dropped) =>
+      parts.slice(0, parts.length - dropped).join('.'),
+    );
     return this.#dotted.first(classOrModule) ?? this.#pathEnds.first(pathEnds(report));
   }
 }
@@ -100,7 +106,12 @@ export class SetIndex {
 /** `tests/test_a.py::Suite::test_b[x]` is reported as `tests.test_a.Suite` and `test_b[x]`. */
 function asPytestReports(set: string): string {
   const [, address, parameters] = /^([^[]*)(.*)$/s.exec(set)!;
-  return address.replace(/\.py(?=::|$)/, '').replace(/::|\//g, '.') + parameters;
+  return asDotted(address.replace(/\.py(?=::|$)/, '').replace(/::|\//g, '.')) + parameters;
+}
+
+/** Java's nested class `shop.CartTest$WhenFull` is also written `shop.CartTest.WhenFull`. */
+function asDotted(classname: string): string {
+  return classname.replaceAll('$', '.');
 }
 
 function asTitle(text: string): string {
