@@ -1,9 +1,11 @@
 import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { expect, test, vi } from 'vitest';
 import { hardElements } from '../server/client.js';
 import { scratch } from '../support/scratch.js';
+import { range } from '../support/workloads.js';
 import { open } from './helpers.js';
 
 const LIBRARY = new URL('../../dist/src/index.js', import.meta.url).href;
@@ -44,4 +46,19 @@ test('with no proof it rests after its longest search, and a small change gets o
   await store.delete('e0');
   await rested();
   expect(resting).toEqual([true]);
+});
+
+test('searches still finish under bursts of writes that each make their copy stale', async () => {
+  const seqs: number[] = [];
+  const { store } = await open(':memory:', {
+    autoOptimize: { onSearch: ({ seq }) => seqs.push(seq) },
+  });
+  const elements = Object.entries(hardElements());
+  await store.sync(elements);
+  for (let burst = 0; burst < 400 && seqs.length === 0; burst++) {
+    const sets = (n: number) => elements[(n + burst + 1) % elements.length][1];
+    await Promise.all(range(200).map((n) => store.put(`e${n}`, sets(n))));
+    await sleep(400);
+  }
+  expect(seqs[0]).toBeLessThan(store.stats().seq);
 });

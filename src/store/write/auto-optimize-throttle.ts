@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 /** This makes a fifth of a core, which leaves room within a quarter for timers and garbage. */
 const REST_PER_WORK = 4;
+/** Some systems count processor time only in ticks of this length. */
+const TICK_MS = 16;
 
 /** Keeps background work to its share of the time. No wait of its own keeps the process alive. */
 export class Throttle {
@@ -9,7 +11,7 @@ export class Throttle {
   workMs = 0;
   /** How much of that has had its rest. */
   #restedForMs = 0;
-  #sliceStartedAt = 0;
+  #sliceStart = { ms: 0, cpu: process.cpuUsage() };
   readonly #closing: AbortSignal;
 
   constructor(closing: AbortSignal) {
@@ -18,17 +20,17 @@ export class Throttle {
 
   /** Counts the time that `work` takes, but for its pauses. It must await nothing else. */
   async count<Result>(work: () => Result | Promise<Result>): Promise<Result> {
-    this.#sliceStartedAt = performance.now();
+    this.#startSlice();
     const result = await work();
-    this.workMs += performance.now() - this.#sliceStartedAt;
+    this.#endSlice();
     return result;
   }
 
   /** Ends a slice of work, rests for it, and starts the next slice. */
   async pause(): Promise<void> {
-    this.workMs += performance.now() - this.#sliceStartedAt;
+    this.#endSlice();
     await this.rest();
-    this.#sliceStartedAt = performance.now();
+    this.#startSlice();
   }
 
   /** Rests for all the work so far, and for at least `leastMs`. It throws once the store closes. */
@@ -36,5 +38,16 @@ export class Throttle {
     const owedMs = (this.workMs - this.#restedForMs) * REST_PER_WORK;
     this.#restedForMs = this.workMs;
     return sleep(Math.max(leastMs, owedMs), undefined, { signal: this.#closing, ref: false });
+  }
+
+  #startSlice(): void {
+    this.#sliceStart = { ms: performance.now(), cpu: process.cpuUsage() };
+  }
+
+  /** Time for which the process was held up is not work, and must not earn a long rest. */
+  #endSlice(): void {
+    const { user, system } = process.cpuUsage(this.#sliceStart.cpu);
+    const cpuMs = (user + system) / 1000;
+    this.workMs += Math.min(performance.now() - this.#sliceStart.ms, cpuMs + TICK_MS);
   }
 }

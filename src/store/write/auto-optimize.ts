@@ -26,10 +26,13 @@ const MEMBERSHIPS_PER_MS = 500;
 const MAX_EFFORT = 16;
 /** A copy is stale once it has missed this many events for each of its elements. */
 const STALE_SHARE = 0.05;
-/** With no write for this long, writes have paused. */
-const QUIET_MS = 500;
+/** At first, writes count as paused when none has come for this long. */
+const QUIET_MS = 250;
 
 const NO_CHANGE: CoverChange = { added: [], removed: [] };
+
+/** Abandons the search of a stale copy, since writes have paused and the head can be searched. */
+class Overtaken extends Error {}
 
 /** What the background search needs of an open store. */
 interface StoreParts {
@@ -62,6 +65,8 @@ class AutoOptimizer {
   #restingSeq = 0;
   /** Where the longest search last failed to gain. */
   #exhaustedSeq = -Infinity;
+  /** It doubles with each search that is overtaken, so that bursts of writes cannot end them all. */
+  #quietMs = QUIET_MS;
 
   constructor(store: StoreParts, options: AutoOptimizeOptions) {
     this.#store = store;
@@ -78,9 +83,15 @@ class AutoOptimizer {
         if ((await log.head())?.seq !== this.#restingSeq) await this.#improve();
         waitMs = POLL_MS;
       } catch (error) {
-        if (closing.aborted || hasCode(error, 'BUSY')) continue;
-        context.warnSafely(`The background search failed, and will retry. ${messageOf(error)}`);
-        waitMs = Math.min(4 * waitMs, MAX_WAIT_MS);
+        if (error instanceof Overtaken) {
+          [waitMs, this.#effort] = [0, 1];
+          this.#quietMs *= 2;
+        } else if (closing.aborted || hasCode(error, 'BUSY')) {
+          waitMs = POLL_MS;
+        } else {
+          context.warnSafely(`The background search failed, and will retry. ${messageOf(error)}`);
+          waitMs = Math.min(4 * Math.max(waitMs, POLL_MS), MAX_WAIT_MS);
+        }
       }
     }
   }
@@ -105,7 +116,8 @@ class AutoOptimizer {
     const isAsBefore = seq - this.#exhaustedSeq < this.#tolerance * coverSize;
     const isDone = isProved || (!hasGained && (isLongest || isAsBefore));
     if (isLongest && !hasGained) this.#exhaustedSeq = seq;
-    if (isDone || found.wasOvertaken) this.#effort = 1;
+    if (!this.#isStale(copy)) this.#quietMs = QUIET_MS;
+    if (isDone) this.#effort = 1;
     else if (!hasGained) this.#effort *= 2;
     // An adoption is one event. Any more are the writes of others, which were not searched.
     if (isDone) this.#restingSeq = hasGained ? seq + 1 : seq;
@@ -113,27 +125,23 @@ class AutoOptimizer {
     this.#onSearch?.({ seq, bound: found.bound, added, removed, resting });
   }
 
-  /**
-   * While writes go on, any copy goes stale, so a search runs for all its time. But if they pause,
-   * it is overtaken: a new search of the head will do better.
-   */
-  async #search(copy: PointCopy): Promise<Finding & { wasOvertaken: boolean }> {
+  /** While writes go on, any copy goes stale, so only a pause in them is a reason to start again. */
+  #search(copy: PointCopy): Promise<Finding> {
     const { instance, cover, stats } = copy;
     const [throttle, { head }] = [this.#throttle, this.#store];
     const shortestMs = Math.max(SHORTEST_MS, instance.members.length / MEMBERSHIPS_PER_MS);
     const endMs = throttle.workMs + this.#effort * shortestMs;
     const stop = new AbortController();
     let lastWrite = { seq: stats.seq, seenAt: performance.now() };
-    let wasOvertaken = false;
     const pause = async (): Promise<void> => {
       await throttle.pause();
       if (head.seq !== lastWrite.seq) lastWrite = { seq: head.seq, seenAt: performance.now() };
-      const isStale = head.seq - stats.seq > STALE_SHARE * stats.elements;
-      wasOvertaken ||= isStale && performance.now() - lastWrite.seenAt > QUIET_MS;
-      if (wasOvertaken || throttle.workMs >= endMs) stop.abort();
+      const isQuiet = performance.now() - lastWrite.seenAt > this.#quietMs;
+      if (isQuiet && this.#isStale(copy)) throw new Overtaken();
+      if (throttle.workMs >= endMs) stop.abort();
     };
     const limits = { seed: randomUUID(), signal: stop.signal, pause };
-    return { ...(await searchFrom(copy, cover, stats.lowerBound, limits)), wasOvertaken };
+    return searchFrom(copy, cover, stats.lowerBound, limits);
   }
 
   /** Moves to a cover that was found at `seq`, wherever that still gains. */
@@ -148,6 +156,10 @@ class AutoOptimizer {
       plan: () => [],
       finish: (engine) => this.#throttle.count(() => shiftFor(engine)),
     });
+  }
+
+  #isStale({ stats }: PointCopy): boolean {
+    return this.#store.head.seq - stats.seq > STALE_SHARE * stats.elements;
   }
 
   #isWorthIt(cost: number, lowerCost: number): boolean {
