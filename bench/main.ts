@@ -24,6 +24,7 @@ const SECTIONS = [
   'worst-cover',
   'quality',
   'search',
+  'places',
   'exact',
   'solve-large',
   'served-cover',

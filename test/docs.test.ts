@@ -41,6 +41,8 @@ test('the examples of the README and the guide run as written, in order, twice',
     'docs/proofs.md',
     'docs/report.md',
     'docs/network.md',
+    'docs/sites.md',
+    'docs/formats.md',
   ];
   for (const [turn, file] of [...files, ...files].entries()) {
     // A command's own comment follows it on its line. Those below it are from its first output.
