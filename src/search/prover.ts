@@ -15,7 +15,7 @@ export interface NumberedProof {
   parts: PartProof<number>[];
 }
 
-/** A kept proof stops growing here, which leaves room for the node that is on its way. */
+/** A kept proof stops growing here, safely below what `checkProof` accepts. */
 const FULL = 0.9 * MAX_PROOF_WORK;
 
 /** Puts what a search proves before the checker as it grows. Nodes are kept only on request. */
@@ -54,9 +54,11 @@ export class Prover {
       this.#trees.set(part, { tree: yield* this.#checker.open(proof), proof });
     }
     const { tree, proof } = this.#trees.get(part)!;
-    // Kept first, since the search may end while the checker pauses, after the bound has risen.
-    if (this.#keepsNodes) proof.nodes.push(node);
+    if (!this.#keepsNodes) return yield* tree.read(node);
+    // The search may end while the checker is among the cuts. The prices have counted by then, so they stay.
+    const place = proof.nodes.push({ target: node.target, prices: node.prices }) - 1;
     yield* tree.read(node);
+    proof.nodes[place] = node;
   }
 
   /** Each part goes in with its tree or with its prices, whichever prove more. */

@@ -275,7 +275,19 @@ describe('an untrusted proof', () => {
     circle.parts = [circle];
     const sparse = { ...proof, parts: Object.assign([], { length: 4e9 }) };
     const sparsePart = { ...proof, parts: [{ ...proof.parts[0], sets: sparse.parts }] };
-    for (const other of [undefined, null, 7, 'proof', [], {}, deep, circle, sparse, sparsePart]) {
+    for (const other of [
+      undefined,
+      null,
+      7,
+      'proof',
+      [],
+      {},
+      { scale: 1, prices: [0] },
+      deep,
+      circle,
+      sparse,
+      sparsePart,
+    ]) {
       expect(verdict(plain, other)).toBeUndefined();
     }
   });

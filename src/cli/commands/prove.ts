@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { checkProof, CoverError, type ExactResult, type Proof } from '../../index.js';
 import { quotePath } from '../../model/text.js';
+import { describe } from '../../model/validate.js';
 import { describeProved, showCost } from '../../model/verdict.js';
 import { isPostgresUrl } from '../../store/locations.js';
 import { atOption, type PointFlags, storeCommand } from '../flags.js';
@@ -81,7 +82,7 @@ async function runCheck(location: string, file: string, flags: ProveFlags): Prom
     if (typeof seq !== 'number' || !Number.isInteger(seq) || seq < 0 || seq > head) {
       throw new CoverError(
         'INVALID_PROOF',
-        'The proof is for a seq that this store does not have.',
+        `The proof's seq is ${describe(seq)}, but this store has seqs 0 to ${head}.`,
       );
     }
     const view = await history.at(flags.at ?? seq);

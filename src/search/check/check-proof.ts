@@ -1,6 +1,6 @@
 import { CoverError, hasCode } from '../../model/errors.js';
 import type { CoverView } from '../../model/reader.js';
-import { describe } from '../../model/validate.js';
+import { describe, isPlainObject } from '../../model/validate.js';
 import type { Checking } from './decimal.js';
 import { fieldsOf, type Instance, listOf, refuse } from './format.js';
 import { MAX_PROOF_WORK, ProofChecker } from './proof.js';
@@ -31,7 +31,7 @@ export function checkProof(view: CoverView, proof: unknown): number {
 
 function* boundOf(view: CoverView, proof: Record<string, unknown>): Checking<number> {
   const { scale, prices, parts = [] } = proof;
-  if (typeof prices !== 'object' || prices === null) refuse('it has no "prices"');
+  if (!isPlainObject(prices)) refuse('it has no "prices"');
   if (typeof scale !== 'number' || !Number.isInteger(scale) || scale < 1) {
     refuse('its "scale" is not a whole number above 0');
   }
