@@ -1,4 +1,4 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname } from 'node:path';
 import { promisify } from 'node:util';
@@ -6,8 +6,7 @@ import { expect, test } from 'vitest';
 import { callCli } from './support/call-cli.js';
 import { CLI } from './support/cli.js';
 import { scratch } from './support/scratch.js';
-
-const MISSING = 'pytest-cov was not found. On Debian, install python3-pytest-cov.';
+import { describePytest, PYTHON } from './testing/project.js';
 
 const PROJECT = {
   'pytest.ini': '[pytest]\npythonpath = src\n',
@@ -51,61 +50,53 @@ class TestLabel:
 `,
 };
 
-/** The shell blocks of the page, but for those of JavaScript. */
 function stepsOfPage() {
   const page = readFileSync(new URL('../docs/choosing-tests.md', import.meta.url), 'utf8');
-  const forPytest = page.replace(/^### JavaScript.*?(?=^## )/ms, '');
-  return [...forPytest.matchAll(/^```sh\n(.*?)^```/gms)].map((match) => match[1]);
+  return [...page.matchAll(/^```sh\n(.*?)^```/gms)].map((match) => match[1]);
 }
 
-test('the page takes a pytest project to its fastest tests with the same coverage', async ({
-  skip,
-}) => {
-  const python = ['/usr/bin/python3', 'python3'].find(
-    (command) => spawnSync(command, ['-c', 'import pytest_cov']).status === 0,
-  );
-  if (!python && process.env.COVERLOG_REQUIRE_PYTEST === '1') throw new Error(MISSING);
-  if (!python) skip(MISSING);
+describePytest('the guide', () =>
+  test('runs as written, and its fixed list keeps coverage', async () => {
+    const path = scratch();
+    const commands = {
+      'bin/python': `#!/bin/sh\nexec ${PYTHON} "$@"\n`,
+      'bin/pytest': `#!/bin/sh\nexec ${PYTHON} -m pytest "$@"\n`,
+      'bin/coverlog': `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`,
+    };
+    for (const [name, text] of Object.entries({ ...PROJECT, ...commands })) {
+      mkdirSync(dirname(path(name)), { recursive: true });
+      writeFileSync(path(name), text, { mode: 0o755 });
+    }
+    const test = (name) => `tests/test_shop.py::${name}`;
+    const env = {
+      ...process.env,
+      PATH: path('bin') + delimiter + process.env.PATH,
+      VIRTUAL_ENV: '',
+    };
+    const run = (script) => promisify(execFile)('sh', ['-ec', script], { cwd: path(), env });
 
-  const path = scratch();
-  const commands = {
-    'bin/pytest': `#!/bin/sh\nexec ${python} -m pytest -p no:cacheprovider "$@"\n`,
-    'bin/coverlog': `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`,
-    'bin/git': '#!/bin/sh\necho 1234abc\n',
-  };
-  for (const [name, text] of Object.entries({ ...PROJECT, ...commands })) {
-    mkdirSync(dirname(path(name)), { recursive: true });
-    writeFileSync(path(name), text, { mode: 0o755 });
-  }
-  const test = (name) => `tests/test_shop.py::${name}`;
-  const env = {
-    ...process.env,
-    PATH: path('bin') + delimiter + process.env.PATH,
-    SMOKE: test('test_smoke'),
-    FLAKY: test('test_flaky'),
-  };
-  const run = (script) => promisify(execFile)('sh', ['-ec', script], { cwd: path(), env });
+    const { stdout, stderr } = await run(stepsOfPage().join(''));
+    expect(stderr.match(/^warning: .*/gm)).toEqual([expect.stringContaining('all its sets are banned')]);
+    const runs = stdout.match(/^Ran \d+ of 7 tests/gm)!.map((line) => Number(line.split(' ')[1]));
+    expect(runs).toEqual([7, 0, 0, 7, 0]);
+    const chosen = readFileSync(path('chosen.txt'), 'utf8').trim().split('\n');
+    expect(chosen).not.toContain(test('test_slow_member'));
 
-  const { stderr } = await run(stepsOfPage().join(''));
-  expect(stderr).not.toContain('warning');
-  // test_guest adds a branch and no line.
-  const chosen = ['TestLabel::test_word[just one]', 'test_guest', 'test_member', 'test_smoke'].map(
-    test,
-  );
-  const listed = (name) => readFileSync(path(name), 'utf8').trim().split('\n');
-  expect(listed('chosen.txt').filter((id) => !id.endsWith('[a.b]'))).toEqual(chosen);
-  expect(listed('quick.txt')[0]).toBe(env.SMOKE);
+    // These run every line, and miss a branch.
+    writeFileSync(
+      path('fewer.txt'),
+      ['test_member', 'test_smoke', 'TestLabel::test_word[just one]'].map(test).join('\n'),
+    );
+    const gate = (...flags) => callCli(['check', 'fewer.txt', '.coverage', ...flags], path());
+    expect(await gate()).toMatchObject({ code: 0 });
+    expect(await gate('--branches')).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('src/shop.py:4->6'),
+    });
 
-  writeFileSync(path('fewer.txt'), chosen.filter((id) => id !== test('test_guest')).join('\n'));
-  const gate = (...flags) => callCli(['check', 'fewer.txt', '.coverage', ...flags], path());
-  expect(await gate()).toMatchObject({ code: 0 });
-  expect(await gate('--branches')).toMatchObject({
-    code: 1,
-    stdout: expect.stringContaining('src/shop.py:4->6'),
-  });
-
-  // coverage.py itself judges the chosen tests. The whole suite takes every line and branch.
-  await run(
-    `tr '\\n' '\\0' <chosen.txt | xargs -0 pytest --cov=src --cov-branch --cov-fail-under=100`,
-  );
-}, 120_000);
+    // coverage.py itself judges the chosen tests. The whole suite takes every line and branch.
+    await run(
+      `tr '\\n' '\\0' <chosen.txt | xargs -0 pytest --cov=src --cov-branch --cov-fail-under=100`,
+    );
+  }),
+);

@@ -11,6 +11,9 @@ import {
 } from './fingerprints/element.js';
 import type { Listing } from './protocol.js';
 
+/** The most pairs of a test and an element that one ranking may have to look at. */
+const MOST_RANKED = 1_000_000;
+
 export type Budget = { seconds: number } | { share: number };
 
 /** What deciding needs to know of the working tree. */
@@ -73,6 +76,12 @@ function reasonFor({ name, hash }: Fingerprint, changes: string[]): string {
   );
 }
 
+/** Evenly spaced elements, so that a wide change in a large suite is still ranked quickly. */
+function sample(elements: string[], tests: number): string[] {
+  const step = Math.ceil((elements.length * tests) / MOST_RANKED);
+  return elements.filter((_, at) => at % step === 0);
+}
+
 /** Moves each test up to the first of its group. */
 function keepGroupsTogether(order: string[], tests: Listing['tests']): string[] {
   const groupOf = new Map(tests.map(({ id, group }) => [id, group]));
@@ -112,7 +121,7 @@ export function decide(
     const stale = new Set(order);
     const likeliestFirst = new Set([
       ...order.filter((test) => !recorded.has(test)),
-      ...telling.flatMap((elements) => store.rank(elements)),
+      ...telling.flatMap((elements) => store.rank(sample(elements, recorded.size))),
       ...order.toSorted((one, other) => secondsOf(one) - secondsOf(other)),
     ]);
     order = [...likeliestFirst].filter((test) => stale.has(test));

@@ -22,9 +22,12 @@ import { CLI } from '../support/cli.js';
 export type Edits = Record<string, string | [string, string] | null>;
 
 const RUNNERS = resolve('test/testing/runners/node_modules');
-export const PYTHON = ['/usr/bin/python3', 'python3'].find(
-  (command) => spawnSync(command, ['-c', 'import coverage, pytest_cov, xdist']).status === 0,
-);
+/** COVERLOG_PYTHON tries another interpreter, with its own pytest and coverage.py. */
+export const PYTHON =
+  process.env.COVERLOG_PYTHON ??
+  ['/usr/bin/python3', 'python3'].find(
+    (command) => spawnSync(command, ['-c', 'import coverage, pytest_cov, xdist']).status === 0,
+  );
 
 function describeIf(isThere: boolean, variable: string, missing: string) {
   return (title: string, define: () => void) => {
