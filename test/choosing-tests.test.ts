@@ -76,7 +76,9 @@ describePytest('the guide', () =>
     const run = (script) => promisify(execFile)('sh', ['-ec', script], { cwd: path(), env });
 
     const { stdout, stderr } = await run(stepsOfPage().join(''));
-    expect(stderr.match(/^warning: .*/gm)).toEqual([expect.stringContaining('all its sets are banned')]);
+    expect(stderr.match(/^warning: .*/gm)).toEqual([
+      expect.stringContaining('all its sets are banned'),
+    ]);
     const runs = stdout.match(/^Ran \d+ of 7 tests/gm)!.map((line) => Number(line.split(' ')[1]));
     expect(runs).toEqual([7, 0, 0, 7, 0]);
     const chosen = readFileSync(path('chosen.txt'), 'utf8').trim().split('\n');

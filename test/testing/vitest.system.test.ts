@@ -48,6 +48,17 @@ test('set-up files and the global set-up count for all, and a process for its ow
   expect(await set.staleAfter({ 'each.js': ['1', '2'] })).toEqual(everything);
 });
 
+test('a global set-up that starts a process may have seen any file', async () => {
+  const built = vitest({
+    ...config("{ globalSetup: 'global.js' }"),
+    'global.js':
+      "import { execSync } from 'node:child_process';\nexport default () => void execSync('true');",
+  });
+  await built.pass();
+  expect(await built.stale()).toEqual([]);
+  expect(await built.staleAfter({ 'src/quiet.ts': '' })).toEqual(all);
+});
+
 test('an unhandled rejection, or a filter of names, leaves no file fresh', async () => {
   const sloppy = vitest({
     'late.test.js': `${HEADER}\ntest('late', async () => { Promise.reject(new Error('late')); await new Promise((go) => setTimeout(go, 20)); });`,

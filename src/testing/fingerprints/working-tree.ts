@@ -83,12 +83,15 @@ export class WorkingTree {
     test?: string,
   ): string[] {
     const found = [...elements];
+    const seesAll = startedProcess && test === undefined;
+    if (seesAll) found.push(this.elementOf(EVERYTHING));
     for (const path of reads) {
       const file = this.#project.nameOf(path);
-      const part = path.endsWith(sep) ? '<listing>' : '<file>';
-      if (!this.#project.isLitter(file)) found.push(this.elementOf(`${file}::${part}`));
+      // What such a process writes, as a build does, follows from the files that it may have seen.
+      if (this.#project.isLitter(file) || (seesAll && this.#project.wasWrittenDuringRun(file)))
+        continue;
+      found.push(this.elementOf(`${file}::${path.endsWith(sep) ? '<listing>' : '<file>'}`));
     }
-    if (startedProcess && test === undefined) found.push(this.elementOf(EVERYTHING));
     for (const { name, branches = [] } of this.runs.dependencies(
       scripts,
       splitName(test ?? '').file,
@@ -114,19 +117,23 @@ export class WorkingTree {
   #compute(name: string): string | undefined {
     const { files } = this.#project;
     if (name === FILE_NAMES) return digest([...files].join('\n'));
-    const ofBytes = (some: string[]): string =>
-      digest(some.map((file) => this.elementOf(`${file}::<file>`)).join('\n'));
-    if (name === EVERYTHING) return ofBytes([...files]);
-    if (name === MANIFESTS) return ofBytes([...files].filter(isManifest));
+
+    if (name === EVERYTHING) return this.#hashAll([...files]);
+    if (name === MANIFESTS) return this.#hashAll([...files].filter(isManifest));
     const { file, part } = splitName(name);
     if (part === undefined) return undefined;
     if (part === '<listing>') return digest(this.#project.list(file).join('\n'));
     return part === '<file>' ? this.#hashBytes(file) : this.#modules.hashesOf(file).get(part);
   }
 
+  #hashAll(files: string[]): string | undefined {
+    if (files.some((file) => this.#project.wasWrittenDuringRun(file))) return undefined;
+    return digest(files.map((file) => this.elementOf(`${file}::<file>`)).join('\n'));
+  }
+
   #hashBytes(file: string): string | undefined {
     const stats = this.#project.stat(file);
-    if (!stats?.isFile()) return 'absent';
+    if (!stats?.isFile()) return stats ? 'folder' : 'absent';
     const compute = (): string => hashFile(resolve(this.#project.root, file));
     try {
       if (Date.now() - stats.ctimeMs < SETTLED_MS) return compute();
