@@ -61,6 +61,17 @@ test.each([
   expect(contracts(create, shape)).toBeLessThan(1.3);
 });
 
+test('so is one with no costs, where the sets that would do better are not far larger', () => {
+  const shape = { customers: 8, needs: 4, services: 4, background: 4, width: 2 };
+  const [cover, workload] = [
+    create(),
+    market(800, { ...shape, ratio: null, lure: 'none', order: 'by region' }),
+  ];
+  for (const update of workload.setup) write(cover, update);
+  const background = cover.cover().filter((set) => set.startsWith('~')).length;
+  expect(cover.stats().cost / (background + 100)).toBeLessThan(1.3);
+});
+
 test.each([300, 3000])('no write moves %i sets to save a half', (items) => {
   expect(bundle(create, items)).toBeLessThanOrEqual(2);
 });

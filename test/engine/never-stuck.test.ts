@@ -13,6 +13,7 @@ import {
   unpinned,
 } from '../support/cover-workloads.js';
 import { checkInvariants } from '../support/invariants.js';
+import { market } from '../support/market.js';
 import { seeded } from '../support/random.js';
 import { insert, range } from '../support/workloads.js';
 
@@ -25,36 +26,48 @@ function engineAfter(updates) {
 
 const sizeOf = (engine) => outsideRoom(engine.cover()).length;
 
-describe('in a large store, greedy', () => {
-  /** An engine that takes itself to be large, at a fraction of the time. */
-  function largeEngine() {
+/** Leaves all improving to reviews. */
+const stopMoves = (engine) => Object.assign(engine.parts.graph.totals, { credit: -1e9, debt: 1e9 });
+
+/** Serves `sets` small sets, where `large` crossing ones would do. */
+function makeStuck(engine, { elements, sets, large }) {
+  const crossings = range(elements).map((n) => insert(`e${n}`, [`s${n % sets}`, `c${n % large}`]));
+  for (const update of [...room(sets / 5), ...crossings]) applyTo(engine, update);
+  const small = range(sets).map((n) => `s${n}`);
+  expect(engine.adopt([...engine.cover().filter((set) => set[0] === '~'), ...small])).toBe(true);
+  stopMoves(engine);
+}
+
+describe('in a large store, a review', () => {
+  /** An engine that takes itself to have so many more memberships, at a fraction of the time. */
+  function largeEngine(memberships: number) {
     const engine = new Engine(settings());
-    engine.parts.graph.memberships += 2 ** 20;
+    engine.parts.graph.memberships += memberships;
     return engine;
   }
 
-  test('is not run at every review while it keeps losing', () => {
-    const [engine, random] = [largeEngine(), seeded('dense')];
-    let runs = 0;
-    for (const n of range(100_000)) {
-      const before = engine.inspect().coverSteps;
+  test('reads only a part of it', () => {
+    const [engine, random] = [largeEngine(2 ** 24), seeded('dense')];
+    stopMoves(engine);
+    for (const n of range(10_000))
       engine.insert(
         `e${n}`,
-        range(4).map(() => `s${Math.floor(300 * random.next() ** 3)}`),
+        range(4).map(() => `s${random.below(3000)}`),
       );
-      if (n > 10_000 && engine.inspect().coverSteps - before > 6 * n) runs++;
-    }
-    expect(runs).toBeLessThanOrEqual(1);
+    const before = engine.inspect().coverSteps;
+    Object.assign(engine.parts.graph.totals, { reviewWait: 0, reviewCredit: 0 });
+    engine.delete('e0');
+    expect(engine.inspect().coverSteps - before).toSatisfy(
+      (steps: number) => steps > 1000 && steps < 20_000,
+    );
   });
 
-  test('still frees a cover that is stuck', () => {
-    const engine = largeEngine();
-    const crossings = range(2000).map((n) => insert(`e${n}`, [`s${n % 400}`, `c${n % 19}`]));
-    for (const update of [...room(), ...crossings]) applyTo(engine, update);
-    const small = range(400).map((n) => `s${n}`);
-    expect(engine.adopt([...engine.cover().filter((set) => set[0] === '~'), ...small])).toBe(true);
-    for (const update of idle(2000)) applyTo(engine, update);
-    expect(sizeOf(engine)).toBe(19);
+  test('still frees a cover that is stuck, from a sample of each set', () => {
+    const engine = largeEngine(2 ** 20);
+    makeStuck(engine, { elements: 5000, sets: 50, large: 7 });
+    engine.parts.graph.totals.reviewWait = 0;
+    for (const update of idle(20)) applyTo(engine, update);
+    expect(sizeOf(engine)).toBe(7);
   });
 });
 
@@ -72,15 +85,22 @@ describe('the cover does not stay stuck', () => {
     expect(sizeOf(engineAfter([...room(), ...setup, ...turnover(1), ...turnover(2)]))).toBe(2);
   });
 
+  test('where the cost never grew: a regular review comes in time', () => {
+    const shape = { customers: 8, needs: 16, services: 16, background: 0, width: 2 };
+    const workload = market(512, { ...shape, ratio: null, lure: 'anchor', order: 'by region' });
+    const engine = engineAfter([...room(), ...workload.setup]);
+    expect(sizeOf(engine)).toBe(4 * 16);
+    for (const update of idle(20_000)) applyTo(engine, update);
+    expect(sizeOf(engine)).toBe(4 * 8);
+  });
+
   test('on unpinned', () => {
     expect(sizeOf(engineAfter([...room(), ...unpinned(100, 50), ...idle(5000)]))).toBe(1);
   });
 
-  test('where no move gains: it goes over to greedy by moves, each cheaper, across restarts', () => {
-    const crossings = range(2000).map((n) => insert(`e${n}`, [`s${n % 400}`, `c${n % 19}`]));
-    const engine = engineAfter([...room(), ...crossings]);
-    const small = range(400).map((n) => `s${n}`);
-    expect(engine.adopt([...engine.cover().filter((set) => set[0] === '~'), ...small])).toBe(true);
+  test('with no local moves: a review takes it to greedy by moves that each gain, across restarts', () => {
+    const engine = new Engine(settings());
+    makeStuck(engine, { elements: 2000, sets: 400, large: 19 });
     let restarted = copyOf(engine);
     for (const update of idle(2000)) {
       for (const one of [engine, restarted]) applyTo(one, update);

@@ -38,9 +38,13 @@ export class Mover {
     const { sets, totals } = this.#graph;
     const [trial, candidates] = [this.#trial, this.#candidates];
     this.#lastStep = totals.coverSteps + allowance;
-    this.#listCandidates(sets.firstPrivate[set], set);
+    const isEven = totals.unevenSets === 0;
+    const privates = sets.privateCount[set];
+    // A set that stands in for two holds more than this one's private elements.
+    this.#listCandidates(sets.firstPrivate[set], set, isEven ? privates + 1 : 0);
+    if (candidates.length === 0) return this.#lastStep >= 0;
     const areFarLarger = this.#toRead >= FAR_LARGER * sets.degree[set] * candidates.length;
-    const wantsOneSet = totals.unevenSets === 0 && !areFarLarger;
+    const wantsOneSet = isEven && (privates === 1 || !areFarLarger);
     if (wantsOneSet) this.#keepStandIns(set);
     if (candidates.length === 0 || !this.#affords(sets.degree[set])) return this.#lastStep >= 0;
 
@@ -48,7 +52,7 @@ export class Mover {
     let isCovered = true;
     for (let at = 0; at < trial.opened.length && isCovered; at++) {
       if (!trial.isOpen(trial.opened.items[at])) continue;
-      if (!wantsOneSet) this.#listCandidates(trial.opened.items[at], set);
+      if (!wantsOneSet) this.#listCandidates(trial.opened.items[at], set, 0);
       isCovered = candidates.length > 0 && this.#affords(this.#toRead);
       if (isCovered) trial.add(this.#lowestNetPrice());
     }
@@ -74,19 +78,16 @@ export class Mover {
     return best;
   }
 
-  /** Lists the sets that could cover an element, but for those that cost as much as the whole cover. */
-  #listCandidates(element: number, except: number): void {
+  /** Lists the element's sets that could join the cover, and cost less than all of it. */
+  #listCandidates(element: number, except: number, leastSize: number): void {
     const { elements, sets, setLists } = this.#graph;
     const tooDear = this.#coverage.total.value;
     this.#candidates.length = this.#toRead = 0;
     if (!this.#spends(this.#graph.widthOf(element))) return;
-    for (
-      let entry = elements.listStart[element], end = elements.listEnd[element];
-      entry < end;
-      entry++
-    ) {
+    const end = elements.listEnd[element];
+    for (let entry = elements.listStart[element]; entry < end; entry++) {
       const set = setLists[entry];
-      if (sets.role[set] !== Role.Out || set === except) continue;
+      if (sets.degree[set] < leastSize || sets.role[set] !== Role.Out || set === except) continue;
       if (sets.rule[set] === Ruling.Banned || sets.cost(set) >= tooDear) continue;
       this.#candidates.push(set);
       this.#toRead += sets.degree[set];
@@ -100,22 +101,22 @@ export class Mover {
     const privates = sets.privateCount[set];
     const candidates = this.#candidates;
     const { items } = candidates;
-    for (let at = 0; at < candidates.length; at++)
-      mark[items[at]] = +(degree[items[at]] <= privates);
-    this.#dropMarked();
-
     // Each further private element rules some out, for as long as that is cheaper than reading them.
-    for (
-      let element = sets.firstPrivate[set], spent = 0;
-      (element = elements.nextPrivate[element]) !== 0;
-    ) {
+    let element = sets.firstPrivate[set];
+    for (let spent = 0; (element = elements.nextPrivate[element]) !== 0;) {
       const width = this.#graph.widthOf(element);
       if ((spent += width) >= this.#toRead || !this.#spends(width)) break;
       for (let at = 0; at < candidates.length; at++) mark[items[at]] = 1;
       for (let entry = elements.listStart[element], end = entry + width; entry < end; entry++) {
         mark[setLists[entry]] = 0;
       }
-      this.#dropMarked();
+      const { length } = candidates;
+      candidates.length = 0;
+      for (let at = 0; at < length; at++) {
+        if (mark[items[at]] === 0) items[candidates.length++] = items[at];
+        else this.#toRead -= degree[items[at]];
+        mark[items[at]] = 0;
+      }
     }
 
     const length = this.#affords(this.#toRead) ? candidates.length : 0;
@@ -125,19 +126,6 @@ export class Mover {
       if (freesAnother && this.#opensHeld === privates) candidates.push(items[at]);
       else this.#toRead -= degree[items[at]];
     }
-  }
-
-  #dropMarked(): void {
-    const { mark, degree } = this.#graph.sets;
-    const { items, length } = this.#candidates;
-    let kept = 0;
-    for (let at = 0; at < length; at++) {
-      const set = items[at];
-      if (mark[set] === 0) items[kept++] = set;
-      else this.#toRead -= degree[set];
-      mark[set] = 0;
-    }
-    this.#candidates.length = kept;
   }
 
   /**

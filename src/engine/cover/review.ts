@@ -5,7 +5,7 @@ import type { Greedy } from './greedy.js';
 import { isPlain } from './terms.js';
 import { type Goal, isWorthMoving, type Trial } from './trial.js';
 
-/** A review is held at once when the cover's cost for each element has grown by this factor. */
+/** An event that raises the cost starts a review, if the cost for each element has grown by this factor. */
 const PRICE_GROWTH = 1.2;
 /** With no costs, a cover of so few sets grows by that much by chance, which is no reason to hurry. */
 const FEW_SETS = 8;
@@ -46,17 +46,20 @@ export class Reviewer implements Goal {
   /** Is called for every event, with the width of its element. */
   reviewIfDue(width: number): void {
     const { elements, totals, memberships } = this.#graph;
-    const price = this.#coverage.total.value / (elements.size || 1);
+    const cost = this.#coverage.total.value;
+    const price = cost / (elements.size || 1);
+    const hasGrown = cost > totals.lastCost && price > totals.lowestPrice * PRICE_GROWTH;
+    totals.lastCost = cost;
     totals.reviewCredit += STEPS_PER_WEIGHT * (EVENT_WEIGHT + width);
     totals.reviewWait -= STEPS_PER_WEIGHT * (EVENT_WEIGHT + width);
     totals.lowestPrice = Math.min(totals.lowestPrice, price);
     const hasOutgrown =
       Math.min(memberships, LARGEST_REVIEW) > STORE_GROWTH * totals.reviewedMemberships;
     const isRegular = totals.reviewWait <= 0 || hasOutgrown;
-    if (!isRegular && price <= totals.lowestPrice * PRICE_GROWTH) return;
+    if (!(isRegular || hasGrown) || totals.reviewCredit <= 0) return;
     const isOptimal = totals.coverSize === totals.matchedElements;
-    const isNoise = !isRegular && totals.coverSize <= FEW_SETS;
-    if (totals.reviewCredit <= 0 || (isPlain(this.#graph) && (isOptimal || isNoise))) return;
+    const isChance = !isRegular && totals.coverSize <= FEW_SETS;
+    if (isPlain(this.#graph) && (isOptimal || isChance)) return;
 
     const stepsBefore = totals.coverSteps;
     const isCheaper = this.#review(isRegular);
@@ -78,21 +81,24 @@ export class Reviewer implements Goal {
   }
 
   rejects(set: number): boolean {
-    return this.#hasFate(set, Fate.Unwanted);
+    const { fate, rule } = this.#graph.sets;
+    return fate[set] === Fate.Unwanted && rule[set] === Ruling.None;
   }
 
+  // Greedy has not seen an element that is new or was not sampled. That gets its cheapest set by size.
   setFor(element: number): number {
-    this.#graph.totals.coverSteps += this.#graph.widthOf(element);
-    return this.#graph.setsOf(element).find((set) => this.#hasFate(set, Fate.Wanted)) ?? 0;
+    const { sets, totals } = this.#graph;
+    const priceOf = (set: number): number =>
+      sets.fate[set] === Fate.Wanted ? -1 : sets.cost(set) / sets.degree[set];
+    totals.coverSteps += this.#graph.widthOf(element);
+    return this.#graph
+      .setsOf(element)
+      .filter((set) => sets.rule[set] !== Ruling.Banned)
+      .reduce((best, set) => (priceOf(set) < priceOf(best) ? set : best));
   }
 
   isMet(): boolean {
     return this.#trial.isWorthKeeping;
-  }
-
-  #hasFate(set: number, fate: Fate): boolean {
-    const { sets } = this.#graph;
-    return sets.fate[set] === fate && sets.rule[set] === Ruling.None;
   }
 
   /** If greedy's cover is cheaper, it queues the sets which that does without, and returns true. */

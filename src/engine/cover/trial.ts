@@ -17,7 +17,7 @@ export function isWorthMoving(removed: number, added: number, sets: number): boo
 export interface Goal {
   /** Whether it does without this set of the served cover. */
   rejects(set: number): boolean;
-  /** Its set for an open element, or 0. */
+  /** Its set for an open element. */
   setFor(element: number): number;
   /** Whether the trial has gained enough to stop. */
   isMet(): boolean;
@@ -122,7 +122,7 @@ export class Trial {
       opened.length = 0;
       this.takeOut(set);
       for (let at = 0; at < opened.length; at++) {
-        if (this.isOpen(opened.items[at])) this.add(goal.setFor(opened.items[at]) || set);
+        if (this.isOpen(opened.items[at])) this.add(goal.setFor(opened.items[at]));
       }
     }
   }

@@ -207,6 +207,8 @@ export class Totals {
   reviewedMemberships = 0;
   /** The least that the cover has cost for each element, since the last review. */
   lowestPrice = 0;
+  /** What it cost in the last event, before any optional work. */
+  lastCost = 0;
 
   // These hold sets, or 0, so `repackSets` renumbers them.
   firstInLane = zeros(Limit.Lanes);
