@@ -33,6 +33,7 @@ const SECTIONS = [
   'peers',
   'writes',
   'opening',
+  'deciding',
   'history',
   'memory',
   'network',

@@ -2,9 +2,9 @@ import type { CoverState } from '../../model/reader.js';
 import { SetHeap } from './set-heap.js';
 
 /** Rounds end after this many passes over the memberships, so the time is about linear in them. */
-const MAX_PASSES = 50;
+const MAX_PASSES = 5;
 /** This many visits to a membership take no time to speak of, so small rankings are never cut short. */
-const FREE_VISITS = 2_000_000;
+const FREE_VISITS = 300_000;
 
 interface Candidate {
   id: string;
