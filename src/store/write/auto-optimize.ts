@@ -31,7 +31,7 @@ const QUIET_MS = 250;
 
 const NO_CHANGE: CoverChange = { added: [], removed: [] };
 
-/** Abandons the search of a stale copy, since writes have paused and the head can be searched. */
+/** Abandons a search, since writes have paused and a short one of the head will gain sooner. */
 class Overtaken extends Error {}
 
 /** What the background search needs of an open store. */
@@ -67,6 +67,8 @@ class AutoOptimizer {
   #exhaustedSeq = -Infinity;
   /** It doubles with each search that is overtaken, so that bursts of writes cannot end them all. */
   #quietMs = QUIET_MS;
+  /** Whether the last search went stale. That alone may be why it gained nothing. */
+  #wasStale = false;
 
   constructor(store: StoreParts, options: AutoOptimizeOptions) {
     this.#store = store;
@@ -116,7 +118,8 @@ class AutoOptimizer {
     const isAsBefore = seq - this.#exhaustedSeq < this.#tolerance * coverSize;
     const isDone = isProved || (!hasGained && (isLongest || isAsBefore));
     if (isLongest && !hasGained) this.#exhaustedSeq = seq;
-    if (!this.#isStale(copy)) this.#quietMs = QUIET_MS;
+    this.#wasStale = this.#isStale(copy);
+    if (!this.#wasStale) this.#quietMs = QUIET_MS;
     if (isDone) this.#effort = 1;
     else if (!hasGained) this.#effort *= 2;
     // An adoption is one event. Any more are the writes of others, which were not searched.
@@ -131,13 +134,14 @@ class AutoOptimizer {
     const [throttle, { head }] = [this.#throttle, this.#store];
     const shortestMs = Math.max(SHORTEST_MS, instance.members.length / MEMBERSHIPS_PER_MS);
     const endMs = throttle.workMs + this.#effort * shortestMs;
+    const isLongForWrites = this.#wasStale && this.#effort > 1;
     const stop = new AbortController();
     let lastWrite = { seq: stats.seq, seenAt: performance.now() };
     const pause = async (): Promise<void> => {
       await throttle.pause();
       if (head.seq !== lastWrite.seq) lastWrite = { seq: head.seq, seenAt: performance.now() };
       const isQuiet = performance.now() - lastWrite.seenAt > this.#quietMs;
-      if (isQuiet && this.#isStale(copy)) throw new Overtaken();
+      if (isQuiet && (isLongForWrites || this.#isStale(copy))) throw new Overtaken();
       if (throttle.workMs >= endMs) stop.abort();
     };
     const limits = { seed: randomUUID(), signal: stop.signal, pause };
