@@ -23,6 +23,9 @@ const DEFAULT_STORE = `${FOLDER}/tests.db`;
 /** Another run may be writing many records. */
 const BUSY_TIMEOUT_MS = 120_000;
 
+/** The exit codes after SIGINT, SIGKILL and SIGTERM, which say nothing against the tests that ended. */
+const STOPPED = [130, 137, 143];
+
 export interface TestOptions {
   db?: string;
   connect: ConnectOptions;
@@ -115,7 +118,8 @@ async function chooseAndRecord(run: Run, options: TestOptions): Promise<TestResu
   const results = await gather(session.reports());
   const result = summarize(exitCode, decision, results);
   if (dryRun) return result;
-  results.isInDoubt ||= exitCode !== 0 && result.failed.length === 0 && !signal.aborted;
+  const wasStopped = signal.aborted || STOPPED.includes(exitCode);
+  results.isInDoubt ||= exitCode !== 0 && result.failed.length === 0 && !wasStopped;
   if (results.isInDoubt && result.ran.length > 0)
     onWarning('The run failed outside any one test, so those that ran stay stale.');
   try {

@@ -365,6 +365,28 @@ def by_cache():
     expect(await slow.stale()).toEqual(['test_slow.py::test_b', 'test_slow.py::test_c']);
   });
 
+  test.for([
+    [
+      'a kill of the runner keeps what had passed',
+      'def test_b():\n    os.kill(os.getpid(), 9)',
+      137,
+      ['b'],
+    ],
+    [
+      'a failure that belongs to no test keeps nothing',
+      'def test_b():\n    atexit.register(os._exit, 3)',
+      3,
+      ['a', 'b'],
+    ],
+  ] as const)('%s', async ([, text, code, stale]) => {
+    const ending = project(
+      { 'test_end.py': `import atexit, os\ndef test_a():\n    pass\n${text}\n` },
+      PYTEST,
+    );
+    expect(await ending.test()).toMatchObject({ code, failed: [] });
+    expect(await ending.stale()).toEqual(stale.map((name) => `test_end.py::test_${name}`));
+  });
+
   test('without coverage.py the tests still run, and give their result', async () => {
     const bare = project(
       {

@@ -133,7 +133,8 @@ test.for([
   [[], 'No test runner was found here'],
   [['--budget', 'soon'], 'Write it as 30s, 5m or 10%'],
   [['--runner', 'jest', '--', './missing'], 'could not be started'],
-  [['--', 'node', '--test', '--watch'], 'cannot run Node with --watch'],
+  [['--', 'node', '--test', '--watch'], 'leave out --watch'],
+  [['--', 'node', '--test', '--test-shard=1/2'], 'cannot run Node with --test-shard'],
 ] as const)('%j is refused', async ([args, message]) => {
   expect(await project({}).coverlog('test', ...args)).toMatchObject({
     code: 2,

@@ -1,4 +1,4 @@
-// Stands in for Jest's `testRunner`, to record each file. Jest loads it before the set-up files.
+// Records each file that Jest's `testRunner` runs. Jest loads it before the set-up files.
 import channel = require('./channel.cjs');
 import probe = require('./probe.cjs');
 
@@ -10,7 +10,7 @@ interface Result {
 
 type Arguments = [
   globalConfig: unknown,
-  config: { displayName?: { name: string }; ownTestRunner: string },
+  config: { displayName?: { name: string } },
   environment: unknown,
   runtime: unknown,
   file: string,
@@ -23,14 +23,14 @@ const now = performance.now.bind(performance);
 (process as NodeJS.EventEmitter).emit('coverlog:test');
 probe.start();
 
-async function runAndRecord(...args: Arguments): Promise<Result> {
+async function runAndRecord(run: TestRunner, args: Arguments): Promise<Result> {
   const [, config, , , file] = args;
-  const loaded = require(config.ownTestRunner) as TestRunner & { default?: TestRunner };
+
   const test = channel.idOf(file, config.displayName?.name);
   const startedAt = now();
   let outcome: 'passed' | 'failed' | 'skipped' = 'failed';
   try {
-    const result = await (loaded.default ?? loaded)(...args);
+    const result = await run(...args);
     if (result.numFailingTests === 0 && !result.testExecError)
       outcome = result.numPassingTests > 0 ? 'passed' : 'skipped';
     return result;
@@ -41,4 +41,8 @@ async function runAndRecord(...args: Arguments): Promise<Result> {
   }
 }
 
-export = runAndRecord;
+function recording(own: TestRunner & { default?: TestRunner }): TestRunner {
+  return (...args) => runAndRecord(own.default ?? own, args);
+}
+
+export = recording;

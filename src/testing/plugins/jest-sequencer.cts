@@ -1,4 +1,4 @@
-// A sequencer for Jest, which chooses the test files and hands each to jest-runner.cts.
+// A sequencer for Jest, which chooses the test files and has them recorded.
 import modules = require('node:module');
 import channel = require('./channel.cjs');
 import probe = require('./probe.cjs');
@@ -49,11 +49,10 @@ class Sequencer {
     process.once('coverlog:test', shareSetUp).once('exit', shareSetUp);
     process.once('SIGINT', () => process.exit(130));
 
-    const testRunner = require.resolve('./jest-runner.cjs');
-    for (const context of new Set(tests.map((test) => test.context))) {
-      const config = { ...context.config, testRunner, ownTestRunner: context.config.testRunner };
-      context.config = config;
-    }
+    const runners = new Set(tests.map(({ context }) => context.config.testRunner));
+    process.env.COVERLOG_JEST_RUNNERS = JSON.stringify([...runners]);
+    process.execArgv.push('--require', require.resolve('./jest-preload.cjs'));
+    require('./jest-preload.cjs');
     // Jest starts no workers for a few quick files, if it knows that they are quick.
     return chosen.map(({ test, seconds }) => ({ ...test, duration: seconds * 1000 }));
   }

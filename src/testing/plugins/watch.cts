@@ -49,6 +49,8 @@ function noteRead(target: unknown, ending = ''): void {
 /** A tool looks for many files, to resolve imports. */
 function noteLookFor([target]: unknown[]): void {
   const file = path.resolve(pathOf(String(target)));
+  // Babel looks for these with no tool on the stack, and they are environment.
+  if (path.basename(file).startsWith('.babel')) return;
   if (file.startsWith(channel.request.top) && isOwn(file) && !isCalledByTool())
     seen.reads.add(file);
 }

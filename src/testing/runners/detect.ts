@@ -73,6 +73,8 @@ export function detect(project: Project, name: RunnerName | undefined, given: st
     script !== undefined && !/[&|;<>$`\\]/.test(script) && runner.isNamedBy(wordsOf(script));
   const words =
     given.length > 0 ? given : isPlain ? wordsOf(script) : runner.defaultCommand(project);
+  if (words.some((word) => /^--watch(All)?(=true)?$/.test(word)))
+    throw new CoverError('INVALID_OPTION', 'coverlog test runs once, so leave out --watch.');
   const start = words.findIndex((word) => !ASSIGNMENT.test(word));
   return {
     runner,

@@ -14,7 +14,7 @@ const VALUED =
 /** Flags that the host deals with, or that ask for coverage. */
 const OF_HOST =
   /^--(test(-reporter.*|-concurrency|-timeout|-coverage.*)?|experimental-test-coverage)$/;
-const UNSUPPORTED = /^--(watch|test-shard|test-global-setup|(experimental-)?test-isolation)$/;
+const UNSUPPORTED = /^--(test-shard|test-global-setup|(experimental-)?test-isolation)$/;
 /** The files that `node --test` finds in a folder. */
 const TEST_FILE = /(^|\/)(test\/.*|test(-[^/]*)?|[^/]*[._-]test)\.([cm]?[jt]s)$/;
 

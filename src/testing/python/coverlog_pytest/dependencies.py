@@ -39,7 +39,8 @@ class Dependencies:
 
     def of_collecting(self, seen: Seen) -> set[str]:
         """What collecting ran belongs to all tests, but a test file's code only to its own."""
-        modules = list(sys.modules.values())
+        # The script that started pytest is wherever pytest is installed.
+        modules = [module for name, module in list(sys.modules.items()) if "__main__" not in name]
         files = (getattr(module, "__dict__", {}).get("__file__") for module in modules)
         paths = {os.path.realpath(file) for file in files if isinstance(file, str) and is_own(file)}
         loaded = self.sources_of({*filter(is_own, paths), *seen.arcs}, seen)
