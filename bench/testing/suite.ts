@@ -1,9 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Outcome } from './outcome.js';
 import { type Finished, type Project, PYTHON_FOLDER, withPythonPath } from './project.js';
 
-const REPORTER = fileURLToPath(new URL('outcome.js', import.meta.url));
+/** Vitest 3 loads no reporter from outside the project, so it is copied here. */
+const REPORTER = './node_modules/.bench-reporter.mjs';
 const REPORTING = {
   pytest: ['-p', 'bench_outcomes', '--tb=no'],
   vitest: ['--reporter', REPORTER],
@@ -18,6 +19,9 @@ export async function runSuite(
   cpuLimit = Infinity,
 ): Promise<Finished & { outcomes: Outcome[] }> {
   if (project.runner === 'node') throw new Error('Planted bugs need pytest, Vitest or Jest');
+  if (project.runner !== 'pytest') {
+    copyFileSync(new URL('outcome.js', import.meta.url), join(project.folder, REPORTER));
+  }
   const file = project.workFile('outcomes.jsonl');
   writeFileSync(file, '');
   const finished = await project.run([...project.command, ...flags, ...REPORTING[project.runner]], {
