@@ -269,6 +269,22 @@ describe('an untrusted proof', () => {
     }
   });
 
+  it('cannot share a set between two parts by giving them one list of costs', () => {
+    // Set 0 alone covers both elements, for a cost of 1.
+    const shared = { costs: [1], replaced: [], nodes: [node(1, [1])] };
+    const parts = ['0', '1'].map((id) => ({ ...shared, elements: [id], sets: [id] }));
+    expect(verdict(plainOf([[0], [0, 1]]), { scale: 1, prices: {}, parts })).toBeUndefined();
+  });
+
+  it('is refused at its first unknown element, however many follow', () => {
+    let read = 0;
+    const elements = new Proxy(range(1000).map(String), {
+      get: (list, key) => (read++, list[key]),
+    });
+    expect(verdict(path, { scale: 1, prices: {}, parts: [{ ...part, elements }] })).toBeUndefined();
+    expect(read).toBeLessThan(20);
+  });
+
   it('is refused, and is no crash, whatever its shape', () => {
     const deep = range(100_000).reduce((inner) => ({ proof: [inner] }), {});
     const circle: any = { ...proof };

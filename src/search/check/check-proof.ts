@@ -36,17 +36,11 @@ function* boundOf(view: CoverView, proof: Record<string, unknown>): Checking<num
     refuse('its "scale" is not a whole number above 0');
   }
   const partList = listOf(parts, 'parts');
-  const named = new Set(Object.keys(prices));
-  for (const part of partList) {
-    const elements = listOf(fieldsOf(part).elements, 'elements');
-    if (elements.length === 0) refuse('a part has no elements');
-    for (const id of elements) named.add(typeof id === 'string' ? id : notAnElement(id));
-  }
-  const { instance, elementNumbers, setNumbers } = numbered(view, [...named]);
+  const { instance, elementNumbers, setNumbers } = numbered(view, elementsIn(prices, partList));
   const setOf = (id: unknown): number =>
     setNumbers.get(id) ?? refuse(`${describe(id)} is not a set of its elements`);
 
-  const byElement = new Float64Array(named.size);
+  const byElement = new Float64Array(elementNumbers.size);
   Object.values(prices).forEach(
     (price, at) => (byElement[at] = typeof price === 'number' ? price : NaN),
   );
@@ -69,10 +63,20 @@ function* boundOf(view: CoverView, proof: Record<string, unknown>): Checking<num
   return yield* checker.conclude(byElement, trees);
 }
 
+/** Priced elements come first. They are given one at a time, so that a foreign proof is refused at once. */
+function* elementsIn(prices: object, parts: unknown[]): Generator<string> {
+  yield* Object.keys(prices);
+  for (const part of parts) {
+    const elements = listOf(fieldsOf(part).elements, 'elements');
+    if (elements.length === 0) refuse('a part has no elements');
+    for (const id of elements) yield typeof id === 'string' ? id : notAnElement(id);
+  }
+}
+
 /** The instance that a view shows, with only these elements. Leaving out the others can only lower its optimum. */
 function numbered(
   view: CoverView,
-  elements: string[],
+  elements: Iterable<string>,
 ): { instance: Instance; elementNumbers: Map<string, number>; setNumbers: Map<unknown, number> } {
   const setNumbers = new Map<string, number>();
   const numberOf = (id: string): number =>
@@ -80,7 +84,10 @@ function numbered(
   const rules = view.rules();
   const [pinned, banned] = [rules.pinned.map(numberOf), rules.banned.map(numberOf)];
   const [offsets, members] = [[0], [] as number[]];
+  const elementNumbers = new Map<string, number>();
   for (const element of elements) {
+    if (elementNumbers.has(element)) continue;
+    elementNumbers.set(element, elementNumbers.size);
     for (const set of setsOf(view, element)) members.push(numberOf(set));
     offsets.push(members.length);
   }
@@ -92,7 +99,7 @@ function numbered(
     pinned,
     banned,
   };
-  return { instance, elementNumbers: new Map(elements.map((id, at) => [id, at])), setNumbers };
+  return { instance, elementNumbers, setNumbers };
 }
 
 function setsOf(view: CoverView, element: string): Set<string> {

@@ -8,6 +8,8 @@ import { TreeChecker } from './tree.js';
 export const MAX_PROOF_WORK = 2e9;
 const ITEMS_PER_PAUSE = 1000;
 
+type PartOutline = Omit<PartProof<number>, 'nodes'>;
+
 /** Checks a proof about an instance as it was given, so it checks the reductions too. */
 export class ProofChecker {
   work = 0;
@@ -19,11 +21,11 @@ export class ProofChecker {
   readonly #isBanned: Uint8Array;
   /** The sets that every cover may be taken to have. */
   readonly #taken: Set<number>;
-  /** For each set that a part names, the costs of that part, which stand for the part itself. */
-  readonly #owners: (number[] | undefined)[];
+  /** For each set, the part that names it. */
+  readonly #owners: (PartOutline | undefined)[];
   /** For such a set, its place in the part, or that of its replacement. */
   readonly #places: Int32Array;
-  readonly #costsOfTree = new Map<TreeChecker, number[]>();
+  readonly #partOfTree = new Map<TreeChecker, PartOutline>();
 
   constructor(instance: Instance, scale: number, maxWork = Infinity) {
     const { setCount, needs, pinned = [], banned = [] } = instance;
@@ -50,12 +52,12 @@ export class ProofChecker {
   }
 
   /** Checks what a part says of the instance, and gives the checker for its nodes. */
-  *open(part: Omit<PartProof<number>, 'nodes'>): Checking<TreeChecker> {
+  *open(part: PartOutline): Checking<TreeChecker> {
     const { elements, sets, costs, replaced } = part;
     if (costs.length !== sets.length) refuse('a part has too many costs, or too few');
     if (this.#needsSeveral && replaced.length > 0) refuse('no set can be replaced here');
-    let claimed = 0;
-    for (const [set, place] of [...sets.map((set, place) => [set, place]), ...replaced]) {
+    for (let at = 0; at < sets.length + replaced.length; at++) {
+      const [set, place] = at < sets.length ? [sets[at], at] : replaced[at - sets.length];
       if (this.#owners[set] || this.#isBanned[set] || this.#taken.has(set)) {
         refuse('a part has a set that is pinned, banned or named twice');
       }
@@ -63,8 +65,8 @@ export class ProofChecker {
       if (!isWhole(cost) || exceeds(cost, this.#instance.costs?.[set] ?? 1, this.#scale)) {
         refuse('a set costs less than the proof says');
       }
-      [this.#owners[set], this.#places[set]] = [costs, place];
-      if (++claimed % ITEMS_PER_PAUSE === 0) yield;
+      [this.#owners[set], this.#places[set]] = [part, place];
+      if ((at + 1) % ITEMS_PER_PAUSE === 0) yield;
     }
     if (new Set(elements).size < elements.length) refuse('a part names an element twice');
     const constraints: Constraint[] = [];
@@ -72,14 +74,14 @@ export class ProofChecker {
       if (constraints.push(this.#constraintOf(element, part)) % ITEMS_PER_PAUSE === 0) yield;
     }
     const tree = new TreeChecker(costs, constraints, (work) => this.#spend(work));
-    this.#costsOfTree.set(tree, costs);
+    this.#partOfTree.set(tree, part);
     return tree;
   }
 
   /** The bound that these trees prove, together with a certificate for other elements. */
   *conclude(prices: Float64Array, trees: readonly TreeChecker[]): Checking<number> {
     const { needs } = this.#instance;
-    const counted = new Set(trees.map((tree) => this.#costsOfTree.get(tree)));
+    const counted = new Set(trees.map((tree) => this.#partOfTree.get(tree)));
     for (let element = 0; element < prices.length && (needs || counted.size > 0); element++) {
       if (element % ITEMS_PER_PAUSE === 0) yield;
       if (prices[element] === 0) continue;
@@ -96,12 +98,12 @@ export class ProofChecker {
     return numberOf(plus(certified, { digits, places }));
   }
 
-  #constraintOf(element: number, part: Pick<PartProof<number>, 'sets' | 'costs'>): Constraint {
+  #constraintOf(element: number, part: PartOutline): Constraint {
     const usable = this.#usableSetsOf(element);
     const open = usable.filter((set) => !this.#taken.has(set));
     const need = (this.#instance.needs?.[element] ?? 1) - (usable.length - open.length);
     if (need < 1 || need > open.length) refuse('a part has an element that needs no choice');
-    if (open.some((set) => this.#owners[set] !== part.costs)) {
+    if (open.some((set) => this.#owners[set] !== part)) {
       refuse('a part leaves out a set of one of its elements');
     }
     const isKept = (set: number): boolean => part.sets[this.#places[set]] === set;
