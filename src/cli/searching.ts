@@ -112,9 +112,11 @@ export function describeEnding(
 
 /** The verdict of `solve`, whatever was asked of it. */
 export function describeSolution(solution: Solution, flags: GoalFlags & LimitFlags): string {
-  const { covered, bound, search } = solution;
+  const { covered, weight, coverageBound, bound, search } = solution;
   if ((flags.budget ?? flags.share) !== undefined) {
-    return describeChoice({ ...solution, covered: covered! }, flags);
+    const isBest = (weight ?? covered!) >= (coverageBound ?? Infinity);
+    const ending = isBest ? '' : describeEnding(search, flags);
+    return describeChoice({ ...solution, covered: covered! }, flags) + ending;
   }
   const each = (flags.times ?? 1) > 1 ? `, covering each element${timesOver(flags)}` : '';
   return `${describeProved(solution, bound)}${each}.${describeEnding(search, flags)}`;

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { session } from '../cli/session.js';
 
@@ -29,4 +30,13 @@ it('solve spends a budget on the elements that weigh most', async () => {
     weight: 1000,
     totalWeight: 1002,
   });
+});
+
+it('solve says when a budget or a share was cut short, unless its answer is proved', async () => {
+  const { run } = session({ 'towns.csv': readFileSync('examples/towns.csv', 'utf8') });
+  const said = async (flags) =>
+    JSON.stringify(await run(`solve towns.csv --within 25km --steps 0 ${flags}`));
+  expect(await said('--budget 3')).toMatch(/covers more than [\d,]+\. More --steps may improve it/);
+  expect(await said('--share 0.5')).toMatch(/More --steps may improve it/);
+  expect(await said('--budget 30')).not.toMatch(/More --steps/);
 });
