@@ -29,8 +29,9 @@ export function cutsFrom(
   function cliqueOf(sets: number[]): Constraint {
     spend(sets.length ** 2);
     for (const low of sets) {
+      const joined = pairs.get(low);
       for (const high of sets) {
-        if (low < high && !pairs.get(low)?.has(high)) refuse('a clique has two unjoined sets');
+        if (low < high && !joined?.has(high)) refuse('a clique has two unjoined sets');
       }
     }
     return { sets, coefficients: sets.map(() => 1), need: sets.length - 1, isCut: true };

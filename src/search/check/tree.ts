@@ -78,12 +78,7 @@ export class TreeChecker {
 
     this.#constraints = unmet.map(({ constraint }) => constraint);
     if (cuts !== undefined) yield* this.#cut(listOf(cuts, 'cuts'), unmet, priceList);
-    this.#costs.forEach((cost, set) => {
-      const reduced = cost - this.#paid[set];
-      if (this.#fixings[set] === Fixing.Free && least + Math.abs(reduced) > target - this.#unit) {
-        this.#fix(set, reduced > 0 ? Fixing.Out : Fixing.In);
-      }
-    });
+    this.#fixByReducedCost(least);
     if (branch !== undefined) this.#fork(branch);
   }
 
@@ -116,19 +111,26 @@ export class TreeChecker {
     if (prices.length !== unmet.length) refuse('a node has too many prices, or too few');
     this.#spend(WORK_PER_NUMBER * prices.length);
     this.#paid.fill(0);
-    let [total, overpaid] = [0, 0];
+    let total = 0;
     for (let place = 0; place < unmet.length; place++) {
       const price = prices[place];
       if (!isWhole(price)) refuse('a price is not a whole number');
       if (price > 0) total += this.#pay(unmet[place], price);
       if ((place + 1) % CONSTRAINTS_PER_PAUSE === 0) yield;
     }
-    this.#costs.forEach((cost, set) => {
-      if (this.#fixings[set] === Fixing.In) total += cost;
-      else overpaid += Math.max(0, this.#paid[set] - cost);
-    });
+    return this.#withSets(total);
+  }
+
+  /** Adds the sets that are in to the priced needs, and takes off what free sets are overpaid. */
+  #withSets(pricedNeeds: number): number {
+    let [total, overpaid, mostPaid] = [pricedNeeds, 0, 0];
+    for (let set = 0; set < this.#costs.length; set++) {
+      if (this.#fixings[set] === Fixing.In) total += this.#costs[set];
+      else overpaid += Math.max(0, this.#paid[set] - this.#costs[set]);
+      mostPaid = Math.max(mostPaid, this.#paid[set]);
+    }
     // No term is negative, so if these sums are exact, so was every sum on the way to them.
-    if (!isWhole(total + this.#unit) || !isWhole(overpaid) || !this.#paid.every(isWhole)) {
+    if (!isWhole(total + this.#unit) || !isWhole(overpaid) || !isWhole(mostPaid)) {
       refuse('its numbers are too large to add up exactly');
     }
     return total - overpaid;
@@ -168,6 +170,17 @@ export class TreeChecker {
       if (kept.push(constraint) % 20 === 0) yield;
     }
     this.#constraints = kept;
+  }
+
+  /** Fixes each set that cannot go the other way in a cover under the target. */
+  #fixByReducedCost(least: number): void {
+    for (let set = 0; set < this.#costs.length; set++) {
+      if (this.#fixings[set] !== Fixing.Free) continue;
+      const reduced = this.#costs[set] - this.#paid[set];
+      if (least + Math.abs(reduced) > this.#target - this.#unit) {
+        this.#fix(set, reduced > 0 ? Fixing.Out : Fixing.In);
+      }
+    }
   }
 
   #fork(set: unknown): void {
