@@ -2,10 +2,11 @@ import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Throttle } from '../../src/store/write/auto-optimize-throttle.js';
 import { hardElements } from '../server/client.js';
 import { scratch } from '../support/scratch.js';
-import { range } from '../support/workloads.js';
+import { insert, range, remove } from '../support/workloads.js';
 import { open } from './helpers.js';
 
 const LIBRARY = new URL('../../dist/src/index.js', import.meta.url).href;
@@ -61,4 +62,29 @@ test('searches still finish under bursts of writes that each make their copy sta
     await sleep(400);
   }
   expect(seqs[0]).toBeLessThan(store.stats().seq);
+});
+
+test('when writes pause after a stale search, the longer one gives way to a short one', async () => {
+  const onSearch = vi.fn();
+  const { store } = await open(':memory:', { autoOptimize: { tolerance: 0.12, onSearch } });
+  const churn = range(100).flatMap((n) => [insert(`x${n}`, ['x']), remove(`x${n}`)]);
+  const now = performance.now.bind(performance);
+  let skippedMs = 0;
+  // Each slice counts as a whole short search, and seems to be followed by a long rest.
+  const spies = [
+    vi.spyOn(performance, 'now').mockImplementation(() => now() + skippedMs),
+    vi.spyOn(Throttle.prototype, 'count').mockImplementation(async (work) => work()),
+    vi.spyOn(Throttle.prototype, 'pause').mockImplementation(async function (this: Throttle) {
+      this.workMs += 250;
+      skippedMs += 1000;
+      if (onSearch.mock.calls.length === 0) await store.apply(churn);
+    }),
+  ];
+  const rest = vi.spyOn(Throttle.prototype, 'rest');
+  onSearch.mockImplementationOnce(() => rest.mockClear());
+  onTestFinished(() => [...spies, rest].forEach((spy) => spy.mockRestore()));
+  await store.sync(hardElements());
+  await vi.waitUntil(() => onSearch.mock.calls.length >= 2, { timeout: 120_000 });
+  // After each finished search it waits as usual. Only after an abandoned one does it start at once.
+  expect(rest.mock.calls.flat().slice(0, 3)).toEqual([500, 0, 500]);
 });
