@@ -4,6 +4,8 @@ import * as z from 'zod';
 
 export const id = z.union([z.string(), z.int()], 'expected an id: text, or a whole number');
 export const point = z.union([z.string(), z.int()]).describe('A seq, an ISO 8601 time or a tag');
+/** A client that has no point yet often sends an empty one, as in `?from=`. */
+export const maybePoint = point.transform((given) => (given === '' ? undefined : given)).optional();
 
 /** zod reports every bad item, which for millions would fill the memory. Keep only the first. */
 export const ids = z.preprocess((list) => {

@@ -1,18 +1,51 @@
 import type { IncomingMessage } from 'node:http';
 import type { Limits } from './limits.js';
-import { Refusal } from './problems.js';
+import { busyRefusal, Refusal } from './problems.js';
 
 const JSON_TYPE = /^application\/json *(;|$)/i;
 const LINES_TYPE = /^application\/(x-)?(jsonl|jsonlines|ndjson) *(;|$)/i;
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
 const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\[]{}');
+/** This much of each body is outside the budget, so that large uploads cannot starve small writes. */
+const FREE_BYTES = 64 * 2 ** 10;
+
+/** Reads the bodies of requests, within one budget of bytes for them all. */
+export class Bodies {
+  readonly #limits: Limits;
+  #heldBytes = 0;
+
+  constructor(limits: Limits) {
+    this.#limits = limits;
+  }
+
+  /** A body counts until `work` ends, since one that waits to be written takes memory too. */
+  async use<Result>(
+    request: IncomingMessage,
+    work: (body: object) => Promise<Result>,
+  ): Promise<Result> {
+    let ownBytes = 0;
+    const reserve = (length: number): boolean => {
+      const more = Math.max(0, length - FREE_BYTES) - ownBytes;
+      if (this.#heldBytes + more > this.#limits.allBodiesBytes) return false;
+      this.#heldBytes += more;
+      ownBytes += more;
+      return true;
+    };
+    try {
+      return await work(
+        parse(await receive(request, this.#limits, reserve), request, this.#limits),
+      );
+    } finally {
+      this.#heldBytes -= ownBytes;
+    }
+  }
+}
 
 /**
  * The arguments in a request's body. JSON Lines are the argument `updates`. All of a body arrives
  * before the store hears of it, so a slow client never holds the write lock.
  */
-export async function readBody(request: IncomingMessage, limits: Limits): Promise<object> {
-  const bytes = await receive(request, limits);
+function parse(bytes: Buffer, request: IncomingMessage, limits: Limits): object {
   const { 'content-type': type = '', 'content-encoding': encoding } = request.headers;
   const isLines = LINES_TYPE.test(type);
   if (bytes.length === 0 && !isLines) return {};
@@ -28,28 +61,35 @@ export async function readBody(request: IncomingMessage, limits: Limits): Promis
   throw new Refusal('INVALID_JSON', 'The body must be a JSON object of named arguments.');
 }
 
-function receive(request: IncomingMessage, { bodyBytes, stallMs }: Limits): Promise<Buffer> {
+function receive(
+  request: IncomingMessage,
+  { bodyBytes, stallMs }: Limits,
+  reserve: (length: number) => boolean,
+): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let length = 0;
-    const refuse = (code: 'STALLED' | 'TOO_LARGE', message: string): void => {
+    const refuse = (refusal: Refusal): void => {
       clearTimeout(timer);
       request.off('data', onData);
-      reject(new Refusal(code, message));
+      chunks.length = 0;
+      reject(refusal);
     };
+    const refuseStall = (message: string): void => refuse(new Refusal('STALLED', message));
     const refuseSize = (): void =>
-      refuse('TOO_LARGE', `A body may have at most ${bodyBytes / 2 ** 20} MiB.`);
+      refuse(new Refusal('TOO_LARGE', `A body may have at most ${bodyBytes / 2 ** 20} MiB.`));
     const onData = (chunk: Buffer): void => {
       timer.refresh();
       chunks.push(chunk);
       if ((length += chunk.length) > bodyBytes) refuseSize();
+      else if (!reserve(length)) refuse(busyRefusal('Too many large bodies are under way.'));
     };
-    const timer = setTimeout(refuse, stallMs, 'STALLED', `The body stalled for ${stallMs} ms.`);
+    const timer = setTimeout(refuseStall, stallMs, `The body stalled for ${stallMs} ms.`);
     if (Number(request.headers['content-length']) > bodyBytes) return refuseSize();
-    request.on('data', onData).on('error', () => refuse('STALLED', 'The body was cut short.'));
+    request.on('data', onData).on('error', () => refuseStall('The body was cut short.'));
     request.on('end', () => {
       clearTimeout(timer);
-      resolve(Buffer.concat(chunks));
+      resolve(Buffer.concat(chunks.splice(0)));
     });
   });
 }

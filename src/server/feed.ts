@@ -3,8 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Point, Store } from '../index.js';
 import { problemOf } from './problems.js';
 
-/** Proxies drop a connection that is silent for long. */
-const HEARTBEAT_MS = 15_000;
+const BEATS_PER_STALL = 4;
 
 /** The commits or events that a client asked for. */
 export interface Feed {
@@ -18,6 +17,7 @@ export async function sendFeed(
   { name, options }: Feed,
   response: ServerResponse,
   signal: AbortSignal,
+  stallMs: number,
 ): Promise<void> {
   const { accept = '', 'last-event-id': lastSeen } = response.req.headers;
   const isEvents = accept.includes('text/event-stream');
@@ -41,14 +41,27 @@ export async function sendFeed(
   response.flushHeaders();
   const follow = isEvents && options.to === undefined;
   const items = store[name]({ ...options, follow, signal });
-  const heartbeat = setInterval(() => {
-    if (isEvents && !response.writableEnded && !response.writableNeedDrain) response.write(':\n\n');
-  }, HEARTBEAT_MS);
+  const heartbeat = startHeartbeat(response, isEvents, stallMs);
   // The log is read only as fast as the client reads. A failure cuts the connection, which tells it.
   await pipeline(isEvents ? asEvents(items) : asJson(name, items, signal), response).catch(
     () => {},
   );
   clearInterval(heartbeat);
+}
+
+/** Cuts off a client that has stopped reading. Others get a comment, as proxies drop silent feeds. */
+function startHeartbeat(
+  response: ServerResponse,
+  isEvents: boolean,
+  stallMs: number,
+): NodeJS.Timeout {
+  let stalledBeats = 0;
+  response.on('drain', () => (stalledBeats = 0));
+  return setInterval(() => {
+    if (response.writableNeedDrain || response.writableEnded) {
+      if (++stalledBeats > BEATS_PER_STALL) response.destroy();
+    } else if (isEvents) response.write(':\n\n');
+  }, stallMs / BEATS_PER_STALL);
 }
 
 function resumed({ last: _last, ...options }: Feed['options'], from: number): Feed['options'] {

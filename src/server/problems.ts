@@ -63,6 +63,10 @@ export function problemOf(error: unknown): Problem {
   return { title: STATUS_CODES[status], status, code, detail: message, index, seq };
 }
 
+export function busyRefusal(reason: string): Refusal {
+  return new Refusal('TOO_MANY', `${reason} Try again soon.`, { 'retry-after': '1' });
+}
+
 export function stoppingRefusal(): Refusal {
   return new Refusal('CLOSED', 'The server is stopping.', { connection: 'close' });
 }

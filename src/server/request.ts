@@ -22,10 +22,12 @@ export function addHeaders(
   given: Record<string, unknown>,
 ): void {
   const { 'if-match': match = '*', 'idempotency-key': key } = headers;
-  // A call that takes no key is safe to repeat. But a condition must never be passed over.
+  // Clients often send a key with every request. But a condition must never be passed over.
   if (key !== undefined && 'idempotencyKey' in input.shape) given.idempotencyKey = key;
   if (match === '*') return;
-  given.expectedSeq = /^(?:W\/)?("?)(\d+)\1$/.exec(match)?.[2];
+  if (!('expectedSeq' in input.shape))
+    throw new Refusal('INVALID_OPTION', 'This route takes no If-Match header.');
+  given.expectedSeq = /^(?:W\/)?("?)(\d{1,15})\1$/.exec(match)?.[2];
   if (given.expectedSeq === undefined)
     throw new Refusal('INVALID_OPTION', 'If-Match must be one seq, such as "42".');
 }

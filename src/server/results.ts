@@ -89,7 +89,7 @@ export const optimized = write.extend({
   ...search.shape,
   ...fields(number, 'coverSize cost bound'),
 });
-export const choice = partial.extend({ cover: ids, cost: number, elements: z.int() });
+export const choice = partial.extend({ seq, cover: ids, cost: number, elements: z.int() });
 export const proof = z.object({
   ...fields(number, 'seq cost bound'),
   optimal: flag,

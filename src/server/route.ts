@@ -1,6 +1,7 @@
+import type { ServerResponse } from 'node:http';
 import * as z from 'zod';
 import type { CoverView, Point, Store } from '../index.js';
-import { count, point, writeOptions } from './arguments.js';
+import { count, maybePoint, writeOptions } from './arguments.js';
 import { Refusal } from './problems.js';
 import * as results from './results.js';
 import type { Views } from './views.js';
@@ -26,6 +27,7 @@ export interface Call {
   options: Record<string, unknown>;
   store: Store;
   views: Views;
+  response: ServerResponse;
   /** The seq that the answer is of, if the call's own result does not say. */
   seq?: number;
   /** Runs long work within the server's limits. `timeMs` is the time that the client asked for. */
@@ -54,7 +56,7 @@ export function viewing(ask: (view: CoverView, call: Call) => unknown = invoke):
   return (call) => {
     const at = call.options.at as Point | undefined;
     if (at === undefined) return answer(call.store, call);
-    return call.views.at(at).then((view) => answer(view, call));
+    return call.views.at(at, call.response).then((view) => answer(view, call));
   };
 }
 
@@ -81,7 +83,7 @@ function definer(kind: Route['kind'], usual: Details): Define {
 
 const minSeq = count.optional().describe('Wait until the store has reached this seq');
 const reading: Details = { methods: ['GET'], options: { minSeq } };
-const readingAt = { at: point.optional(), minSeq };
+const readingAt = { at: maybePoint, minSeq };
 
 export const view = definer('view', { ...reading, options: readingAt, run: viewing() });
 export const history = definer('history', reading);

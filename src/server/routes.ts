@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { checkProof, planOffline, solve } from '../index.js';
+import { checkProof, planOffline, type Point, solve } from '../index.js';
 import {
   costs,
   count,
@@ -8,17 +8,20 @@ import {
   id,
   ids,
   limits,
+  maybePoint,
   point,
   proof,
   update,
   updates,
 } from './arguments.js';
+import { LIMITS } from './limits.js';
+import { Refusal } from './problems.js';
 import * as results from './results.js';
 import * as route from './route.js';
 
 const { feed, history, invoke, pure, search, searching, upkeep, view, viewing, write } = route;
 const [set, element, sets] = [id, id, ids];
-const [maybePoint, maybeNumber] = [point.optional(), z.number().optional()];
+const maybeNumber = z.number().optional();
 const range = { from: maybePoint, to: maybePoint };
 
 /** Every route under /v1, by the name of the library's call: its summary, arguments and result. */
@@ -80,7 +83,7 @@ export const ROUTES: Record<string, route.Route> = {
   summary: history('The cover and figures at a point', { point: maybePoint }, results.summary),
   diff: history('What differs between two points', { from: point, to: maybePoint }, results.diff),
   why: history('Why a set is in the cover', { set, point: maybePoint }, results.explanation, {
-    run: (call) => call.views.inTurn(async () => invoke(call.store, call)),
+    run: (call) => call.views.inTurn(call.response, async () => invoke(call.store, call)),
   }),
   tags: history('The tags', {}, z.array(results.tag)),
   archives: history('The history that was moved out', {}, z.array(results.archive)),
@@ -104,9 +107,12 @@ export const ROUTES: Record<string, route.Route> = {
   }),
   checkProof: view('The bound that a proof shows', { proof }, results.number, {
     methods: ['POST'],
-    run: viewing((state, { args }) => checkProof(state, args[0])),
+    run: checkSmallProof,
   }),
-  choose: search('Choose sets for a budget or a share', {}, results.choice, { options: goal }),
+  choose: search('Choose sets for a budget or a share', {}, results.choice, {
+    options: goal,
+    run: choose,
+  }),
   solve: pure('Cover an instance that is not stored', { elements }, results.solution, {
     options: {
       ...limits,
@@ -131,6 +137,22 @@ function sync(call: route.Call): unknown {
   return call.search(given.timeMs, (signal) =>
     invoke(call.store, call, { optimize: { ...given, signal } }),
   );
+}
+
+function checkSmallProof(call: route.Call): unknown {
+  const [given] = call.args;
+  if (Buffer.byteLength(JSON.stringify(given)) > LIMITS.proofBytes) {
+    const limit = `A proof may have at most ${LIMITS.proofBytes / 2 ** 10} KiB here.`;
+    throw new Refusal('TOO_LARGE', `${limit} Check this one with coverlog prove --check.`);
+  }
+  const check = viewing((state) => checkProof(state, given));
+  return call.search(undefined, () => check(call));
+}
+
+/** A choice does not say which seq it is of, so the point is fixed first. */
+async function choose(call: route.Call): Promise<unknown> {
+  call.options.at = call.seq = await call.store.seqAt(call.options.at as Point | undefined);
+  return searching(call);
 }
 
 /** `verify` takes no signal, but it ends if its callback throws. */

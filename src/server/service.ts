@@ -3,7 +3,7 @@ import type { HttpBindings } from '@hono/node-server';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { type Context, Hono } from 'hono';
 import type { OptimizeResult, Store, WriteResult } from '../index.js';
-import { readBody } from './body.js';
+import { Bodies } from './body.js';
 import { type Feed, sendFeed } from './feed.js';
 import { Guard } from './guard.js';
 import type { Limits } from './limits.js';
@@ -37,6 +37,7 @@ export class Service {
   readonly #store: Store;
   readonly #options: ServiceOptions;
   readonly #guard: Guard;
+  readonly #bodies: Bodies;
   readonly #views: Views;
   readonly #searches: Slots;
   readonly #feeds: Slots;
@@ -45,16 +46,21 @@ export class Service {
   #report: Promise<string> | undefined;
 
   constructor(store: Store, options: ServiceOptions) {
-    const { searchesAtOnce, searchMs, feedsAtOnce } = options.limits;
+    const { searchesAtOnce, searchMs, feedsAtOnce, pastReadsAtOnce } = options.limits;
     this.#store = store;
     this.#options = options;
     this.#guard = new Guard(options.token);
-    this.#views = new Views(store);
+    this.#bodies = new Bodies(options.limits);
+    this.#views = new Views(store, pastReadsAtOnce);
     this.#searches = new Slots('searches', searchesAtOnce, searchMs);
     this.#feeds = new Slots('feeds', feedsAtOnce);
 
     for (const [name, route] of Object.entries(ROUTES))
-      this.#add(pathOf(name), route.methods, (exchange) => this.#call(name, route, exchange));
+      this.#add(pathOf(name), route.methods, ({ env }) =>
+        env.incoming.method === 'POST'
+          ? this.#bodies.use(env.incoming, (body) => this.#call(name, route, env, body))
+          : this.#call(name, route, env),
+      );
     this.#add('/', ['GET'], () => this.#page());
     this.#add('/openapi.json', ['GET'], () => new Response(openApiText(), { headers: JSON_TYPE }));
     this.#add('/metrics', ['GET'], () => this.#metrics());
@@ -103,10 +109,10 @@ export class Service {
     };
   }
 
-  async #call(name: string, route: Route, { env }: Exchange): Promise<Response> {
+  async #call(name: string, route: Route, env: HttpBindings, body?: object): Promise<Response> {
     const [{ incoming, outgoing }, { limits }] = [env, this.#options];
     let given = readQuery(route, incoming.url);
-    if (incoming.method === 'POST') given = { ...given, ...(await readBody(incoming, limits)) };
+    if (body) given = { ...given, ...body };
     addHeaders(route, incoming.headers, given);
     const { args, options, minSeq } = checkInput(route, given);
     if (route.kind !== 'write' && route.kind !== 'pure') await this.#views.catchUp();
@@ -118,7 +124,15 @@ export class Service {
         throw new Refusal('LIMIT_EXCEEDED', `timeMs may be at most ${limits.searchMs}.`);
       return this.#searches.run(outgoing, async (signal) => work(signal));
     };
-    const call: Call = { name, args, options, store: this.#store, views: this.#views, search };
+    const call: Call = {
+      name,
+      args,
+      options,
+      store: this.#store,
+      views: this.#views,
+      response: outgoing,
+      search,
+    };
     const seqBefore = route.kind === 'write' ? this.#store.stats().seq : Infinity;
     const result = await route.run(call);
     const answer: Record<string, unknown> = { seq: call.seq };
@@ -127,7 +141,8 @@ export class Service {
 
     const { seq, added, bound } = answer as Partial<OptimizeResult>;
     if (seq === undefined || route.kind === 'pure') return json(answer);
-    if (bound !== undefined) this.#options.metrics.noteBound(seq, bound);
+    // The bound of a choice is for its own goal, not for a whole cover.
+    if (bound !== undefined && name !== 'choose') this.#options.metrics.noteBound(seq, bound);
     // A retry gives an earlier write's change, and a dry run one that was not made.
     if (added && seq > seqBefore && !options.dryRun)
       this.#options.metrics.noteMoves('write', result as WriteResult);
@@ -136,7 +151,10 @@ export class Service {
 
   async #feed(feed: Feed, response: ServerResponse): Promise<Response> {
     if (response.req.method === 'HEAD') return new Response();
-    await this.#feeds.run(response, (signal) => sendFeed(this.#store, feed, response, signal));
+    const { feedStallMs } = this.#options.limits;
+    await this.#feeds.run(response, (signal) =>
+      sendFeed(this.#store, feed, response, signal, feedStallMs),
+    );
     return RESPONSE_ALREADY_SENT;
   }
 

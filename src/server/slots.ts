@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { Refusal, stoppingRefusal } from './problems.js';
+import { busyRefusal, Refusal, stoppingRefusal } from './problems.js';
 
 /** Runs long work of one kind, only so much at once, and only while its client waits. */
 export class Slots {
@@ -24,10 +24,8 @@ export class Slots {
     work: (signal: AbortSignal) => Promise<Result>,
   ): Promise<Result> {
     if (this.#isClosed) throw stoppingRefusal();
-    if (this.inUse >= this.#count) {
-      const message = `At most ${this.#count} ${this.#kind} may run at once. Try again soon.`;
-      throw new Refusal('TOO_MANY', message, { 'retry-after': '1' });
-    }
+    if (this.inUse >= this.#count)
+      throw busyRefusal(`At most ${this.#count} ${this.#kind} may run at once.`);
     const stop = new AbortController();
     const onClose = (): void => stop.abort(new Refusal('CLOSED', 'The client has gone.'));
     const onTime = (): void =>

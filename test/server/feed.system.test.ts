@@ -75,3 +75,16 @@ test('the log is read only as fast as the client reads', async () => {
   expect(ids.length).toBeLessThan(count / 4);
   expect(await done).toEqual({ code: 0, stderr: '' });
 });
+
+test('a reader that has stopped loses its slot, and one that waits for news does not', async () => {
+  const { store, path } = await open();
+  const updates = range(10_000).map((n) => insert(`e${n}`, ['s']));
+  await store.apply(updates, { note: 'n'.repeat(4000) });
+  const { follow, post, metric } = await serve({ db: path, limits: { feedStallMs: 200 } });
+  const waiting = await follow('/v1/commits?from=10000');
+  for (const accept of ['text/event-stream', 'application/json'])
+    (await follow('/v1/changes', { accept })).response.on('error', () => {});
+  await until(async () => (await metric('feeds')) === 1);
+  await post('pin', { set: 'a' });
+  expect((await eventsOf(waiting.response).next()).value).toMatchObject({ id: '10001' });
+});

@@ -110,6 +110,32 @@ describe('limits', () => {
     expect((await post('pin', { set: '\\"[{'.repeat(100) })).status).toBe(200);
   });
 
+  test('large bodies share one budget, which small ones do not need', async () => {
+    const { begin, send, post, metric } = await serve({
+      limits: { allBodiesBytes: 2 ** 20, stallMs: 120_000 },
+    });
+    const padded = '{"set":"a"}'.padEnd(2 ** 20 + 2 ** 16);
+    const uploads = [0, 1].map(() => begin('POST', '/v1/pin', JSON_BODY));
+    for (const { sent } of uploads) sent.write(padded);
+    const refused = await Promise.race(uploads.map(({ response }) => response));
+    expect(refused).toMatchObject({ statusCode: 429, headers: { 'retry-after': '1' } });
+    expect((await post('pin', { set: 'b' })).body.seq).toBe(1);
+    for (const { sent } of uploads) sent.destroy();
+    await until(async () => (await metric('failures_total{code="STALLED"}')) === 1);
+    // Each of these needs the whole budget, so all who came before must have given theirs back.
+    for (const _ of [0, 1])
+      expect((await send('POST', '/v1/pin', JSON_BODY, padded)).status).toBe(200);
+  });
+
+  test("a proof's size", async () => {
+    const { post } = await serve();
+    const proof = { scale: 1, prices: {}, parts: Array(2 ** 17).fill(0) };
+    expect((await post('check-proof', { proof })).body).toMatchObject({
+      status: 413,
+      detail: expect.stringContaining('coverlog prove --check'),
+    });
+  });
+
   test('a stalled upload holds no lock, and is refused', async () => {
     const line = `${JSON.stringify(insert('slow', ['s']))}\n`;
     const upload = ({ begin }) => {
@@ -146,6 +172,7 @@ describe('limits', () => {
     );
     await until(async () => (await metric('searches')) === 2);
     const refusals = [post('prove'), post('sync', { elements, optimize: true }), get('/v1/verify')];
+    refusals.push(post('check-proof', { proof: { scale: 1, prices: {} } }));
     for (const refusal of await Promise.all(refusals))
       expect(refusal).toMatchObject({ status: 429, headers: { 'retry-after': '1' } });
     expect((await post('pin', { set: 'a' })).status).toBe(200);

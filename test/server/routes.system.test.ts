@@ -89,6 +89,7 @@ const CALLS: [name: string, args?: object, call?: (store) => unknown][] = [
   ['prove', { exact: true, steps }, (it) => it.prove({ exact: true, steps })],
   ['checkProof', { proof }, (it) => library.checkProof(it, proof)],
   ['choose', weighted, (it) => it.choose(weighted)],
+  ['choose', { at: 'v1', budget: 1 }, (it) => it.choose({ at: 'v1', budget: 1 })],
   ['choose', { times: 2 }, (it) => it.choose({ times: 2 })],
   ['solve', { elements, times: 3, steps }, () => library.solve(elements, { times: 3, steps })],
   ['choose', { budget: 2 }, (it) => it.choose({ budget: 2 })],
@@ -137,7 +138,8 @@ test('each route answers as the library does, and as the OpenAPI document says',
         );
 
       const isObject = typeof result === 'object' && !Array.isArray(result) && name !== 'costs';
-      const seq = ROUTES[name].kind === 'view' ? await store.seqAt(args['at']) : undefined;
+      const isOfPoint = ROUTES[name].kind === 'view' || name === 'choose';
+      const seq = isOfPoint ? await store.seqAt(args['at']) : undefined;
       const expected = { seq, ...(isObject ? result : { [name]: result }) };
       expect(timeless(body), name).toEqual(timeless(expected));
       if (body.seq !== undefined && name !== 'solve') expect(headers.etag).toBe(`"${body.seq}"`);
@@ -149,7 +151,7 @@ test('each route answers as the library does, and as the OpenAPI document says',
 });
 
 test('headers give a write its key and its expected seq', async () => {
-  const { post, metric } = await serve();
+  const { get, post, metric } = await serve();
   const put = (sets: string[], headers: object) => post('put', { element: 'e', sets }, headers);
   const first = await put(['a'], { 'idempotency-key': 'k', 'if-match': '"0"' });
   expect((await put(['a'], { 'idempotency-key': 'k', 'if-match': '"0"' })).body).toEqual(
@@ -162,8 +164,30 @@ test('headers give a write its key and its expected seq', async () => {
     body: { code: 'SEQ_CONFLICT', seq: 1 },
   });
   expect((await put(['b'], { 'if-match': '"1", "2"' })).status).toBe(400);
-  expect((await post('optimize', {}, { 'if-match': '"0"' })).status).toBe(400);
+  const match = { 'if-match': '"0"' };
+  for (const { body } of [await post('optimize', {}, match), await get('/v1/cover', match)])
+    expect(body).toMatchObject({ status: 400, detail: expect.stringContaining('If-Match') });
   expect((await put(['b'], { 'if-match': `W/${first.headers.etag}` })).status).toBe(200);
+});
+
+test('a tag with a point is safe to repeat, and an empty point is none', async () => {
+  const { get, post } = await serve();
+  for (const set of ['a', 'b']) {
+    await post('pin', { set });
+    expect((await post('tag', { name: 'v1', point: 1 })).body).toEqual({ name: 'v1', seq: 1 });
+  }
+  for (const path of ['cover?at=', 'commits?from=&to=', 'changes?from=', 'seq-at?point=']) {
+    const { body } = await get(`/v1/${path.split('?')[0]}`);
+    expect(await get(`/v1/${path}`)).toMatchObject({ status: 200, body });
+  }
+});
+
+test("the bound of a choice is not taken for the cover's", async () => {
+  const { post, metric } = await serve();
+  await post('sync', { elements });
+  const before = await metric('bound');
+  expect((await post('choose', { times: 2 })).body.bound).toBeGreaterThan(2);
+  expect(await metric('bound')).toBe(before);
 });
 
 test('apply takes JSON Lines as one commit', async () => {
