@@ -13,6 +13,27 @@ import { insert, pinned, randomHistory, range, remove, unroll } from '../support
 const coverOf = (updates) => new CheckedEngine().run(updates).engine.cover().toSorted();
 
 describe('the compact cover', () => {
+  test('tries a set again only when it loses one of two elements that nothing else holds both of', () => {
+    const own = range(12).map((n) => insert(`e${n}`, ['wide', `leaf${n}`]));
+    // The triangle keeps the cover from being known optimal, and the wide element leaves it room.
+    const triangle = ['xy', 'yz', 'zx'].map((pair) => insert(pair, pair.split('')));
+    const others = [
+      ...triangle,
+      insert('room', 'abcdefgh'.split('')),
+      insert('p', ['rival', 'both']),
+    ];
+    const shared = ['q', 'r'].map((element) => insert(element, ['wide', 'both']));
+    const run = new CheckedEngine();
+    run.run([...others, insert('first', ['wide']), ...shared, ...own, remove('first')]);
+    const stepsOf = (element) => {
+      const before = run.engine.inspect().coverSteps;
+      return run.run([remove(element)]).engine.inspect().coverSteps - before;
+    };
+    expect(run.engine.cover()).toContain('wide');
+    expect(range(12).map((n) => stepsOf(`e${n}`) > 0)).toEqual(range(12).map((n) => n >= 10));
+    expect(run.engine.cover()).not.toContain('wide');
+  });
+
   test('keeps lower bound ≤ optimum ≤ cover ≤ matched sets ≤ f · lower bound after every update', () => {
     for (const seed of range(24)) {
       const run = new CheckedEngine({

@@ -12,8 +12,8 @@ const create = () => new DynamicCover({ seed: 'test' });
 
 // The benchmark runs the same workloads at larger sizes.
 describe('a change of cost', () => {
-  test.each([4000, 8000])('takes a set that became far dearer out in that write: %i', (size) => {
-    const { isServed, overBan } = hike(create, size);
+  test('takes a set that became far dearer out in that write', () => {
+    const { isServed, overBan } = hike(create, 4000);
     expect(isServed).toBe(false);
     expect(overBan).toBeLessThan(1.05);
   });

@@ -11,6 +11,14 @@ export function checkCoverage(memory) {
     const privates = walk(elements.previousPrivate, elements.nextPrivate, sets.firstPrivate[set]);
     for (const element of privates) privateTo.set(element, set);
     expectOfSet(privates.length === sets.privateCount[set], 'the count of private elements', set);
+    const witnesses = [sets.witness[set], sets.otherWitness[set]];
+    if (witnesses.some((one) => one !== 0)) {
+      const [one, other] = witnesses.map((element) => graph.setsOf(element));
+      const isPrivate = (element) => privates.includes(element);
+      expectOfSet(witnesses.every(isPrivate), 'its witnesses are private', set);
+      const shared = one.filter((its) => other.includes(its));
+      expectOfSet(shared.length === 1, 'its witnesses share no other set', set);
+    }
     expectOfSet(served.has(set) === (role !== Role.Out), 'the ring of served sets', set);
     const hasTerms = sets.hasCost[set] === 1 || sets.rule[set] !== Ruling.None;
     expectOfSet(sets.degree[set] > 0 || hasTerms, 'an unused set is dropped', set);

@@ -85,8 +85,11 @@ export class Coverage {
     const { previousPrivate, nextPrivate } = elements;
     const set = elements.holder[element];
     sets.firstPrivate[set] = unlink(previousPrivate, nextPrivate, sets.firstPrivate[set], element);
+    if (element === sets.witness[set] || element === sets.otherWitness[set]) {
+      sets.witness[set] = sets.otherWitness[set] = 0;
+    }
     if (--sets.privateCount[set] === 0) this.queue.moveToFront(set, Lane.Free);
-    else this.queue.add(set);
+    else if (sets.witness[set] === 0 || this.#graph.totals.unevenSets > 0) this.queue.add(set);
   }
 
   /** Adds a provisional set, in constant time. */

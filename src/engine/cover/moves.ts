@@ -9,6 +9,8 @@ import type { Trial } from './trial.js';
  * quicker. It looks further only if the candidates are, on average, this many times the set's size.
  */
 const FAR_LARGER = 3;
+/** Two elements are compared set by set only if that makes no more pairs than this. */
+const MOST_PAIRS = 32;
 
 /**
  * The local move. It takes a set out, gives each element that is then uncovered the set of the lowest
@@ -42,10 +44,10 @@ export class Mover {
     const privates = sets.privateCount[set];
     // A set that stands in for two holds more than this one's private elements.
     this.#listCandidates(sets.firstPrivate[set], set, isEven ? privates + 1 : 0);
-    if (candidates.length === 0) return this.#lastStep >= 0;
     const areFarLarger = this.#toRead >= FAR_LARGER * sets.degree[set] * candidates.length;
-    const wantsOneSet = isEven && (privates === 1 || !areFarLarger);
-    if (wantsOneSet) this.#keepStandIns(set);
+    const wantsOneSet = isEven && (privates === 1 || candidates.length === 0 || !areFarLarger);
+    if (wantsOneSet && privates > 1 && this.#findWitnesses(set)) return true;
+    if (wantsOneSet && candidates.length > 0) this.#keepStandIns(set);
     if (candidates.length === 0 || !this.#affords(sets.degree[set])) return this.#lastStep >= 0;
 
     trial.takeOut(set);
@@ -92,6 +94,23 @@ export class Mover {
       this.#candidates.push(set);
       this.#toRead += sets.degree[set];
     }
+  }
+
+  /** Notes the set's first two private elements as its witnesses, if they share no other set. */
+  #findWitnesses(set: number): boolean {
+    const graph = this.#graph;
+    const { elements, sets, setLists } = graph;
+    const one = sets.firstPrivate[set];
+    const other = elements.nextPrivate[one];
+    if (graph.widthOf(one) * graph.widthOf(other) > MOST_PAIRS) return false;
+    for (let entry = elements.listStart[one]; entry < elements.listEnd[one]; entry++) {
+      for (let at = elements.listStart[other]; at < elements.listEnd[other]; at++) {
+        if (setLists[at] === setLists[entry] && setLists[at] !== set) return false;
+      }
+    }
+    sets.witness[set] = one;
+    sets.otherWitness[set] = other;
+    return true;
   }
 
   /** Keeps the candidates that hold all the private elements of `set`, and all those of another set. */

@@ -9,8 +9,8 @@ import { type Goal, isWorthMoving, type Trial } from './trial.js';
 const PRICE_GROWTH = 1.2;
 /** With no costs, a cover of so few sets grows by that much by chance, which is no reason to hurry. */
 const FEW_SETS = 8;
-/** A regular review is held early when a store that it can read whole has grown by this factor. */
-const STORE_GROWTH = 2;
+/** Up to this many elements, a regular review is also held whenever the store has doubled. */
+const SMALL_STORE = 1 << 13;
 /** An event weighs this much, plus its element's width. Reviews are paid for by that weight. */
 const EVENT_WEIGHT = 8;
 /** Each unit of weight pays for this many steps of review, so the next regular one waits that long. */
@@ -45,7 +45,7 @@ export class Reviewer implements Goal {
 
   /** Is called for every event, with the width of its element. */
   reviewIfDue(width: number): void {
-    const { elements, totals, memberships } = this.#graph;
+    const { elements, totals } = this.#graph;
     const cost = this.#coverage.total.value;
     const price = cost / (elements.size || 1);
     const hasGrown = cost > totals.lastCost && price > totals.lowestPrice * PRICE_GROWTH;
@@ -53,8 +53,7 @@ export class Reviewer implements Goal {
     totals.reviewCredit += STEPS_PER_WEIGHT * (EVENT_WEIGHT + width);
     totals.reviewWait -= STEPS_PER_WEIGHT * (EVENT_WEIGHT + width);
     totals.lowestPrice = Math.min(totals.lowestPrice, price);
-    const hasOutgrown =
-      Math.min(memberships, LARGEST_REVIEW) > STORE_GROWTH * totals.reviewedMemberships;
+    const hasOutgrown = Math.min(elements.size, SMALL_STORE) > 2 * totals.reviewedElements;
     const isRegular = totals.reviewWait <= 0 || hasOutgrown;
     if (!(isRegular || hasGrown) || totals.reviewCredit <= 0) return;
     const isOptimal = totals.coverSize === totals.matchedElements;
@@ -68,7 +67,7 @@ export class Reviewer implements Goal {
     totals.reviewCredit = isRegular ? 0 : Math.min(0, totals.reviewCredit - steps);
     if (!isRegular) return;
     totals.reviewWait = isCheaper ? steps : steps * PATIENCE;
-    totals.reviewedMemberships = memberships;
+    totals.reviewedElements = elements.size;
   }
 
   /** Tries to replace a set that the last review rejected. */

@@ -115,6 +115,9 @@ export class Sets extends Table {
   /** The elements that only it covers. */
   firstPrivate = elementNumbers();
   privateCount = integers();
+  /** Two of those that share no other set, or 0. While both stay private, no one set can stand in for it. */
+  witness = elementNumbers();
+  otherWitness = elementNumbers();
 
   // The rest of the served cover.
   /** Scratch. 0 between uses. */
@@ -204,7 +207,7 @@ export class Totals {
   /** How many more they must earn before the next regular one. */
   reviewWait = 0;
   /** The size of the store at the last regular review. */
-  reviewedMemberships = 0;
+  reviewedElements = 0;
   /** The least that the cover has cost for each element, since the last review. */
   lowestPrice = 0;
   /** What it cost in the last event, before any optional work. */
