@@ -13,6 +13,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { callCli } from './support/call-cli.js';
+import { CLI } from './support/cli.js';
 import { scratch } from './support/scratch.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -28,11 +29,33 @@ test('the quickstart runs', async () => {
   expect(await node('examples/quickstart.mjs', root)).toMatch(/^Back at update 450: .* 126 flows/m);
 });
 
-test('the examples of the README and the guide run as written, in order, twice', async () => {
+/** A folder with the examples, in which the package can be imported. */
+function clone() {
   const path = scratch();
   cpSync(join(root, 'examples'), path('examples'), { recursive: true });
   mkdirSync(path('node_modules'));
   symlinkSync(root, path('node_modules', 'coverlog'), 'junction');
+  return path;
+}
+
+test("the README's shell lines print what it shows", async () => {
+  const path = clone();
+  // This checkout is installed already, so `npm ci` is passed over.
+  const tools = `npm() { test "$1" = ci; }; npx() { shift; "${process.execPath}" "${CLI}" "$@"; }`;
+  const scripts = blocks('README.md', 'sh');
+  expect(scripts).toHaveLength(3);
+  for (const script of scripts) {
+    const { stdout, stderr } = await promisify(execFile)('sh', ['-ec', `${tools}\n${script}`], {
+      cwd: path(),
+    });
+    const promised = [...script.matchAll(/^# (.*)$/gm)].map((match) => match[1]);
+    expect((stdout + stderr).split('\n')).toEqual(expect.arrayContaining(promised));
+    expect(stderr).not.toMatch(/^warning|more files/m);
+  }
+});
+
+test("the manual's examples and the README's program run as written, in order, twice", async () => {
+  const path = clone();
   let ran = 0;
   const files = [
     'README.md',
@@ -43,12 +66,14 @@ test('the examples of the README and the guide run as written, in order, twice',
     'docs/network.md',
     'docs/sites.md',
     'docs/formats.md',
+    'docs/api.md',
+    'docs/cli.md',
   ];
   for (const [turn, file] of [...files, ...files].entries()) {
     // A command's own comment follows it on its line. Those below it are from its first output.
     for (const [, line, shown] of blocks(file, 'sh')
       .join('')
-      .matchAll(/^(?:npx )?coverlog ([^#\n]*).*\n((?:# .*\n)*)/gm)) {
+      .matchAll(/^coverlog ([^#\n]*).*\n((?:# .*\n)*)/gm)) {
       const words = line.match(/"[^"]*"|\S+/g)!.map((word) => word.replaceAll('"', ''));
       const { code, stdout, stderr } = await callCli(words, path());
       expect(code, `${line}: ${stderr}`).toBe(0);

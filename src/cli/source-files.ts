@@ -10,7 +10,8 @@ export function countByFile(elements: Iterable<string>): Map<string, number> {
   const counts = new Map<string, number>();
   for (const element of elements) {
     const file = sourceFileOf(element);
-    if (file !== undefined) counts.set(file, (counts.get(file) ?? 0) + 1);
+    // An id such as `host:8080` has the same shape, but no ending or folder.
+    if (file !== undefined && /[./\\]/.test(file)) counts.set(file, (counts.get(file) ?? 0) + 1);
   }
   return counts;
 }
