@@ -172,7 +172,7 @@ function hardCovers(sizes: number[]): void {
       row(
         'strays: steps of a put',
         straying.map((one) => one.stepsPerPut),
-        1.5 * straying[0].stepsPerPut,
+        Math.ceil(1.5 * straying[0].stepsPerPut),
       ),
       row('contracts: cost over the best', contracted(2000, 2000), 1.3),
       row('contracts by region', contracted(6000, 30), 1.3),
