@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { checkProof, planOffline, type Point, solve } from '../index.js';
+import { checkProof, planOffline, solve } from '../index.js';
 import {
   costs,
   count,
@@ -109,10 +109,7 @@ export const ROUTES: Record<string, route.Route> = {
     methods: ['POST'],
     run: checkSmallProof,
   }),
-  choose: search('Choose sets for a budget or a share', {}, results.choice, {
-    options: goal,
-    run: choose,
-  }),
+  choose: search('Choose sets for a budget or a share', {}, results.choice, { options: goal }),
   solve: pure('Cover an instance that is not stored', { elements }, results.solution, {
     options: {
       ...limits,
@@ -147,12 +144,6 @@ function checkSmallProof(call: route.Call): unknown {
   }
   const check = viewing((state) => checkProof(state, given));
   return call.search(undefined, () => check(call));
-}
-
-/** A choice does not say which seq it is of, so the point is fixed first. */
-async function choose(call: route.Call): Promise<unknown> {
-  call.options.at = call.seq = await call.store.seqAt(call.options.at as Point | undefined);
-  return searching(call);
 }
 
 /** `verify` takes no signal, but it ends if its callback throws. */

@@ -113,7 +113,7 @@ export interface History {
    * @example
    * const { cover, covered, elements } = await store.choose({ budget: 30 });
    */
-  choose(options: ChooseOptions): Promise<Choice>;
+  choose(options: ChooseOptions): Promise<Choice & { seq: number }>;
   /** The store's tags, in order of seq. */
   tags(): Promise<Tag[]>;
   /** The parts of the history that were moved out, oldest first. The store starts at the last `to`. */

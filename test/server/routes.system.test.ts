@@ -138,8 +138,7 @@ test('each route answers as the library does, and as the OpenAPI document says',
         );
 
       const isObject = typeof result === 'object' && !Array.isArray(result) && name !== 'costs';
-      const isOfPoint = ROUTES[name].kind === 'view' || name === 'choose';
-      const seq = isOfPoint ? await store.seqAt(args['at']) : undefined;
+      const seq = ROUTES[name].kind === 'view' ? await store.seqAt(args['at']) : undefined;
       const expected = { seq, ...(isObject ? result : { [name]: result }) };
       expect(timeless(body), name).toEqual(timeless(expected));
       if (body.seq !== undefined && name !== 'solve') expect(headers.etag).toBe(`"${body.seq}"`);

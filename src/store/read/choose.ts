@@ -21,9 +21,10 @@ export async function chooseAt(
   copyAt: CopySource,
   given: ChooseOptions,
   closing: AbortSignal,
-): Promise<Choice> {
+): Promise<Choice & { seq: number }> {
   const { at, signal, ...rest } = checkOption('options', chooseOptionsSchema, given);
   const goal = checkGoal(rest);
   const options = { signal: orOnClosing(signal, closing), stayNear: nearestCover };
-  return choose(await copyAt(at), goal, options);
+  const copy = await copyAt(at);
+  return { seq: copy.stats.seq, ...(await choose(copy, goal, options)) };
 }
