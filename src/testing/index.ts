@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { type ConnectOptions, openStore, type Store } from '../index.js';
 import { hasCode, messageOf } from '../model/errors.js';
 import { describeRun } from '../model/test-run.js';
+import { quote } from '../model/text.js';
 import { type Budget, decide, type Decision } from './decide.js';
 import { environmentOf } from './environment.js';
 import { Cache } from './fingerprints/cache.js';
@@ -56,6 +57,10 @@ export async function runTests(options: TestOptions): Promise<TestResult> {
   const cacheFile = resolve(`${file}-cache`);
   const project = new Project('.', file);
   const launch = detect(project, options.runner, options.command);
+  if (launch.passesOverScript)
+    options.onWarning(
+      `The test script is not one plain command, so this runs ${quote(launch.command.join(' '))}. Give another after --.`,
+    );
   const session = new Session();
   try {
     // The runner finds its tests while the store opens.
@@ -106,7 +111,7 @@ async function chooseAndRecord(run: Run, options: TestOptions): Promise<TestResu
     return summarize(exitCode, undefined, await gather(session.reports()));
   }
 
-  const tree = new WorkingTree(project, cache, listing.hashes);
+  const tree = new WorkingTree(project, cache, listing.hashes, launch.runner.name === 'node');
   tree.bundle('environment', environmentOf(project, tree, launch, listing, version));
   if (listing.imports) tree.bundle('what runs on import', tree.elementsOf(listing.imports));
   const decision = decide(store, tree, listing.tests, options);

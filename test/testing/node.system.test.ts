@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { changes, idsOf, shop } from './javascript.js';
-import { describeRunners, Project, project, testChanges } from './project.js';
+import { type Change, describeRunners, Project, project, testChanges } from './project.js';
 
 const HEADER = "import { test } from 'node:test';";
 const MANIFEST = { 'package.json': '{ "type": "module" }' };
@@ -18,6 +18,24 @@ describe('what a change makes stale', () =>
           'const TAX',
           "import { gone } from './quiet.js';\nconst unused = () => gone;\nconst TAX",
         ],
+      },
+      [total, count],
+    ],
+    ...[
+      "{ gone } from './quiet.js'",
+      "nothing from './quiet.js'",
+      "{ nothing } from './quiet'",
+      "{ gone } from 'node:fs'",
+    ].map((text): Change => [
+      `an unused import of ${text}, which Node refuses`,
+      { 'src/cart.js': ['const TAX', `import ${text};\nconst TAX`] },
+      [total, count],
+    ]),
+    [
+      'a new import of a file that throws',
+      {
+        'src/cart.js': ['const TAX', "import './bad.js';\nconst TAX"],
+        'src/bad.js': 'export const a = b;',
       },
       [total, count],
     ],
@@ -49,7 +67,7 @@ test('CommonJS, a reporter of the user, and a file that exits badly', async () =
 
 test('a test depends on what it looks at without running it', async () => {
   const check = (imports: string, body: string) =>
-    `import { existsSync } from 'node:fs';\nimport ${imports};\n${body};`;
+    `import { existsSync, readdirSync } from 'node:fs';\nimport ${imports};\n${body};`;
   const looking = project(
     {
       ...MANIFEST,
@@ -58,6 +76,11 @@ test('a test depends on what it looks at without running it', async () => {
       'test/star.js': check("{ v } from '../index.js'", 'v()'),
       'test/length.js': check("{ f } from '../a.js'", 'f.length'),
       'test/version.cjs': "require('../package.json').version;",
+      'plugins/deep/one.js': '',
+      'all.js': "export * as all from './b.js';",
+      'b.js': 'export function one() {}',
+      'test/deep.js': check("'node:os'", "readdirSync('plugins', { recursive: true })"),
+      'test/keys.js': check("{ all } from '../all.js'", 'Object.keys(all)'),
       'test/exists.js': check("'node:os'", "existsSync('plugin.js')"),
     },
     ['node', '--test'],
@@ -71,7 +94,13 @@ test('a test depends on what it looks at without running it', async () => {
   expect(await looking.staleAfter({ 'package.json': ['{', '{ "version": "2.0.0",'] })).toEqual([
     'test/version.cjs',
   ]);
-  expect(await looking.staleAfter({ 'plugin.js': '' })).toEqual(['test/exists.js']);
+  expect(
+    await looking.staleAfter({
+      'plugin.js': '',
+      'plugins/deep/two.js': '',
+      'b.js': ['export', 'export function two() {}\nexport'],
+    }),
+  ).toEqual(['test/deep.js', 'test/exists.js', 'test/keys.js']);
 });
 
 describeRunners('TypeScript', () =>

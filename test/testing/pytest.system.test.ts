@@ -270,12 +270,12 @@ def test_tracer():
   });
 
   test('a value that is made once counts for every test that is given it', async () => {
-    const keepers = ['by_global', 'by_table', 'by_cache'];
+    const keepers = ['by_global', 'by_table', 'by_cache', 'by_update'];
     const kept = project(
       {
         'kept.py': `
 import functools
-value, table = None, {}
+value, table, others = None, {}, {}
 
 def make_by_global():
     return 1
@@ -283,6 +283,14 @@ def make_by_table():
     return 2
 def make_by_cache():
     return 3
+
+def make_by_update():
+    return 4
+
+def by_update():
+    if not others:
+        others.update(a=make_by_update())
+    return others
 
 def by_global():
     global value
@@ -335,6 +343,38 @@ def by_cache():
     expect(await looking.staleAfter({ 'quiet.py': ['."""', '."""\n    raise'] })).toContain(
       'test_look.py::test_hook',
     );
+  });
+
+  test('a test depends on what it mocks, and on the data that it or its file reads', async () => {
+    const mocking = project(
+      {
+        'app/__init__.py': '',
+        'app/mail.py': 'def send():\n    pass\n',
+        'app/text.md': 'One.',
+        'cases.json': '[1]',
+        'test_a.py': `import pkgutil, app.mail
+from unittest import mock
+def test_data():
+    assert pkgutil.get_data("app", "text.md")
+def test_mock():
+    with mock.patch("app.mail.send"):
+        pass
+`,
+        'test_z.py':
+          'import time\nCASES = open("cases.json").read()\ndef test_cases():\n    time.sleep(0.1)\n',
+      },
+      PYTEST,
+    );
+    await mocking.pass();
+    expect(await mocking.staleAfter({ 'app/mail.py': ['send', 'post'] })).toEqual([
+      'test_a.py::test_mock',
+    ]);
+    expect(await mocking.staleAfter({ 'app/text.md': 'Two.' })).toEqual(['test_a.py::test_data']);
+    mocking.edit({ 'cases.json': '[2]' });
+    expect((await mocking.test(['--dry-run'])).stale[0]).toEqual({
+      test: 'test_z.py::test_cases',
+      why: 'cases.json changed',
+    });
   });
 
   test('a doctest depends on its own text', async () => {
@@ -398,6 +438,6 @@ def by_cache():
     bare.env.PYTHONPATH = bare.path('lib');
     const { code, stderr } = await bare.test();
     expect(code).toBe(1);
-    expect(stderr).toMatch(/needs pytest 7 or later, and coverage[^]*1 failed/);
+    expect(stderr).toMatch(/1 failed[^]*pip install coverage/);
   });
 });

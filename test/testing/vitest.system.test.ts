@@ -71,10 +71,15 @@ test('an unhandled rejection, or a filter of names, leaves no file fresh', async
 test('a snapshot belongs to its test', async () => {
   const snapped = vitest({
     'snap.test.js': `${HEADER}\ntest('snap', () => expect(1).toMatchSnapshot());`,
+    'file.test.js': `${HEADER}\ntest('file', () => expect('a()').toMatchFileSnapshot('out.js'));`,
+    'out.js': 'a()',
     '__snapshots__/snap.test.js.snap': '// Vitest Snapshot v1\n\nexports[`snap 1`] = `1`;\n',
   });
   await snapped.pass();
-  expect(await snapped.staleAfter({ '__snapshots__/snap.test.js.snap': ['`1`', '`2`'] })).toEqual([
-    'snap.test.js',
-  ]);
+  expect(
+    await snapped.staleAfter({
+      '__snapshots__/snap.test.js.snap': ['`1`', '`2`'],
+      'out.js': 'b()',
+    }),
+  ).toEqual(['file.test.js', 'snap.test.js']);
 });

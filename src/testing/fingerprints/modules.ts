@@ -1,5 +1,5 @@
 // The fingerprints of JavaScript and TypeScript files, some of which depend on what they import.
-import { isBuiltin } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import type { Project } from '../project.js';
 import type { Cache } from './cache.js';
@@ -14,14 +14,21 @@ export interface Module {
   outline: Outline;
 }
 
+function exportsOfBuiltIn(source: string): string[] {
+  return ['default', ...Object.keys(createRequire(import.meta.url)(source) as object)];
+}
+
 export class Modules {
   readonly #project: Project;
   readonly #cache: Cache;
+  readonly #isNative: boolean;
   readonly #modules = new Map<string, Module | undefined>();
   readonly #hashes = new Map<string, Map<string, string>>();
   readonly #isQuiet = new Map<string, boolean>();
 
-  constructor(project: Project, cache: Cache) {
+  /** `isNative` says that Node itself links the modules, which it does more strictly than a bundler. */
+  constructor(project: Project, cache: Cache, isNative: boolean) {
+    this.#isNative = isNative;
     this.#project = project;
     this.#cache = cache;
   }
@@ -63,24 +70,29 @@ export class Modules {
   }
 
   /** What an import may do besides binding names: run something, or fail. */
-  #effectsOf(file: string, { source, names, isUsed }: Outline['imports'][number]): unknown[] {
-    if (isBuiltin(source)) return [];
+  #effectsOf(file: string, { source, used, unused }: Outline['imports'][number]): unknown[] {
+    // A compiler may drop an import whose names are all unused. Node checks even those.
+    const isKept = used.length > 0 || unused.length === 0;
+    const names = this.#isNative ? [...used, ...unused] : used;
+    const missingFrom = (exported: string[]): string[] =>
+      names.filter((name) => name !== '*' && !exported.includes(name));
+    if (isBuiltin(source)) return this.#isNative ? missingFrom(exportsOfBuiltIn(source)) : [];
     const target = this.#resolve(file, source);
-    if (target === undefined) return [[source, isUsed]];
-    const exported = this.#exportsOf(target, new Set());
-    const missing = names.filter(
-      (name) => !['*', 'default'].includes(name) && !exported.includes(name),
-    );
-    return [...missing, ...(this.#isQuietModule(target) ? [] : [[target, isUsed]])];
+    if (target === undefined) return [[source, isKept, this.#isNative && names]];
+    const isSpelledOut = !this.#isNative || target === posix.join(posix.dirname(file), source);
+    const isQuiet = isSpelledOut && this.#isQuietModule(target);
+    return [
+      ...missingFrom(this.#exportsOf(target, new Set())),
+      ...(isQuiet ? [] : [[source, target, isKept]]),
+    ];
   }
 
   #exportsOf(file: string | undefined, visited: Set<string>): string[] {
     if (file === undefined || visited.has(file)) return [];
     visited.add(file);
     const { exports = [], stars = [] } = this.get(file)?.outline ?? {};
-    return exports.concat(
-      ...stars.map((source) => this.#exportsOf(this.#resolve(file, source), visited)),
-    );
+    const passed = stars.flatMap((source) => this.#exportsOf(this.#resolve(file, source), visited));
+    return [...exports, ...passed.filter((name) => name !== 'default')];
   }
 
   /** Whether loading a file only defines things. One that leads to a circle of imports may not. */

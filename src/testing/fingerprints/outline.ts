@@ -26,8 +26,8 @@ export interface Outline {
   functions: OutlinedFunction[];
   /** What can be seen of each plain function or method without calling it. */
   declares: [name: string, hash: string][];
-  /** `names` are those that it uses from there. */
-  imports: { source: string; names: string[]; isUsed: boolean }[];
+  /** The names that it takes from each source, by whether it uses them. */
+  imports: { source: string; used: string[]; unused: string[] }[];
   exports: string[];
   /** The sources of `export * from`. */
   stars: string[];
@@ -90,7 +90,7 @@ class Outliner {
   /** What each name that is left out of the top level stands for. */
   readonly #meanings = new Map<string, string>();
   readonly #declares = new Map<string, string>();
-  readonly #imports: { source: string; locals: Map<string, string> }[] = [];
+  readonly #imports: { source: string; locals: Map<string, string>; passed?: string[] }[] = [];
   readonly #exports: string[] = [];
   readonly #stars: string[] = [];
   #statements = 0;
@@ -152,8 +152,12 @@ class Outliner {
 
   #noteExports(statement: t.Statement, declaration: t.Node): void {
     if (!statement.type.startsWith('Export')) return;
-    const { source } = statement as t.ExportNamedDeclaration;
-    if (source) this.#imports.push({ source: source.value, locals: new Map() });
+    const { source, specifiers = [] } = statement as Partial<t.ExportNamedDeclaration>;
+    const passed = specifiers.flatMap((one) =>
+      one.type === 'ExportSpecifier' && !isTypeOnly(one) ? nameOf(one.local) : [],
+    );
+    if (source) this.#imports.push({ source: source.value, locals: new Map(), passed });
+    if (statement.type === 'ExportDefaultDeclaration') this.#exports.push('default');
     if (statement.type === 'ExportAllDeclaration') this.#stars.push(statement.source.value);
     if (statement.type !== 'ExportNamedDeclaration') return;
     const declared =
@@ -165,7 +169,7 @@ class Outliner {
   }
 
   outline(): Outline {
-    const { top, functions, wholeUses, listsFiles, importsLate } = this.reader;
+    const { top, functions, wholeUses, listsFiles, takesWholeModule } = this.reader;
     const originals = new Map(this.#imports.flatMap(({ locals }) => [...locals]));
     const mentionsOf = ({ mentions }: Body): string[] =>
       [...mentions].map((name) => originals.get(name) ?? name);
@@ -188,13 +192,18 @@ class Outliner {
         mentions: mentionsOf(one),
       };
     });
-    const imports = this.#imports.map(({ source, locals }) => {
-      const names = [...locals].filter(([local]) => isUsed(local)).map(([, name]) => name);
-      return { source, names, isUsed: names.length > 0 || locals.size === 0 };
+    const imports = this.#imports.map(({ source, locals, passed = [] }) => {
+      const namesWhere = (wanted: boolean): string[] =>
+        [...locals].filter(([local]) => isUsed(local) === wanted).map(([, name]) => name);
+      return { source, used: [...namesWhere(true), ...passed], unused: namesWhere(false) };
     });
     return {
       whole: digest(
-        JSON.stringify([hashOf(top), imports, outlined.map(({ hash }) => hash).sort()]),
+        JSON.stringify([
+          hashOf(top),
+          imports.map(({ source, used }) => [source, used]),
+          outlined.map(({ hash }) => hash).sort(),
+        ]),
       ),
       top: hashOf(top),
       mentions: mentionsOf(top),
@@ -205,7 +214,8 @@ class Outliner {
       stars: this.#stars,
       hasEffects: top.hasEffects,
       listsExports:
-        importsLate || [...originals].some(([local, name]) => name === '*' && wholeUses.has(local)),
+        takesWholeModule ||
+        [...originals].some(([local, name]) => name === '*' && wholeUses.has(local)),
       listsFiles,
       namesManifest: [top, ...functions].some(({ tokens }) =>
         tokens.some((one) => NAMES_MANIFEST.test(one)),

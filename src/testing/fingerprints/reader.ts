@@ -29,6 +29,8 @@ const FUNCTION =
   /^(Function(Declaration|Expression)|ArrowFunctionExpression|(Object|Class|ClassPrivate)Method)$/;
 const EFFECT =
   /^(\w*Call|New|Assignment|Update|Await|TaggedTemplate|Import|\w*Member)Expression$|^(Decorator|ThrowStatement|JSXElement)$/;
+/** The fields whose identifiers give a name, and do not use one. */
+const NAMING = new Set(['id', 'key', 'local', 'exported']);
 const BRANCHES = new Set(['consequent', 'alternate', 'handler']);
 /** The parts of a function that run only when it is called. */
 const INSIDE = new Set(['params', 'body']);
@@ -62,7 +64,7 @@ export class Reader {
   readonly wholeUses = new Set<string>();
   sawDecorator = false;
   listsFiles = false;
-  importsLate = false;
+  takesWholeModule = false;
   readonly #keepsTypes: boolean;
   readonly #takeMethod: (method: t.ClassMethod, owner: t.Class) => boolean;
   readonly #namesTaken = new Map<string, number>();
@@ -114,17 +116,18 @@ export class Reader {
 
   #note(node: t.Node, body: Body): void {
     body.hasEffects ||= EFFECT.test(node.type);
+    this.takesWholeModule ||= node.type === 'ExportNamespaceSpecifier';
     this.sawDecorator ||= node.type === 'Decorator';
     if (node.type === 'Identifier' || node.type === 'JSXIdentifier') {
       body.mentions.add(node.name);
       this.wholeUses.add(node.name);
-      this.importsLate ||= /^(require|import)(Actual|Original|Mock)?$/.test(node.name);
+      this.takesWholeModule ||= /^(require|import)(Actual|Original|Mock)?$/.test(node.name);
     } else if (node.type === 'CallExpression' && node.callee.type === 'Import') {
-      this.importsLate = true;
+      this.takesWholeModule = true;
       this.listsFiles ||= node.arguments[0].type !== 'StringLiteral';
     } else if (node.type === 'MemberExpression' && node.object.type === 'MetaProperty') {
       this.listsFiles ||= labelOf(node.property) === 'glob';
-      this.importsLate ||= this.listsFiles;
+      this.takesWholeModule ||= this.listsFiles;
     } else if (node.type === 'LogicalExpression') body.branches.push(spanOf(node.right));
     else if (node.type === 'SwitchCase' && node.consequent.length > 0)
       body.branches.push(spanOf(node.consequent[0]));
@@ -143,6 +146,9 @@ export class Reader {
       if (!this.#keepsTypes && (TYPES.test(field) || (field === 'optional' && !isMember))) continue;
       if (BRANCHES.has(field) && value?.type !== undefined)
         body.branches.push(spanOf(value as t.Node));
+      // Even to evaluate a name may throw.
+      if (body === this.top && !NAMING.has(field))
+        body.hasEffects ||= [value].flat().some((one) => one?.type === 'Identifier');
       body.tokens.push(field);
       this.read(value, body, label);
     }

@@ -33,10 +33,10 @@ export class WorkingTree {
   /** The elements that every test holds. */
   readonly common: string[] = [];
 
-  constructor(project: Project, cache: Cache, hashes: Listing['hashes'] = {}) {
+  constructor(project: Project, cache: Cache, hashes: Listing['hashes'] = {}, isNative = false) {
     this.#project = project;
     this.#cache = cache;
-    this.#modules = new Modules(project, cache);
+    this.#modules = new Modules(project, cache, isNative);
     this.runs = new Runs(project, this.#modules);
     this.#hashes = new Map(Object.entries(hashes));
   }

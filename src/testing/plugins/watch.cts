@@ -12,9 +12,12 @@ const TOOL =
   /node:internal\/(modules|test_runner\/runner|source_map)|node_modules[\\/](@?jest|jest-[\w-]+|(ts|babel)-jest|@?vitest|vite|vite-node|tsx|ts-node|source-map-support)[\\/]/;
 /** What a tool reads to load code. The code is recorded as it runs, and the rest is environment. */
 const LOADED = /\.[cm]?[jt]sx?$|[\\/](package\.json|[jt]sconfig[^\\/]*|\.[^\\/]*)?$/;
+/** Parts of them that, in a worker of Vitest's, read only on a test's behalf. */
+const FOR_TEST = /node_modules[\\/](@vitest[\\/]snapshot|vite[\\/]dist[\\/]node[\\/]chunks)[\\/]/;
 const STACK_DEPTH = 40;
 
 const seen = { reads: new Set<string>(), startedProcess: false };
+const { readdirSync, statSync } = fs;
 let isWatching = false;
 
 /** Whether a file is the user's: neither installed, nor one of these plugins. */
@@ -36,7 +39,8 @@ function isCalledByTool(): boolean {
   Error.prepareStackTrace = (_, sites) => sites.map((site) => site.getFileName() ?? '');
   const callers = new Error().stack as unknown as string[];
   Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  return TOOL.test(callers.find((caller) => TOOL.test(caller) || isOwn(pathOf(caller))) ?? '');
+  const nearest = callers.find((caller) => TOOL.test(caller) || isOwn(pathOf(caller))) ?? '';
+  return TOOL.test(nearest) && !('__vitest_worker__' in globalThis && FOR_TEST.test(nearest));
 }
 
 function noteRead(target: unknown, ending = ''): void {
@@ -44,6 +48,15 @@ function noteRead(target: unknown, ending = ''): void {
   const file = path.resolve(pathOf(String(target))) + ending;
   if (seen.reads.has(file) || !file.startsWith(channel.request.top) || !isOwn(file)) return;
   if (!(LOADED.test(file) && isCalledByTool())) seen.reads.add(file);
+}
+
+/** Notes the listing of a folder and of those inside it, and with `areRead` their files too. */
+function noteTree(target: unknown, areRead: boolean): void {
+  const top = path.resolve(pathOf(String(target)));
+  if (!top.startsWith(channel.request.top) || !isOwn(top)) return;
+  if (!statSync(top).isDirectory()) return areRead ? noteRead(top) : undefined;
+  noteRead(top, path.sep);
+  for (const name of readdirSync(top)) noteTree(path.join(top, name), areRead);
 }
 
 /** A tool looks for many files, to resolve imports. */
@@ -88,7 +101,12 @@ function start(): void {
     );
     spy(owner, andSync('open'), ([file, flags]) => /^[wa]/.test(String(flags)) || noteRead(file));
     spy(owner, andSync('exists', 'access', 'stat'), noteLookFor);
-    spy(owner, andSync('readdir', 'opendir', 'cp'), ([folder]) => noteRead(folder, path.sep));
+    spy(owner, andSync('readdir', 'opendir'), ([folder, options]) =>
+      (options as { recursive?: boolean } | undefined)?.recursive
+        ? noteTree(folder, false)
+        : noteRead(folder, path.sep),
+    );
+    spy(owner, andSync('cp'), ([source]) => noteTree(source, true));
   }
   spy(processes, ['spawnSync', 'execSync', 'execFileSync'], noteProcess);
   spy(processes.ChildProcess.prototype, ['spawn'], noteProcess);

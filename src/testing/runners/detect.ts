@@ -17,6 +17,8 @@ export interface Launch extends Invocation {
   settings: string[];
   /** Whether only a part of each file will run, so that passing proves too little to record. */
   isNarrowed: boolean;
+  /** Whether the project has a test script that could not be used. */
+  passesOverScript: boolean;
 }
 
 /** The words of a script of package.json. */
@@ -84,6 +86,7 @@ export function detect(project: Project, name: RunnerName | undefined, given: st
     ) as Launch['env'],
     // Any word of another program's command may choose what it runs.
     settings: runner.isNamedBy(words) ? settingsOf(words, runner) : words,
+    passesOverScript: given.length === 0 && !isPlain && runner.isNamedBy(wordsOf(script)),
     isNarrowed: words.some((word) => runner.narrowing?.test(word)),
   };
 }

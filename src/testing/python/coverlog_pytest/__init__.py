@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import os
 import sys
 from typing import Any, Generator
@@ -18,9 +19,9 @@ def pytest_load_initial_conftests(early_config: pytest.Config) -> Generator[None
         from .plugin import Plugin
         from .recorder import Recorder
     except ImportError as error:
-        sys.stderr.write(
-            f"warning: {error}. coverlog test needs pytest 7 or later, and coverage.\n"
-        )
+        advice = "coverlog test needs pytest 7 or later, and coverage: pip install coverage"
+        # This comes last, where it is seen.
+        atexit.register(sys.stderr.write, f"warning: Nothing was recorded ({error}). {advice}\n")
     else:
         # pytest-cov stays off: only one tracer can run, and a few tests' coverage would mislead.
         early_config.known_args_namespace.cov_source = []

@@ -34,6 +34,8 @@ class Dependencies:
         self.hashes: dict[str, str] = {}
         # The functions of each test file that ran while it was imported.
         self.ran_on_import: dict[str, set[str]] = {}
+        # What importing each test file read. If that changes, its tests are the likeliest to fail.
+        self.read_on_import: dict[str, set[str]] = {}
         # By the name of a function that keeps values: the elements and reads that made them.
         self.kept: dict[str, tuple[set[str], set[str]]] = {}
 
@@ -78,9 +80,14 @@ class Dependencies:
     def of(self, seen: Seen) -> set[str]:
         found: set[str] = set()
         entered: list[Entered] = []
+        quoted: set[str] = set()
         for path, source in self.sources_of(set(seen.arcs), seen).items():
-            is_test_code, arcs = path in self.test_files, seen.arcs[path]
-            is_whole = is_test_code or path in self.imported_late
+            arcs = seen.arcs[path]
+            is_test_code = path in self.test_files or source.stem == "conftest"
+            is_whole = path in self.test_files or path in self.imported_late
+            seen.reads.update(self.read_on_import.get(path, ()))
+            if is_test_code:
+                quoted.update(source.outline["quoted"])
             ran = source.ran(arcs)
             found.update(ran, self.ran_on_import.get(path, ()))
             found.update(map(source.element, ["<shape>"] if is_whole else ["<module>", "<names>"]))
@@ -91,12 +98,16 @@ class Dependencies:
                 has_kept = bool(keeps) and any(line in keeps for _, line in arcs)
                 entered.append(Entered(element, name.split("."), function, is_test_code, has_kept))
         mentioned = set().union(*(one.function["mentions"] for one in entered))
-        return found | self.looked_at(entered, mentioned) | self.reused(entered, mentioned, seen)
+        found |= self.looked_at(entered, mentioned, quoted)
+        return found | self.reused(entered, mentioned, seen)
 
-    def looked_at(self, entered: list[Entered], mentioned: set[str]) -> set[str]:
-        """What code can depend on without running it, as a test does that makes a wrong call."""
-        by_test = set().union(*(one.function["mentions"] for one in entered if one.is_test_code))
-        names = [f"the signature of {name}" for name in by_test - {it.names[-1] for it in entered}]
+    def looked_at(self, entered: list[Entered], mentioned: set[str], quoted: set[str]) -> set[str]:
+        """What a test depends on without running it, as when it mocks a function or miscalls it."""
+        own = [one.function for one in entered if one.is_test_code]
+        by_test = set().union(*(function["mentions"] for function in own))
+        unentered = by_test - {one.names[-1] for one in entered}
+        unentered.update(quoted, *(function["quoted"] for function in own))
+        names = [f"the signature of {name}" for name in unentered]
         if mentioned & READS_DOCSTRINGS:
             names.append("a docstring")
         if by_test & READS_NAMES:

@@ -15,6 +15,7 @@ DEFS = (ast.FunctionDef, ast.AsyncFunctionDef)
 BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
 # These decorators register nothing, and keep nothing from one call to the next.
 INERT = {"property", "staticmethod", "classmethod", "setter", "deleter", "overload"}
+ADDING = {"update", "append", "extend", "insert", "add", "setdefault"}
 CACHING = re.compile(r"cache(?!d_property)|memoi")
 
 
@@ -22,6 +23,7 @@ class Function(TypedDict):
     hash: str
     signature: str
     mentions: list[str]
+    quoted: list[str]  # The names in its strings, as `send` in `patch("mail.send")`.
     keeps: list[int]  # The lines that store a value for later calls.
 
 
@@ -30,6 +32,7 @@ class Outline(TypedDict):
     names: str  # Which those plain functions and names are.
     shape: str  # All but the bodies of its functions.
     docstrings: str
+    quoted: list[str]  # The names in the strings of its top level.
     functions: dict[str, Function]
     # First line, last line, function ("" for none), number within it, and whether it branches.
     statements: list[tuple[int, int, str, int, bool]]
@@ -94,6 +97,12 @@ def borrowed_by(node: ast.AST) -> Iterator[str]:
             yield from (alias.name, f"{module}.{alias.name}")
 
 
+def quoted_names(nodes: list[ast.AST]) -> list[str]:
+    texts = (node.value for node in nodes if isinstance(node, ast.Constant))
+    names = {text.rpartition(".")[2] for text in texts if isinstance(text, str)}
+    return sorted(filter(str.isidentifier, names))
+
+
 def keeping_lines(nodes: list[ast.AST]) -> list[int]:
     """The lines of a function that assign to a global, or into something that is not local."""
     names = [node for node in nodes if isinstance(node, ast.Name)]
@@ -103,7 +112,9 @@ def keeping_lines(nodes: list[ast.AST]) -> list[int]:
     local.update(node.arg for node in nodes if isinstance(node, ast.arg) and node.arg != "cls")
     lines = [node.lineno for node in stores if node.id in declared]
     for node in nodes:
-        if isinstance(node, (ast.Subscript, ast.Attribute)) and isinstance(node.ctx, ast.Store):
+        if not isinstance(node, (ast.Subscript, ast.Attribute)):
+            continue
+        if isinstance(node.ctx, ast.Store) or getattr(node, "attr", "") in ADDING:
             root = node.value
             while isinstance(root, (ast.Subscript, ast.Attribute)):
                 root = root.value
@@ -146,6 +157,7 @@ class Outliner:
             "names": digest(repr(sorted(self.names) + sorted(self.imports.items()))),
             "shape": shape,
             "docstrings": digest(repr(sorted(self.docstrings))),
+            "quoted": quoted_names(nodes),
             "functions": self.functions,
             "statements": self.statements,
             "imports": self.imports,
@@ -199,6 +211,7 @@ class Outliner:
             "hash": whole,
             "signature": flatten(node.args)[0],
             "mentions": sorted(set(map(last_name, named))),
+            "quoted": quoted_names(nodes),
             "keeps": list(range(node.lineno, (node.end_lineno or 0) + 1)) if is_cached else keeps,
         }
         # No test is seen to enter an empty function, only the first enters a cached one, and pytest

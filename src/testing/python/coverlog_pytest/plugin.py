@@ -41,6 +41,14 @@ class Plugin:
         file, colons, rest = nodeid.partition("::")
         return self.sources.name_of(os.path.join(self.config.rootpath, file)) + colons + rest
 
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_make_collect_report(self, collector: pytest.Collector) -> Wrapper:
+        before = set(self.recorder.common.reads)
+        yield
+        if isinstance(collector, pytest.Module):
+            path = os.path.realpath(collector.path)
+            self.dependencies.read_on_import[path] = self.recorder.common.reads - before
+
     def pytest_itemcollected(self, item: pytest.Item) -> None:
         self.collected.append(item)
         if isinstance(item, pytest.Function):

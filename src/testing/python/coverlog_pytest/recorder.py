@@ -53,6 +53,13 @@ def caller() -> str:
     return ""
 
 
+def is_read_by_tool(path: str) -> bool:
+    file = caller()
+    # The import system also reads a package's data for it, as in `pkgutil.get_data`.
+    is_data = file.startswith("<frozen") and not path.endswith((".py", os.sep))
+    return file.startswith(TOOLS) and not is_data
+
+
 def drop_if_outdated(compiled: str) -> None:
     """Python would run old code after an edit of the same size within the same second."""
     folder, name = os.path.split(compiled)
@@ -132,7 +139,7 @@ class Recorder:
                 return
             if path.endswith(".pyc"):
                 drop_if_outdated(path)
-            elif not caller().startswith(TOOLS):
+            elif not is_read_by_tool(path):
                 self.current.reads.add(path)
         elif event == "sys.settrace":
             # A new thread sets one with no caller but Python's own library.
