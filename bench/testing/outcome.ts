@@ -15,12 +15,20 @@ function write(file: string, ms: number, failed: boolean): void {
 
 /** A reporter for both Vitest and Jest. A file's time includes setting it up and its imports. */
 export default class OutcomeReporter {
+  readonly #ended = new Set<string>();
+
   /** Vitest calls this. */
   onTestModuleEnd(module): void {
+    this.#ended.add(module.id);
     const { prepareDuration, environmentSetupDuration, setupDuration, collectDuration, duration } =
       module.diagnostic();
     const setUp = prepareDuration + environmentSetupDuration + setupDuration + collectDuration;
     write(module.moduleId, setUp + duration, module.state() === 'failed');
+  }
+
+  /** Vitest 3 tells of a file that fails to load only here. */
+  onTestRunEnd(modules): void {
+    for (const module of modules) if (!this.#ended.has(module.id)) this.onTestModuleEnd(module);
   }
 
   /** Jest calls this. */
