@@ -60,15 +60,16 @@ export class Project {
     this.edit(files);
   }
 
-  /** Links the runners in, as if they were installed here. */
-  withRunners() {
+  /** Links the runners in, as if they were installed here. Ours is Vitest 4, and the runners' is 3. */
+  withRunners({ vitest = 4 } = {}) {
     mkdirSync(this.path('node_modules/.bin'), { recursive: true });
     const link = (from: string, name: string) =>
       symlinkSync(join(from, name), this.path('node_modules', name));
-    for (const name of ['vitest', '.bin/vitest']) link(resolve('node_modules'), name);
+    for (const name of ['vitest', '.bin/vitest'])
+      link(vitest === 4 ? resolve('node_modules') : RUNNERS, name);
     if (existsSync(RUNNERS))
       for (const name of [
-        ...readdirSync(RUNNERS).filter((one) => !one.startsWith('.')),
+        ...readdirSync(RUNNERS).filter((one) => !one.startsWith('.') && one !== 'vitest'),
         '.bin/jest',
       ])
         link(RUNNERS, name);

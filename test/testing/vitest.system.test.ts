@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { changes, idsOf, shop } from './javascript.js';
-import { type Edits, Project, project, testChanges } from './project.js';
+import { describeRunners, type Edits, Project, project, testChanges } from './project.js';
 
 const HEADER = "import { test, vi, expect } from 'vitest';";
 const SHOP = { ...shop(HEADER, 'ts'), 'package.json': '{ "type": "module" }' };
@@ -83,3 +83,14 @@ test('a snapshot belongs to its test', async () => {
     }),
   ).toEqual(['file.test.js', 'snap.test.js']);
 });
+
+describeRunners('Vitest 3', () =>
+  test('runs what is stale, and a file that throws while it is collected has failed', async () => {
+    const older = project(SHOP, ['vitest']).withRunners({ vitest: 3 });
+    expect(await older.pass()).toHaveLength(all.length);
+    older.edit(BUG);
+    expect(await older.test()).toMatchObject({ code: 1, ran: [total], failed: [total] });
+    older.edit({ [total]: `${HEADER} throw Error('broken');` });
+    expect(await older.test()).toMatchObject({ code: 1, ran: [total], failed: [total] });
+  }),
+);

@@ -83,7 +83,10 @@ function reportOutcomes(vitest: Vitest): void {
       seconds: (ms + duration) / 1000,
     });
   };
-  (vitest as unknown as { reporters: object[] }).reporters.push({ onTestModuleEnd });
+  // Vitest 3 tells of a file that fails to load only when the run ends.
+  const onTestRunEnd = (modules: TestModule[]): void =>
+    modules.filter((module) => module.state() === 'failed').forEach(onTestModuleEnd);
+  (vitest as unknown as { reporters: object[] }).reporters.push({ onTestModuleEnd, onTestRunEnd });
 
   // An unhandled error fails the run, but leaves its file "passed".
   process.on('exit', () => {
