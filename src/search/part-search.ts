@@ -34,6 +34,10 @@ const DIVE_PATIENCE = 40;
 
 /** A larger part gets no branch and cut. */
 const MAX_BRANCHING_SIZE = 500_000;
+/** In a part of more memberships than this, a node is so slow that branching seldom pays in seconds. */
+const SLOW_NODE_SIZE = 100_000;
+/** So there, branch and cut gains its share of the work this many times as slowly. */
+const SLOW_NODE_DELAY = 16;
 /** The local search counts as idle after this many passes over the part without a gain. */
 const IDLE_PASSES = 1000;
 /** A gap is within reach if it is at most the cost of this many average sets of the cover. */
@@ -145,7 +149,7 @@ export class PartSearch {
       (work - this.#lastGain.work) / (this.#lastGain.work + IDLE_PASSES * sizeOf(part));
     const isInReach = cost - bound <= (REACHABLE_GAP * cost) / size;
     const most = isInReach ? CLOSING_IN_REACH : this.#tree?.isBranching ? CLOSING_OUT_OF_REACH : 1;
-    return Math.min(idleness, most);
+    return Math.min(sizeOf(part) > SLOW_NODE_SIZE ? idleness / SLOW_NODE_DELAY : idleness, most);
   }
 
   *#close(): Task {
