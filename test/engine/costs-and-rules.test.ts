@@ -93,6 +93,13 @@ describe('costs', () => {
     expect([engine.added, engine.removed]).toEqual([['a', 'b'], ['both']]);
   });
 
+  test('are acted on also if the rise is too small to be sharp, or to start a review', () => {
+    const run = new CheckedEngine().run([cost('both', 1.9), ...pair]);
+    expect(run.engine.cover()).toEqual(['both']);
+    const { engine } = run.run([cost('both', 2.2)]);
+    expect([engine.added, engine.removed]).toEqual([['a', 'b'], ['both']]);
+  });
+
   test('move nothing for an equal total, even where floating point says otherwise', () => {
     const costs = [cost('a', 0.1), cost('b', 0.2), cost('both', 0.3)];
     expect(coverOf([...costs, insert('z', ['c']), ...pair])).toEqual(['a', 'b', 'c']);
