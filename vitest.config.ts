@@ -16,7 +16,7 @@ const SYSTEM = [
 export default defineConfig(({ mode }) => ({
   test: {
     include: mode === 'system' ? SYSTEM : ['test/**/*.test.ts'],
-    exclude: mode === 'quick' ? SYSTEM : [],
+    exclude: ['**/node_modules/**', ...(mode === 'quick' ? SYSTEM : [])],
     globalSetup: 'test/support/build.ts',
     // Many tests wait on a disk or a child process, so no core is held back.
     maxWorkers: '100%',
