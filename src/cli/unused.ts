@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { append } from '../model/append.js';
 import type { CoverView } from '../index.js';
 
 export interface Unused {
@@ -12,9 +13,7 @@ export interface Unused {
 export function unusedSets(view: CoverView): Unused {
   const membersOf = new Map<string, number[]>();
   view.elements().forEach((element, number) => {
-    for (const set of view.setsOf(element)) {
-      if (membersOf.get(set)?.push(number) === undefined) membersOf.set(set, [number]);
-    }
+    for (const set of view.setsOf(element)) append(membersOf, set, number);
   });
   const sets = [...membersOf.keys()].sort();
   const groups = new Map<string, string[]>();
@@ -22,7 +21,7 @@ export function unusedSets(view: CoverView): Unused {
     const digest = createHash('sha256')
       .update(String(membersOf.get(set)))
       .digest('base64');
-    if (groups.get(digest)?.push(set) === undefined) groups.set(digest, [set]);
+    append(groups, digest, set);
   }
   const isUnused = (set: string): boolean => !view.inCover(set);
   return {

@@ -1,3 +1,4 @@
+import { append } from '../../model/append.js';
 import { totalCost } from '../../model/cost.js';
 import type { Suite, TestCase } from './junit.js';
 import { GO_TEST, SetIndex } from './match-tests.js';
@@ -75,10 +76,4 @@ function totalSeconds(parts: Iterable<Suite | TestCase>): number {
     else append(subtests, parent, seconds);
   }
   return totalCost(times);
-}
-
-function append(lists: Map<string, number[]>, key: string, seconds: number): void {
-  const list = lists.get(key);
-  if (list) list.push(seconds);
-  else lists.set(key, [seconds]);
 }
