@@ -11,7 +11,7 @@ await build({
 });
 
 // The command line. Loading these packages file by file takes longer than most commands do.
-const INLINED = ['commander', 'kysely', 'zod'];
+const INLINED = ['commander', 'kysely', 'picomatch', 'zod'];
 const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 rmSync('dist/bin', { recursive: true, force: true });
 await build({
