@@ -1,10 +1,12 @@
 // Which tests are stale, in what order they should run, and which of them fit a budget.
 import type { CoverView } from '../index.js';
-import { append, sum } from './helpers.js';
+import { append } from '../model/append.js';
+import { sum } from './helpers.js';
 import {
   ALWAYS,
   describeChange,
   type Fingerprint,
+  isOfFunction,
   parseElement,
   splitName,
   UNKNOWN,
@@ -33,38 +35,37 @@ export interface Decision {
   secondsOf(test: string): number;
 }
 
-interface Changes {
-  reasons: Map<string, string>;
-  /** Elements to rank the tests by: those that changed, and then others of the same files. */
-  telling: [changed: string[], nearby: string[]];
-}
-
-/** Looks at each element once, and at the memberships of only those that changed. */
-function findChanges(store: CoverView, present: Present, recorded: Set<string>): Changes {
-  const elements = store.elements();
-  const [changed, parts, wide]: string[][] = [[], [], []];
-  for (const element of elements) {
-    const { name, hash, isBranch } = parseElement(element);
-    if (present.hashOf(name) === hash) continue;
-    const isFunction = /::[^<]/.test(name);
-    if (isFunction || name.endsWith('<file>')) changed.push(element);
-    if (!isBranch) (isFunction ? parts : wide).push(element);
-  }
-
-  const reasons = new Map<string, string>();
-  const files = new Set<string>();
+/** Why each test that holds one of these changed elements is stale. */
+function reasonsFor(store: CoverView, present: Present, changed: string[]): Map<string, string> {
   // The most exact reason comes first: a function, then a file, then what belongs to no file.
-  const ofFile = (element: string): number => Number(element.includes('::'));
-  for (const element of [...parts, ...wide.sort((one, other) => ofFile(other) - ofFile(one))]) {
+  const exactness = (element: string): number =>
+    Number(isOfFunction(element)) + Number(element.includes('::'));
+  const recorded = store.sets().length;
+  const reasons = new Map<string, string>();
+  for (const element of changed.toSorted((one, other) => exactness(other) - exactness(one))) {
+    if (reasons.size === recorded) break;
     const fingerprint = parseElement(element);
-    const names = present.changesIn(fingerprint);
-    for (const name of names) if (name.includes('::<')) files.add(splitName(name).file);
-    if (reasons.size === recorded.size) continue;
-    const reason = reasonFor(fingerprint, names);
+    if (fingerprint.isBranch) continue;
+    const reason = reasonFor(fingerprint, present.changesIn(fingerprint));
     for (const test of store.setsOf(element)) if (!reasons.has(test)) reasons.set(test, reason);
   }
-  const isNearby = (element: string): boolean => files.has(splitName(element).file);
-  return { reasons, telling: [changed, files.size === 0 ? [] : elements.filter(isNearby)] };
+  return reasons;
+}
+
+/**
+ * The elements to rank tests by: first the changed functions and data, and then all that is in
+ * the files that changed in some other way.
+ */
+function tellingElements(all: string[], present: Present, changed: string[]): string[][] {
+  const others = changed.filter((element) => !isOfFunction(element));
+  const names = others.flatMap((element) => present.changesIn(parseElement(element)));
+  const files = new Set(
+    names.filter((name) => name.includes('::<')).map((name) => splitName(name).file),
+  );
+  return [
+    changed.filter((element) => isOfFunction(element) || element.includes('::<file>@')),
+    files.size === 0 ? [] : all.filter((element) => files.has(splitName(element).file)),
+  ];
 }
 
 function reasonFor({ name, hash }: Fingerprint, changes: string[]): string {
@@ -102,7 +103,12 @@ export function decide(
   const rules = store.rules();
   const [pinned, banned] = [new Set(rules.pinned), new Set(rules.banned)];
   const recorded = new Set(store.sets());
-  const { reasons, telling } = findChanges(store, present, recorded);
+  const elements = store.elements();
+  const changed = elements.filter((element) => {
+    const { name, hash } = parseElement(element);
+    return present.hashOf(name) !== hash;
+  });
+  const reasons = reasonsFor(store, present, changed);
   const costs = store.costs();
   const usual = costs.size === 0 ? 1 : sum([...costs.values()]) / costs.size;
   const secondsOf = (test: string): number => costs.get(test) ?? usual;
@@ -121,7 +127,9 @@ export function decide(
     const stale = new Set(order);
     const likeliestFirst = new Set([
       ...order.filter((test) => !recorded.has(test)),
-      ...telling.flatMap((elements) => store.rank(sample(elements, recorded.size))),
+      ...tellingElements(elements, present, changed).flatMap((some) =>
+        store.rank(sample(some, recorded.size)),
+      ),
       ...order.toSorted((one, other) => secondsOf(one) - secondsOf(other)),
     ]);
     order = [...likeliestFirst].filter((test) => stale.has(test));

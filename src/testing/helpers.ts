@@ -1,9 +1,3 @@
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  const list = lists.get(key);
-  if (list === undefined) lists.set(key, [item]);
-  else list.push(item);
-}
-
 export function sum(numbers: number[]): number {
   return numbers.reduce((total, one) => total + one, 0);
 }

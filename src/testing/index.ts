@@ -4,7 +4,6 @@ import { resolve } from 'node:path';
 import { type ConnectOptions, openStore, type Store } from '../index.js';
 import { hasCode, messageOf } from '../model/errors.js';
 import { describeRun } from '../model/test-run.js';
-import { quote } from '../model/text.js';
 import { type Budget, decide, type Decision } from './decide.js';
 import { environmentOf } from './environment.js';
 import { Cache } from './fingerprints/cache.js';
@@ -57,10 +56,7 @@ export async function runTests(options: TestOptions): Promise<TestResult> {
   const cacheFile = resolve(`${file}-cache`);
   const project = new Project('.', file);
   const launch = detect(project, options.runner, options.command);
-  if (launch.passesOverScript)
-    options.onWarning(
-      `The test script is not one plain command, so this runs ${quote(launch.command.join(' '))}. Give another after --.`,
-    );
+  launch.warnings.forEach((warning) => options.onWarning(warning));
   const session = new Session();
   try {
     // The runner finds its tests while the store opens.

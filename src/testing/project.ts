@@ -25,6 +25,9 @@ const SETTINGS = [
   ),
   ...['', '.local', '.test', '.test.local'].map((ending) => `.env${ending}`),
 ];
+/** Configuration that a runner or a compiler finds by itself. */
+export const CONFIGURATION =
+  /(^|\/)((vite|vitest|jest|babel|postcss|svelte)\.(config|workspace|projects)|\.babelrc)[^/]*$/;
 
 export function isManifest(name: string): boolean {
   return posix.basename(name) === 'package.json';
@@ -66,13 +69,14 @@ export class Project {
 
   /**
    * The files that any test may depend on unseen. In a larger repository, those are the ones in the
-   * root, those directly in the folders above it, and what describes its other packages.
+   * root, those directly in the folders above it, and any JSON, which may be shared configuration.
    */
   dataFiles(code: RegExp): string[] {
-    const isNear = (name: string): boolean =>
-      /^(?!\.\.\/)|^(\.\.\/)+[^/]+$|\/(package|tsconfig[^/]*)\.json$/.test(name);
-    const settings = [this.root, this.top].flatMap((folder) =>
-      SETTINGS.map((name) => this.nameOf(resolve(folder, name))),
+    const isNear = (name: string): boolean => /^(?!\.\.\/)|^(\.\.\/)+[^/]+$|\.json$/.test(name);
+    const packages = [...this.files].filter((name) => isManifest(name) || CONFIGURATION.test(name));
+    const folders = new Set([this.root, this.top, ...packages.map((name) => posix.dirname(name))]);
+    const settings = [...folders].flatMap((folder) =>
+      SETTINGS.map((name) => this.nameOf(resolve(this.root, folder, name))),
     );
     return [...this.files]
       .filter(
@@ -86,7 +90,7 @@ export class Project {
   }
 
   stat(name: string): Stats | undefined {
-    return attempt(() => statSync(resolve(this.root, name)));
+    return attempt(() => statSync(resolve(this.root, name), { throwIfNoEntry: false }));
   }
 
   list(folder: string): string[] {

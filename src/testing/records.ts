@@ -1,6 +1,7 @@
 // Turns the results of a run into the tests' new records, and stores them.
 import type { CoverView, Store } from '../index.js';
-import { append, memoized } from './helpers.js';
+import { append } from '../model/append.js';
+import { memoized } from './helpers.js';
 import { always, isId, splitName } from './fingerprints/element.js';
 import type { WorkingTree } from './fingerprints/working-tree.js';
 import type { Project } from './project.js';
@@ -30,7 +31,7 @@ export function newRecords(
   const { outcomes, traces, isInDoubt } = results;
   const elementsOf = (owner: string, test?: string): string[] =>
     traces.get(owner)?.flatMap((trace) => {
-      const elements = tree.elementsOf(trace, test);
+      const elements = tree.recordOf(trace, test);
       if (trace.startedProcess && owner !== '*') elements.push(always('it starts a process'));
       return trace.flaw === undefined ? elements : [...elements, always(trace.flaw)];
     }) ?? [always('it could not be recorded')];

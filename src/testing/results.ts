@@ -1,6 +1,7 @@
 // What the runner reported, gathered and summed up.
 import type { TestRun } from '../model/test-run.js';
-import { append, memoized, sum } from './helpers.js';
+import { append } from '../model/append.js';
+import { memoized, sum } from './helpers.js';
 import type { Decision } from './decide.js';
 import type { Outcome, Report, Trace } from './protocol.js';
 

@@ -40,6 +40,55 @@ describeRunners('Jest', () => {
     expect(await set.stale()).not.toContain(count);
   });
 
+  test('a test depends on what it mocks, spies on or snapshots, and on the version that it imports', async () => {
+    const looking = project(
+      {
+        ...config({}),
+        '.babelrc': SHOP['.babelrc'],
+        'db.js': 'exports.get = () => 1;',
+        'mailer.js': 'class Mailer { send() {} }\nmodule.exports = Mailer;',
+        'mock.test.js': "jest.mock('./db', () => ({}));\ntest('mock', () => {});",
+        'spy.test.js': "test('spy', () => void jest.spyOn(require('./mailer').prototype, 'send'));",
+        'version.test.js': "import { version } from './package.json';\ntest('it', () => version);",
+        'snap.test.js': "test('snap', () => expect('hello').toMatchSnapshot());",
+      },
+      ['jest', '-i', '--ci=false'],
+    ).withRunners();
+    await looking.pass();
+    // The snapshot was written by that run.
+    expect(await looking.pass()).toEqual(['snap.test.js']);
+    expect(await looking.stale()).toEqual([]);
+    expect(
+      await looking.staleAfter({
+        'db.js': null,
+        'mailer.js': ['send', 'deliver'],
+        'package.json': ['{', '{"version":"2.0.0",'],
+        '__snapshots__/snap.test.js.snap': ['hello', 'goodbye'],
+      }),
+    ).toEqual(['mock', 'snap', 'spy', 'version'].map((name) => `${name}.test.js`));
+  });
+
+  test('a function counts for every file that runs it, also after counting starts afresh', async () => {
+    const names = ['a', 'b', 'c', 'd', 'e'].map((name) => `${name}.test.js`);
+    // V8 keeps each of these lists, until there are enough for a new start.
+    const text = `const big = new Array(12e6).fill(0.5);
+test('sum', () => {
+  const { add } = require('./sum');
+  for (let at = 0; at < 1e6; at++) add(big[at], 1);
+});`;
+    const many = project(
+      {
+        ...config({ transform: {} }),
+        ...Object.fromEntries(names.map((name) => [name, text])),
+        'sum.js': 'exports.add = (a, b) => a + b;\nexports.other = () => 1;',
+      },
+      ['jest', '-i'],
+    ).withRunners();
+    await many.pass();
+    expect(await many.staleAfter({ 'sum.js': ['a + b', 'b + a'] })).toEqual(names);
+    expect(await many.staleAfter({ 'sum.js': ['=> 1', '=> 2'] })).toEqual([]);
+  });
+
   test('ts-jest, whose constant enums are never loaded', async () => {
     const files = {
       ...shop('', 'ts'),

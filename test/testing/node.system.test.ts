@@ -67,7 +67,7 @@ test('CommonJS, a reporter of the user, and a file that exits badly', async () =
 
 test('a test depends on what it looks at without running it', async () => {
   const check = (imports: string, body: string) =>
-    `import { existsSync, readdirSync } from 'node:fs';\nimport ${imports};\n${body};`;
+    `import { cpSync, existsSync, readdirSync } from 'node:fs';\nimport ${imports};\n${body};`;
   const looking = project(
     {
       ...MANIFEST,
@@ -81,6 +81,9 @@ test('a test depends on what it looks at without running it', async () => {
       'b.js': 'export function one() {}',
       'test/deep.js': check("'node:os'", "readdirSync('plugins', { recursive: true })"),
       'test/keys.js': check("{ all } from '../all.js'", 'Object.keys(all)'),
+      'test/copy.js': check("'node:os'", "cpSync('docs', 'coverage', { recursive: true })"),
+      'docs/guide.md': 'One.',
+      'test/optional.cjs': "try { require('../local'); } catch {}",
       'test/exists.js': check("'node:os'", "existsSync('plugin.js')"),
     },
     ['node', '--test'],
@@ -97,10 +100,18 @@ test('a test depends on what it looks at without running it', async () => {
   expect(
     await looking.staleAfter({
       'plugin.js': '',
+      'local.js': '',
+      'docs/guide.md': 'Two.',
       'plugins/deep/two.js': '',
       'b.js': ['export', 'export function two() {}\nexport'],
     }),
-  ).toEqual(['test/deep.js', 'test/exists.js', 'test/keys.js']);
+  ).toEqual([
+    'test/copy.js',
+    'test/deep.js',
+    'test/exists.js',
+    'test/keys.js',
+    'test/optional.cjs',
+  ]);
 });
 
 describeRunners('TypeScript', () =>

@@ -22,6 +22,7 @@ test.for([
   ['function f() {}', 'async function f() {}'],
   ['function f() {}', 'export function f() {}'],
   ['function f() { a } function g() { b }', 'function f() { b } function g() { a }'],
+  ['each(() => a); each(() => b)', 'each(() => b); each(() => a)'],
   ['const f = () => 1; f()', 'f(); const f = () => 1'],
   ['class A { b() {} }', 'class A { static b() {} }'],
   ['class A { constructor(b) {} }', 'class A { constructor(private b) {} }'],

@@ -52,6 +52,8 @@ export const describeRunners = describeIf(
 
 export class Project {
   root = realpathSync(mkdtempSync(join(tmpdir(), 'coverlog a project-')));
+  /** Where coverlog is run. */
+  folder = '.';
   command: string[];
   env: NodeJS.ProcessEnv = {};
 
@@ -112,7 +114,7 @@ export class Project {
     const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('VITEST'));
     const env = { ...Object.fromEntries(inherited), NO_COLOR: '1', CI: '', ...this.env };
     const child = spawn(process.execPath, [CLI, ...args], {
-      cwd: this.root,
+      cwd: this.path(this.folder),
       env,
       detached: true,
       stdio: ['ignore', 'pipe', 'pipe'],

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { describePytest, Project, project, PYTHON, testChanges } from './project.js';
+import { describePytest, type Edits, Project, project, PYTHON, testChanges } from './project.js';
 
 const PYTEST = [PYTHON!, '-m', 'pytest', '-p', 'no:cacheprovider'];
 
@@ -275,14 +275,13 @@ def test_tracer():
       {
         'kept.py': `
 import functools
+from maker import make as renamed
 value, table, others = None, {}, {}
 
 def make_by_global():
     return 1
 def make_by_table():
     return 2
-def make_by_cache():
-    return 3
 
 def make_by_update():
     return 4
@@ -305,8 +304,9 @@ def by_table():
 
 @functools.lru_cache()
 def by_cache():
-    return make_by_cache()
+    return renamed()
 `,
+        'maker.py': 'def make():\n    return 3\n',
         'test_kept.py': [
           'import kept',
           ...keepers.flatMap((name) =>
@@ -318,7 +318,8 @@ def by_cache():
     );
     await kept.pass();
     for (const [at, name] of keepers.entries()) {
-      const stale = await kept.staleAfter({ 'kept.py': [`return ${at + 1}`, 'return 9'] });
+      const file = name === 'by_cache' ? 'maker.py' : 'kept.py';
+      const stale = await kept.staleAfter({ [file]: [`return ${at + 1}`, 'return 9'] });
       expect(stale).toEqual([1, 2].map((turn) => `test_kept.py::test_${name}_${turn}`));
     }
   });
@@ -375,6 +376,53 @@ def test_mock():
       test: 'test_z.py::test_cases',
       why: 'cases.json changed',
     });
+  });
+
+  test('a test depends on what is passed on, patched, inherited or asked for by a fixture', async () => {
+    const indirect = project(
+      {
+        'views.py': 'def index():\n    return 1\n',
+        'routes.py': 'import views\ndef routes():\n    return [views.index]\n',
+        'service.py': 'import time\ndef wait():\n    time.sleep(1)\n',
+        'base.py': 'class Base:\n    url = 1\n',
+        'conftest.py': `import pytest
+@pytest.fixture(scope="session")
+def memory():
+    return "empty"
+@pytest.fixture(scope="session")
+def backend(request):
+    return request.getfixturevalue("memory")
+`,
+        'test_a.py': `import base, routes, service
+from unittest import mock
+def test_first(backend): assert backend
+def test_second(backend): assert backend
+def test_patch():
+    with mock.patch("service.time"): pass
+def test_routes(): assert routes.routes()
+class TestHeir(base.Base):
+    def test_url(self): assert self.url
+`,
+      },
+      PYTEST,
+    );
+    const all = await indirect.pass();
+    const tests = (...names: string[]) => names.map((name) => `test_a.py::test_${name}`);
+    const changes: [Edits, string[]][] = [
+      [{ 'views.py': ['index', 'home'] }, tests('routes')],
+      [{ 'service.py': 'from time import sleep\ndef wait():\n    sleep(1)\n' }, tests('patch')],
+      [{ 'conftest.py': ['empty', 'full'] }, tests('first', 'second')],
+      [{ 'base.py': ['1', '1\n    def setup_method(self):\n        self.url = 0'] }, all],
+    ];
+    for (const [edits, stale] of changes) expect(await indirect.staleAfter(edits)).toEqual(stale);
+  });
+
+  test('a run of one file says that it imports less, not that code changed', async () => {
+    const shop = project(SHOP, PYTEST);
+    await shop.pass();
+    expect((await shop.test(['--dry-run'], ['tests/test_labels.py'])).stale[0].why).toMatch(
+      /^shop\/cart.py is imported by one run and not the other/,
+    );
   });
 
   test('a doctest depends on its own text', async () => {
@@ -439,5 +487,7 @@ def test_mock():
     const { code, stderr } = await bare.test();
     expect(code).toBe(1);
     expect(stderr).toMatch(/1 failed[^]*pip install coverage/);
+    const dry = await bare.test(['--dry-run']);
+    expect(dry.stderr).toMatch(/^error: No module named coverage.*pip install coverage\n$/);
   });
 });

@@ -132,6 +132,7 @@ test('a store that cannot be used is left alone, and the tests still give their 
 test.for([
   [[], 'No test runner was found here'],
   [['--budget', 'soon'], 'Write it as 30s, 5m or 10%'],
+  [['--', 'make', 'test'], 'names no test runner'],
   [['--runner', 'jest', '--', './missing'], 'could not be started'],
   [['--', 'node', '--test', '--watch'], 'leave out --watch'],
   [['--', 'node', '--test', '--test-shard=1/2'], 'cannot run Node with --test-shard'],

@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { changes, idsOf, shop } from './javascript.js';
 import { describeRunners, type Edits, Project, project, testChanges } from './project.js';
@@ -83,6 +84,48 @@ test('a snapshot belongs to its test', async () => {
     }),
   ).toEqual(['file.test.js', 'snap.test.js']);
 });
+
+test('configuration counts wherever in the repository it is kept', async () => {
+  const repo = project({
+    '.gitignore': '.env\nnode_modules\n',
+    'shared/package.json': '{ "name": "shared", "type": "module", "exports": "./index.js" }',
+    'shared/index.js': "export default { test: { globals: true, projects: ['inner'] } };",
+    'shared/base.json': '{}',
+    'app/package.json': '{ "type": "module" }',
+    'app/vitest.config.js': "export { default } from 'shared';",
+    'app/inner/vitest.config.js': 'export default {};',
+    'app/inner/.env': 'VITE_MODE=one',
+    'app/inner/a.test.js': `${HEADER}\ntest('a', () => {});`,
+  }).withRunners();
+  symlinkSync(repo.path('shared'), repo.path('node_modules/shared'));
+  repo.git('init', '-q');
+  repo.folder = 'app';
+  const ran = await repo.pass();
+  expect(await repo.stale()).toEqual([]);
+  for (const edits of [
+    { 'shared/index.js': ['true', 'false'] },
+    { 'shared/base.json': '{ "compilerOptions": {} }' },
+    { 'app/inner/.env': 'VITE_MODE=two' },
+  ] as Edits[])
+    expect(await repo.staleAfter(edits)).toEqual(ran);
+});
+
+describeRunners('Vite', () =>
+  test('a test that builds depends on the code that it bundles', async () => {
+    const building = project(
+      {
+        'package.json': '{ "type": "module" }',
+        'entry.js': 'console.log(1);',
+        'build.test.js': `${HEADER}
+import { build } from 'vite';
+test('build', () => build({ logLevel: 'silent', build: { write: false, minify: false, rollupOptions: { input: 'entry.js' } } }));`,
+      },
+      ['vitest'],
+    ).withRunners({ vitest: 3 });
+    await building.pass();
+    expect((await building.records())['build.test.js'].join()).toContain('entry.js::<file>');
+  }),
+);
 
 describeRunners('Vitest 3', () =>
   test('runs what is stale, and a file that throws while it is collected has failed', async () => {

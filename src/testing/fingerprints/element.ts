@@ -38,6 +38,10 @@ export function parseElement(element: string): Fingerprint & { isBranch: boolean
   return { name: element.slice(0, Math.max(at, 0)), hash, isBranch: colon >= 0 };
 }
 
+export function isOfFunction(element: string): boolean {
+  return /::[^<]/.test(element);
+}
+
 /** The file of a name or of a test's id, and what follows it. */
 export function splitName(name: string): { file: string; part: string | undefined } {
   const at = name.indexOf('::');
@@ -56,6 +60,8 @@ export function describeChange(name: string): string {
     .replace('(anonymous)', 'a function');
   if (!part.startsWith('<')) return `${label} changed in ${file}`;
   if (part === '<presence>') return `${file} came or went`;
+  if (part === '<imported>') return `${file} is imported by one run and not the other`;
+  if (part.startsWith('<has ')) return `${part.slice(5, -1)} is gone from ${file}`;
   if (part === '<listing>') return `the files in ${file} changed`;
   if (part === '<module>') return `the top level of ${file} changed`;
   if (part === '<names>') return `the functions or imports of ${file} changed`;

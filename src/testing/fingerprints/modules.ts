@@ -63,6 +63,7 @@ export class Modules {
     const imports = JSON.stringify([
       clashes,
       outline.imports.flatMap((one) => this.#effectsOf(file, one)),
+      outline.soughtFiles.filter((source) => this.#resolve(file, source) === undefined),
     ]);
     hashes.set('<module>', digest(outline.top + imports));
     hashes.set('<code>', digest(outline.whole + imports));
@@ -108,7 +109,7 @@ export class Modules {
     return this.#isQuiet.get(file)!;
   }
 
-  /** Only relative imports of the project's files are followed. Any other may have effects. */
+  /** Only relative imports are followed. Any other may have effects. */
   #resolve(file: string, source: string): string | undefined {
     if (!source.startsWith('.')) return undefined;
     const path = posix.join(posix.dirname(file), source);
@@ -117,6 +118,10 @@ export class Modules {
       path,
       ...stems.flatMap((stem) => ENDINGS.map((ending) => `${stem}.${ending}`)),
     ];
-    return candidates.find((one) => this.#project.files.has(one));
+    return (
+      candidates.find((one) => this.#project.files.has(one)) ??
+      // git may ignore it.
+      candidates.find((one) => this.#project.stat(one)?.isFile())
+    );
   }
 }

@@ -28,6 +28,8 @@ export interface Outline {
   declares: [name: string, hash: string][];
   /** The names that it takes from each source, by whether it uses them. */
   imports: { source: string; used: string[]; unused: string[] }[];
+  /** The files that calls name, which may be missing or may never be loaded. */
+  soughtFiles: string[];
   exports: string[];
   /** The sources of `export * from`. */
   stars: string[];
@@ -202,7 +204,7 @@ class Outliner {
         JSON.stringify([
           hashOf(top),
           imports.map(({ source, used }) => [source, used]),
-          outlined.map(({ hash }) => hash).sort(),
+          outlined.map(({ name, hash }) => `${name} ${hash}`).sort(),
         ]),
       ),
       top: hashOf(top),
@@ -210,6 +212,7 @@ class Outliner {
       functions: outlined,
       declares: [...this.#declares].map(([name, outside]) => [name, digest(outside)]),
       imports,
+      soughtFiles: [...this.reader.soughtFiles].sort(),
       exports: this.#exports.sort(),
       stars: this.#stars,
       hasEffects: top.hasEffects,
@@ -217,9 +220,10 @@ class Outliner {
         takesWholeModule ||
         [...originals].some(([local, name]) => name === '*' && wholeUses.has(local)),
       listsFiles,
-      namesManifest: [top, ...functions].some(({ tokens }) =>
-        tokens.some((one) => NAMES_MANIFEST.test(one)),
-      ),
+      namesManifest: [
+        imports.map(({ source }) => source),
+        ...[top, ...functions].map(({ tokens }) => tokens),
+      ].some((texts) => texts.some((text) => NAMES_MANIFEST.test(text))),
     };
   }
 }

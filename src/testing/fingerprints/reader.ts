@@ -31,6 +31,8 @@ const EFFECT =
   /^(\w*Call|New|Assignment|Update|Await|TaggedTemplate|Import|\w*Member)Expression$|^(Decorator|ThrowStatement|JSXElement)$/;
 /** The fields whose identifiers give a name, and do not use one. */
 const NAMING = new Set(['id', 'key', 'local', 'exported']);
+/** Functions whose first argument names a module, as `require` and `jest.mock`. */
+const TAKES_MODULE = /require|import|mock/i;
 const BRANCHES = new Set(['consequent', 'alternate', 'handler']);
 /** The parts of a function that run only when it is called. */
 const INSIDE = new Set(['params', 'body']);
@@ -62,6 +64,8 @@ export class Reader {
   readonly functions: FunctionBody[] = [];
   /** The names that are used other than as `name.member`. */
   readonly wholeUses = new Set<string>();
+  /** The files that calls name, as in `require('./db')`. */
+  readonly soughtFiles = new Set<string>();
   sawDecorator = false;
   listsFiles = false;
   takesWholeModule = false;
@@ -122,15 +126,26 @@ export class Reader {
       body.mentions.add(node.name);
       this.wholeUses.add(node.name);
       this.takesWholeModule ||= /^(require|import)(Actual|Original|Mock)?$/.test(node.name);
-    } else if (node.type === 'CallExpression' && node.callee.type === 'Import') {
-      this.takesWholeModule = true;
-      this.listsFiles ||= node.arguments[0].type !== 'StringLiteral';
-    } else if (node.type === 'MemberExpression' && node.object.type === 'MetaProperty') {
+    } else if (node.type === 'StringLiteral') {
+      // A spy takes its method by name.
+      if (/^[\w$]+$/.test(node.value)) body.mentions.add(node.value);
+    } else if (node.type === 'CallExpression') this.#noteCall(node);
+    else if (node.type === 'MemberExpression' && node.object.type === 'MetaProperty') {
       this.listsFiles ||= labelOf(node.property) === 'glob';
       this.takesWholeModule ||= this.listsFiles;
     } else if (node.type === 'LogicalExpression') body.branches.push(spanOf(node.right));
     else if (node.type === 'SwitchCase' && node.consequent.length > 0)
       body.branches.push(spanOf(node.consequent[0]));
+  }
+
+  #noteCall({ callee, arguments: [first] }: t.CallExpression): void {
+    const source = first?.type === 'StringLiteral' ? first.value : undefined;
+    const isImport = callee.type === 'Import';
+    const name = labelOf(callee.type === 'MemberExpression' ? callee.property : callee) ?? '';
+    this.takesWholeModule ||= isImport;
+    this.listsFiles ||= isImport && source === undefined;
+    if (source?.startsWith('.') && (isImport || TAKES_MODULE.test(name)))
+      this.soughtFiles.add(source);
   }
 
   #readFields(

@@ -28,7 +28,8 @@ export class WorkingTree {
   readonly #cache: Cache;
   readonly #modules: Modules;
   readonly #hashes: Map<string, string | undefined>;
-  #settle = memoized((element) => this.#settleOnce(element));
+  /** Used only once the tests have run, so that it sees all that was written meanwhile. */
+  readonly #settledAfterRun = memoized((element) => this.#settled(element));
   readonly runs: Runs;
   /** The elements that every test holds. */
   readonly common: string[] = [];
@@ -57,8 +58,6 @@ export class WorkingTree {
     const hash = digest(parts.join('\n'));
     this.#cache.get(`bundle ${hash}`, () => parts);
     this.#hashes.set(name, parts.some((part) => part.endsWith(`@${UNKNOWN}`)) ? undefined : hash);
-    // What has been written since is looked at again, when the tests have run.
-    this.#settle = memoized((element) => this.#settleOnce(element));
     this.common.push(`${name}@${hash}`);
   }
 
@@ -69,20 +68,33 @@ export class WorkingTree {
       this.#cache.peek<string[]>(`bundle ${one}`),
     );
     if (before === undefined || now === undefined) return [name];
-    const [had, has] = [new Set(before), new Set(now)];
-    const changed = [
-      ...before.filter((one) => !has.has(one)),
-      ...now.filter((one) => !had.has(one) || one.endsWith(UNKNOWN)),
+    const [gone, come] = [namesOnlyIn(before, now), namesOnlyIn(now, before)];
+    const names = [...new Set([...gone, ...come])];
+    // A module that only one of the two runs imported did not change.
+    const isOneSided = (one: string): boolean =>
+      one.endsWith('<module>') && gone.has(one) !== come.has(one);
+    return [
+      ...names.filter(isOneSided).map((one) => one.replace('<module>', '<imported>')),
+      ...names.filter((one) => !isOneSided(one)),
     ];
-    return [...new Set(changed.map((element) => parseElement(element).name))];
   }
 
-  /** What to record for a trace. With no `test`, it is shared, and its processes may have seen any file. */
-  elementsOf(
+  /** What to record for a test's trace, or with no `test` for a shared one, after the run. */
+  recordOf(trace: Trace, test?: string): string[] {
+    return this.#elementsOf(trace, test).flatMap(this.#settledAfterRun);
+  }
+
+  /** What a trace depends on now, before the tests run. */
+  elementsOf(trace: Trace): string[] {
+    return this.#elementsOf(trace).flatMap((element) => this.#settled(element));
+  }
+
+  #elementsOf(
     { elements = [], scripts = [], reads, startedProcess }: Trace,
     test?: string,
   ): string[] {
     const found = [...elements];
+    // A process that all tests share may have seen any file.
     const seesAll = startedProcess && test === undefined;
     if (seesAll) found.push(this.elementOf(EVERYTHING));
     for (const path of reads) {
@@ -99,17 +111,19 @@ export class WorkingTree {
       const element = this.elementOf(name);
       found.push(element, ...branches.map((branch) => `${element}:${branch}`));
     }
-    return found.flatMap(this.#settle);
+    return found;
   }
 
   /** An element is recorded as it is, unless its file may have changed since the run began. */
-  #settleOnce(element: string): string[] {
+  #settled(element: string): string[] {
     if (!isId(element)) return [always('a name in it is too long')];
     const { file, part } = splitName(parseElement(element).name);
     if (part === undefined) return [element];
     const isWritten = this.#project.wasWrittenDuringRun(file);
     // Code that a test writes to a temporary folder is no part of the project.
-    const isOutside = !resolve(this.#project.root, file).startsWith(this.#project.top);
+    const isOutside = !(resolve(this.#project.root, file) + sep).startsWith(
+      this.#project.top + sep,
+    );
     if (isOutside && (isWritten || !this.#project.stat(file))) return [];
     return [isWritten ? `${file}::<file>@${UNKNOWN}` : element];
   }
@@ -142,6 +156,13 @@ export class WorkingTree {
       return 'unreadable';
     }
   }
+}
+
+/** The names of the elements that match none of the others. */
+function namesOnlyIn(elements: string[], others: string[]): Set<string> {
+  const known = new Set(others);
+  const unmatched = elements.filter((one) => !known.has(one) || one.endsWith(UNKNOWN));
+  return new Set(unmatched.map((element) => parseElement(element).name));
 }
 
 const piece = Buffer.allocUnsafe(1 << 20);

@@ -8,12 +8,14 @@ import channel = require('./channel.cjs');
 import watch = require('./watch.cjs');
 
 type Counts = inspector.Profiler.ScriptCoverage;
+type OwnCounts = Counts & { file: string };
 
-/** V8 frees no code that it is counting, so a process that runs many files starts afresh. */
-const TRACES_PER_START = 20;
+/** V8 frees no code that it is counting, so counting starts afresh once memory has grown so much. */
+const MOST_GROWTH_BYTES = 200 << 20;
 
 // Tests may replace these.
 const { existsSync, readFileSync } = fs;
+const memoryUsage = process.memoryUsage.bind(process);
 const session = new inspector.Session();
 /** What the runner has compiled from each of the user's files since the last trace. */
 const compiled = new Map<string, (Script & { length: number })[]>();
@@ -21,10 +23,10 @@ const compiled = new Map<string, (Script & { length: number })[]>();
 const published = new Map<string, string>();
 /** Files that stay loaded from one test file to the next. All of such a file counts for later ones. */
 const lasting = new Set<string>();
-/** The files that will join them after this trace. */
+/** The files of this trace that will stay loaded. */
 const arriving = new Set<string>();
-let isCounting = false;
-let traces = 0;
+let starts = 0;
+let leastHeapBytes = Infinity;
 
 session.connect();
 
@@ -58,7 +60,8 @@ function loadedFiles(): string[] {
   const names: string[] = [];
   session.on('Debugger.scriptParsed', ({ params }) => names.push(params.url));
   withDebugger(() => session.removeAllListeners('Debugger.scriptParsed'));
-  return names.flatMap((name) => fileOf(name) ?? []);
+  // Vite loads its configuration from a copy, which it then deletes.
+  return names.flatMap((name) => fileOf(name) ?? []).filter((file) => existsSync(file));
 }
 
 /** Notes a call of `node:vm`, whose first argument is the code and whose last is the options. */
@@ -68,7 +71,7 @@ function noteCompiling(args: unknown[]): string | undefined {
   if (file === undefined) return undefined;
   const source = args[0] as string;
   // V8 would reuse code from before the last start, whose counters are gone.
-  const marked = `${source}\n// ${Math.floor(traces / TRACES_PER_START)}`;
+  const marked = `${source}\n// ${starts}`;
   args[0] = marked;
   const script = {
     file,
@@ -81,13 +84,23 @@ function noteCompiling(args: unknown[]): string | undefined {
 }
 
 function startCounting(): void {
-  // Without `detailed`, V8 would stop optimizing.
-  ask('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
+  starts++;
+  leastHeapBytes = Infinity;
+  // Without `detailed`, V8 would stop optimizing. Without `callCount`, it reports code from before
+  // the start only once, which leaves out most of the runner.
+  ask('Profiler.startPreciseCoverage', { callCount: false, detailed: true });
+}
+
+function restartIfGrown(): void {
+  const heapBytes = memoryUsage().heapUsed;
+  leastHeapBytes = Math.min(leastHeapBytes, heapBytes);
+  if (heapBytes < leastHeapBytes + MOST_GROWTH_BYTES) return;
+  ask('Profiler.stopPreciseCoverage');
+  startCounting();
 }
 
 function start(): void {
-  if (isCounting) return;
-  isCounting = true;
+  if (starts > 0) return;
   for (const file of Object.keys(require.cache).filter(watch.isOwn)) lasting.add(file);
   watch.start();
   watch.spy(vm, ['Script', 'SourceTextModule', 'compileFunction', 'runInContext'], noteCompiling);
@@ -100,7 +113,7 @@ function start(): void {
 }
 
 /** The code that V8 counted, if it can be had without the debugger. */
-function scriptOf(file: string, { functions }: Counts): Script | undefined {
+function scriptOf({ file, functions }: OwnCounts): Script | undefined {
   const length = functions[0].ranges[0].endOffset;
   const found = compiled.get(file)?.filter((script) => script.length === length) ?? [];
   if (found.length > 0)
@@ -115,6 +128,31 @@ function publish(id: string, script: Script): void {
   published.set(id, name);
 }
 
+/** Publishes the code of each script that ran, but for those whose every byte counts. */
+function publishAll(ran: OwnCounts[]): void {
+  const unknown: OwnCounts[] = [];
+  for (const counts of ran) {
+    if (published.has(counts.scriptId) || lasting.has(counts.file)) continue;
+    const script = scriptOf(counts);
+    if (script === undefined) unknown.push(counts);
+    else publish(counts.scriptId, script);
+  }
+  if (unknown.length === 0) return;
+  withDebugger(() => {
+    for (const { file, scriptId } of unknown) {
+      const answer = ask<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId });
+      publish(scriptId, { file, source: answer.scriptSource, prefixLength: 0 });
+    }
+  });
+}
+
+/** Whether V8 will report this script's functions again when they run again. */
+function isCountedAgain({ file, functions }: OwnCounts): boolean {
+  return (
+    compiled.has(file) && functions.every((one) => one.isBlockCoverage || one.ranges[0].count === 0)
+  );
+}
+
 /** What ran since the last call. `loaded` may name files that were loaded before the start. */
 function take(loaded: Iterable<string> = []): Trace {
   // This comes first, so that the probe's own reads are left out.
@@ -123,21 +161,8 @@ function take(loaded: Iterable<string> = []): Trace {
     const file = fileOf(counts.url);
     return file === undefined ? [] : { ...counts, file };
   });
-  const unknown = ran.filter((counts) => {
-    if (!compiled.has(counts.file)) arriving.add(counts.file);
-    if (published.has(counts.scriptId) || lasting.has(counts.file)) return false;
-    const script = scriptOf(counts.file, counts);
-    if (script !== undefined) publish(counts.scriptId, script);
-    return script === undefined;
-  });
-  if (unknown.length > 0) {
-    withDebugger(() => {
-      for (const { file, scriptId } of unknown) {
-        const answer = ask<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId });
-        publish(scriptId, { file, source: answer.scriptSource, prefixLength: 0 });
-      }
-    });
-  }
+  for (const counts of ran) if (!isCountedAgain(counts)) arriving.add(counts.file);
+  publishAll(ran);
 
   const mapped = ran.filter(({ scriptId }) => published.has(scriptId));
   const scripts = mapped.map(({ scriptId, functions }): ScriptRun => ({
@@ -151,12 +176,10 @@ function take(loaded: Iterable<string> = []): Trace {
   reads.push(...lasting, ...known.filter((file) => !counted.has(file)));
 
   for (const file of arriving) lasting.add(file);
+  arriving.clear();
   compiled.clear();
   watch.take();
-  if (++traces % TRACES_PER_START === 0) {
-    ask('Profiler.stopPreciseCoverage');
-    startCounting();
-  }
+  restartIfGrown();
   return { scripts, reads, startedProcess };
 }
 

@@ -59,6 +59,7 @@ function chooseFiles(vitest: Vitest): void {
     sort(files: TestSpecification[]): TestSpecification[] {
       probe.shareWithAll([
         ...projects.flatMap(transformedFiles),
+        ...probe.loadedFiles(),
         ...Object.keys(createRequire(import.meta.url).cache),
       ]);
       return files;

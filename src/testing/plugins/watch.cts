@@ -15,15 +15,31 @@ const LOADED = /\.[cm]?[jt]sx?$|[\\/](package\.json|[jt]sconfig[^\\/]*|\.[^\\/]*
 /** Parts of them that, in a worker of Vitest's, read only on a test's behalf. */
 const FOR_TEST = /node_modules[\\/](@vitest[\\/]snapshot|vite[\\/]dist[\\/]node[\\/]chunks)[\\/]/;
 const STACK_DEPTH = 40;
+const TOP = path.join(channel.request.top, path.sep);
 
 const seen = { reads: new Set<string>(), startedProcess: false };
+const owned = new Map<string, boolean>();
 const { readdirSync, statSync } = fs;
 let isWatching = false;
 
 /** Whether a file is the user's: neither installed, nor one of these plugins. */
 function isOwn(file: string): boolean {
-  if (!path.isAbsolute(file) || file.startsWith(__dirname)) return false;
-  return !path.relative(channel.request.root, file).split(path.sep).includes('node_modules');
+  let answer = owned.get(file);
+  if (answer === undefined) {
+    answer =
+      path.isAbsolute(file) &&
+      !file.startsWith(__dirname) &&
+      !path.relative(channel.request.root, file).split(path.sep).includes('node_modules');
+    owned.set(file, answer);
+  }
+  return answer;
+}
+
+/** The path of one of the user's files or folders in the repository. */
+function watchedPath(target: unknown): string | undefined {
+  if (typeof target === 'number') return undefined;
+  const file = path.resolve(pathOf(String(target)));
+  return (file + path.sep).startsWith(TOP) && isOwn(file) ? file : undefined;
 }
 
 /** The path of a file, given as a path or as a URL. */
@@ -44,28 +60,26 @@ function isCalledByTool(): boolean {
 }
 
 function noteRead(target: unknown, ending = ''): void {
-  if (typeof target === 'number') return;
-  const file = path.resolve(pathOf(String(target))) + ending;
-  if (seen.reads.has(file) || !file.startsWith(channel.request.top) || !isOwn(file)) return;
+  const file = watchedPath(target)?.concat(ending);
+  if (file === undefined || seen.reads.has(file)) return;
   if (!(LOADED.test(file) && isCalledByTool())) seen.reads.add(file);
 }
 
 /** Notes the listing of a folder and of those inside it, and with `areRead` their files too. */
 function noteTree(target: unknown, areRead: boolean): void {
-  const top = path.resolve(pathOf(String(target)));
-  if (!top.startsWith(channel.request.top) || !isOwn(top)) return;
+  const top = watchedPath(target);
+  if (top === undefined) return;
   if (!statSync(top).isDirectory()) return areRead ? noteRead(top) : undefined;
   noteRead(top, path.sep);
   for (const name of readdirSync(top)) noteTree(path.join(top, name), areRead);
 }
 
-/** A tool looks for many files, to resolve imports. */
+/** A tool looks for many files, to resolve imports. Of those, only a snapshot counts. */
 function noteLookFor([target]: unknown[]): void {
-  const file = path.resolve(pathOf(String(target)));
+  const file = watchedPath(target);
   // Babel looks for these with no tool on the stack, and they are environment.
-  if (path.basename(file).startsWith('.babel')) return;
-  if (file.startsWith(channel.request.top) && isOwn(file) && !isCalledByTool())
-    seen.reads.add(file);
+  if (file === undefined || path.basename(file).startsWith('.babel')) return;
+  if (file.endsWith('.snap') || !isCalledByTool()) seen.reads.add(file);
 }
 
 function noteProcess(): void {

@@ -1,7 +1,7 @@
 // What the runners of JavaScript have in common.
 import { attempt } from '../helpers.js';
 import { SCRIPT } from '../fingerprints/modules.js';
-import type { Project } from '../project.js';
+import { CONFIGURATION, type Project } from '../project.js';
 import { packagePath, type Runner } from './runner.js';
 
 export interface Manifest {
@@ -9,10 +9,6 @@ export interface Manifest {
   dependencies?: object;
   devDependencies?: object;
 }
-
-/** Configuration that a runner or a compiler finds by itself. */
-const CONFIGURATION =
-  /(^|\/)((vite|vitest|jest|babel|postcss|svelte)\.(config|workspace|projects)|\.babelrc)[^/]*$/;
 
 export function manifestOf(project: Project): Manifest {
   return attempt(() => JSON.parse(String(project.read('package.json'))) as Manifest) ?? {};

@@ -20,6 +20,7 @@ export const jest: Runner = {
   narrowing: /^(-t|--test-?[nN]ame-?[pP]attern)/,
   withPlugin: ({ command }) => ({
     command: withFlags(
+      jest,
       command.filter((word) => word !== '--coverage'),
       [`--testSequencer=${pluginPath('jest-sequencer.cjs')}`, '--coverage=false'],
     ),

@@ -6,7 +6,7 @@ import { quote } from '../../model/text.js';
 import type { HostOptions } from '../plugins/node-host.js';
 import type { Project } from '../project.js';
 import { javascript, pluginPath } from './javascript.js';
-import type { Runner } from './runner.js';
+import { names, type Runner } from './runner.js';
 
 /** Node's flags whose value may be the next word. */
 const VALUED =
@@ -59,7 +59,9 @@ export const node: Runner = {
         'INVALID_OPTION',
         "Give Node's own command, as in: coverlog test -- node --test",
       );
-    const start = command.findIndex((word) => word.startsWith('-'));
+    // A program that starts Node may have flags of its own.
+    const program = command.findIndex((word) => names('node|tsx')([word]));
+    const start = command.findIndex((word, at) => at > program && word.startsWith('-'));
     const flags: { flag: string; value: string | undefined }[] = [];
     const targets: string[] = [];
     for (let at = start; at < command.length; at++) {

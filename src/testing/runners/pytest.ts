@@ -27,7 +27,7 @@ export const pytest: Runner = {
       /^(-[kmnr]|--(maxfail|deselect|ignore|ignore-glob|tb|color|durations|junit-?xml|numprocesses|dist|basetemp))$/,
   },
   withPlugin: ({ command, env }) => ({
-    command: withFlags(command, ['-p', 'coverlog_pytest']),
+    command: withFlags(pytest, command, ['-p', 'coverlog_pytest']),
     env: {
       PYTHONPATH: [env?.PYTHONPATH ?? process.env.PYTHONPATH, packagePath('src/testing/python')]
         .filter(Boolean)

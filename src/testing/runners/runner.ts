@@ -37,9 +37,12 @@ export function packagePath(...names: string[]): string {
 }
 
 /** Adds flags for the runner, which npm passes on only after `--`, and a runner reads only before it. */
-export function withFlags(command: string[], flags: string[]): string[] {
-  const end = command.indexOf('--');
-  if (/^npm(\.cmd)?$/.test(command[0])) return [...command, ...(end < 0 ? ['--'] : []), ...flags];
+export function withFlags(runner: Runner, command: string[], flags: string[]): string[] {
+  if (/^npm(\.cmd)?$/.test(command[0]))
+    return [...command, ...(command.includes('--') ? [] : ['--']), ...flags];
+  // A `--` before the runner's name belongs to a program that starts it.
+  const start = command.findIndex((word) => runner.isNamedBy([word]));
+  const end = command.indexOf('--', Math.max(start, 0));
   return command.toSpliced(end < 0 ? command.length : end, 0, ...flags);
 }
 

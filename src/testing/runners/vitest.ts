@@ -25,9 +25,14 @@ export const vitest: Runner = {
     writeFileSync(provider, `export { default } from ${JSON.stringify(url)};`);
     // Vitest refuses a flag that is given twice.
     const rest = command.filter(
-      (word) => !/^--(run|(no-)?coverage(\.(enabled|provider)\S*)?)$/.test(word),
+      (word) => !/^--(no-)?(watch(=false)?|coverage(\.(enabled|provider)\S*)?)$/.test(word),
     );
     const flags = ['enabled', 'provider=custom', `customProviderModule=${provider}`];
-    return { command: withFlags(rest, ['--run', ...flags.map((flag) => `--coverage.${flag}`)]) };
+    return {
+      command: withFlags(vitest, rest, [
+        '--watch=false',
+        ...flags.map((flag) => `--coverage.${flag}`),
+      ]),
+    };
   },
 };

@@ -32,6 +32,9 @@ class Dependencies:
         self.test_files: set[str] = set()
         # The hashes of what belongs to no one file.
         self.hashes: dict[str, str] = {}
+        # By a name, the files that have a function of that name, and those that import one.
+        self.defining: dict[str, set[Source]] = defaultdict(set)
+        self.importing: dict[str, set[Source]] = defaultdict(set)
         # The functions of each test file that ran while it was imported.
         self.ran_on_import: dict[str, set[str]] = {}
         # What importing each test file read. If that changes, its tests are the likeliest to fail.
@@ -73,15 +76,20 @@ class Dependencies:
         for source in sources:
             parts["a docstring"].append(source.outline["docstrings"])
             parts["the list of functions"].append(source.outline["names"])
-            for name, function in source.outline["functions"].items():
-                parts[f"the signature of {name.rpartition('.')[2]}"].append(function["signature"])
+            for full_name, function in source.outline["functions"].items():
+                name = full_name.rpartition(".")[2]
+                parts[f"the signature of {name}"].append(function["signature"])
+                self.defining[name].add(source)
+            for name in source.outline["imports"]:
+                self.importing[name].add(source)
         self.hashes = {name: digest(repr(sorted(hashes))) for name, hashes in parts.items()}
 
     def of(self, seen: Seen) -> set[str]:
         found: set[str] = set()
         entered: list[Entered] = []
         quoted: set[str] = set()
-        for path, source in self.sources_of(set(seen.arcs), seen).items():
+        sources = self.sources_of(set(seen.arcs), seen)
+        for path, source in sources.items():
             arcs = seen.arcs[path]
             is_test_code = path in self.test_files or source.stem == "conftest"
             is_whole = path in self.test_files or path in self.imported_late
@@ -98,21 +106,28 @@ class Dependencies:
                 has_kept = bool(keeps) and any(line in keeps for _, line in arcs)
                 entered.append(Entered(element, name.split("."), function, is_test_code, has_kept))
         mentioned = set().union(*(one.function["mentions"] for one in entered))
-        found |= self.looked_at(entered, mentioned, quoted)
+        found |= self.looked_at(entered, mentioned, quoted, set(sources.values()))
         return found | self.reused(entered, mentioned, seen)
 
-    def looked_at(self, entered: list[Entered], mentioned: set[str], quoted: set[str]) -> set[str]:
+    def looked_at(
+        self, entered: list[Entered], mentioned: set[str], quoted: set[str], ran_in: set[Source]
+    ) -> set[str]:
         """What a test depends on without running it, as when it mocks a function or miscalls it."""
         own = [one.function for one in entered if one.is_test_code]
         by_test = set().union(*(function["mentions"] for function in own))
-        unentered = by_test - {one.names[-1] for one in entered}
-        unentered.update(quoted, *(function["quoted"] for function in own))
+        quoted = quoted.union(*(function["quoted"] for function in own))
+        unentered = quoted | by_test - {one.names[-1] for one in entered}
         names = [f"the signature of {name}" for name in unentered]
         if mentioned & READS_DOCSTRINGS:
             names.append("a docstring")
         if by_test & READS_NAMES:
             names.append("the list of functions")
-        return {f"{name}@{self.hashes[name]}" for name in names if name in self.hashes}
+        found = {f"{name}@{self.hashes[name]}" for name in names if name in self.hashes}
+        # A function that is only passed on must still exist, and so must an import that is patched.
+        for used, having in ((mentioned, self.defining), (quoted, self.importing)):
+            for name in having.keys() & used:
+                found.update(source.element(f"<has {name}>") for source in having[name] - ran_in)
+        return found
 
     def reused(self, entered: list[Entered], mentioned: set[str], seen: Seen) -> set[str]:
         """A value that is made once and kept counts for each later test that may be given it."""

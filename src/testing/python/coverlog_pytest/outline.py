@@ -17,6 +17,8 @@ BLOCKS = ("body", "handlers", "cases", "orelse", "finalbody")
 INERT = {"property", "staticmethod", "classmethod", "setter", "deleter", "overload"}
 ADDING = {"update", "append", "extend", "insert", "add", "setdefault"}
 CACHING = re.compile(r"cache(?!d_property)|memoi")
+# Python or pytest calls a function of such a name if there is one.
+FOUND_BY_NAME = re.compile(r"__\w+__$|pytest_|test|set_?up|tear_?down", re.IGNORECASE)
 
 
 class Function(TypedDict):
@@ -144,6 +146,7 @@ class Outliner:
         self.imports: dict[str, str] = {}
         self.classes: list[str] = []
         self.borrows: set[str] = set()
+        self.originals: dict[str, str] = {}  # What each name after `import … as` stands for.
         self.whole: set[Def] = set()  # The functions whose bodies stay in the tree.
 
     def outline(self) -> Outline:
@@ -152,6 +155,8 @@ class Outliner:
         shape, nodes = flatten(self.tree)
         self.note_borrows(nodes)
         self.drop_plain(self.tree, "")
+        for mentions in (function["mentions"] for function in self.functions.values()):
+            mentions += [self.originals[name] for name in mentions if name in self.originals]
         return {
             "top": flatten(self.tree)[0],
             "names": digest(repr(sorted(self.names) + sorted(self.imports.items()))),
@@ -169,6 +174,8 @@ class Outliner:
         for node in nodes:
             if isinstance(node, (ast.Attribute, ast.ClassDef, ast.Import, ast.ImportFrom)):
                 self.borrows.update(borrowed_by(node))
+            elif isinstance(node, ast.alias) and node.asname:
+                self.originals[node.asname] = node.name
 
     def drop_docstring(self, node: ast.Module | ast.ClassDef | Def) -> None:
         """A decorator may use a docstring, as for a command's help, and so that one stays."""
@@ -240,7 +247,7 @@ class Outliner:
             is_open = bool(scope.bases or scope.keywords or scope.decorator_list)
 
         def is_plain(name: str) -> bool:
-            return not is_open and uses[name] == 1 and not re.match(r"__\w+__$|pytest_", name)
+            return not is_open and uses[name] == 1 and not FOUND_BY_NAME.match(name)
 
         kept: list[ast.stmt] = []
         for node in scope.body:

@@ -26,8 +26,9 @@ class Plugin:
         self.sources = Sources(channel.request["root"], channel.request["cache"])
         self.collected: list[pytest.Item] = []
         self.dependencies = Dependencies(self.sources, recorder.imported)
-        # The fixtures that outlive a test and are set up now: each one's name, by its key.
-        self.fixtures: dict[str, str] = {}
+        # The fixtures that outlive a test and are set up now: by its key, the name of each, and
+        # those of the fixtures that may have asked for it.
+        self.fixtures: dict[str, set[str]] = {}
         self.uses: set[str] = set()
         # What shared fixtures did since the last report.
         self.shared: list[tuple[str, Seen]] = []
@@ -54,20 +55,43 @@ class Plugin:
         if isinstance(item, pytest.Function):
             self.dependencies.test_files.add(os.path.realpath(item.path))
 
-    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+    def report_if_failed(self, report: pytest.CollectReport | pytest.TestReport) -> None:
         if report.failed:
             self.channel.report(
                 "outcome", test=self.id_of(report.nodeid), outcome="failed", seconds=0
             )
 
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        self.report_if_failed(report)
+
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> Wrapper:
         yield
         ids = {item: self.id_of(item.nodeid) for item in self.collected + items}
+        places = {test: at for at, test in enumerate(self.channel.choose(self.listing(items, ids)))}
+        self.config.hook.pytest_deselected(items=[one for one in items if ids[one] not in places])
+        items[:] = sorted(
+            (one for one in items if ids[one] in places), key=lambda one: places[ids[one]]
+        )
+
+    def listing(self, items: list[pytest.Item], ids: dict[pytest.Item, str]) -> dict[str, object]:
         seen = self.recorder.take_common()
         self.recorder.imported.clear()
         imports = trace_of(seen, self.dependencies.of_collecting(seen))
         self.channel.report("trace", owner="*", trace=trace_of(Seen(), set()))
+        names_tests = any("::" in word for word in self.config.args)
+        is_partial = names_tests or self.config.getoption("lf", False)
+        return {
+            "tests": [{"id": ids[item], "group": group_of(item)} for item in items],
+            "known": [] if is_partial else list(ids.values()),
+            "facts": facts(),
+            "files": [str(self.config.inipath)] if self.config.inipath else [],
+            "hashes": self.hashes_of_today(items),
+            "imports": imports,
+        }
+
+    def hashes_of_today(self, items: list[pytest.Item]) -> dict[str, str]:
+        """Of every part of the files that are loaded, or that a record names."""
         for name in self.channel.wait_for("recorded.json"):
             self.sources.get(os.path.normpath(os.path.join(self.sources.root, name)))
         hashes = dict(self.dependencies.hashes)
@@ -75,22 +99,7 @@ class Plugin:
             hashes.update({f"{source.name}::{part}": one for part, one in source.hashes.items()})
         for item in items:
             hashes.update(self.doctest_of(item))
-        is_partial = any("::" in word for word in self.config.args) or self.config.getoption(
-            "lf", False
-        )
-        listing: dict[str, object] = {
-            "tests": [{"id": ids[item], "group": group_of(item)} for item in items],
-            "known": [] if is_partial else list(ids.values()),
-            "facts": facts(),
-            "files": [str(self.config.inipath)] if self.config.inipath else [],
-            "hashes": hashes,
-            "imports": imports,
-        }
-        places = {test: at for at, test in enumerate(self.channel.choose(listing))}
-        self.config.hook.pytest_deselected(items=[one for one in items if ids[one] not in places])
-        items[:] = sorted(
-            (one for one in items if ids[one] in places), key=lambda one: places[ids[one]]
-        )
+        return hashes
 
     def doctest_of(self, item: pytest.Item) -> dict[str, str]:
         """The hash of a doctest's text, by its name."""
@@ -99,7 +108,7 @@ class Plugin:
         return {name: digest(doctest.docstring)} if doctest else {}
 
     @pytest.hookimpl(hookwrapper=True)
-    def pytest_fixture_setup(self, fixturedef: Any) -> Wrapper:
+    def pytest_fixture_setup(self, fixturedef: Any, request: pytest.FixtureRequest) -> Wrapper:
         if fixturedef.scope == "function":
             yield
             return
@@ -119,23 +128,26 @@ class Plugin:
         with self.recorder.sharing(seen):
             yield
         fixturedef.addfinalizer(begin_teardown)
-        self.fixtures[key] = fixturedef.argname
+        if "request" in fixturedef.argnames:
+            for other in self.fixtures_of(request):
+                self.fixtures[other].add(fixturedef.argname)
+        self.fixtures[key] = {fixturedef.argname}
         self.shared.append((key, seen))
         self.uses.add(key)
 
+    def fixtures_of(self, request: object) -> list[str]:
+        """A request also knows the fixtures that were asked for as the code ran."""
+        wanted = getattr(request, "fixturenames", ())
+        return [key for key, names in self.fixtures.items() if not names.isdisjoint(wanted)]
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_teardown(self, item: pytest.Item) -> None:
-        # The request also knows the fixtures that the test asked for as it ran.
-        names = set(getattr(getattr(item, "_request", None), "fixturenames", ()))
-        self.uses.update(key for key, name in self.fixtures.items() if name in names)
+        self.uses.update(self.fixtures_of(getattr(item, "_request", None)))
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         self.reports.append(report)
         # With xdist, this is all that is heard of a test whose worker crashed.
-        if report.failed:
-            self.channel.report(
-                "outcome", test=self.id_of(report.nodeid), outcome="failed", seconds=0
-            )
+        self.report_if_failed(report)
 
     @pytest.hookimpl(hookwrapper=True, tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Wrapper:

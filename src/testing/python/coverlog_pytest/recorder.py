@@ -79,7 +79,7 @@ class Seen:
 
 class Recorder:
     def __init__(self, top: str) -> None:
-        self.top = top
+        self.top = os.path.join(top, "")
         # What importing the project's files did, and what ran outside any test.
         self.common = Seen()
         self.current = self.common

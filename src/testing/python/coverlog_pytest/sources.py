@@ -23,6 +23,8 @@ class Source:
         self.hashes.update(
             {"<module>": outline["top"], "<names>": outline["names"], "<shape>": outline["shape"]}
         )
+        for part in (*outline["functions"], *outline["imports"]):
+            self.hashes[f"<has {part.rpartition('.')[2]}>"] = "yes"
         self.functions_by_element = {self.element(part): part for part in outline["functions"]}
         self.lines: dict[int, tuple[str, int, bool]] = {}
         self.by_arc: dict[Arc, list[str]] = {}
