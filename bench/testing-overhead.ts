@@ -53,5 +53,5 @@ async function measure(project: Project, rounds: number): Promise<void> {
 
 /** What it costs to record a project's whole suite. */
 export async function run(options: Options): Promise<void> {
-  await inCopy(options, (project) => measure(project, options.full ? 3 : 1));
+  await inCopy(options, (project) => measure(project, options.full ? 5 : 1));
 }

@@ -68,26 +68,33 @@ describeRunners('Jest', () => {
     ).toEqual(['mock', 'snap', 'spy', 'version'].map((name) => `${name}.test.js`));
   });
 
-  test('a function counts for every file that runs it, also after counting starts afresh', async () => {
-    const names = ['a', 'b', 'c', 'd', 'e'].map((name) => `${name}.test.js`);
-    // V8 keeps each of these lists, until there are enough for a new start.
-    const text = `const big = new Array(12e6).fill(0.5);
+  test.for([
+    [29, 1],
+    [29, 12e6],
+    [30, 12e6],
+  ])(
+    'in Jest %d, a function counts for every file that runs it, with lists of %d',
+    async ([version, length]) => {
+      const names = ['a', 'b', 'c', 'd', 'e'].map((name) => `${name}.test.js`);
+      // V8 keeps each of these lists, so long ones make counting start afresh.
+      const text = `const big = new Array(${length}).fill(0.5);
 test('sum', () => {
   const { add } = require('./sum');
-  for (let at = 0; at < 1e6; at++) add(big[at], 1);
+  for (let at = 0; at < 1e6; at++) add(big[0], 1);
 });`;
-    const many = project(
-      {
-        ...config({ transform: {} }),
-        ...Object.fromEntries(names.map((name) => [name, text])),
-        'sum.js': 'exports.add = (a, b) => a + b;\nexports.other = () => 1;',
-      },
-      ['jest', '-i'],
-    ).withRunners();
-    await many.pass();
-    expect(await many.staleAfter({ 'sum.js': ['a + b', 'b + a'] })).toEqual(names);
-    expect(await many.staleAfter({ 'sum.js': ['=> 1', '=> 2'] })).toEqual([]);
-  });
+      const many = project(
+        {
+          ...config({ transform: {} }),
+          ...Object.fromEntries(names.map((name) => [name, text])),
+          'sum.js': 'exports.add = (a, b) => a + b;\nexports.other = () => 1;',
+        },
+        ['jest', '-i'],
+      ).withRunners({ jest: version });
+      await many.pass();
+      expect(await many.staleAfter({ 'sum.js': ['a + b', 'b + a'] })).toEqual(names);
+      expect(await many.staleAfter({ 'sum.js': ['=> 1', '=> 2'] })).toEqual([]);
+    },
+  );
 
   test('ts-jest, whose constant enums are never loaded', async () => {
     const files = {

@@ -63,18 +63,17 @@ export class Project {
   }
 
   /** Links the runners in, as if they were installed here. Ours is Vitest 4, and the runners' is 3. */
-  withRunners({ vitest = 4 } = {}) {
+  withRunners({ vitest = 4, jest = 30 } = {}) {
     mkdirSync(this.path('node_modules/.bin'), { recursive: true });
     const link = (from: string, name: string) =>
       symlinkSync(join(from, name), this.path('node_modules', name));
     for (const name of ['vitest', '.bin/vitest'])
       link(vitest === 4 ? resolve('node_modules') : RUNNERS, name);
-    if (existsSync(RUNNERS))
-      for (const name of [
-        ...readdirSync(RUNNERS).filter((one) => !one.startsWith('.') && one !== 'vitest'),
-        '.bin/jest',
-      ])
-        link(RUNNERS, name);
+    if (!existsSync(RUNNERS)) return this;
+    for (const name of readdirSync(RUNNERS))
+      if (!name.startsWith('.') && name !== 'vitest') link(RUNNERS, name);
+    const program = join(RUNNERS, jest === 30 ? 'jest' : `jest-${jest}`, 'bin/jest.js');
+    symlinkSync(program, this.path('node_modules/.bin/jest'));
     return this;
   }
 

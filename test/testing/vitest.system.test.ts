@@ -28,8 +28,10 @@ test('projects that share a file have a record each, and one without isolation l
     `${total}::a`,
     `${total}::b`,
   ]);
+  expect(await both.staleAfter({ 'src/cart.ts': ['.length', '.size'] })).toEqual([`${count}::a`]);
   both.edit(BUG);
-  const { code, failed } = await both.test();
+  const { code, ran, failed } = await both.test();
+  expect(ran).toHaveLength(2);
   expect([code, failed.sort()]).toEqual([1, [`${total}::a`, `${total}::b`]]);
 });
 

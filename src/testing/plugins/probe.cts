@@ -86,9 +86,9 @@ function noteCompiling(args: unknown[]): string | undefined {
 function startCounting(): void {
   starts++;
   leastHeapBytes = Infinity;
-  // Without `detailed`, V8 would stop optimizing. Without `callCount`, it reports code from before
-  // the start only once, which leaves out most of the runner.
-  ask('Profiler.startPreciseCoverage', { callCount: false, detailed: true });
+  // Without `detailed`, V8 would stop optimizing. Without `callCount`, it would leave out functions
+  // that an earlier file ran.
+  ask('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
 }
 
 function restartIfGrown(): void {
@@ -146,13 +146,6 @@ function publishAll(ran: OwnCounts[]): void {
   });
 }
 
-/** Whether V8 will report this script's functions again when they run again. */
-function isCountedAgain({ file, functions }: OwnCounts): boolean {
-  return (
-    compiled.has(file) && functions.every((one) => one.isBlockCoverage || one.ranges[0].count === 0)
-  );
-}
-
 /** What ran since the last call. `loaded` may name files that were loaded before the start. */
 function take(loaded: Iterable<string> = []): Trace {
   // This comes first, so that the probe's own reads are left out.
@@ -161,7 +154,7 @@ function take(loaded: Iterable<string> = []): Trace {
     const file = fileOf(counts.url);
     return file === undefined ? [] : { ...counts, file };
   });
-  for (const counts of ran) if (!isCountedAgain(counts)) arriving.add(counts.file);
+  for (const { file } of ran) if (!compiled.has(file)) arriving.add(file);
   publishAll(ran);
 
   const mapped = ran.filter(({ scriptId }) => published.has(scriptId));
