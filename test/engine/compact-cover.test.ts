@@ -25,6 +25,8 @@ describe('the compact cover', () => {
     const shared = ['q', 'r'].map((element) => insert(element, ['wide', 'both']));
     const run = new CheckedEngine();
     run.run([...others, insert('first', ['wide']), ...shared, ...own, remove('first')]);
+    // A regular review would take steps too.
+    run.engine.parts.graph.totals.reviewWait = 1e9;
     const stepsOf = (element) => {
       const before = run.engine.inspect().coverSteps;
       return run.run([remove(element)]).engine.inspect().coverSteps - before;

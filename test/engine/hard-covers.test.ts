@@ -81,6 +81,7 @@ describe('beside cheap sets that take all the credit, a dear choice goes when it
   const markets = [
     ...LURES.map((lure, at) => ({ ...shape, lure, ratio: at % 2 ? 1000 : 0.001 })),
     { ...shape, lure: 'put', ratio: 0.1, customers: 100, needs: 2 },
+    { ...shape, lure: 'anchor', ratio: 10, customers: 200, needs: 1, services: 1, background: 8 },
     { ...shape, lure: 'ban', ratio: null, customers: 30, services: 2 },
   ];
 

@@ -17,13 +17,13 @@ export class SetQueue {
 
   /**
    * Queues a set, unless it has a lane already. It goes to the front of its lane if it is outside the
-   * cover, or costs more for each element than the cover does. So it does not wait behind cheap ones.
+   * cover, or is dear. So a dear set waits behind no cheap ones.
    */
   add(set: number, lane = Lane.Quick): void {
-    const { sets, totals } = this.#graph;
-    const isDear = sets.cost(set) > totals.lowestPrice * sets.degree[set];
-    if (isDear || sets.role[set] === Role.Out) this.moveToFront(set, sets.lane[set] || lane);
-    else if (sets.lane[set] === Lane.None) this.moveToBack(set, lane);
+    const { role, lane: laneOf } = this.#graph.sets;
+    const own = laneOf[set] || lane;
+    if (role[set] === Role.Out || this.#isDear(set, this.first(own))) this.moveToFront(set, own);
+    else if (laneOf[set] === Lane.None) this.moveToBack(set, lane);
   }
 
   moveToFront(set: number, lane: Lane): void {
@@ -57,5 +57,13 @@ export class SetQueue {
     );
     sets.lane[set] = Lane.None;
     totals.queuedSets--;
+  }
+
+  /** Whether it costs more for each element than the cover does, and at least half what `first` does. */
+  #isDear(set: number, first: number): boolean {
+    const { sets, totals } = this.#graph;
+    const price = sets.cost(set) / sets.degree[set];
+    if (price <= totals.lowestPrice) return false;
+    return first === 0 || 2 * price >= sets.cost(first) / sets.degree[first];
   }
 }

@@ -9,8 +9,6 @@ import { type Goal, isWorthMoving, type Trial } from './trial.js';
 const PRICE_GROWTH = 1.2;
 /** With no costs, a cover of so few sets grows by that much by chance, which is no reason to hurry. */
 const FEW_SETS = 8;
-/** Up to this many elements, a regular review is also held whenever the store has doubled. */
-const SMALL_STORE = 1 << 13;
 /** An event weighs this much, plus its element's width. Reviews are paid for by that weight. */
 const EVENT_WEIGHT = 8;
 /** Each unit of weight pays for this many steps of review, so the next regular one waits that long. */
@@ -53,8 +51,7 @@ export class Reviewer implements Goal {
     totals.reviewCredit += STEPS_PER_WEIGHT * (EVENT_WEIGHT + width);
     totals.reviewWait -= STEPS_PER_WEIGHT * (EVENT_WEIGHT + width);
     totals.lowestPrice = Math.min(totals.lowestPrice, price);
-    const hasOutgrown = Math.min(elements.size, SMALL_STORE) > 2 * totals.reviewedElements;
-    const isRegular = totals.reviewWait <= 0 || hasOutgrown;
+    const isRegular = totals.reviewWait <= 0;
     if (!(isRegular || hasGrown) || totals.reviewCredit <= 0) return;
     const isOptimal = totals.coverSize === totals.matchedElements;
     const isChance = !isRegular && totals.coverSize <= FEW_SETS;
@@ -65,9 +62,7 @@ export class Reviewer implements Goal {
     const steps = totals.coverSteps - stepsBefore;
     totals.lowestPrice = price;
     totals.reviewCredit = isRegular ? 0 : Math.min(0, totals.reviewCredit - steps);
-    if (!isRegular) return;
-    totals.reviewWait = isCheaper ? steps : steps * PATIENCE;
-    totals.reviewedElements = elements.size;
+    if (isRegular) totals.reviewWait = isCheaper ? steps : steps * PATIENCE;
   }
 
   /** Tries to replace a set that the last review rejected. */

@@ -206,8 +206,6 @@ export class Totals {
   reviewCredit = 0;
   /** How many more they must earn before the next regular one. */
   reviewWait = 0;
-  /** The size of the store at the last regular review. */
-  reviewedElements = 0;
   /** The least that the cover has cost for each element, since the last review. */
   lowestPrice = 0;
   /** What it cost in the last event, before any optional work. */
