@@ -6,7 +6,7 @@ import { openStore } from '../src/index.js';
 import { decide } from '../src/testing/decide.js';
 import { Cache } from '../src/testing/fingerprints/cache.js';
 import { WorkingTree } from '../src/testing/fingerprints/working-tree.js';
-import { append } from '../src/testing/helpers.js';
+import { append } from '../src/model/append.js';
 import { Project } from '../src/testing/project.js';
 import { range } from '../test/support/workloads.js';
 import type { Options } from './main.js';

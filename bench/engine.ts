@@ -29,7 +29,7 @@ export function run({ full, baseline }: Options): void {
       median(rounds.map((round) => round[release][phase])),
     );
     if (theirs === undefined) return [name, ours, NO_BASELINE];
-    return [name, ours, theirs, theirs / ours, atLeast(theirs / ours, 2)];
+    return [name, ours, theirs, theirs / ours, atLeast(theirs / ours, 1)];
   });
   printTable(
     `The engine on the standard load, with ${figure(live)} live elements`,

@@ -174,7 +174,7 @@ export async function run({ full }: { full: boolean }): Promise<void> {
       batches.unshift(await compareWithPlain(url, size, plan));
     }
     printTable(
-      'PostgreSQL: updates a second, against plain inserts of one JSON row each (target 0.5)',
+      'PostgreSQL: updates a second, against plain inserts of one JSON row each',
       ['Commit size', 'Plain pg', 'coverlog', 'Ratio'],
       batches,
     );

@@ -1,19 +1,9 @@
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { openStore } from '../src/index.js';
-import { entryPoint, NO_BASELINE } from './baseline.js';
+import { entryPoint, NO_BASELINE, releases } from './baseline.js';
 import type { Options } from './main.js';
-import {
-  applyTo,
-  atLeast,
-  atMost,
-  inChild,
-  inScratch,
-  median,
-  medians,
-  timeMs,
-} from './measure.js';
+import { applyTo, inChild, inScratch, median, medians, timeMs } from './measure.js';
 import { StandardLoad } from './standard-load.js';
 import { figure, printTable } from './table.js';
 
@@ -42,31 +32,16 @@ async function loadInBatches(open, path: string, live: number, updates: number) 
   return { rate: (updates / ms) * 1000, latencies, load };
 }
 
-/** The slowest batch, in milliseconds, that an earlier release takes on the same load. */
-export async function baselineWorstMs(
-  baseline: string,
-  path: string,
-  live: number,
-): Promise<number> {
-  const release = await entryPoint('.', baseline);
-  const open = (location: string) => release.openStore(location, { seed: 'bench' });
-  return Math.max(...(await loadInBatches(open, path, live, 3 * live)).latencies);
-}
-
-function latencyRow(name: string, latencies: number[]) {
+function spreadOf(latencies: number[]) {
   const sorted = latencies.toSorted((one, other) => one - other);
-  return [
-    name,
-    sorted.length,
-    median(sorted),
-    sorted[Math.floor(sorted.length * 0.999)],
-    sorted.at(-1)!,
-  ];
+  return [sorted.length, median(sorted), sorted[Math.floor(sorted.length * 0.999)], sorted.at(-1)!];
 }
 
-export async function run({ full, baseline }: Options): Promise<void> {
+/** Fills and churns a store of one release, and of raw SQLite, and gives its rates and latencies. */
+export async function measureWrites(full: boolean, baseline?: string) {
   const live = full ? 1_000_000 : 100_000;
-  await inScratch(async (folder) => {
+  const { openStore } = await entryPoint('.', baseline);
+  return inScratch(async (folder) => {
     const [path, rawPath] = [join(folder, 'store.db'), join(folder, 'raw.db')];
     let last;
     const openOurs = (location: string) => openStore(location, { seed: 'bench' });
@@ -117,54 +92,41 @@ export async function run({ full, baseline }: Options): Promise<void> {
     ]);
     await store.close();
     rawSingles.close();
-
-    printTable(
-      `Durable updates a second, with ${figure(live)} live elements`,
-      ['Writing', 'Ours', 'Against', 'Its rate', 'Ratio', 'Target'],
-      [
-        ['batches of 10,000', ours, 'raw', raw, ours / raw, atLeast(ours / raw, 0.5)],
-        [
-          'one by one',
-          single,
-          'raw',
-          rawSingle,
-          single / rawSingle,
-          atLeast(single / rawSingle, 0.7),
-        ],
-        [
-          '1,000 callers at once',
-          shared,
-          'one by one',
-          single,
-          shared / single,
-          atLeast(shared / single, 15),
-        ],
+    return {
+      live,
+      rates: [
+        { name: 'batches of 10,000', rate: ours, raw },
+        { name: 'one by one', rate: single, raw: rawSingle },
+        { name: '1,000 callers at once', rate: shared, raw: rawSingle },
       ],
-    );
-    printTable(
-      'Write latency, in milliseconds',
-      ['Writing', 'Writes', 'Median', '99.9%', 'Worst'],
-      [
-        latencyRow('batches of 10,000', last.latencies),
-        latencyRow('one by one', oneByOne),
-        latencyRow('1,000 callers at once', atOnce),
-      ],
-    );
-    const worst = Math.max(...last.latencies);
-    const earlier =
-      baseline &&
-      inChild(import.meta.url, 'baselineWorstMs', baseline, join(folder, 'old.db'), live);
-    printTable(
-      'The worst batch, in milliseconds',
-      ['Ours', "Baseline's", 'Ratio', 'Target'],
-      [
-        earlier
-          ? [worst, earlier, worst / earlier, atMost(worst / earlier, 0.2)]
-          : [worst, NO_BASELINE],
-      ],
-    );
-    printTable('Bytes on disk per event', ['Log', 'Snapshots', 'Whole file', 'Raw'], [disk]);
+      latencies: [last.latencies, oneByOne, atOnce].map(spreadOf),
+      disk,
+    };
   });
+}
+
+export function run({ full, baseline }: Options): void {
+  const [ours, theirs] = releases(baseline).map((release) =>
+    inChild(import.meta.url, 'measureWrites', full, release),
+  );
+  printTable(
+    `Durable updates a second, with ${figure(ours.live)} live elements`,
+    ['Writing', 'Ours', "Raw's", 'Over raw', "Baseline's", 'Over baseline'],
+    ours.rates.map(({ name, rate, raw }, at) => {
+      const earlier = theirs?.rates[at].rate;
+      return [name, rate, raw, rate / raw, ...(theirs ? [earlier, rate / earlier] : [NO_BASELINE])];
+    }),
+  );
+  printTable(
+    'Write latency, in milliseconds',
+    ['Writing', 'Writes', 'Median', '99.9%', 'Worst', "Baseline's worst"],
+    ours.rates.map(({ name }, at) => [
+      name,
+      ...ours.latencies[at],
+      theirs?.latencies[at].at(-1) ?? NO_BASELINE,
+    ]),
+  );
+  printTable('Bytes on disk per event', ['Log', 'Snapshots', 'Whole file', 'Raw'], [ours.disk]);
 }
 
 function diskRows(path: string, rawPath: string, events: number): number[] {

@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { callCli } from './support/call-cli.js';
 import { CLI } from './support/cli.js';
+import { examplesOf } from './support/manual.js';
 import { scratch } from './support/scratch.js';
 import { describePytest, PYTHON } from './testing/project.js';
 
@@ -50,11 +51,6 @@ class TestLabel:
 `,
 };
 
-function stepsOfPage() {
-  const page = readFileSync(new URL('../docs/choosing-tests.md', import.meta.url), 'utf8');
-  return [...page.matchAll(/^```sh\n(.*?)^```/gms)].map((match) => match[1]);
-}
-
 describePytest('the guide', () =>
   test('runs as written, and its fixed list keeps coverage', async () => {
     const path = scratch();
@@ -75,7 +71,7 @@ describePytest('the guide', () =>
     };
     const run = (script) => promisify(execFile)('sh', ['-ec', script], { cwd: path(), env });
 
-    const { stdout, stderr } = await run(stepsOfPage().join(''));
+    const { stdout, stderr } = await run(examplesOf('docs/choosing-tests.md', 'sh').join(''));
     expect(stderr.match(/^warning: .*/gm)).toEqual([
       expect.stringContaining('all its sets are banned'),
     ]);

@@ -1,27 +1,16 @@
 import { execFile } from 'node:child_process';
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import Database from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { callCli } from './support/call-cli.js';
 import { CLI } from './support/cli.js';
+import { examplesOf, readPage } from './support/manual.js';
 import { scratch } from './support/scratch.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const read = (file: string) => readFileSync(join(root, file), 'utf8');
-const blocks = (file: string, language: string) =>
-  [...read(file).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(
-    (match) => match[1],
-  );
 const node = async (file: string, cwd: string) =>
   (await promisify(execFile)(process.execPath, [file], { cwd })).stdout;
 
@@ -42,7 +31,7 @@ test("the README's shell lines print what it shows", async () => {
   const path = clone();
   // This checkout is installed already, so `npm ci` is passed over.
   const tools = `npm() { test "$1" = ci; }; npx() { shift; "${process.execPath}" "${CLI}" "$@"; }`;
-  const scripts = blocks('README.md', 'sh');
+  const scripts = examplesOf('README.md', 'sh');
   expect(scripts).toHaveLength(3);
   for (const script of scripts) {
     const { stdout, stderr } = await promisify(execFile)('sh', ['-ec', `${tools}\n${script}`], {
@@ -71,7 +60,7 @@ test("the manual's examples and the README's program run as written, in order, t
   ];
   for (const [turn, file] of [...files, ...files].entries()) {
     // A command's own comment follows it on its line. Those below it are from its first output.
-    for (const [, line, shown] of blocks(file, 'sh')
+    for (const [, line, shown] of examplesOf(file, 'sh')
       .join('')
       .matchAll(/^coverlog ([^#\n]*).*\n((?:# .*\n)*)/gm)) {
       const words = line.match(/"[^"]*"|\S+/g)!.map((word) => word.replaceAll('"', ''));
@@ -81,7 +70,7 @@ test("the manual's examples and the README's program run as written, in order, t
       expect((stdout + stderr).split('\n')).toEqual(expect.arrayContaining(promised));
       ran++;
     }
-    for (const program of blocks(file, 'js')) {
+    for (const program of examplesOf(file, 'js')) {
       writeFileSync(path('program.mjs'), program);
       const promised = [...program.matchAll(/^console\.log.*; \/\/ (.*)$/gm)];
       expect(await node('program.mjs', path())).toBe(promised.map(([, it]) => `${it}\n`).join(''));
@@ -91,9 +80,21 @@ test("the manual's examples and the README's program run as written, in order, t
   expect(ran).toBeGreaterThan(50);
 });
 
+test("the history's commands archive a store, which the format's query can read", async () => {
+  const path = scratch();
+  for (const line of examplesOf('docs/history.md', 'sh').join('').trim().split('\n')) {
+    const { code, stderr } = await callCli(line.split(' ').slice(1), path());
+    expect(code, `${line}: ${stderr}`).toBe(0);
+  }
+  const archive = new Database(path('covers-old.db'), { readonly: true });
+  const events = archive.prepare(examplesOf('docs/storage-format.md', 'sql')[0]).all();
+  archive.close();
+  expect(events).toMatchObject([{ seq: 1, op: 'insert', element: 'zod', added: '["paris"]' }]);
+});
+
 test('every link between the docs leads to a page and a heading', () => {
   const anchorsOf = (file: string) =>
-    [...read(file).matchAll(/^#+ (.*)$/gm)].map((match) =>
+    [...readPage(file).matchAll(/^#+ (.*)$/gm)].map((match) =>
       match[1]
         .toLowerCase()
         .replace(/[^\w -]/g, '')
@@ -101,7 +102,9 @@ test('every link between the docs leads to a page and a heading', () => {
     );
   const pages = readdirSync(join(root, 'docs')).filter((name) => name.endsWith('.md'));
   for (const page of ['README.md', ...pages.map((name) => `docs/${name}`)]) {
-    for (const [link, file, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
+    for (const [link, file, anchor] of readPage(page).matchAll(
+      /\]\((?!https?:)([^)#]*)#?([^)]*)\)/g,
+    )) {
       const target = file === '' ? page : join(dirname(page), file);
       expect(existsSync(join(root, target)), `${page}: ${link}`).toBe(true);
       if (anchor !== '') expect(anchorsOf(target), `${page}: ${link}`).toContain(anchor);

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
 import { IS_LONG } from '../support/long.js';
-import type { Cluster } from '../support/postgres.js';
+import { examplesOf } from '../support/manual.js';
+import { type Cluster, sqlAt } from '../support/postgres.js';
 import { scratch } from '../support/scratch.js';
 import { insert, randomHistory, range } from '../support/workloads.js';
 import { runCrowd, startWorker, until } from './crowd.js';
@@ -27,6 +28,19 @@ export function processTests(cluster: () => Cluster) {
     child.kill('SIGKILL');
     await write;
     expect(await elementsLogged(store)).toEqual(['next']);
+  });
+
+  test("the manual's commands copy a store, and its SQL queries and removes it", async () => {
+    const [path, url] = [scratch(), cluster().url(await cluster().newDatabase())];
+    await (await open(path('covers.db'))).insert('login', ['auth.test']);
+    for (const line of examplesOf('docs/scaling.md', 'sh')[0].trim().split('\n')) {
+      const words = line.split(' ').map((word) => (word.startsWith('postgres://') ? url : word));
+      expect(await runCli(words.slice(1), { cwd: path() })).toMatchObject({ code: 0 });
+    }
+    const [query, removal] = examplesOf('docs/scaling.md', 'sql').at(-1)!.split('\n\n');
+    expect(await sqlAt(url, query)).toMatchObject([{ op: 'insert', element: 'login' }]);
+    await sqlAt(url, removal);
+    expect(await sqlAt(url, query)).toEqual([]);
   });
 
   test('copy moves a store both ways, with the same hash and answers at every point', async () => {
