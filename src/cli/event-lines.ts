@@ -1,4 +1,5 @@
 import type { Commit, CoverEvent, Diff } from '../index.js';
+import { parseRun } from '../model/test-run.js';
 import { counted, grouped } from '../model/text.js';
 import { unhandled } from '../model/unhandled.js';
 import { jsonLine, showWord } from './output.js';
@@ -18,7 +19,9 @@ export function commitLine(commit: Commit): string {
     costs > 0 && counted(costs, 'cost'),
     rules > 0 && counted(rules, 'rule'),
   ].filter(Boolean);
-  return lineOf(commit, [`(${counts.join(', ') || 'no element changed'})`]);
+  // A run of tests also moves the cover, but a long list of those moves would hide its note.
+  const shown = parseRun(commit.note) ? { ...commit, added: [], removed: [] } : commit;
+  return lineOf(shown, [`(${counts.join(', ') || 'no element changed'})`]);
 }
 
 /** One line for each cost and rule that differs. */

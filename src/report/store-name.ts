@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { escapeControls } from '../model/text.js';
 import { showId } from './wording.js';
 
@@ -10,7 +10,8 @@ export interface StoreName {
 }
 
 export function nameOfFile(path: string): StoreName {
-  const name = basename(path);
+  // The folder of `coverlog test` is the same in every project, and commands need it.
+  const name = (basename(dirname(path)) === '.coverlog' ? '.coverlog/' : '') + basename(path);
   return { title: showId(name), words: shellWord(name.startsWith('-') ? `./${name}` : name, 'DB') };
 }
 

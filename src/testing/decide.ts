@@ -35,15 +35,19 @@ export interface Decision {
   secondsOf(test: string): number;
 }
 
-/** Why each test that holds one of these changed elements is stale. */
-function reasonsFor(store: CoverView, present: Present, changed: string[]): Map<string, string> {
+/** Why each test that holds one of these changed elements is stale. The store has `tests` in all. */
+function reasonsFor(
+  store: CoverView,
+  present: Present,
+  changed: string[],
+  tests: number,
+): Map<string, string> {
   // The most exact reason comes first: a function, then a file, then what belongs to no file.
   const exactness = (element: string): number =>
     Number(isOfFunction(element)) + Number(element.includes('::'));
-  const recorded = store.sets().length;
   const reasons = new Map<string, string>();
   for (const element of changed.toSorted((one, other) => exactness(other) - exactness(one))) {
-    if (reasons.size === recorded) break;
+    if (reasons.size === tests) break;
     const fingerprint = parseElement(element);
     if (fingerprint.isBranch) continue;
     const reason = reasonFor(fingerprint, present.changesIn(fingerprint));
@@ -108,7 +112,7 @@ export function decide(
     const { name, hash } = parseElement(element);
     return present.hashOf(name) !== hash;
   });
-  const reasons = reasonsFor(store, present, changed);
+  const reasons = reasonsFor(store, present, changed, recorded.size);
   const costs = store.costs();
   const usual = costs.size === 0 ? 1 : sum([...costs.values()]) / costs.size;
   const secondsOf = (test: string): number => costs.get(test) ?? usual;

@@ -29,16 +29,19 @@ test('it finds the runner, says what it did, and leaves the repository clean', a
   expect(repo.git('status', '--porcelain')).toBe('');
   repo.edit(CHANGE);
   const { stdout, stderr } = await repo.coverlog('test');
-  expect(stderr).toBe('coverlog: 1 of 3 tests is stale.\n  1: total changed in src/cart.js\n');
+  expect(stderr).toBe('coverlog: 1 of 3 tests is stale.\n  1 test: total changed in src/cart.js\n');
   expect(stdout).toMatch(
     /Ran 1 of 3 tests in [\d.]+ s\.\nSkipped 2 unchanged, which saved [\d.]+ s\.\n$/,
   );
   const note = `coverlog test at ${repo.git('rev-parse', '--short', 'HEAD')}: ran 1 of 3 tests`;
-  expect((await repo.coverlog('log', DB, '--commits')).stdout).toContain(note);
+  const log = (await repo.coverlog('log', DB, '--commits')).stdout;
+  expect(log).toContain(note);
+  expect(log).not.toContain('+test/');
   expect(await repo.coverlog('why', DB, total)).toMatchObject({ code: 0 });
   expect(await repo.coverlog('report', DB, '-o', '.coverlog/report.html')).toMatchObject({
     code: 0,
   });
+  expect(readFileSync(repo.path('.coverlog/report.html'), 'utf8')).toContain(`choose ${DB} `);
 
   // Updating in place gave what recording afresh does, and a run with nothing to do logs nothing.
   await repo.pass(['--db', 'fresh.db']);

@@ -81,7 +81,7 @@ function announce({ stale, fresh, banned }: Decision): string[] {
   const reasons = [...counts].sort((one, other) => other[1] - one[1]);
   const lines = reasons
     .slice(0, REASONS_SHOWN)
-    .map(([why, count]) => `  ${grouped(count)}: ${why}`);
+    .map(([why, count]) => `  ${counted(count, 'test')}: ${why}`);
   if (reasons.length > REASONS_SHOWN) lines.push('  --dry-run gives the other reasons.');
   const all = counted(stale.length + fresh.length + banned.length, 'test');
   return [

@@ -20,7 +20,10 @@ def pytest_load_initial_conftests(early_config: pytest.Config) -> Generator[None
         from .plugin import Plugin
         from .recorder import Recorder
     except ImportError as error:
-        advice = "coverlog test needs pytest 7 or later, and coverage: pip install coverage"
+        advice = (
+            f"coverlog test needs pytest 7 or later, and coverage, in {sys.executable}. "
+            "Give another Python's command after --, or run: pip install coverage"
+        )
         if channel.request["isDryRun"]:
             sys.exit(f"error: {error}. {advice}")
         # This comes last, where it is seen.
