@@ -2,7 +2,7 @@ import { atIndex, CoverError } from './errors.js';
 import { LargeMap } from './large-map.js';
 import { quote } from './text.js';
 import type { Id } from './update.js';
-import { checkId, describe, isIterable, isPlainObject } from './validate.js';
+import { checkId, describe, entriesOf } from './validate.js';
 
 /** The cost of a set that was given none. */
 export const DEFAULT_COST = 1;
@@ -40,7 +40,7 @@ function checkCost(set: string, value: unknown): number {
 export function checkCosts(costs: unknown): LargeMap<number | null> {
   const checked = new LargeMap<number | null>();
   let index = 0;
-  for (const entry of entriesOf(costs)) {
+  for (const entry of entriesOf(costs, notCosts)) {
     try {
       if (!Array.isArray(entry)) throw notCosts();
       const set = checkId(entry[0]);
@@ -51,12 +51,6 @@ export function checkCosts(costs: unknown): LargeMap<number | null> {
     index++;
   }
   return checked;
-}
-
-function entriesOf(costs: unknown): Iterable<unknown> {
-  if (isIterable(costs)) return costs;
-  if (isPlainObject(costs)) return Object.entries(costs);
-  throw notCosts();
 }
 
 function notCosts(): CoverError {

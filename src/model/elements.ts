@@ -2,7 +2,7 @@ import { atIndex, CoverError } from './errors.js';
 import { LargeMap } from './large-map.js';
 import { quote } from './text.js';
 import type { Id, Ids } from './update.js';
-import { checkId, checkSets, isIterable, isPlainObject } from './validate.js';
+import { checkId, checkSets, entriesOf } from './validate.js';
 
 /** A whole instance: each element with its sets. */
 export type Elements =
@@ -24,7 +24,7 @@ export function* eachElement(
   isKnown: (element: string) => boolean,
 ): Generator<[element: string, sets: readonly string[]]> {
   let index = 0;
-  for (const entry of entriesOf(elements)) {
+  for (const entry of entriesOf(elements, notElements)) {
     try {
       const { element, sets } = Array.isArray(entry)
         ? { element: entry[0] as unknown, sets: entry[1] as unknown }
@@ -53,11 +53,8 @@ function checkSetsOf(element: string, sets: unknown): readonly string[] {
   }
 }
 
-// Refuse other objects. A promise, say, has no entries, so `sync` would empty the store.
-function entriesOf(elements: unknown): Iterable<unknown> {
-  if (isIterable(elements)) return elements;
-  if (isPlainObject(elements)) return Object.entries(elements);
-  throw new CoverError(
+function notElements(): CoverError {
+  return new CoverError(
     'INVALID_UPDATE',
     'Expected the elements as a Map, a list of [element, sets], or an object from element to sets.',
   );

@@ -112,6 +112,13 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** The entries of a Map, a list or an object. Any other value, such as a promise, is refused. */
+export function entriesOf(value: unknown, refuse: () => CoverError): Iterable<unknown> {
+  if (isIterable(value)) return value;
+  if (isPlainObject(value)) return Object.entries(value);
+  throw refuse();
+}
+
 const forecastSchema = z.compile(z.strictObject({ deleteAt: deleteAtSchema }));
 
 /** Checks the options of an insert. */

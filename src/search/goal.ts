@@ -5,7 +5,7 @@ import type { NamedInstance, NumberedInstance } from '../model/instance.js';
 import { LargeMap } from '../model/large-map.js';
 import { quote } from '../model/text.js';
 import type { Id } from '../model/update.js';
-import { checkId, checkOption, describe, isIterable, isPlainObject } from '../model/validate.js';
+import { checkId, checkOption, describe, entriesOf } from '../model/validate.js';
 import { countOf, listAt, marksOf } from './model/lists.js';
 
 /** Elements with their weights, each from 0 to 1e15. One that is not named weighs 0. */
@@ -49,15 +49,8 @@ export function checkGoal(given: unknown): CheckedGoal {
 
 function checkWeights(weights: unknown): LargeMap<number> {
   const checked = new LargeMap<number>();
-  const entries =
-    isPlainObject(weights) && !isIterable(weights) ? Object.entries(weights) : weights;
-  for (const entry of isIterable(entries) ? entries : [undefined]) {
-    if (!Array.isArray(entry)) {
-      throw new CoverError(
-        'INVALID_OPTION',
-        'Expected the weights as a Map, a list of [element, weight], or an object from element to weight.',
-      );
-    }
+  for (const entry of entriesOf(weights, notWeights)) {
+    if (!Array.isArray(entry)) throw notWeights();
     const [element, weight] = [checkId(entry[0]), entry[1] as unknown];
     if (!isCost(weight)) {
       throw new CoverError(
@@ -68,6 +61,13 @@ function checkWeights(weights: unknown): LargeMap<number> {
     checked.set(element, Math.abs(weight));
   }
   return checked;
+}
+
+function notWeights(): CoverError {
+  return new CoverError(
+    'INVALID_OPTION',
+    'Expected the weights as a Map, a list of [element, weight], or an object from element to weight.',
+  );
 }
 
 /** The goal's weights, by element. */
