@@ -125,10 +125,11 @@ export function decide(
 
   const ids = [...new Set(tests.map(({ id }) => id))];
   const allowed = ids.filter((test) => !banned.has(test));
-  let order = allowed.filter((test) => whyOf(test) !== undefined);
+  const whyStale = new Map(allowed.map((test) => [test, whyOf(test)]));
+  const isStale = (test: string): boolean => whyStale.get(test) !== undefined;
+  let order = allowed.filter(isStale);
   // The runner's own order is kept for `--all`, as tests may depend on it, and for a first run.
   if (recorded.size > 0 && (!all || budget !== undefined)) {
-    const stale = new Set(order);
     const likeliestFirst = new Set([
       ...order.filter((test) => !recorded.has(test)),
       ...tellingElements(elements, present, changed).flatMap((some) =>
@@ -136,7 +137,7 @@ export function decide(
       ),
       ...order.toSorted((one, other) => secondsOf(one) - secondsOf(other)),
     ]);
-    order = [...likeliestFirst].filter((test) => stale.has(test));
+    order = [...likeliestFirst].filter(isStale);
   }
 
   const deferred = new Set<string>();
@@ -153,10 +154,10 @@ export function decide(
   const isOwnOrder = recorded.size === 0 || all;
   return {
     stale: [...(isOwnOrder ? chosen : keepGroupsTogether(chosen, tests)), ...deferred].map(
-      (test) => ({ test, why: whyOf(test)! }),
+      (test) => ({ test, why: whyStale.get(test)! }),
     ),
     deferred,
-    fresh: allowed.filter((test) => whyOf(test) === undefined),
+    fresh: allowed.filter((test) => !isStale(test)),
     banned: ids.filter((test) => banned.has(test)),
     secondsOf,
   };
