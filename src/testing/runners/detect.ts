@@ -28,9 +28,8 @@ export interface Launch extends Invocation {
 function wordsOf(script: string, { files }: Project): string[] {
   return (script.match(/(?:[^\s'"]|'[^']*'|"[^"]*")+/g) ?? []).flatMap((word) => {
     const isPattern = /^[^'"]*\*[^'"]*$/.test(word);
-    const matches = isPattern
-      ? [...files].filter((file) => picomatch.isMatch(file, word, { noglobstar: true }))
-      : [];
+    const isMatch = isPattern && picomatch(word, { noglobstar: true });
+    const matches = isMatch ? [...files].filter((file) => isMatch(file)) : [];
     return matches.length > 0 ? matches : word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2');
   });
 }
