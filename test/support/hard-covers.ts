@@ -56,14 +56,10 @@ export function strays(create, parts: number) {
     ]),
   ];
   const cover = coverAfter(create, [], updates);
-  const steps = range(5).map(() => {
-    const before = cover.inspect().coverSteps;
-    for (const sets of [['S1', 'Z'], ['S1']]) write(cover, put('e', sets));
-    return (cover.inspect().coverSteps - before) / 2;
-  });
+  const stepsBefore = cover.inspect().coverSteps;
+  for (const n of range(10)) write(cover, put('e', n % 2 ? ['S1'] : ['S1', 'Z']));
   return {
-    // The median, since one regular review may fall among these writes.
-    stepsPerPut: steps.sort((one, other) => one - other)[2],
+    stepsPerPut: (cover.inspect().coverSteps - stepsBefore) / 10,
     movedByDelete: movedBy(coverAfter(create, [], updates).delete('e')),
   };
 }
