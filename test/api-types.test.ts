@@ -1,15 +1,15 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { scratch } from './support/scratch.js';
+import { examplesOf } from './support/manual.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
 test('the types that docs/api.md spells out are the real ones', () => {
-  const manual = readFileSync(join(root, 'docs/api.md'), 'utf8');
-  const code = [...manual.matchAll(/^```ts\n(.*?)^```/gms)].map((match) => match[1]).join('');
+  const code = examplesOf('docs/api.md', 'ts').join('');
   const names = [...code.matchAll(/^(?:type|interface) (\w+)/gm)].map((match) => match[1]);
   expect(names).toContain('CoverEvent');
   const path = scratch();

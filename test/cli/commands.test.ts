@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Auditor } from '../support/auditor.js';
 import { insert, randomHistory, range, remove } from '../support/workloads.js';
 import { jsonl, lcov, session } from './session.js';
+import { readPage } from '../support/manual.js';
 
 describe('transcripts', () => {
   test('a day with a store', async () => {
@@ -232,7 +233,7 @@ describe('other commands', () => {
 
   test('every command is in the manual with all its flags, and takes --json', async () => {
     const { buildProgram } = await import('../../src/cli/program.js');
-    const manual = readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8');
+    const manual = readPage('docs/cli.md');
     for (const command of buildProgram().commands) {
       const flags = command.options.map((option) => option.long!);
       expect(flags).toContain('--json');

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import pg from 'pg';
@@ -9,6 +8,7 @@ import { appendNext, openLog, rowAt } from '../log/conformance.js';
 import { type Cluster, sqlAt } from '../support/postgres.js';
 import { range } from '../support/workloads.js';
 import { AWKWARD_IDS, eventsOf, newName, open } from './fixture.js';
+import { readPage } from '../support/manual.js';
 
 const WAITERS = `select from pg_stat_activity where wait_event_type = 'Lock'`;
 
@@ -121,7 +121,7 @@ export function databaseTests(cluster: () => Cluster) {
     await expect(openStore(as('keeper'))).rejects.toThrow(/permission denied.*privileges/);
     await sqlAt(cluster().url(database), 'create schema coverlog authorization keeper');
     await open(as('keeper'));
-    const manual = readFileSync('docs/scaling.md', 'utf8');
+    const manual = readPage('docs/scaling.md');
     await sqlAt(as('keeper'), /^grant usage[^`]*/m.exec(manual)![0]);
     const store = await open(as('writer'), { name: 'own' });
     const reader = await open(as('auditor'), { name: 'own', readOnly: true });
